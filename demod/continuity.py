@@ -1,0 +1,45 @@
+"""Does a squitter follow on from its sender's last one of the same kind?
+
+A wrong codeword differs from the frame that was sent in six or more scattered bits, so it
+nearly always jumps. This is only a check on a finished decode: the earlier frame never steers
+the search, and a frame with new content is held to the plain threshold.
+"""
+
+import numpy as np
+
+from demod.jit import kernel
+
+KINDS = 8
+OTHER, IDENTITY, EVEN_POSITION, ODD_POSITION, VELOCITY, TARGET, STATUS, OPERATIONAL = range(KINDS)
+USUAL_AGE_US, MOST_AGES = 4e6, 4.0  # an older frame may have moved further, up to four times
+
+# The fields that move in ordinary flight: last ME bit, width, and codes moved in the usual age.
+_MOVING = np.zeros((KINDS, 5, 3), np.int64)
+_MOVING[[EVEN_POSITION, ODD_POSITION], :3] = (20, 12, 24), (39, 17, 256), (56, 17, 256)
+_MOVING[VELOCITY] = (24, 10, 12), (35, 10, 12), (37, 1, 1), (46, 9, 6), (56, 7, 2)
+_MOVING[TARGET, 0] = 39, 9, 3
+
+
+@kernel
+def kind_of(me: int) -> int:
+    type_code = me >> 51
+    if 1 <= type_code <= 4:
+        return IDENTITY
+    if 9 <= type_code <= 18:
+        return EVEN_POSITION + (me >> 34 & 1)
+    for code, kind in ((19, VELOCITY), (28, STATUS), (29, TARGET), (31, OPERATIONAL)):
+        if type_code == code:
+            return kind
+    return OTHER
+
+
+@kernel
+def follows_on(me: int, earlier: int, age_us: float) -> bool:
+    """True if only the moving fields differ, and none by much."""
+    changed, slack = me ^ earlier, min(max(age_us / USUAL_AGE_US, 1.0), MOST_AGES)
+    for field in _MOVING[kind_of(me)]:
+        shift, mask = 56 - field[0], (1 << field[1]) - 1
+        step = ((me >> shift) - (earlier >> shift)) & mask
+        if min(step, mask + 1 - step) <= slack * field[2]:
+            changed &= ~(mask << shift)
+    return changed == 0

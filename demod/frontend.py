@@ -1,0 +1,90 @@
+"""The work done on every sample: remove DC, filter onto the grid, take magnitudes and levels.
+
+Samples are dealt into one plane for each position in a 2.5 us group. Every filter phase then
+reads and writes consecutive memory, which is what lets the loop vectorise.
+"""
+
+import math
+
+from demod.jit import Floats, Ints, Record, f32, kernel
+from demod.layout import BLOCK, BLOCKS, GROUP_POINTS, GROUPS
+from demod.vecmath import clamp, quiet_mean, total
+
+NOISE_REACH = 1.3  # blocks of noise alone stay within this factor of their mean
+LOWEST_NOISE = 1e-7  # of full scale, so that silence divides by something
+
+
+@kernel
+def deal(values: Floats | Ints, part: int, per_group: int, planes: Floats) -> None:
+    """Split the I (part 0) or Q (part 1) values into planes. Constant strides vectorise."""
+    values = values[part:]
+    if per_group == 5:
+        for group in range(GROUPS + 3):
+            for plane in range(5):
+                planes[plane, group] = values[10 * group + 2 * plane]
+    else:
+        for group in range(GROUPS + 3):
+            for plane in range(6):
+                planes[plane, group] = values[12 * group + 2 * plane]
+
+
+@kernel
+def dc_offset(values: Floats) -> float:
+    """The mean, with strong frames clipped so that their carriers do not pull it."""
+    mean: float = total(values) / f32(len(values))
+    spread = f32(0)
+    for i in range(len(values)):
+        spread += abs(values[i] - mean)
+    limit = f32(2) * spread / f32(len(values))
+    for _ in range(2):
+        pull = f32(0)
+        for i in range(len(values)):
+            pull += clamp(values[i] - mean, limit)
+        mean += pull / f32(len(values))
+    return mean
+
+
+@kernel
+def filter_onto_grid(front: Record, chunk: Record, scale: float, out: Floats) -> None:
+    planes, count = chunk.planes, front.per_group
+    offset = dc_offset(planes[0, :GROUPS]) * scale
+    for point in range(GROUP_POINTS):
+        first, taps, row = front.first_tap[point], front.taps[point], chunk.filtered[point]
+        x0, t0 = planes[first % count, first // count :], taps[0] * scale
+        x1, t1 = planes[(first + 1) % count, (first + 1) // count :], taps[1] * scale
+        x2, t2 = planes[(first + 2) % count, (first + 2) // count :], taps[2] * scale
+        x3, t3 = planes[(first + 3) % count, (first + 3) // count :], taps[3] * scale
+        x4, t4 = planes[(first + 4) % count, (first + 4) // count :], taps[4] * scale
+        x5, t5 = planes[(first + 5) % count, (first + 5) // count :], taps[5] * scale
+        for g in range(GROUPS):
+            early = t0 * x0[g] + t1 * x1[g] + t2 * x2[g]
+            row[g] = early + t3 * x3[g] + t4 * x4[g] + t5 * x5[g] - offset
+    filtered = chunk.filtered
+    for g in range(GROUPS):
+        for point in range(GROUP_POINTS):
+            out[GROUP_POINTS * g + point] = filtered[point, g]
+
+
+@kernel
+def measure(chunk: Record, first_block: int, end_block: int) -> None:
+    """Bring the magnitudes and levels of these blocks up to date."""
+    first, end = first_block * BLOCK, end_block * BLOCK
+    re, im, magnitude = chunk.re[first:end], chunk.im[first:end], chunk.magnitude[first:end]
+    for i in range(len(re)):
+        magnitude[i] = math.sqrt(re[i] * re[i] + im[i] * im[i])
+    level = chunk.level[first_block:end_block]
+    for block in range(len(level)):
+        level[block] = total(magnitude[block * BLOCK : (block + 1) * BLOCK]) * f32(1 / BLOCK)
+
+
+@kernel
+def load(front: Record, cu8: Ints, cf32: Floats, chunk: Record) -> None:
+    """Fill a chunk from interleaved I and Q, given as bytes or as floats. The other is empty."""
+    for part, out in enumerate((chunk.re, chunk.im)):
+        if len(cu8):
+            deal(cu8, part, front.per_group, chunk.planes)
+        else:
+            deal(cf32, part, front.per_group, chunk.planes)
+        filter_onto_grid(front, chunk, f32(1 / 128 if len(cu8) else 1), out)
+    measure(chunk, 0, BLOCKS)
+    chunk.noise = max(quiet_mean(chunk.level, NOISE_REACH, 8), f32(LOWEST_NOISE))

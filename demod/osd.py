@@ -1,0 +1,189 @@
+"""Ordered-statistics decoding: the likeliest strings of bits that have a wanted syndrome.
+
+Any 24 bits with independent columns can be flipped to reach any syndrome. Taking the 24 least
+sure ones as that basis puts nearly all errors inside it. Flipping one or two bits outside it
+as well finds the rest, and the runners-up that say how safe the winner is.
+
+A codeword always comes out, even of pure noise: judge.py decides what it is worth.
+"""
+
+import numpy as np
+
+from demod.chain import surprise
+from demod.crc import COLUMNS, PARITY_BITS
+from demod.jit import Floats, Ints, Record, f32, kernel
+from demod.layout import LONG, SLOTS
+
+MOST_TARGETS = 2048
+SHORTLIST = 6
+NONE = SLOTS - 1  # a place past the frame's end: its column is zero, and it costs nothing
+PAIRED = 20  # the least sure bits outside the basis, which are also flipped in pairs
+SURE = 3.0  # a winner this cheap has no rival worth looking for
+AMPLE_LEAD = 14.0
+PINNED = f32(1e6)
+
+SEARCH = np.dtype(
+    [
+        ("cost", "f4", SLOTS),  # of flipping each bit
+        ("column", "i4", SLOTS),  # each bit's column, written in the basis
+        ("key", "i4", SLOTS),
+        ("order", "i4", SLOTS),
+        ("outside", "i4", SLOTS),
+        ("signs", "f4", SLOTS + 16),  # the bits to start from, as in chain.surprise
+        ("trial", "f4", SLOTS + 16),
+        ("best", "f4", SLOTS + 16),
+        ("gap", "i4", MOST_TARGETS),  # each target's distance from the present syndrome
+        ("target_cost", "f4", MOST_TARGETS),  # -ln of each target's prior probability
+        ("pattern", "i4", MOST_TARGETS),
+        ("pattern_cost", "f4", MOST_TARGETS),
+        ("basis", "i4", PARITY_BITS),
+        ("basis_cost", "f4", PARITY_BITS),
+        ("listed_cost", "f4", SHORTLIST),
+        ("listed", "i4", (SHORTLIST, 3)),  # target, and two flipped bits outside the basis
+        ("outside_count", "i4"),
+    ],
+    align=True,
+)
+
+
+@kernel
+def rank_bits(search: Record, burst: Record, first_free: int) -> None:
+    """Order the bits by cost. Counting smaller keys vectorises, which sorting does not."""
+    columns = COLUMNS[LONG - burst.bits :]
+    for i in range(SLOTS):
+        search.cost[i], search.column[i] = PINNED, 0
+    for i in range(first_free, burst.bits):
+        search.cost[i], search.column[i] = burst.llr[i] * search.signs[i + 1], columns[i]
+    for i in range(SLOTS):
+        search.key[i] = np.int32(min(search.cost[i], f32(1000)) * f32(256)) * SLOTS + i
+    for i in range(first_free, burst.bits):
+        key, rank = search.key[i], np.int32(0)
+        for j in range(SLOTS):
+            rank = np.int32(rank + np.int32(search.key[j] < key))
+        search.order[rank] = i
+    search.cost[NONE] = 0
+
+
+@kernel
+def eliminate(words: Ints, row: int, change: int) -> None:
+    mask, delta = np.int32(1 << row), np.int32(change)
+    for i in range(len(words)):
+        words[i] ^= delta if np.int32(words[i] & mask) else np.int32(0)
+
+
+@kernel
+def choose_basis(search: Record, free_bits: int, targets: int) -> None:
+    """Gauss-Jordan elimination over GF(2), on all columns and targets at once."""
+    open_rows, outside = (1 << PARITY_BITS) - 1, 0
+    for bit in search.order[:free_bits]:
+        column = search.column[bit]
+        if column & open_rows == 0:
+            search.outside[outside] = bit
+            outside += 1
+            continue
+        row = 0
+        while not (column & open_rows) >> row & 1:
+            row += 1
+        open_rows ^= 1 << row
+        search.basis[row], search.basis_cost[row] = bit, search.cost[bit]
+        eliminate(search.column, row, column ^ 1 << row)
+        eliminate(search.gap[:targets], row, column ^ 1 << row)
+    search.outside_count = outside
+
+
+@kernel
+def add_basis_costs(search: Record, patterns: Ints, costs: Floats) -> None:
+    for row in range(PARITY_BITS):
+        mask, cost = np.int32(1 << row), search.basis_cost[row]
+        for i in range(len(patterns)):
+            costs[i] += cost if np.int32(patterns[i] & mask) else f32(0)
+
+
+@kernel
+def shortlist(search: Record, cost: float, target: int, first: int, second: int) -> None:
+    place, listed = SHORTLIST - 1, search.listed
+    while place > 0 and search.listed_cost[place - 1] > cost:
+        search.listed_cost[place] = search.listed_cost[place - 1]
+        for part in range(3):
+            listed[place, part] = listed[place - 1, part]
+        place -= 1
+    search.listed_cost[place] = cost
+    listed[place, 0], listed[place, 1], listed[place, 2] = target, first, second
+
+
+@kernel
+def try_targets(search: Record, targets: int) -> None:
+    for i in range(targets):
+        search.pattern_cost[i] = search.target_cost[i]
+    add_basis_costs(search, search.gap[:targets], search.pattern_cost)
+    for i in range(targets):
+        if search.pattern_cost[i] < search.listed_cost[SHORTLIST - 1]:
+            shortlist(search, search.pattern_cost[i], i, NONE, NONE)
+
+
+@kernel
+def try_flips(search: Record, target: int, first: int, others: Ints) -> None:
+    """Flip `first` together with each of `others`."""
+    gap = search.gap[target] ^ search.column[first]
+    padded = (len(others) + 31) // 32 * 32  # whole vectors; the extra results are not read
+    for i, bit in enumerate(others):
+        search.pattern[i] = gap ^ search.column[bit]
+        search.pattern_cost[i] = search.target_cost[target] + search.cost[first] + search.cost[bit]
+    add_basis_costs(search, search.pattern[:padded], search.pattern_cost)
+    for i, bit in enumerate(others):
+        if search.pattern_cost[i] < search.listed_cost[SHORTLIST - 1]:
+            shortlist(search, search.pattern_cost[i], target, first, bit)
+
+
+@kernel
+def build_trial(search: Record, place: int) -> None:
+    target, first, second = (
+        search.listed[place, 0],
+        search.listed[place, 1],
+        search.listed[place, 2],
+    )
+    trial, pattern = search.trial, search.gap[target] ^ search.column[first] ^ search.column[second]
+    for i in range(len(trial)):
+        trial[i] = search.signs[i]
+    trial[first + 1], trial[second + 1] = -trial[first + 1], -trial[second + 1]
+    for row in range(PARITY_BITS):
+        trial[search.basis[row] + 1] *= f32(1 - 2 * (pattern >> row & 1))
+
+
+@kernel
+def decode(
+    search: Record, burst: Record, first_free: int, targets: int, pair_limit: float
+) -> tuple[int, float, float]:
+    """Leave the likeliest codeword in `best`, changing no bit before `first_free`.
+
+    Returns its target, its surprise with the target's cost, and its lead over the runner-up.
+    Pairs of flips are tried only if the best cost so far is under `pair_limit`.
+    """
+    rank_bits(search, burst, first_free)
+    choose_basis(search, burst.bits - first_free, targets)
+    search.listed_cost[:] = PINNED
+    try_targets(search, targets)
+    target, outside = search.listed[0, 0], search.outside[: search.outside_count]
+    try_flips(search, target, NONE, outside)
+    if SURE < search.listed_cost[0] < pair_limit:
+        for i in range(min(PAIRED, len(outside)) - 1):
+            if (
+                search.cost[outside[i]] + search.cost[outside[i + 1]]
+                > search.listed_cost[0] + AMPLE_LEAD
+            ):
+                break
+            try_flips(search, target, outside[i], outside[i + 1 : i + 33])
+    # Costs treat the bits as independent. The chain has the last word.
+    lowest = second_lowest = PINNED
+    for place in range(SHORTLIST):
+        if search.listed_cost[place] == PINNED:
+            break
+        build_trial(search, place)
+        cost = surprise(burst, search.trial, first_free, burst.bits)
+        cost += search.target_cost[search.listed[place, 0]]
+        second_lowest = min(second_lowest, max(cost, lowest))
+        if cost < lowest:
+            lowest, target = cost, search.listed[place, 0]
+            for i in range(len(search.best)):
+                search.best[i] = search.trial[i]
+    return target, lowest, second_lowest - lowest

@@ -1,0 +1,41 @@
+"""The pulse as a dongle delivers it, and the matched filter that follows from it.
+
+A transponder sends 0.5 us boxes. The dongle's channel filter, a low-pass at about 0.45 of the
+sample rate, rounds each one and spreads it into its neighbours.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from demod.layout import FRONT_END, GRID, GROUP_POINTS, GROUP_US, TAPS
+
+CUTOFF = 0.45
+FILTER_HALF_WIDTH = 4  # samples
+
+
+def shape(time_us: NDArray[np.float64], rate_mhz: float) -> NDArray[np.float64]:
+    """The received pulse at these times from its centre."""
+    inside_box = (np.arange(16) + 0.5) / 32 - 0.25
+    samples = (time_us[..., None] - inside_box) * rate_mhz
+    window = 0.54 + 0.46 * np.cos(np.pi * np.clip(samples / FILTER_HALF_WIDTH, -1, 1))
+    low_pass = 2 * CUTOFF * rate_mhz * np.sinc(2 * CUTOFF * samples) * window
+    return np.asarray(0.5 * low_pass.mean(axis=-1))
+
+
+def design_front_end(rate_mhz: float) -> NDArray[Any]:
+    """Polyphase taps that filter the input and put it on the grid in one step."""
+    front = np.zeros(1, FRONT_END)
+    point_us = GROUP_US + np.arange(GROUP_POINTS) / GRID
+    first = np.floor(point_us * rate_mhz + 1e-6).astype(int) - (TAPS // 2 - 1)
+    tap_us = (first[:, None] + np.arange(TAPS)) / rate_mhz - point_us[:, None]
+    taps = shape(tap_us, rate_mhz)
+    taps /= taps.sum(axis=1, keepdims=True)
+    front["per_group"] = round(GROUP_US * rate_mhz)
+    front["first_tap"] = first
+    front["taps"] = taps
+    for chips in range(4):
+        overlap = (taps * shape(tap_us + chips / 2, rate_mhz)).sum(axis=1)
+        front["overlap"][0, :, chips] = overlap[0::2].mean(), overlap[1::2].mean()
+    return front

@@ -1,0 +1,66 @@
+"""Branch-free arithmetic, so that loops which use it vectorise. libm's calls would not."""
+
+import numpy as np
+
+from demod.jit import Floats, f32, kernel
+
+
+@kernel
+def clamp(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
+
+
+@kernel
+def sine(turns: float) -> float:
+    """sin(2 pi turns), within 0.001."""
+    x = turns - np.floor(turns + f32(0.5))
+    parabola = f32(8) * x - f32(16) * x * abs(x)
+    return f32(parabola * (f32(0.775) + f32(0.225) * abs(parabola)))
+
+
+@kernel
+def softplus(x: float) -> float:
+    """ln(1 + e^x), within 0.01."""
+    tail = max(f32(1) - abs(x) * f32(0.0922), f32(0))
+    tail *= tail
+    tail *= tail
+    return max(x, f32(0)) + f32(0.6931) * tail * tail
+
+
+@kernel
+def total(values: Floats) -> float:
+    result: float = f32(0)
+    for i in range(len(values)):
+        result += values[i]
+    return result
+
+
+@kernel
+def dot(left: Floats, right: Floats) -> float:
+    result: float = f32(0)
+    for i in range(len(left)):
+        result += left[i] * right[i]
+    return result
+
+
+@kernel
+def quiet_mean(values: Floats, reach: float, rounds: int) -> float:
+    """The mean of the lowest cluster: drop what exceeds `reach` times the mean, and repeat."""
+    mean: float = total(values) / f32(len(values))
+    for _ in range(rounds):
+        limit, kept, count = mean * f32(reach), f32(0), f32(0)
+        for i in range(len(values)):
+            inside = f32(1) if values[i] <= limit else f32(0)
+            kept += inside * values[i]
+            count += inside
+        mean = kept / max(count, f32(1))
+    return mean
+
+
+@kernel
+def peak_offset(before: float, at: float, after: float) -> float:
+    """Where a parabola through three points one step apart peaks, within one step."""
+    bend = f32(2) * at - before - after
+    if bend <= f32(0):
+        return f32(0.5) if after > before else f32(-0.5)
+    return clamp(f32(0.5) * (after - before) / bend, f32(1))
