@@ -1,0 +1,46 @@
+"""A table that forgets."""
+
+from collections import OrderedDict
+from collections.abc import Hashable, Iterator
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+MOST_AIRCRAFT = 20_000
+
+
+class Recent(Generic[Key, Value]):
+    """Keeps an entry for `seconds` after it was last put. When full, the oldest makes room."""
+
+    def __init__(self, seconds: float, most: int = MOST_AIRCRAFT) -> None:
+        self._seconds, self._most = seconds, most
+        self._entries: OrderedDict[Key, tuple[float, Value]] = OrderedDict()
+
+    def get(self, key: Key, now: float) -> Value | None:
+        entry = self._entries.get(key)
+        return entry[1] if entry and now - entry[0] <= self._seconds else None
+
+    def put(self, key: Key, value: Value, now: float) -> None:
+        entries = self._entries
+        if key in entries:
+            entries.move_to_end(key)
+        else:
+            self.expire(now)
+            if len(entries) >= self._most:
+                entries.popitem(last=False)
+        entries[key] = now, value
+
+    def discard(self, key: Key) -> None:
+        self._entries.pop(key, None)
+
+    def expire(self, now: float) -> None:
+        entries = self._entries
+        while entries and now - next(iter(entries.values()))[0] > self._seconds:
+            entries.popitem(last=False)
+
+    def values(self, now: float) -> Iterator[Value]:
+        return (value for time, value in self._entries.values() if now - time <= self._seconds)
+
+    def __len__(self) -> int:
+        return len(self._entries)

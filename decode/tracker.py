@@ -1,0 +1,76 @@
+"""A stream of frames, decoded with what earlier frames said."""
+
+from decode import bds62
+from decode.aircraft import Aircraft, Sky
+from decode.frame import OVERLAID, FrameError, check, frame_bytes, interpret
+from decode.message import TARGET_TYPE_CODE, Message, details
+from decode.position import Point
+from decode.recent import Recent
+
+TRUST_SECONDS = 60.0
+UNTIMED_STEP_SECONDS = 0.002  # stands in for the clock where frames have no times
+
+
+class Tracker:
+    """Checks frames, finds positions, and gives each target state its aircraft.
+
+    It keeps at most 20,000 aircraft, each for five minutes after it was last heard.
+    """
+
+    def __init__(self, *, layout: str = bds62.STANDARD, antenna: Point | None = None) -> None:
+        self._reading, self._antenna = bds62.check_reading(layout), antenna
+        self._sky = Sky(layout)
+        self._trusted: Recent[str, bool] = Recent(TRUST_SECONDS)
+        self.damaged = 0  # frames that were not whole or whose parity failed
+        self.unconfirmed = 0  # replies whose overlaid address no squitter had vouched for
+
+    def update(
+        self,
+        frame: str | bytes,
+        time: float | None = None,
+        *,
+        timestamp: float | None = None,
+        rssi_dbfs: float | None = None,
+        corrected_bits: int | None = None,
+    ) -> Message | None:
+        """Decode the next frame. None if it is rejected, which is counted."""
+        now = self._sky.advance(self._sky.now + UNTIMED_STEP_SECONDS if time is None else time)
+        try:
+            data = frame_bytes(frame)
+            parsed = check(data)
+        except FrameError:
+            self.damaged += 1
+            return None
+        overlaid = parsed.df in OVERLAID
+        if overlaid and not self._trusted.get(parsed.icao.lower(), now):
+            self.unconfirmed += 1
+            return None
+        message = interpret(data, parsed, self._reading)
+        message.time, message.timestamp = time, timestamp
+        message.rssi_dbfs, message.corrected_bits = rssi_dbfs, corrected_bits
+        aircraft = self._sky.heard(message.icao)
+        if not overlaid:
+            aircraft.sightings += 1
+            if (parsed.crc == 0 and not corrected_bits) or self._trusted.get(message.icao, now):
+                self._trusted.put(message.icao, True, now)
+                aircraft.vouched_for = True
+        self._join(message, aircraft, now)
+        return message
+
+    def _join(self, message: Message, aircraft: Aircraft, now: float) -> None:
+        found = details(message)
+        if "cpr_format" in found and (point := aircraft.locator.locate(found, now, self._antenna)):
+            message.latitude, message.longitude = point
+        aircraft.absorb(message, now)
+        if message.tc == TARGET_TYPE_CODE:
+            for key in ("callsign", "altitude_ft", "latitude", "longitude"):
+                setattr(message, key, aircraft.get(key, now))
+
+    def aircraft(self) -> list[str]:
+        """The addresses heard in the last minute, other than those seen only once."""
+        return [aircraft.icao for aircraft in self._sky.listed()]
+
+
+def sky_of(tracker: Tracker) -> Sky:
+    """The receiver's view into a tracker, which is no part of the public interface."""
+    return tracker._sky
