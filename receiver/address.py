@@ -1,0 +1,39 @@
+"""HOST:PORT, and how long to wait before trying one again."""
+
+import re
+import socket
+from collections.abc import Iterator
+from typing import NamedTuple
+
+CONNECT_SECONDS = 3.0
+FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 0.1, 2.0
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Address":
+        found = re.fullmatch(
+            r"(?:\[([0-9a-fA-F:.]+)\]|((?:[\w-]{1,63}\.)*[\w-]{1,63}\.?)):(\d{1,5})", text.strip()
+        )
+        if not found or not 0 < int(found[3]) < 65536:
+            raise ValueError(f"expected HOST:PORT, such as 127.0.0.1:30005, not {text!r}")
+        return cls(found[1] or found[2], int(found[3]))
+
+    def __str__(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def connect(self) -> socket.socket:
+        connection = socket.create_connection(self, CONNECT_SECONDS)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        return connection
+
+
+def back_off() -> Iterator[float]:
+    """Waits that double, up to one short enough to be hearing again within five seconds."""
+    seconds = FIRST_RETRY_SECONDS
+    while True:
+        yield seconds
+        seconds = min(2 * seconds, LONGEST_RETRY_SECONDS)

@@ -1,0 +1,76 @@
+"""The receiver as a library: iterate over the messages of a file, a dongle or a feed."""
+
+import contextlib
+import os
+from collections.abc import Generator
+
+from decode import Message
+from decode.bds62 import STANDARD
+from decode.position import Point
+from demod.frame import Effort, check_effort
+from receiver.health import Health
+from receiver.pipeline import Station, updates
+from receiver.stream import Source
+
+Messages = Generator[Message, None, None]
+
+
+def _messages(source: Source, station: Station) -> Messages:
+    with contextlib.closing(updates(source, station, messages=True, events=False)) as stream:
+        for update in stream:
+            yield from update.messages
+
+
+def replay(
+    *paths: str | os.PathLike[str],
+    format: str | None = None,
+    rate: float | None = None,
+    frequency: float | None = None,
+    effort: Effort = "deep",
+    layout: str = STANDARD,
+    antenna: Point | None = None,
+) -> Messages:
+    """Every message in these recordings or logs. What is not given is found out."""
+    from receiver.sources.files.overrides import Overrides
+    from receiver.sources.files.replay import Replay
+
+    health = Health(check_effort(effort))
+    source = Replay([os.fspath(path) for path in paths], health, Overrides(format, rate, frequency))
+    return _messages(source, Station(health, layout, antenna))
+
+
+def live(
+    device: int | str = 0,
+    *,
+    gain: float | str | None = None,
+    ppm: int = 0,
+    bias_tee: bool = False,
+    rate: float = 2e6,
+    seconds: float | None = None,
+    effort: Effort = "deep",
+    layout: str = STANDARD,
+    antenna: Point | None = None,
+) -> Messages:
+    """Every message from a dongle, until `seconds` have passed or the iterator is closed."""
+    from receiver.sources.live.source import Live
+    from receiver.sources.live.tuner import Tuning
+
+    health = Health(check_effort(effort))
+    source = Live(str(device), Tuning(rate, gain, ppm, bias_tee), health, seconds)
+    return _messages(source, Station(health, layout, antenna))
+
+
+def connect(
+    host: str,
+    port: int = 30005,
+    *,
+    seconds: float | None = None,
+    layout: str = STANDARD,
+    antenna: Point | None = None,
+) -> Messages:
+    """Every message in another receiver's Beast or AVR feed."""
+    from receiver.address import Address
+    from receiver.sources.feed import Feed
+
+    health = Health()
+    return _messages(Feed(Address(host, port), health, seconds), Station(health, layout, antenna))

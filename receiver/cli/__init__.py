@@ -1,0 +1,1 @@
+"""The command line: parse, build a pipeline, run it, word the errors."""

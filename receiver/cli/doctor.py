@@ -1,0 +1,20 @@
+"""The doctor command."""
+
+from argparse import Namespace
+
+from receiver.cli.logs import StderrLog, printable
+from receiver.cli.recording import tuning_of
+from receiver.doctor import FAULT, examine
+from receiver.outputs import text
+from receiver.outputs.stdout import Stdout
+
+
+def doctor(options: Namespace, _stderr: StderrLog) -> int:
+    stdout, status = Stdout(may_block=True), 0
+    for finding in examine(options.device, tuning_of(options), options.seconds):
+        lines = [f"{finding.verdict:<5} {finding.subject:<12} {printable(finding.seen)}"]
+        if finding.remedy:
+            lines.append(f"{'':<18} → {finding.remedy}")
+        stdout.write([text.encode(line) for line in lines])
+        status |= finding.verdict == FAULT
+    return status

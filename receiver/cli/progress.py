@@ -1,0 +1,40 @@
+"""A one-line progress bar that shares the terminal with the records."""
+
+import sys
+import time
+
+from receiver.cli.logs import ERASE_LINE
+from receiver.health import Health
+from receiver.stream import Source
+
+WIDTH = 24
+REDRAW_SECONDS = 0.1
+
+
+class ProgressBar:
+    def __init__(self, source: Source, health: Health, *, shares_terminal: bool) -> None:
+        self._source, self._health, self._shares_terminal = source, health, shares_terminal
+        self._drawn_at = 0.0
+        self._showing = False
+
+    def make_way(self) -> None:
+        if self._shares_terminal:
+            self.erase()
+
+    def draw(self) -> None:
+        if self._showing and time.monotonic() - self._drawn_at < REDRAW_SECONDS:
+            return
+        share, bar = self._source.progress(), ""
+        if share is not None:
+            bar = f"[{'#' * round(WIDTH * share):.<{WIDTH}}] {share:4.0%}  "
+        sys.stderr.write(
+            f"{ERASE_LINE}{bar}{self._health.time:,.1f} s  {self._health.frames:,} frames"
+        )
+        sys.stderr.flush()
+        self._showing, self._drawn_at = True, time.monotonic()
+
+    def erase(self) -> None:
+        if self._showing:
+            sys.stderr.write(ERASE_LINE)
+            sys.stderr.flush()
+            self._showing = False

@@ -1,0 +1,135 @@
+"""The commands that run the pipeline: demo, live, replay and connect."""
+
+import contextlib
+import dataclasses
+import logging
+import math
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable
+
+from decode import Thresholds
+from receiver.cli import signals
+from receiver.cli.logs import StderrLog
+from receiver.cli.progress import ProgressBar
+from receiver.cli.wiring import Wiring, http_port, uses_network
+from receiver.errors import ReceiverError
+from receiver.health import Health
+from receiver.outputs.output import Output
+from receiver.pipeline import Station, updates
+from receiver.sources.pacing import Paced
+from receiver.stream import Source
+
+log = logging.getLogger(__name__)
+
+FLAT_OUT_DEMO_SECONDS = 60.0
+
+
+def _demo(options: Namespace, health: Health) -> Source:
+    from receiver.simulator.traffic import ANTENNA
+    from receiver.sources.demo import Demo
+
+    options.antenna = options.antenna or ANTENNA
+    watched = _style(options, paced=True) == "table" or uses_network(options) or options.write_json
+    seconds = options.seconds or (math.inf if watched else FLAT_OUT_DEMO_SECONDS)
+    demo = Demo(health, seconds, options.rate, options.seed, options.layout)
+    return Paced(demo, 1.0) if watched else demo
+
+
+def _live(options: Namespace, health: Health) -> Source:
+    from receiver.cli.recording import dongle_source
+
+    return dongle_source(options, health, options.record)[0]
+
+
+def _replay(options: Namespace, health: Health) -> Source:
+    from receiver.sources.files.overrides import Overrides
+    from receiver.sources.files.replay import Replay
+
+    replay = Replay(
+        options.files, health, Overrides(options.format, options.rate, options.frequency)
+    )
+    return Paced(replay, options.speed) if options.speed else replay
+
+
+def _connect(options: Namespace, health: Health) -> Source:
+    from receiver.sources.feed import Feed
+
+    return Feed(options.address, health, options.seconds)
+
+
+SOURCES: dict[str, Callable[[Namespace, Health], Source]] = {
+    "demo": _demo,
+    "live": _live,
+    "replay": _replay,
+    "connect": _connect,
+}
+
+
+def _style(options: Namespace, *, paced: bool) -> str:
+    """--show asks for records, which the table does not show."""
+    table = paced and sys.stdout.isatty() and options.show is None
+    return str(options.output or ("table" if table else "text"))
+
+
+def _summary(health: Health) -> str:
+    counts = {
+        "{} repaired": health.repaired,
+        "{} damaged frames rejected": health.damaged,
+        "{} replies from unconfirmed addresses left out": health.unconfirmed,
+        "{} duplicates": health.duplicates,
+        "{} lines or records skipped": health.skipped_lines,
+        "{} samples dropped": health.dropped_samples,
+        "{} samples lost": health.lost_samples,
+        "{} reopenings": health.reopenings,
+    }
+    parts = [f"{health.frames:,} frames", f"{health.target_states:,} target states"]
+    parts += [form.format(f"{count:,}") for form, count in counts.items() if count]
+    return ", ".join(parts) + "."
+
+
+def _pump(source: Source, station: Station, outputs: list[Output], bar: ProgressBar | None) -> None:
+    messages, events = any(o.wants_messages for o in outputs), any(o.wants_events for o in outputs)
+    with contextlib.closing(updates(source, station, messages=messages, events=events)) as stream:
+        for count, update in enumerate(stream):
+            if source.live and not count:
+                signals.wind_down_on_signals(source)
+            if bar:
+                bar.make_way()
+            for output in outputs:
+                output.write(update)
+            if bar:
+                bar.draw()
+
+
+def receive(options: Namespace, stderr: StderrLog) -> int:
+    health = Health(options.effort)
+    source = SOURCES[options.command](options, health)
+    options.output = _style(options, paced=source.paced)
+    if options.output == "beast" and sys.stdout.isatty():
+        raise ReceiverError("Beast is binary: send it to a file or a pipe, or serve it with --net")
+    if source.live:
+        stderr.stop_blocking()
+    thresholds = Thresholds(
+        **{f.name: getattr(options, f.name) for f in dataclasses.fields(Thresholds)}
+    )
+    station = Station(health, options.layout, options.antenna, thresholds)
+    bar = None
+    if sys.stderr.isatty() and not source.live and options.output != "table":
+        bar = ProgressBar(
+            source, health, shares_terminal=sys.stdout.isatty() and options.output != "none"
+        )
+    with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
+        if bar:
+            stack.callback(bar.erase)
+        _pump(source, station, Wiring(options, station, stack, live=source.live).outputs, bar)
+        health.state = "finished"
+        if options.command == "replay" and http_port(options) is not None:
+            log.info("The replay has finished. Serving the page until Ctrl-C.")
+            while True:
+                time.sleep(0.1)  # a signal that lands on another thread would not end a longer wait
+    log.info("%s", _summary(health))
+    if cause := source.why_silent():
+        log.warning("Nothing was heard: %s.", cause)
+    return 0

@@ -1,0 +1,92 @@
+"""The commands that write SigMF: record and simulate."""
+
+import contextlib
+import logging
+from argparse import Namespace
+
+from receiver.cli import signals
+from receiver.cli.logs import StderrLog
+from receiver.errors import ReceiverError, cause_of
+from receiver.health import Health
+from receiver.pipeline import Station, updates
+from receiver.recorder import Recorder, SigmfWriter
+from receiver.sources.live.source import Live
+from receiver.sources.live.tuner import AUTO, Tuning
+
+log = logging.getLogger(__name__)
+
+
+def tuning_of(options: Namespace) -> Tuning:
+    return Tuning(options.rate, options.gain, options.ppm, options.bias_tee)
+
+
+def dongle_source(
+    options: Namespace, health: Health, path: str | None
+) -> tuple[Live, Recorder | None]:
+    tuning = tuning_of(options)
+    recorder = Recorder(path, tuning, overwrite=options.overwrite) if path else None
+    return Live(options.device, tuning, health, options.seconds, recorder), recorder
+
+
+def _report(writer: SigmfWriter, rate: float) -> None:
+    log.info(
+        "Wrote %.1f s (%.1f MB) to %s",
+        writer.samples / rate,
+        writer.samples * 2 / 1e6,
+        writer.data_path,
+    )
+
+
+def record(options: Namespace, stderr: StderrLog) -> int:
+    health = Health("fast")
+    source, recorder = dongle_source(options, health, options.file)
+    if recorder is None:
+        raise ReceiverError("the recording needs a name")
+    stderr.stop_blocking()
+    # Automatic gain goes by the frames heard. Without it there is no need to demodulate.
+    stream = (
+        updates(source, Station(health), messages=False, events=False)
+        if options.gain == AUTO
+        else source.samples()
+    )
+    with contextlib.suppress(KeyboardInterrupt), contextlib.closing(stream):
+        for count, _ in enumerate(stream):
+            if not count:
+                signals.wind_down_on_signals(source)
+            if recorder.failure:
+                break
+    if recorder.failure:
+        return 1
+    _report(recorder.writer, options.rate)
+    return 0
+
+
+def simulate(options: Namespace, _stderr: StderrLog) -> int:
+    from receiver.simulator.sky import listen_to
+    from receiver.sources.demo import demo_traffic
+
+    writer, rate = SigmfWriter(options.file, overwrite=options.overwrite), options.rate
+    about = (
+        f"Synthetic: made by `intent1090 simulate`, layout {options.layout}, seed {options.seed}"
+    )
+    writer.about["core:description"] = about
+    annotations = []
+    try:
+        with contextlib.closing(writer):
+            for block, sent in listen_to(
+                demo_traffic(options.seed, options.layout), rate, options.seed, options.seconds
+            ):
+                writer.write(block)
+                annotations += [
+                    {
+                        "core:sample_start": int(time * rate),
+                        "core:sample_count": round((8 + 8 * len(data)) * rate / 1e6) + 1,
+                        "core:label": data.hex().upper(),
+                    }
+                    for time, data, _ in sent
+                ]
+            writer.write_metadata(annotations)
+    except OSError as error:
+        raise ReceiverError(f"cannot write {writer.data_path}: {cause_of(error)}") from None
+    _report(writer, rate)
+    return 0

@@ -1,0 +1,127 @@
+"""Blocks of samples to batches of frames, on all cores, with the same result as on one."""
+
+import logging
+import os
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TYPE_CHECKING
+
+from demod.frame import Frame
+from receiver.errors import ReceiverError
+from receiver.health import Health
+from receiver.stream import Batch, Block, Reception
+
+if TYPE_CHECKING:
+    from demod.cutter import Cutter, Piece
+    from demod.stages import Heard
+
+log = logging.getLogger(__name__)
+
+MOST_THREADS = 8  # past this the judge and the decoder, which run in order, set the pace
+PIECES_AHEAD = 3  # for each thread
+CACHED_LOAD_SECONDS = 1.5
+
+
+def usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_THREADS)
+
+
+def prepare_kernels() -> None:
+    """Load or compile them, on a thread so that Ctrl-C is still heard."""
+    from demod.stages import warm_up
+
+    loader = threading.Thread(target=warm_up, name="compile", daemon=True)
+    loader.start()
+    loader.join(CACHED_LOAD_SECONDS)
+    if loader.is_alive():
+        log.info("Compiling the demodulator for this CPU. It takes a minute or more, once.")
+        loader.join()
+
+
+def _reception(frame: Frame, epoch: float | None) -> Reception:
+    timestamp = None if epoch is None else round(epoch + frame.time, 6)
+    return Reception(frame.data, frame.time, timestamp, frame.rssi_dbfs, frame.corrected_bits)
+
+
+class _Demodulation:
+    def __init__(self, health: Health) -> None:
+        from demod.stages import Judge, hear
+
+        prepare_kernels()
+        self._health, self._hear, self._judge = health, hear, Judge()
+        self._threads = usable_cores()
+        self._pool = ThreadPoolExecutor(self._threads, "demod")
+        self._in_hand: deque[tuple[Future[Heard], float, float | None]] = deque()
+        self._cutter: Cutter | None = None
+        self._last: Block | None = None
+
+    def feed(self, block: Block) -> Iterator[Batch]:
+        from demod.cutter import Cutter
+
+        if self._last and not _continues(self._last, block):
+            yield from self.finish()
+        self._cutter = self._cutter or Cutter(block.rate, block.time)
+        self._last = block
+        pieces = self._cutter.cut(block.values, self._threads if block.urgent else 1)
+        self._submit(pieces, block)
+        yield from self._collect(0 if block.urgent else PIECES_AHEAD * self._threads)
+
+    def finish(self) -> Iterator[Batch]:
+        if self._cutter and self._last:
+            self._submit(self._cutter.finish(), self._last)
+        self._cutter = self._last = None
+        yield from self._collect(0)
+
+    def close(self) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def _submit(self, pieces: "list[Piece]", block: Block) -> None:
+        for piece in pieces:
+            heard = self._pool.submit(self._hear, piece, self._health.effort)
+            self._in_hand.append((heard, min(piece.end, block.end), block.epoch))
+
+    def _collect(self, leave: int) -> Iterator[Batch]:
+        while len(self._in_hand) > leave:
+            future, end, epoch = self._in_hand.popleft()
+            heard = future.result()
+            if end < (self._last.end if self._last else 0) or self._health.noise_dbfs is None:
+                self._health.noise_dbfs = heard.noise_dbfs  # not from a piece padded with silence
+            frames = [_reception(frame, epoch) for frame in self._judge.frames(heard)]
+            yield Batch(frames, end, epoch, checked=True)
+
+
+def _continues(last: Block, block: Block) -> bool:
+    alike = (last.rate, last.epoch, last.values.dtype) == (
+        block.rate,
+        block.epoch,
+        block.values.dtype,
+    )
+    return alike and abs(block.time - last.end) < 0.5 / block.rate
+
+
+def demodulated(items: Iterator[Block | Batch], health: Health) -> Generator[Batch, None, None]:
+    """Batches pass through. If the source fails, what it gave before that comes out first."""
+    stage: _Demodulation | None = None
+    failure = None
+    try:
+        try:
+            for item in items:
+                if isinstance(item, Block):
+                    stage = stage or _Demodulation(health)
+                    yield from stage.feed(item)
+                    continue
+                if stage:
+                    yield from stage.finish()
+                yield item
+        except ReceiverError as error:
+            failure = error
+        if stage:
+            yield from stage.finish()
+    finally:
+        if stage:
+            stage.close()
+    if failure:
+        raise failure

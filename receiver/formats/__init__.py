@@ -1,0 +1,1 @@
+"""The feed formats of other receivers, as pure functions."""

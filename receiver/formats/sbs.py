@@ -1,0 +1,62 @@
+"""SBS, or BaseStation: 22 fields a line, filled in as dump1090 fills them."""
+
+from datetime import datetime
+
+from decode import Message
+from decode.events.alerts import EMERGENCY_SQUAWKS
+from decode.message import details
+
+HEARTBEAT = b"\r\n"
+_TYPE_BY_FORMAT = {4: 5, 20: 5, 5: 6, 21: 6, 0: 7, 16: 7, 11: 8}
+_TYPE_BY_CODE = {
+    **dict.fromkeys(range(1, 5), 1),
+    **dict.fromkeys(range(5, 9), 2),
+    **dict.fromkeys((*range(9, 19), 20, 21, 22), 3),
+    19: 4,
+}
+
+
+def _flag(value: bool | None) -> str:
+    return "" if value is None else "-1" if value else "0"
+
+
+def _number(value: float | None, decimals: int = 0) -> str:
+    return "" if value is None else f"{value:.{decimals}f}"
+
+
+def _local_time(unix: float) -> str:
+    return datetime.fromtimestamp(unix).strftime("%Y/%m/%d,%H:%M:%S.%f")[:-3]
+
+
+def _alert_and_ident(message: Message) -> tuple[bool | None, bool | None]:
+    if message.df in (4, 5, 20, 21):
+        flight_status = int(message.hex[:2], 16) & 7
+        return flight_status in (2, 3, 4), flight_status in (4, 5)
+    status = details(message).get("surveillance_status")
+    return (None, None) if status is None else (status in (1, 2), status == 3)
+
+
+def encode(message: Message, now: float) -> bytes:
+    """Empty for what the format has no line for, which includes the target state."""
+    kind = _TYPE_BY_FORMAT.get(message.df) or _TYPE_BY_CODE.get(message.tc or 0)
+    if kind is None or message.icao.startswith("~"):
+        return b""
+    alert, ident = _alert_and_ident(message)
+    fields = (
+        f"MSG,{kind},1,1,{message.icao.upper()},1",
+        _local_time(message.timestamp or now),
+        _local_time(now),
+        f"{message.callsign:8}" if message.callsign else "",
+        _number(message.altitude_ft),
+        _number(message.ground_speed_kt),
+        _number(None if message.track_deg is None else round(message.track_deg) % 360),
+        _number(message.latitude, 5),
+        _number(message.longitude, 5),
+        _number(message.vertical_rate_fpm),
+        message.squawk or "",
+        _flag(alert),
+        _flag(message.squawk in EMERGENCY_SQUAWKS if message.squawk else None),
+        _flag(ident),
+        _flag(message.on_ground),
+    )
+    return (",".join(fields) + "\r\n").encode()

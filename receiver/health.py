@@ -1,0 +1,80 @@
+"""How the receiver is doing. Sources and outputs write it; screens and /metrics read it."""
+
+import time
+from collections import Counter, deque
+from dataclasses import dataclass, field
+
+from decode.frame import type_code
+from decode.message import TARGET_TYPE_CODE
+from demod.frame import Effort
+from receiver.stream import Reception
+
+STRONG_DBFS = -3.0  # a frame this strong is clipping the converter, or nearly
+RATE_SECONDS = 5.0
+RECENT_LEVELS = 2000
+
+
+@dataclass
+class Health:
+    effort: Effort = "deep"
+    source: str = ""
+    state: str = "receiving"  # or "reconnecting", "finished"
+    time: float = 0.0
+    by_format: Counter[int] = field(default_factory=Counter)
+    frames: int = 0
+    target_states: int = 0
+    repaired: int = 0
+    strong: int = 0
+    damaged: int = 0
+    unconfirmed: int = 0
+    duplicates: int = 0
+    skipped_lines: int = 0
+    dropped_samples: int = 0  # because this machine fell behind
+    lost_samples: int = 0  # on USB or the network
+    reopenings: int = 0
+    noise_dbfs: float | None = None  # None where the source gives frames and not samples
+    gain_db: float | None = None
+    frame_rate: float = 0.0
+    signal_dbfs: float | None = None
+    levels: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_LEVELS))
+    clients: dict[str, int] = field(default_factory=dict)
+    dropped_clients: int = 0
+    _counts: deque[tuple[float, int]] = field(default_factory=lambda: deque([(0.0, 0)], maxlen=16))
+
+    def count(self, frames: list[Reception], now: float) -> None:
+        self.time = now
+        self.frames += len(frames)
+        self.by_format.update(frame.data[0] >> 3 for frame in frames)
+        self.target_states += sum(type_code(frame.data) == TARGET_TYPE_CODE for frame in frames)
+        self.repaired += sum(bool(frame.corrected_bits) for frame in frames)
+        if levels := [frame.rssi_dbfs for frame in frames if frame.rssi_dbfs is not None]:
+            self.levels.extend(levels)
+            self.strong += sum(level > STRONG_DBFS for level in levels)
+        if now - self._counts[-1][0] >= RATE_SECONDS / 5 or self.signal_dbfs is None:
+            self._refresh_averages(now)
+
+    def _refresh_averages(self, now: float) -> None:
+        if self.levels:
+            self.signal_dbfs = sum(self.levels) / len(self.levels)
+        since, before = next(
+            (c for c in self._counts if now - c[0] <= RATE_SECONDS), self._counts[-1]
+        )
+        if now > since:
+            self.frame_rate = (self.frames - before) / (now - since)
+        if now - self._counts[-1][0] >= RATE_SECONDS / 5:
+            self._counts.append((now, self.frames))
+
+
+class Occasional:
+    """Lets a warning through at most once in a while."""
+
+    def __init__(self, seconds: float = 60.0) -> None:
+        self._seconds = seconds
+        self._last: float | None = None
+
+    def is_due(self) -> bool:
+        now = time.monotonic()
+        due = self._last is None or now - self._last >= self._seconds
+        if due:
+            self._last = now
+        return due

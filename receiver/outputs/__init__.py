@@ -1,0 +1,1 @@
+"""Where frames, messages and events go."""

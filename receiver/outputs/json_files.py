@@ -1,0 +1,47 @@
+"""aircraft.json and receiver.json in a folder, for a map that another web server serves."""
+
+import logging
+import threading
+from pathlib import Path
+
+from receiver.atomic import replace_file
+from receiver.errors import ReceiverError, cause_of
+from receiver.formats.aircraft_json import REFRESH_SECONDS, aircraft_json, receiver_json
+from receiver.health import Occasional
+from receiver.outputs.output import Output
+from receiver.pipeline import Station
+
+log = logging.getLogger(__name__)
+
+
+class JsonFiles(Output):
+    wants_messages = True
+
+    def __init__(self, folder: str, station: Station) -> None:
+        self._folder, self._station = Path(folder), station
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            replace_file(self._folder / "receiver.json", receiver_json(station))
+            self._write()
+        except OSError as error:
+            raise ReceiverError(f"cannot write JSON in {folder}: {cause_of(error)}") from None
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._keep_writing, name="json", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(REFRESH_SECONDS)
+
+    def _write(self) -> None:
+        replace_file(self._folder / "aircraft.json", aircraft_json(self._station))
+
+    def _keep_writing(self) -> None:
+        warning, closing = Occasional(600), False
+        while not closing:
+            closing = self._closing.wait(REFRESH_SECONDS)
+            try:
+                self._write()
+            except OSError as error:
+                if warning.is_due():
+                    log.warning("Cannot write JSON in %s: %s", self._folder, cause_of(error))

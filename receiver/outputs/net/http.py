@@ -1,0 +1,131 @@
+"""The HTTP server. It only reads."""
+
+import asyncio
+import logging
+import math
+import time
+from collections.abc import Awaitable, Callable
+from importlib import resources
+from typing import cast
+
+from aiohttp import web
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
+
+from receiver.address import Address
+from receiver.formats.aircraft_json import aircraft_json, receiver_json
+from receiver.outputs.net.loop import NetworkThread, address_of
+from receiver.outputs.net.metrics import Metrics
+from receiver.outputs.output import Output
+from receiver.outputs.web.page_data import PageData
+from receiver.pipeline import Station, Update
+
+log = logging.getLogger(__name__)
+Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+
+MOST_CONNECTIONS = 128
+IDLE_SECONDS = 30.0  # a connection that starts no request for this long is closed
+FRESH_SECONDS, MOST_LOAD = 0.2, 0.15  # an answer is used again, so that requests cannot hog the CPU
+JSON = "application/json"
+_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_HEADERS = {
+    "Cache-Control": "no-cache",
+    "Content-Security-Policy": "default-src 'self'",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def _response(body: bytes, content_type: str) -> web.Response:
+    return web.Response(body=body, headers=_HEADERS | {"Content-Type": content_type})
+
+
+def _serve(make: Callable[[], bytes], content_type: str) -> Handler:
+    body, good_until = b"", -math.inf
+
+    async def handle(_request: web.Request) -> web.Response:
+        nonlocal body, good_until
+        if (began := time.monotonic()) > good_until:
+            body = make()
+            good_until = began + max(FRESH_SECONDS, (time.monotonic() - began) / MOST_LOAD)
+        return _response(body, content_type)
+
+    return handle
+
+
+class _Refusal(asyncio.Protocol):
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        cast(asyncio.WriteTransport, transport).abort()
+
+
+class HttpServer(Output):
+    wants_messages = wants_events = True
+
+    def __init__(self, address: Address, network: NetworkThread, station: Station) -> None:
+        self._network, self._station, self._page = network, station, PageData(station)
+        self._last_request: dict[web.RequestHandler, float] = {}
+        self._runner = network.run(self._start())
+        self._server = network.listen(self._accept, address, "--http-port")
+        bound = address_of(self._server)
+        everywhere = bound.host in ("0.0.0.0", "::")
+        self.url = f"http://{bound._replace(host='localhost') if everywhere else bound}/"
+        log.info("Serving the page at %s", self.url)
+
+    def write(self, update: Update) -> None:
+        self._page.remember(update)
+
+    def close(self) -> None:
+        self._network.run(self._close())
+
+    def _routes(self) -> dict[str, Handler]:
+        routes = {
+            "/data/aircraft.json": _serve(lambda: aircraft_json(self._station), JSON),
+            "/data/receiver.json": _serve(lambda: receiver_json(self._station), JSON),
+            "/metrics": _serve(Metrics(self._station), CONTENT_TYPE_PLAIN_0_0_4),
+            "/page/state": _serve(self._page.state, JSON),
+            "/page/aircraft/{icao}": self._aircraft,
+        }
+        for file in (resources.files("receiver.outputs.web") / "static").iterdir():
+            if content_type := _TYPES.get(file.name.rpartition(".")[2]):
+                path = "/" if file.name == "index.html" else f"/page/{file.name}"
+                routes[path] = _serve(file.read_bytes, f"{content_type}; charset=utf-8")
+        return routes
+
+    async def _aircraft(self, request: web.Request) -> web.Response:
+        return _response(self._page.aircraft(request.match_info["icao"]), JSON)
+
+    async def _start(self) -> web.AppRunner:
+        @web.middleware
+        async def note_request(request: web.Request, handler: Handler) -> web.StreamResponse:
+            self._last_request[request.protocol] = time.monotonic()
+            return await handler(request)
+
+        app = web.Application(middlewares=[note_request])
+        app.add_routes(web.get(path, handler) for path, handler in self._routes().items())
+        quiet = logging.getLogger("receiver.http.clients")
+        quiet.disabled = True  # aiohttp would log a traceback for each malformed request
+        runner = web.AppRunner(app, access_log=None, logger=quiet, shutdown_timeout=0.1)
+        await runner.setup()
+        self._sweeper = asyncio.create_task(self._sweep(runner))
+        return runner
+
+    def _accept(self) -> asyncio.Protocol:
+        server = self._runner.server
+        if server is None or len(server.connections) >= MOST_CONNECTIONS:
+            return _Refusal()
+        return server()
+
+    async def _sweep(self, runner: web.AppRunner) -> None:
+        """Close the connections that are idle or stalled, and any burst that got past the limit."""
+        while runner.server:
+            now, last = time.monotonic(), self._last_request
+            self._last_request = {each: last.get(each, now) for each in runner.server.connections}
+            for place, (connection, time_of_request) in enumerate(self._last_request.items()):
+                if connection.transport and (
+                    now - time_of_request > IDLE_SECONDS or place >= MOST_CONNECTIONS
+                ):
+                    connection.transport.abort()
+            await asyncio.sleep(0.5)
+
+    async def _close(self) -> None:
+        self._sweeper.cancel()
+        self._server.close()
+        await self._runner.cleanup()

@@ -1,0 +1,150 @@
+"""The terminal table."""
+
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rich.console import Console, Group
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from receiver.outputs import words
+from receiver.outputs.output import Output
+from receiver.outputs.view import aircraft_view, event_view, health_view
+from receiver.outputs.words import UNKNOWN
+from receiver.pipeline import Station
+
+REFRESHES_A_SECOND = 2
+MOST_EVENTS, MOST_NOTES = 6, 2
+CLOSE_SECONDS = 0.3
+CLIMB_FPM = 300
+View = dict[str, Any]
+
+
+def _known(value: Any, form: str) -> str:
+    return UNKNOWN if value is None else form.format(value)
+
+
+def _altitude(view: View) -> str:
+    rate = view["vertical_rate_fpm"] or 0
+    trend = "↑" if rate > CLIMB_FPM else "↓" if rate < -CLIMB_FPM else " "
+    return ("ground" if view["on_ground"] else _known(view["altitude_ft"], "{:,}")) + trend
+
+
+def _selected(view: View) -> str:
+    by = "C-B" if view["selected_by"] == "Comm-B" else view["selected_by"]
+    return f"→ {_known(view['selected_ft'], '{:,}'):>6} {by:3}"
+
+
+class _Column(NamedTuple):
+    title: str
+    cell: Callable[[View], str]
+    right: bool = True
+    style: str = ""
+    from_width: int = 0
+
+
+_COLUMNS = (
+    _Column("Callsign", lambda v: v["callsign"] or v["icao"], right=False, style="bold"),
+    _Column("ICAO", lambda v: v["icao"], right=False, style="dim", from_width=90),
+    _Column("Alt ft ", _altitude),
+    _Column("Selected ft", _selected, style="cyan"),
+    _Column("Hdg", lambda v: words.degrees(v["heading_deg"]), style="cyan"),
+    _Column("Baro", lambda v: v["baro"].removesuffix(" hPa")),
+    _Column(
+        "Modes",
+        lambda v: f"! {v['alert']}" if v["alert"] else v["modes"],
+        right=False,
+        style="green",
+    ),
+    _Column("Kt", lambda v: _known(v["ground_speed_kt"], "{:.0f}"), from_width=112),
+    _Column("Layout", lambda v: v["layout"] or UNKNOWN, right=False, from_width=100),
+    _Column("Every", lambda v: _known(v["interval_s"], "{:.2f} s"), from_width=106),
+    _Column("dBFS", lambda v: _known(v["rssi_dbfs"], "{:.0f}"), from_width=70),
+    _Column("Age", lambda v: f"{v['age_s']:.0f} s", from_width=64),
+)
+
+
+def _line(text: str, style: str = "") -> Text:
+    return Text(text, style, no_wrap=True, overflow="ellipsis")
+
+
+def _aircraft_table(views: list[View], width: int) -> Table:
+    table = Table(box=None, pad_edge=False, padding=(0, 1), header_style="bold underline")
+    columns = [column for column in _COLUMNS if width >= column.from_width]
+    for column in columns:
+        table.add_column(column.title, justify="right" if column.right else "left", no_wrap=True)
+    for view in views:
+        styles = ("bold red" if view["alert"] else column.style for column in columns)
+        table.add_row(
+            *(Text(column.cell(view), style) for column, style in zip(columns, styles, strict=True))
+        )
+    return table
+
+
+def _health_line(facts: dict[str, str], width: int) -> str:
+    line = ""
+    for label, value in facts.items():
+        if len(longer := f"{line}  {label} {value}".lstrip()) <= width:
+            line = longer
+    return line
+
+
+def render(station: Station, width: int, height: int, address: str | None = None) -> Group:
+    health = station.health
+    with station.lock:
+        views = [aircraft_view(aircraft, station.sky.now) for aircraft in station.sky.listed()]
+        events = [
+            event_view(event)
+            for event in list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
+        ]
+    views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
+    notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]][
+        :MOST_NOTES
+    ]
+    source = "".join(c if c.isprintable() else "?" for c in health.source)
+    title = [f"{len(views)} aircraft", health.state, address, source]
+    below = [_line(f"! {note}", "yellow") for note in notes]
+    if events:
+        below.append(_line(""))
+    for event in events:
+        mark, style = ("!", "bold red") if event["alert"] else (" ", "")
+        below.append(_line(f"{event['clock']:>9} {mark} {event['name']:<8} {event['text']}", style))
+    below += [_line(""), _line(_health_line(health_view(health), width), "dim")]
+    room = max(height - len(below) - 3, 2)
+    if len(views) > room:
+        below.insert(0, _line(f"and {len(views) - room + 1} more", "dim"))
+        views = views[: room - 1]
+    body = _aircraft_table(views, width) if views else _line("No aircraft heard yet.", "dim")
+    return Group(_line("intent1090  " + "  ".join(filter(None, title)), "bold"), body, *below)
+
+
+class TerminalTable(Output):
+    """rich draws on a thread of its own. Off a terminal, only the last state is printed."""
+
+    wants_messages = wants_events = True
+
+    def __init__(self, station: Station, address: str | None) -> None:
+        console = Console()
+        self._live = Live(
+            console=console,
+            get_renderable=lambda: render(
+                station, console.width, console.height if console.is_terminal else 10**6, address
+            ),
+            auto_refresh=console.is_terminal,
+            refresh_per_second=REFRESHES_A_SECOND,
+            redirect_stderr=sys.stderr.isatty(),
+        )
+        self._live.start()
+
+    def close(self) -> None:
+        stopper = threading.Thread(target=self._stop, daemon=True)  # the terminal may be held
+        stopper.start()
+        stopper.join(CLOSE_SECONDS if self._live.console.is_terminal else 10 * CLOSE_SECONDS)
+
+    def _stop(self) -> None:
+        self._live.stop()
+        if not self._live.console.is_terminal:
+            self._live.console.line()

@@ -1,0 +1,133 @@
+"""Lines for people: aligned, with units, and a dash for what is unknown."""
+
+import sys
+
+from decode import Event, Message, bds62
+from decode.bds62.table import Row, bit_range
+from decode.explain import Explanation
+from decode.frame import me_field
+from decode.message import TARGET_TYPE_CODE
+from receiver.outputs import words
+from receiver.outputs.words import UNKNOWN
+
+_WHO = "{:>13}  {:<7} {:<8}"
+_TARGET = "{:>10} {} {:>9} {:<3}  {:<8}  {:>8}  {:<16} {}"
+_WHO_HEADER = _WHO.format("time", "icao", "callsign")
+HEADERS = {
+    "targets": _WHO_HEADER
+    + _TARGET.format("altitude", " ", "selected", "", "heading", "baro", "modes", "layout"),
+    "events": _WHO_HEADER + "  event",
+    "all": _WHO_HEADER + "  format        level  contents",
+}
+_PLAIN = str.maketrans({"→": ">", "°": " "})
+
+
+def encode(line: str) -> bytes:
+    encoding = sys.stdout.encoding or "ascii"
+    plain = line if encoding.lower().startswith("utf") else line.translate(_PLAIN)
+    return f"{plain}\n".encode(encoding, "replace")
+
+
+def _who(about: Message | Event) -> str:
+    return _WHO.format(
+        words.clock(about.time, about.timestamp, 3), about.icao, about.callsign or UNKNOWN
+    )
+
+
+def _target(message: Message, reading: str) -> str:
+    line = _TARGET.format(
+        *(words.feet(message.altitude_ft), "→"),
+        *(words.selected_feet(message.selected_altitude_ft), words.altitude_source(message)),
+        f"{words.degrees(message.selected_heading_deg)} {words.heading_type(message)}",
+        *(words.baro(message), words.modes(message)),
+        words.LAYOUT_NAMES.get(message.layout or "", UNKNOWN),
+    )
+    return "  ! ".join([line, *_remarks(message, reading)])
+
+
+def _labelled_target(message: Message) -> str:
+    selected = words.selected_feet(message.selected_altitude_ft)
+    parts = (
+        words.LAYOUT_NAMES.get(message.layout or "", "no fields"),
+        f"selected {selected} {words.altitude_source(message)}",
+        f"{message.heading_type or 'heading'} {words.degrees(message.selected_heading_deg)}",
+        f"baro {words.baro(message)}",
+        f"modes {words.modes(message)}",
+    )
+    return "  ".join(part.rstrip() for part in parts)
+
+
+def _remarks(message: Message, reading: str) -> list[str]:
+    return _alerts(message) + bds62.breaches(me_field(bytes.fromhex(message.hex)), reading)
+
+
+def _alerts(message: Message) -> list[str]:
+    alerts = ["TCAS resolution advisory"] if message.tcas_ra_active else []
+    if message.emergency not in (None, "none", "reserved"):
+        alerts.append(f"emergency: {words.emergency(str(message.emergency))}")
+    return alerts
+
+
+def _contents(message: Message) -> str:
+    parts = {
+        "{:,} ft": message.altitude_ft,
+        "{0[0]:.5f}, {0[1]:.5f}": None
+        if message.latitude is None
+        else (message.latitude, message.longitude),
+        "{:g} kt": message.ground_speed_kt,
+        "track {:03.0f}°": message.track_deg,
+        "{:+,} ft/min": message.vertical_rate_fpm,
+        "squawk {}": message.squawk,
+        "Comm-B selected {:,} ft": message.selected_altitude_ft,
+        "on the ground": message.on_ground or None,
+    }
+    said = [form.format(value) for form, value in parts.items() if value is not None]
+    return "  ".join(said + _alerts(message)) or UNKNOWN
+
+
+def target_line(message: Message, reading: str) -> str:
+    return _who(message) + _target(message, reading)
+
+
+def _kind(message: Message) -> str:
+    return f"DF{message.df}" + ("" if message.tc is None else f" TC{message.tc}")
+
+
+def summary_line(message: Message, reading: str) -> str:
+    """For a frame on its own, which has no time or level and no header above it."""
+    contents = _contents(message)
+    if message.tc == TARGET_TYPE_CODE:
+        contents = "  ! ".join([_labelled_target(message), *_remarks(message, reading)])
+    elif message.callsign:
+        contents = f"callsign {message.callsign}  {contents.removeprefix(UNKNOWN)}".rstrip()
+    return f"{message.hex:<28}  {message.icao:<7} {_kind(message):<9}  {contents}"
+
+
+def frame_line(message: Message, reading: str) -> str:
+    level = UNKNOWN if message.rssi_dbfs is None else f"{message.rssi_dbfs:.0f} dBFS"
+    is_target = message.tc == TARGET_TYPE_CODE
+    contents = _target(message, reading).lstrip() if is_target else _contents(message)
+    return f"{_who(message)}  {_kind(message):<9} {level:>9}  {contents}"
+
+
+def event_line(event: Event) -> str:
+    return f"{_who(event)}  {words.sentence(event)}"
+
+
+def _rows(heading: str, rows: list[Row]) -> list[str]:
+    form = "  {:<7} {:<27} {:<14} {:>8}  {}"
+    lines = [form.format(heading, "field", "bits", "code", "meaning")]
+    for row in rows:
+        wide = len(row.bits) > 14
+        bits, code = (f"{row.code:0{len(row.bits) // 4}X}", "hex") if wide else (row.bits, row.code)
+        lines.append(
+            form.format(bit_range(row.first, row.last), row.label, bits, code, row.meaning).rstrip()
+        )
+    return [*lines, ""]
+
+
+def explanation_lines(explanation: Explanation) -> list[str]:
+    lines = _rows("bit", explanation.frame)
+    if explanation.target_state:
+        lines += _rows("ME bit", explanation.target_state)
+    return lines + [f"  ! {note}" for note in explanation.notes]

@@ -1,0 +1,35 @@
+// Small helpers. All text goes in as text nodes, never as markup.
+
+export const UNKNOWN = "–";
+export const byId = (id) => document.getElementById(id);
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.append(...children);
+  return node;
+}
+
+export const html = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+export function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+export function showMessage(node, text) {
+  node.hidden = !text;
+  setText(node, text || "");
+}
+
+const grouping = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+export const number = (value) => (value === null ? UNKNOWN : grouping.format(value));
+export const threeDigits = (value) => String(Math.round(value)).padStart(3, "0");
+export const nameOf = (aircraft) => aircraft.callsign ?? aircraft.icao;
+export const pair = (label, value) => html("div", {}, html("dt", {}, label), html("dd", {}, value));
+
+export function trend({ vertical_rate_fpm: rate }) {
+  return rate > 300 ? "↑" : rate < -300 ? "↓" : "";
+}

@@ -1,0 +1,103 @@
+"""Values in the words that a pilot would use. All screens share them."""
+
+from datetime import UTC, datetime
+
+from decode import Event, TargetState
+from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
+
+UNKNOWN = "-"
+LAYOUT_NAMES = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
+ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
+_SOURCES = {"mcp": "MCP", "fms": "FMS", "holding": "HLD"}
+_ANGLES = {"heading": "HDG", "track": "TRK", "course": "CRS"}
+_MODES = {
+    "autopilot": "AP",
+    "vnav": "VNAV",
+    "altitude_hold": "ALT",
+    "approach": "APP",
+    "lnav": "LNAV",
+    "vertical_acquiring": "V-ACQ",
+    "vertical_capturing": "V-CAP",
+    "vertical_reserved": "V-?",
+    "horizontal_acquiring": "H-ACQ",
+    "horizontal_capturing": "H-CAP",
+    "horizontal_reserved": "H-?",
+}
+_EMERGENCIES = {
+    "minfuel": "minimum fuel",
+    "nordo": "no communications",
+    "unlawful": "unlawful interference",
+    "downed": "downed aircraft",
+}
+
+
+def feet(altitude: float | None) -> str:
+    return UNKNOWN if altitude is None else f"{altitude:,.0f} ft"
+
+
+def selected_feet(altitude: float | None) -> str:
+    return UNKNOWN if altitude is None else feet(dialled_altitude(altitude))
+
+
+def degrees(angle: float | None) -> str:
+    return UNKNOWN if angle is None else f"{dialled_heading(angle):03}°"
+
+
+def altitude_source(state: TargetState) -> str:
+    return _SOURCES.get(state.altitude_source or "", "")
+
+
+def heading_type(state: TargetState) -> str:
+    return _ANGLES.get(state.heading_type or "", "")
+
+
+def baro(state: TargetState) -> str:
+    if state.baro_setting_hpa is None:
+        return UNKNOWN
+    return "STD" if is_standard_pressure(state) else f"{state.baro_setting_hpa:.0f} hPa"
+
+
+def mode_names(modes: list[str] | None) -> str:
+    return UNKNOWN if modes is None else " ".join(_MODES[mode] for mode in modes) or "off"
+
+
+def modes(state: TargetState) -> str:
+    return mode_names(engaged_modes(state))
+
+
+def emergency(kind: str) -> str:
+    return _EMERGENCIES.get(kind, kind)
+
+
+def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str:
+    """UTC where the source says when it was, and else the time since it began."""
+    if timestamp is not None:
+        return (
+            datetime.fromtimestamp(timestamp, UTC)
+            .strftime("%H:%M:%S.%f")[: 9 + decimals]
+            .rstrip(".")
+            + "Z"
+        )
+    return UNKNOWN if time is None else f"{time:.{decimals}f} s"
+
+
+def sentence(event: Event) -> str:
+    before, after = event.before, event.after
+    match event.event:
+        case "altitude_selected":
+            return f"selected {selected_feet(after)}, was {selected_feet(before)}"
+        case "heading_selected":
+            return f"selected heading {degrees(after)}, was {degrees(before)}"
+        case "baro_set":
+            now, was = (baro(TargetState(baro_setting_hpa=hpa)) for hpa in (after, before))
+            return f"set baro {now}, was {was}"
+        case "mode_changed":
+            return f"modes {mode_names(after)}, were {mode_names(before)}"
+        case "passed_selected_altitude":
+            return f"passed selected altitude {selected_feet(before)}, now {feet(after)}"
+        case "baro_mismatch":
+            own = baro(TargetState(baro_setting_hpa=after))
+            return f"baro {own}, but traffic nearby has {before:.0f} hPa"
+        case "emergency":
+            return f"emergency: {emergency(after)}"
+    return "TCAS resolution advisory"

@@ -1,0 +1,123 @@
+"""Write samples as SigMF that stays playable wherever the writing stops."""
+
+import logging
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import IO, Any
+
+from receiver.atomic import replace_file
+from receiver.background import Backlog
+from receiver.errors import ReceiverError, cause_of
+from receiver.sources.files.sigmf import DATA, META, stem_of
+from receiver.sources.live.tuner import Tuning
+from receiver.stream import MODE_S_HZ, Block
+
+log = logging.getLogger(__name__)
+
+BACKLOG_BYTES = 48 << 20  # ten seconds of a slow card; what does not fit becomes a gap
+MOST_CAPTURES = 10_000
+CLOSE_SECONDS = 10.0
+FORMAT_VERSION = "1.0.0"
+
+
+class SigmfWriter:
+    """The metadata is on disk before the samples that it describes, and holds no length."""
+
+    def __init__(self, path: str, *, overwrite: bool) -> None:
+        self.data_path, self.meta_path = (Path(stem_of(path) + suffix) for suffix in (DATA, META))
+        existing = [each for each in (self.meta_path, self.data_path) if each.is_file()]
+        if existing and not overwrite:
+            raise ReceiverError(f"{existing[0]} exists. Choose another name, or add --overwrite")
+        if not os.access(self.data_path.parent, os.W_OK):
+            raise ReceiverError(
+                f"cannot write {self.data_path}: its folder is missing or not writable"
+            )
+        self.about: dict[str, Any] = {}
+        self.samples = 0
+        self._captures: list[dict[str, Any]] = []
+        self._file: IO[bytes] | None = None
+        self._next: tuple[int, float | None, float | None] | None = None
+
+    def write(self, block: Block, gain_db: float | None = None) -> None:
+        index, count = round(block.time * block.rate), len(block.values) // 2
+        if self._file is None:
+            self._file = self.data_path.open("wb", buffering=0)
+            self.about |= {"core:datatype": "cu8", "core:sample_rate": float(block.rate)}
+        if self._next != (index, block.epoch, gain_db):
+            self._begin_capture(block, index, gain_db)
+        self._next = index + count, block.epoch, gain_db
+        data = memoryview(block.values.tobytes())
+        while data:
+            data = data[self._file.write(data) :]
+        self.samples += count
+
+    def _begin_capture(self, block: Block, index: int, gain_db: float | None) -> None:
+        if len(self._captures) == MOST_CAPTURES:
+            raise OSError(f"it has reached the limit of {MOST_CAPTURES:,} gaps and changes of gain")
+        capture: dict[str, Any] = {
+            "core:sample_start": self.samples,
+            "core:global_index": index,
+            "core:frequency": float(MODE_S_HZ),
+        }
+        if block.epoch is not None:
+            moment = datetime.fromtimestamp(block.epoch + block.time, UTC)
+            capture["core:datetime"] = moment.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+        if gain_db is not None:
+            capture["intent1090:gain_db"] = gain_db
+        self._captures.append(capture)
+        self.write_metadata([])
+
+    def write_metadata(self, annotations: list[dict[str, Any]]) -> None:
+        from sigmf import SigMFFile
+
+        about = self.about | {
+            "core:recorder": "intent1090",
+            "core:extensions": [
+                {"name": "intent1090", "version": FORMAT_VERSION, "optional": True}
+            ],
+        }
+        metadata = {"global": about, "captures": self._captures, "annotations": annotations}
+        replace_file(self.meta_path, SigMFFile(metadata=metadata).dumps().encode() + b"\n")
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()
+
+
+class Recorder:
+    """A SigmfWriter for a live source: it never blocks, and its failure stops only itself."""
+
+    def __init__(self, path: str, tuning: Tuning, *, overwrite: bool) -> None:
+        self.writer = SigmfWriter(path, overwrite=overwrite)
+        self.writer.about |= {"intent1090:ppm": tuning.ppm, "intent1090:bias_tee": tuning.bias_tee}
+        self.failure: str | None = None
+        self._backlog: Backlog[tuple[Block, float | None]] = Backlog(
+            "record", lambda item: self.writer.write(*item), BACKLOG_BYTES
+        )
+        self._slow = False
+
+    def prepare(self) -> None:
+        """Load the sigmf package now, so that the first samples do not wait for it."""
+        import sigmf  # noqa: F401
+
+    def write(self, block: Block, gain_db: float | None, hardware: str) -> None:
+        self.writer.about.setdefault("core:hw", f"RTL-SDR, {hardware}")
+        if not self._backlog.offer((block, gain_db), len(block.values)):
+            self._report()
+
+    def close(self) -> None:
+        if self._backlog.close(CLOSE_SECONDS):
+            self.writer.close()
+        if self._backlog.error:
+            self._report()
+
+    def _report(self) -> None:
+        if self._backlog.error and not self.failure:
+            self.failure = (
+                f"recording to {self.writer.data_path} stopped: {cause_of(self._backlog.error)}"
+            )
+            log.warning("The %s. What was written can be replayed.", self.failure)
+        elif not self._backlog.error and not self._slow:
+            self._slow = True
+            log.warning("The disk is too slow, so %s will have gaps.", self.writer.data_path)

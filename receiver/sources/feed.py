@@ -1,0 +1,129 @@
+"""Another receiver's Beast or AVR feed."""
+
+import logging
+import select
+import socket
+import time
+from collections.abc import Generator, Iterator
+
+from receiver.address import Address, back_off
+from receiver.errors import ReceiverError, cause_of
+from receiver.formats import avr, beast
+from receiver.health import Health
+from receiver.sources.duplicates import Duplicates
+from receiver.stream import Batch, Items, Reception, Source
+
+log = logging.getLogger(__name__)
+
+PIECE = 64 << 10
+TICK_SECONDS = 0.1
+SILENCE_SECONDS = 150.0  # more than two of dump1090's heartbeats
+UNDERSTOOD_WITHIN = 16 << 10  # bytes
+LONGEST_LINE = 256
+
+
+class _EitherParser:
+    """Reads the bytes both ways until one of them gives a frame."""
+
+    def __init__(self) -> None:
+        self._beast, self._rest = beast.Parser(), b""
+        self.kind: str | None = None
+        self.unread = 0
+
+    def feed(self, data: bytes) -> list[Reception]:
+        frames = [] if self.kind == "AVR" else self._beast.feed(data)
+        if frames:
+            self.kind = "Beast"
+        if self.kind != "Beast":
+            whole, _, rest = (self._rest + data).rpartition(b";")
+            self._rest = rest[-LONGEST_LINE:]
+            if frames := avr.parse(whole.decode("latin-1")):
+                self.kind = "AVR"
+        alive = self.kind or beast.HEARTBEAT in data or avr.HEARTBEAT[:-1] in data
+        self.unread = 0 if alive else self.unread + len(data)
+        return frames
+
+
+class Feed(Source):
+    """Time is that of arrival, because a merged feed's stamps come from many clocks."""
+
+    paced = live = True
+
+    def __init__(self, address: Address, health: Health, seconds: float | None = None) -> None:
+        super().__init__()
+        self._address, self._health, self._seconds = address, health, seconds
+        self._duplicates = Duplicates()
+        self._began = time.monotonic()
+        health.source = str(address)
+
+    def _now(self) -> float:
+        return time.monotonic() - self._began
+
+    def _is_over(self) -> bool:
+        return self.stopping.is_set() or (
+            self._seconds is not None and self._now() >= self._seconds
+        )
+
+    def _batch(self, frames: list[Reception]) -> Batch:
+        now, timestamp = round(self._now(), 6), round(time.time(), 6)
+        fresh = [
+            Reception(frame.data, now, timestamp, frame.rssi_dbfs, None, frame.ticks or 0)
+            for frame in frames
+            if self._duplicates.is_new(frame, now)
+        ]
+        self._health.duplicates += len(frames) - len(fresh)
+        return Batch(fresh, now, timestamp - now)
+
+    def read(self) -> Items:
+        try:
+            connection: socket.socket | None = self._address.connect()
+        except OSError as error:
+            remedy = "Is a receiver serving Beast or AVR there?"
+            raise ReceiverError(
+                f"cannot connect to {self._address}: {cause_of(error)}. {remedy}"
+            ) from None
+        self._began, waits = time.monotonic(), back_off()
+        while connection:
+            with connection:
+                cause = yield from self._receive(connection)
+            if self._is_over():
+                return
+            if self._health.state == "receiving":
+                log.warning("Lost %s: %s. Reconnecting.", self._address, cause)
+                self._health.state, waits = "reconnecting", back_off()
+            connection = yield from self._reconnect(waits)
+
+    def _receive(self, connection: socket.socket) -> Generator[Batch, None, str]:
+        """Returns why the connection ended."""
+        parser, heard = _EitherParser(), self._now()
+        while not self._is_over() and self._now() - heard < SILENCE_SECONDS:
+            if not select.select([connection], [], [], TICK_SECONDS)[0]:
+                yield self._batch([])
+                continue
+            try:
+                data = connection.recv(PIECE)
+            except OSError as error:
+                return cause_of(error)
+            if not data:
+                return "it closed the connection"
+            heard, known, frames = self._now(), parser.kind, parser.feed(data)
+            if parser.unread > UNDERSTOOD_WITHIN:
+                raise ReceiverError(
+                    f"{self._address} sends neither Beast nor AVR. Try port 30005 or 30002"
+                )
+            if parser.kind != known:
+                log.info("Reading %s from %s", parser.kind, self._address)
+            if self._health.state != "receiving":
+                self._health.state = "receiving"
+                self._health.reopenings += 1
+            yield self._batch(frames)
+        return "it went silent"
+
+    def _reconnect(self, waits: Iterator[float]) -> Generator[Batch, None, socket.socket | None]:
+        while not self.stopping.wait(next(waits)) and not self._is_over():
+            yield self._batch([])
+            try:
+                return self._address.connect()
+            except OSError:
+                continue
+        return None

@@ -1,0 +1,1 @@
+"""Recordings and logs, told apart by their headers, names and contents."""

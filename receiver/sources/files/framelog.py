@@ -1,0 +1,70 @@
+"""Recognise and play a log of frames."""
+
+import itertools
+import logging
+from collections.abc import Iterator
+
+from receiver.errors import ReceiverError
+from receiver.formats import beast
+from receiver.health import Health
+from receiver.sources.files.logtime import LogClock
+from receiver.sources.files.reader import Reader
+from receiver.sources.files.textlog import HEX_RUN, TextParser, encoding_of
+from receiver.stream import Batch
+
+log = logging.getLogger(__name__)
+
+PIECE = 64 << 10
+
+
+def is_beast(head: bytes) -> bool:
+    """Records back to back. In samples, one can turn up by chance but hardly several in a row."""
+    spans = [record.span() for record in beast.RECORD.finditer(head)]
+    chained = sum(one[1] == other[0] for one, other in itertools.pairwise(spans))
+    return chained >= 3 or 2 * sum(end - start for start, end in spans) > len(head)
+
+
+def has_frame_line(head: bytes) -> bool:
+    text = head.decode(encoding_of(head), "replace")
+    found = HEX_RUN.search(text)
+    return found is not None and is_text(text[max(found.start() - 8, 0) : found.end() + 8].encode())
+
+
+def is_text(head: bytes) -> bool:
+    text = "".join(head.decode(encoding_of(head), "replace").split())
+    return sum(c.isprintable() and c != "\ufffd" for c in text) >= 0.9 * len(text)
+
+
+def play_log(
+    name: str, reader: Reader, is_binary: bool, clock: LogClock, health: Health
+) -> Iterator[Batch]:
+    parser = (
+        beast.Parser()
+        if is_binary
+        else TextParser(encoding_of(reader.peek(200, lambda head: len(head) >= 4)))
+    )
+    skipped_before, found = health.skipped_lines, False
+    while True:
+        data = reader.read(PIECE)
+        frames = parser.feed(data)
+        health.skipped_lines = skipped_before + parser.skipped
+        batch = clock.batch(frames)
+        if frames and not found:
+            found = True
+            times = "no times" if batch.time is None else "times"
+            log.info(
+                "%s: a %s log of frames with %s", name, "Beast" if is_binary else "text", times
+            )
+        yield batch
+        if isinstance(parser, TextParser):
+            parser.check_length()
+        if not data:
+            break
+    if isinstance(parser, TextParser) and parser.unread_time:
+        log.warning(
+            "%s: cannot read a time such as %a. Use Unix seconds or ISO 8601",
+            name,
+            parser.unread_time,
+        )
+    if not found:
+        raise ReceiverError("no frames in it, and it is not IQ samples of any known kind")

@@ -1,0 +1,63 @@
+"""The times in a log: reading them, and making one steady clock of them."""
+
+import re
+
+from receiver.formats.ticks import seconds_of
+from receiver.sources.files.recording import unix_time
+from receiver.stream import Batch, Reception
+
+UNIX_FROM, UNIX_UNTIL = 3e8, 1e10  # 1979 to 2286; smaller numbers are seconds since some start
+OWN_ORIGIN_SECONDS = 3600.0  # a log that starts below this already counts from its source's start
+JUMP_SECONDS = 1.0  # a smaller step back is only frames out of order
+
+_NUMBER = re.compile(r"\d{1,22}(?:[.,]\d{0,20})?(?:e[-+]?\d{1,2})?", re.IGNORECASE)
+_GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f])\d{3}(?:\1\d{3})+(?:[.,]\d+)?")
+_YEAR_FIRST = re.compile(r"^(\d{4})[/.](\d\d)[/.](\d\d)")
+_DAY_FIRST = re.compile(r"^(\d\d?)\.(\d\d?)\.(\d{4})")
+_TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
+
+
+def parse_time(text: str) -> float | None:
+    """Seconds. A date such as 01/02/2024 is not guessed at."""
+    if grouped := _GROUPED.fullmatch(text):
+        text = text.replace(grouped[1], "")
+    if _NUMBER.fullmatch(text):
+        seconds = float(text.replace(",", "."))
+        scaled = (seconds / per_second for per_second in (1, 1e3, 1e4, 1e6, 1e9))
+        return next((each for each in scaled if each < UNIX_UNTIL), None)
+    if clock := _TIME_OF_DAY.fullmatch(text):
+        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    text = _YEAR_FIRST.sub(r"\1-\2-\3", text.removesuffix(" UTC"))
+    text = _DAY_FIRST.sub(lambda date: f"{date[3]}-{date[2]:0>2}-{date[1]:0>2}", text)
+    moment = unix_time(text) if ":" in text else None
+    return moment if moment is not None and UNIX_FROM <= moment < UNIX_UNTIL else None
+
+
+class LogClock:
+    """Gives each frame its time in the run. Where the log's clock jumps back, ours runs on."""
+
+    def __init__(self, start: float) -> None:
+        self.end = start
+        self._shift: float | None = None
+        self._epoch: float | None = None
+
+    def batch(self, frames: list[Reception]) -> Batch:
+        timed = [self._place(frame) for frame in frames]
+        return Batch(timed, None if self._shift is None else self.end, self._epoch)
+
+    def _place(self, frame: Reception) -> Reception:
+        stamp = frame.time if frame.time is not None else frame.timestamp
+        if stamp is None and frame.ticks is not None:
+            stamp = seconds_of(frame.ticks)
+        if stamp is None:
+            return frame
+        if self._shift is None and 0 <= stamp < OWN_ORIGIN_SECONDS:
+            self._shift = self.end
+        elif self._shift is None or stamp + self._shift < self.end - JUMP_SECONDS:
+            self._shift = self.end - stamp
+        # A float holds Unix time to a quarter of a microsecond.
+        time = max(round(stamp + self._shift, 6 if stamp >= UNIX_FROM else 9), 0.0)
+        self.end = max(time, self.end)
+        if frame.timestamp is not None:
+            self._epoch = frame.timestamp - time
+        return Reception(frame.data, time, frame.timestamp, frame.rssi_dbfs, frame.corrected_bits)

@@ -1,0 +1,105 @@
+"""Find a recording's rate by trying the usual ones on the stretches that have signal.
+
+Bits are a microsecond apart, so at a rate even 1 % off no frame checks: one frame settles it.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from demod import demodulate
+from demod.cutter import as_values
+from receiver.demodulation import prepare_kernels
+from receiver.sources.files.resample import Resampler
+
+USUAL_RATES = tuple(
+    round(1e6 * rate)
+    for rate in (
+        2,
+        2.4,
+        2.048,
+        2.56,
+        2.5,
+        2.88,
+        3,
+        3.2,
+        4,
+        5,
+        6,
+        8,
+        10,
+        12,
+        12.5,
+        16,
+        20,
+        2.16,
+        2.8,
+        9,
+        15,
+    )
+)
+BLOCK, RUN = 24, 4  # signal: four blocks of samples in a row, 48 us at the lowest rate,
+RISE = 2.0  # with this much more power than the quietest tenth
+CONTEXT = 112  # blocks kept on each side of it: a whole frame at the highest rate
+MOST_EXCERPT = 150_000
+FREE_TRIALS, SAMPLES_A_TRIAL = 6, 8_000_000  # which keeps a file of other signals quick
+LEAST_OFFSET = 0.04  # of the rate
+
+
+class Found(NamedTuple):
+    rate: float
+    offset: float
+
+
+def _excerpt(values: NDArray[Any]) -> tuple[NDArray[np.complex64], float] | None:
+    """The strongest stretches, and their mean frequency as a share of the rate."""
+    samples = as_values(values).astype(np.float32, copy=False).view(np.complex64)
+    samples = samples[: len(samples) // BLOCK * BLOCK].reshape(-1, BLOCK)
+    if len(samples) <= RUN:
+        return None
+    samples = samples - samples.mean()
+    parts = samples.view(np.float32)
+    power = np.einsum("ij,ij->i", parts, parts)
+    sustained = np.minimum.reduce([power[i : len(power) - RUN + i] for i in range(RUN)])
+    active = np.flatnonzero(sustained > RISE * np.quantile(power, 0.1))
+    if not len(active):
+        return None
+    kept, loud = np.zeros(len(power), bool), []
+    for block in active[np.argsort(-sustained[active])][:2000]:
+        if not kept[block] and kept.sum() * BLOCK < MOST_EXCERPT:
+            kept[max(block - CONTEXT, 0) : block + CONTEXT] = True
+            loud.append(block)
+    turn = (samples[loud, 1:] * samples[loud, :-1].conj()).sum()
+    return samples[kept].reshape(-1), float(np.angle(turn)) / (2 * np.pi)
+
+
+def _gives_frames(excerpt: NDArray[np.complex64], trial: Found) -> bool:
+    resampler = Resampler(*trial)
+    return bool(demodulate(resampler.feed(excerpt.view(np.float32), last=True), resampler.rate))
+
+
+class Probe:
+    """`offset` is None where the tuning is unknown; then the signal's own is tried as well."""
+
+    def __init__(self, likeliest: float, offset: float | None) -> None:
+        self._rates = (likeliest, *(rate for rate in USUAL_RATES if rate != likeliest))
+        self._offset = offset
+        self._credit = float(FREE_TRIALS)
+
+    def look(self, values: NDArray[Any]) -> Found | None:
+        self._credit += len(values) / 2 / SAMPLES_A_TRIAL
+        if self._credit < 1 or (stretch := _excerpt(values)) is None:
+            return None
+        self._credit -= 1
+        prepare_kernels()
+        excerpt, centre = stretch
+        for rate in self._rates:
+            offsets = [self._offset or 0.0]
+            if self._offset is None and abs(centre) > LEAST_OFFSET:
+                # Up to 300 kHz may be the transponders' own. Past that, the shift goes first.
+                offsets.insert(abs(centre * rate) < 300e3, round(centre * rate, -4))
+            for offset in offsets:
+                if abs(offset) < rate / 2 and _gives_frames(excerpt, Found(rate, offset)):
+                    return Found(rate, offset)
+        return None

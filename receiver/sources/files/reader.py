@@ -1,0 +1,123 @@
+"""The bytes of a file or a pipe, with a look ahead and with gzip undone."""
+
+import contextlib
+import os
+import select
+import stat
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterator
+
+from receiver.errors import ReceiverError
+
+PIECE = 1 << 20
+GATHER_SECONDS = 0.02  # a pipe is read for this long before its bytes are passed on
+GZIP_MAGIC = b"\x1f\x8b\x08"
+STANDARD_INPUT = "-"
+
+
+class Reader:
+    """Reads from an iterator of pieces, none of them empty."""
+
+    def __init__(self, pieces: Iterator[bytes], *, is_pipe: bool = False) -> None:
+        self.is_pipe = is_pipe
+        self.progress: Callable[[], float | None] = lambda: None
+        self._pieces = pieces
+        self._ahead = b""
+        self._failure: ReceiverError | None = None
+
+    def peek(self, size: int, enough: Callable[[bytes], bool] | None = None) -> bytes:
+        """The next `size` bytes, or fewer at the end or once `enough` says so."""
+        try:
+            while len(self._ahead) < size and not (enough and enough(self._ahead)):
+                if not (piece := next(self._pieces, b"")):
+                    break
+                self._ahead += piece
+        except ReceiverError as error:
+            if not self._ahead:
+                raise
+            self._failure = error  # raised once what came before it has been read
+        return self._ahead[:size]
+
+    def read(self, size: int = PIECE) -> bytes:
+        """Whatever comes next, up to `size` bytes. Empty at the end."""
+        if not self._ahead and self._failure:
+            raise self._failure
+        data = self._ahead or next(self._pieces, b"")
+        self._ahead = data[size:]
+        return data[:size]
+
+    def read_whole(self, size: int) -> bytes:
+        self.peek(size)
+        return self.read(size) if size else b""
+
+    def pieces(self, limit: int | None = None) -> Iterator[bytes]:
+        """The rest, or the next `limit` bytes."""
+        left = sys.maxsize if limit is None else limit
+        while left > 0 and (piece := self.read(min(left, PIECE))):
+            left -= len(piece)
+            yield piece
+
+    def wrap(self, pieces: Iterator[bytes]) -> "Reader":
+        """A reader of something made from this one."""
+        inner = Reader(pieces, is_pipe=self.is_pipe)
+        inner.progress = self.progress
+        return inner
+
+
+def _pieces(descriptor: int, is_pipe: bool) -> Iterator[bytes]:
+    while data := os.read(descriptor, PIECE):
+        parts, size, deadline = [data], len(data), time.monotonic() + GATHER_SECONDS
+        while is_pipe and size < PIECE and parts[-1] and (wait := deadline - time.monotonic()) > 0:
+            if select.select([descriptor], [], [], wait)[0]:
+                parts.append(os.read(descriptor, PIECE - size))
+                size += len(parts[-1])
+        yield b"".join(parts)
+
+
+def _inflate(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Each step gives at most one piece, however well the data was compressed."""
+    inflater = zlib.decompressobj(31)
+    for piece in pieces:
+        data, more = piece, True
+        while data or more:
+            if inflater.eof:
+                if not (data := data.lstrip(b"\0")):
+                    break
+                inflater = zlib.decompressobj(31)
+            saved = inflater.copy()
+            try:
+                plain = inflater.decompress(data, PIECE)
+            except zlib.error:
+                yield from _salvage(saved, data)
+                raise ReceiverError("the gzip data is damaged") from None
+            data = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
+            more = len(plain) == PIECE
+            if plain:
+                yield plain
+    if not inflater.eof:
+        raise ReceiverError("the gzip data is cut short")
+
+
+def _salvage(inflater: "zlib._Decompress", data: bytes) -> Iterator[bytes]:
+    """zlib drops a step's output on an error, so go over that step in small ones."""
+    with contextlib.suppress(zlib.error):
+        for start in range(0, len(data), 64):
+            if plain := inflater.decompress(data[start : start + 64]):
+                yield plain
+
+
+@contextlib.contextmanager
+def open_reader(path: str) -> Iterator[Reader]:
+    with open(
+        0 if path == STANDARD_INPUT else path, "rb", buffering=0, closefd=path != STANDARD_INPUT
+    ) as file:
+        status = os.fstat(file.fileno())
+        is_pipe = not stat.S_ISREG(status.st_mode)
+        reader = Reader(_pieces(file.fileno(), is_pipe), is_pipe=is_pipe)
+        if not is_pipe and status.st_size:
+            reader.progress = lambda: 1.0 if file.closed else file.tell() / status.st_size
+        if reader.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
+            reader = reader.wrap(_inflate(reader.pieces()))
+        yield reader

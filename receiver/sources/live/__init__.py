@@ -1,0 +1,1 @@
+"""Dongles, near or remote, kept running."""

@@ -1,0 +1,104 @@
+"""A dongle as a source."""
+
+import contextlib
+import functools
+import logging
+import math
+import time
+
+from receiver.address import Address
+from receiver.demodulation import prepare_kernels
+from receiver.errors import ReceiverError
+from receiver.health import Health
+from receiver.recorder import Recorder
+from receiver.sources.diagnosis import Diagnosis
+from receiver.sources.live.capture import Capture
+from receiver.sources.live.dongle import NO_DONGLE, DongleOpener, serials
+from receiver.sources.live.gain import AutoGain
+from receiver.sources.live.overload import Governor
+from receiver.sources.live.rtl_tcp import SCHEME, RtlTcp
+from receiver.sources.live.tuner import AUTO, Opener, Tuning
+from receiver.stream import Batch, Block, Items, Source
+
+log = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.1
+
+
+def opener_for(device: str) -> Opener:
+    if device.startswith(SCHEME):
+        return functools.partial(RtlTcp, Address.parse(device.removeprefix(SCHEME).rstrip("/")))
+    return DongleOpener(device)
+
+
+class Live(Source):
+    paced = live = True
+
+    def __init__(
+        self,
+        device: str,
+        tuning: Tuning,
+        health: Health,
+        seconds: float | None = None,
+        recorder: Recorder | None = None,
+    ) -> None:
+        super().__init__()
+        self._opener, self._tuning, self._health = opener_for(device), tuning, health
+        self._seconds, self._recorder = math.inf if seconds is None else seconds, recorder
+        self._diagnosis = Diagnosis(health)
+
+    def why_silent(self) -> str | None:
+        return self._diagnosis.cause()
+
+    def read(self) -> Items:
+        if isinstance(self._opener, DongleOpener) and not serials():
+            raise ReceiverError(NO_DONGLE)  # worth knowing before a long compile
+        prepare_kernels()
+        yield from self.samples()
+
+    def samples(self) -> Items:
+        """The same, for a caller that will not demodulate them."""
+        with contextlib.ExitStack() as stack:
+            if self._recorder:
+                self._recorder.prepare()
+                stack.callback(self._recorder.close)
+            capture = stack.enter_context(
+                contextlib.closing(Capture(self._opener, self._tuning, self._health))
+            )
+            self._health.source = capture.name
+            log.info(
+                "Listening to %s at %g MS/s, gain %s dB",
+                capture.name,
+                self._tuning.rate / 1e6,
+                self._health.gain_db,
+            )
+            yield from self._stream(capture)
+
+    def _stream(self, capture: Capture) -> Items:
+        governor, began, now = Governor(self._health), time.monotonic(), 0.0
+        auto_gain = AutoGain(capture.gains_db, self._health) if self._tuning.gain == AUTO else None
+        while now < self._seconds and not self.stopping.is_set():
+            block = capture.take(TICK_SECONDS)
+            if block is None:
+                if away := capture.time_while_away():
+                    now = away[0]
+                    yield Batch([], *away, checked=True)
+                elif not now and time.monotonic() - began > self._seconds + 1:
+                    raise ReceiverError(f"{capture.name} sends no samples. Plug it in again")
+                continue
+            now, block = block.end, self._trimmed(block)
+            governor.update(capture.backlog_seconds, now)
+            if auto_gain and (gain := auto_gain.next_gain(now)) is not None:
+                capture.wanted_gain = gain
+                log.info("Gain %s dB", gain)
+            if self._recorder:
+                self._recorder.write(block, self._health.gain_db, capture.name)
+            self._diagnosis.look(block.values)
+            yield block
+
+    def _trimmed(self, block: Block) -> Block:
+        if block.end <= self._seconds:
+            return block
+        return block._replace(
+            values=block.values[: 2 * max(round((self._seconds - block.time) * block.rate), 0)]
+        )
