@@ -1,5 +1,6 @@
 """What is known of each aircraft now."""
 
+from operator import attrgetter
 from typing import Any
 
 from decode import bds62
@@ -16,6 +17,7 @@ _FROM_RECORD = (
     *("callsign", "altitude_ft", "latitude", "longitude", "ground_speed_kt", "track_deg"),
     *("vertical_rate_fpm", "squawk", "on_ground", "emergency", "tcas_ra_active"),
 )
+_record_values = attrgetter(*_FROM_RECORD)
 # The latest message of each kind is kept whole, for the details that records leave out.
 _KINDS = {
     **dict.fromkeys(range(1, 5), "identification"),
@@ -58,8 +60,8 @@ class Aircraft:
             earlier = message.rssi_dbfs if self.rssi_dbfs is None else self.rssi_dbfs
             self.rssi_dbfs = 0.75 * earlier + 0.25 * message.rssi_dbfs
         latest = self._latest
-        for key in _FROM_RECORD:
-            if (value := getattr(message, key)) is not None:
+        for key, value in zip(_FROM_RECORD, _record_values(message), strict=True):
+            if value is not None:
                 latest[key] = value, now
         if message.tc is not None:
             latest["squitter"] = message, now
@@ -67,8 +69,8 @@ class Aircraft:
                 latest[kind] = message, now
             if message.tc == TARGET_TYPE_CODE and message.time is not None:
                 self._meter.add(message.time)
-        elif (register := details(message).get("bds")) and "bds_candidates" not in details(message):
-            latest[register] = message, now
+        elif message.df >= 20 and "bds_candidates" not in (found := details(message)):
+            latest[found.get("bds", "unknown register")] = message, now
 
     def get(self, key: str, now: float) -> Any:
         """A record's field by its name, or the latest message of a kind or Comm-B register."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from decode import bds62
 from decode.bds62.codings import Coding
 from decode.bds62.table import SUBTYPE, TYPE_CODE, Field, Row, row_for
-from decode.frame import ALL_CALL, OVERLAID, check, me_field
+from decode.frame import ALL_CALL, OVERLAID, me_field, read_frame
 from decode.message import TARGET_TYPE_CODE, Message
 
 _FORMATS = {
@@ -59,7 +59,7 @@ def _frame_rows(message: Message, data: bytes) -> list[Row]:
         rows.append(row(6, 8, "Control field" if message.df == 18 else "Capability"))
         rows.append(row(9, 32, "Address", message.icao))
     if message.df == ALL_CALL:
-        parity = f"checks, with interrogator code {check(data).crc}"
+        parity = f"checks, with interrogator code {read_frame(data, bds62.STANDARD).overlay}"
     if len(data) == 14:
         kinds = [kind for codes, kind in _TYPES.items() if message.tc in codes]
         rows.append(row(33, 88, "Message", "".join(kinds)))

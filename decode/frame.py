@@ -1,7 +1,9 @@
 """One frame on its own: check it, decode it, or build it."""
 
+import functools
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import pyModeS
 
@@ -12,6 +14,7 @@ from decode.message import TARGET_TYPE_CODE, Message, TargetState
 SQUITTERS, ALL_CALL = (17, 18), 11
 OVERLAID = (0, 4, 5, 16, 20, 21)  # the parity is XORed with the sender's address
 INTERROGATORS = 80
+REMEMBERED_FRAMES = 4096
 
 # DF18 control fields whose ME field is in ADS-B format.
 _ADSB_CONTROLS = (0, 1, 2, 5, 6)
@@ -55,7 +58,7 @@ def type_code(data: bytes) -> int | None:
     return data[4] >> 3 if df == 17 or (df == 18 and control in _ADSB_CONTROLS) else None
 
 
-def check(data: bytes) -> pyModeS.Message:
+def _check(data: bytes) -> pyModeS.Message:
     if len(data) not in (7, 14):
         raise FrameError(f"a frame has 7 or 14 bytes, not {len(data)}")
     df = data[0] >> 3
@@ -122,8 +125,15 @@ def _from_selected_intention(found: dict[str, Any]) -> dict[str, Any]:
     return values
 
 
-def interpret(data: bytes, parsed: pyModeS.Message, reading: str) -> Message:
-    """Decode a frame that passed `check`."""
+class Reading(NamedTuple):
+    overlay: int  # what the parity leaves: an address, an interrogator's code, or 0
+    fields: Mapping[str, Any]  # of a Message
+
+
+@functools.lru_cache(REMEMBERED_FRAMES)
+def read_frame(data: bytes, reading: str) -> Reading:
+    """Most replies repeat exactly, so the latest readings are kept. Raises FrameError."""
+    parsed = _check(data)
     df, tc = parsed.df, type_code(data)
     values: dict[str, Any] = {}
     if tc == TARGET_TYPE_CODE:  # never through pyModeS, which misreads subtype 0
@@ -133,14 +143,14 @@ def interpret(data: bytes, parsed: pyModeS.Message, reading: str) -> Message:
     elif tc is not None or df not in (ALL_CALL, 18):
         values = _from_pymodes(parsed.decode(), tc)
     icao = ("~" if df == 18 and _is_anonymous(data, tc) else "") + parsed.icao.lower()
-    on_ground = _on_ground(data, df, tc)
-    return Message(icao=icao, df=df, tc=tc, hex=data.hex().upper(), on_ground=on_ground, **values)
+    values.update(icao=icao, df=df, tc=tc, hex=data.hex().upper())
+    values["on_ground"] = _on_ground(data, df, tc)
+    return Reading(parsed.crc, values)
 
 
 def decode_frame(frame: str | bytes, *, layout: str = bds62.STANDARD) -> Message:
     """Decode one frame, given as hex or bytes. Raises FrameError if it is not intact."""
-    data = frame_bytes(frame)
-    return interpret(data, check(data), bds62.check_reading(layout))
+    return Message(**read_frame(frame_bytes(frame), bds62.check_reading(layout)).fields)
 
 
 def seal(payload: bytes, overlay: int = 0) -> bytes:

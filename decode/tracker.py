@@ -2,7 +2,7 @@
 
 from decode import bds62
 from decode.aircraft import Aircraft, Sky
-from decode.frame import OVERLAID, FrameError, check, frame_bytes, interpret
+from decode.frame import OVERLAID, FrameError, frame_bytes, read_frame
 from decode.message import TARGET_TYPE_CODE, Message, details
 from decode.position import Point
 from decode.recent import Recent
@@ -36,22 +36,21 @@ class Tracker:
         """Decode the next frame. None if it is rejected, which is counted."""
         now = self._sky.advance(self._sky.now + UNTIMED_STEP_SECONDS if time is None else time)
         try:
-            data = frame_bytes(frame)
-            parsed = check(data)
+            overlay, fields = read_frame(frame_bytes(frame), self._reading)
         except FrameError:
             self.damaged += 1
             return None
-        overlaid = parsed.df in OVERLAID
-        if overlaid and not self._trusted.get(parsed.icao.lower(), now):
+        overlaid = fields["df"] in OVERLAID
+        if overlaid and not self._trusted.get(fields["icao"], now):
             self.unconfirmed += 1
             return None
-        message = interpret(data, parsed, self._reading)
+        message = Message(**fields)
         message.time, message.timestamp = time, timestamp
         message.rssi_dbfs, message.corrected_bits = rssi_dbfs, corrected_bits
         aircraft = self._sky.heard(message.icao)
         if not overlaid:
             aircraft.sightings += 1
-            if (parsed.crc == 0 and not corrected_bits) or self._trusted.get(message.icao, now):
+            if (overlay == 0 and not corrected_bits) or self._trusted.get(message.icao, now):
                 self._trusted.put(message.icao, True, now)
                 aircraft.vouched_for = True
         self._join(message, aircraft, now)

@@ -25,7 +25,10 @@ HEADER = 32  # format, capability and address
 # The most risk that any one frame may carry. Nearly all carry far less.
 SQUITTER_RISK, ALL_CALL_RISK, OVERLAID_RISK = 1e-6, 3e-4, 1e-3
 STRANGER_RISK = 3e-6  # a wrong one nearly always has a made-up address, which is never listed
-FAMILIAR = 1e-3  # about the share of wrong codewords that pass continuity.py
+# A squitter that also passes continuity.py may carry more before that check. Of wrong codewords
+# it lets through about 1 in 1,500 from a clean burst, and 1 in 30 from others.
+FAMILIAR_RISK, FAMILIAR_CLEAN_RISK = 1e-3, 5e-3
+CLEAN_DISTURBANCE = 0.03
 
 # How often the model does not fit: a clean burst, and one read from magnitudes.
 MISFIT, MAGNITUDE_MISFIT = 0.1, 1.0
@@ -76,9 +79,8 @@ def pin_header(state: Record, burst: Record, place: int) -> float:
         if signs[bit + 1] * burst.llr[bit] < -HEARD_BIT:
             signs[bit + 1] *= -1
     write_field(signs, 8, 24, state.trust.address[place])
-    return (
-        HEADER * math.log(2) - surprise(burst, signs, 0, HEADER) - state.search.target_cost[place]
-    )
+    cost = surprise(burst, signs, 0, HEADER) + f32(state.search.target_cost[place])
+    return HEADER * math.log(2) - cost
 
 
 @kernel
@@ -101,8 +103,10 @@ def from_trusted_sender(state: Record, burst: Record) -> bool:
     if burst.bits == SHORT:
         return risk(cost, lead, misfit) < ALL_CALL_RISK
     me = read_field(search.best, HEADER, 56)
-    familiar = trusted.is_familiar(state.trust, place, me, burst.start_us)
-    return risk(cost, lead, misfit) * (FAMILIAR if familiar else 1) < SQUITTER_RISK
+    if not trusted.is_familiar(state.trust, place, me, burst.start_us):
+        return risk(cost, lead, misfit) < SQUITTER_RISK
+    clean = burst.coherent and burst.disturbance < CLEAN_DISTURBANCE
+    return risk(cost, lead, misfit) < (FAMILIAR_CLEAN_RISK if clean else FAMILIAR_RISK)
 
 
 @kernel

@@ -62,7 +62,7 @@ def insert_trigger(chunk: Record, count: int, at: int, strength: float) -> int:
 @kernel
 def find_preambles(chunk: Record, least_level: float, least_contrast: float) -> int:
     """List the preambles. `least_level` is relative to the noise, the contrast to the level."""
-    contrast, count = chunk.contrast, 0
+    contrast, count = chunk.scratch, 0
     scan_contrast(chunk.magnitude, contrast)
     for block in range(FIRST_BLOCK, END_BLOCK):
         level = sustained_level(chunk.level, block, 3)

@@ -6,10 +6,13 @@ reads and writes consecutive memory, which is what lets the loop vectorise.
 
 import math
 
+import numpy as np
+
 from demod.jit import Floats, Ints, Record, f32, kernel
 from demod.layout import BLOCK, BLOCKS, GROUP_POINTS, GROUPS
 from demod.vecmath import clamp, quiet_mean, total
 
+PAIRS = GROUP_POINTS // 2
 NOISE_REACH = 1.3  # blocks of noise alone stay within this factor of their mean
 LOWEST_NOISE = 1e-7  # of full scale, so that silence divides by something
 
@@ -45,24 +48,34 @@ def dc_offset(values: Floats) -> float:
 
 
 @kernel
-def filter_onto_grid(front: Record, chunk: Record, scale: float, out: Floats) -> None:
-    planes, count = chunk.planes, front.per_group
-    offset = dc_offset(planes[0, :GROUPS]) * scale
-    for point in range(GROUP_POINTS):
-        first, taps, row = front.first_tap[point], front.taps[point], chunk.filtered[point]
-        x0, t0 = planes[first % count, first // count :], taps[0] * scale
-        x1, t1 = planes[(first + 1) % count, (first + 1) // count :], taps[1] * scale
-        x2, t2 = planes[(first + 2) % count, (first + 2) // count :], taps[2] * scale
-        x3, t3 = planes[(first + 3) % count, (first + 3) // count :], taps[3] * scale
-        x4, t4 = planes[(first + 4) % count, (first + 4) // count :], taps[4] * scale
-        x5, t5 = planes[(first + 5) % count, (first + 5) // count :], taps[5] * scale
-        for g in range(GROUPS):
-            early = t0 * x0[g] + t1 * x1[g] + t2 * x2[g]
-            row[g] = early + t3 * x3[g] + t4 * x4[g] + t5 * x5[g] - offset
-    filtered = chunk.filtered
+def filter_phase(front: Record, planes: Floats, point: int, scale: float, out: Floats) -> None:
+    """One point of every group."""
+    first, taps, count = front.first_tap[point], front.taps[point], front.per_group
+    x0, t0 = planes[first % count, first // count :], taps[0] * scale
+    x1, t1 = planes[(first + 1) % count, (first + 1) // count :], taps[1] * scale
+    x2, t2 = planes[(first + 2) % count, (first + 2) // count :], taps[2] * scale
+    x3, t3 = planes[(first + 3) % count, (first + 3) // count :], taps[3] * scale
+    x4, t4 = planes[(first + 4) % count, (first + 4) // count :], taps[4] * scale
+    x5, t5 = planes[(first + 5) % count, (first + 5) // count :], taps[5] * scale
     for g in range(GROUPS):
-        for point in range(GROUP_POINTS):
-            out[GROUP_POINTS * g + point] = filtered[point, g]
+        out[g] = t0 * x0[g] + t1 * x1[g] + t2 * x2[g] + t3 * x3[g] + t4 * x4[g] + t5 * x5[g]
+
+
+@kernel
+def filter_onto_grid(front: Record, chunk: Record, scale: float, out: Floats) -> None:
+    """Points are put back in order two at a time: five streams vectorise, and ten do not."""
+    offset = dc_offset(chunk.planes[0, :GROUPS]) * scale
+    even, odd = chunk.phases[0], chunk.phases[1]
+    for pair in range(PAIRS):
+        filter_phase(front, chunk.planes, 2 * pair, scale, even)
+        filter_phase(front, chunk.planes, 2 * pair + 1, scale, odd)
+        row = chunk.scratch[2 * GROUPS * pair :]
+        for g in range(GROUPS):
+            row[2 * g], row[2 * g + 1] = even[g] - offset, odd[g] - offset
+    pairs, ordered = chunk.scratch[:].view(np.uint64), out.view(np.uint64)
+    for g in range(GROUPS):
+        for pair in range(PAIRS):
+            ordered[PAIRS * g + pair] = pairs[GROUPS * pair + g]
 
 
 @kernel
@@ -80,7 +93,8 @@ def measure(chunk: Record, first_block: int, end_block: int) -> None:
 @kernel
 def load(front: Record, cu8: Ints, cf32: Floats, chunk: Record) -> None:
     """Fill a chunk from interleaved I and Q, given as bytes or as floats. The other is empty."""
-    for part, out in enumerate((chunk.re, chunk.im)):
+    for part in range(2):
+        out = chunk.im[:] if part else chunk.re[:]
         if len(cu8):
             deal(cu8, part, front.per_group, chunk.planes)
         else:

@@ -35,7 +35,8 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         compiled = None
         try:
-            compiled = super().load_overload(sig, target_context)
+            # numba's own method first imports its whole library, which only compiling needs.
+            compiled = self._load_overload(sig, target_context)
         except Exception:  # unpickling a cut file can raise nearly anything
             with contextlib.suppress(OSError):
                 self.flush()

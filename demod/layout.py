@@ -56,9 +56,9 @@ CHUNK = np.dtype(
         ("re", "f4", POINTS),
         ("im", "f4", POINTS),
         ("magnitude", "f4", POINTS),
-        ("contrast", "f4", POINTS),
+        ("scratch", "f4", POINTS),
         ("planes", "f4", (MOST_PER_GROUP, GROUPS + 16)),
-        ("filtered", "f4", (GROUP_POINTS, GROUPS)),
+        ("phases", "f4", (2, GROUPS)),
         ("level", "f4", BLOCKS),
         ("claim", "f4", SPAN_US),  # the strength of the burst that explains this microsecond
         ("tried", "u1", POINTS),

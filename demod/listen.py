@@ -24,11 +24,11 @@ from demod.layout import (
 )
 
 # A trigger's least level over the noise, and its preamble's least strength over that level.
-DEEP_LEVEL, DEEP_CONTRAST = 1.3, 0.58  # frames from about 4 dB
-FAST_LEVEL, FAST_CONTRAST = 2.0, 0.8  # frames from about 10 dB
+DEEP_LEVEL, DEEP_CONTRAST = 1.25, 0.48  # frames from about 4 dB
+FAST_LEVEL, FAST_CONTRAST = 2.7, 0.7  # frames from about 11 dB
 DEEP_ROUNDS = 2
 
-CLAIM_MARGIN = 1.15  # a trigger inside another burst must be this much stronger than it
+CLAIM_MARGIN = 1.05  # a trigger inside another burst must be this much stronger than it
 RESIDUE = 0.1  # of a subtracted burst's amplitude: anything weaker may be what is left of it
 HOPELESS = 22.0  # a burst with more doubt than this cannot pass the judge
 SURE_PER_BIT = 0.03  # a burst with less doubt is subtracted even if its parity cannot be checked,

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from demod.layout import FRONT_END, GRID, GROUP_POINTS, GROUP_US, TAPS
 
-CUTOFF = 0.45
+CUTOFF = 0.435  # a little under: a filter that is too wide loses more than one too narrow
 FILTER_HALF_WIDTH = 4  # samples
 
 

@@ -14,9 +14,17 @@ from demod.layout import BURST, CHUNK, FRAME, MOST_ATTEMPTS, WORK
 from demod.listen import listen
 from demod.pulse import design_front_end
 
+CACHE_LINE = 64
 _NO_BYTES, _NO_FLOATS = np.empty(0, np.uint8), np.empty(0, np.float32)
 _front_end = functools.cache(design_front_end)
 _idle_workspaces: list[tuple[NDArray[Any], NDArray[Any]]] = []  # one for each thread at work
+
+
+def _aligned(record: np.dtype[Any]) -> NDArray[Any]:
+    """One zeroed record that starts on a cache line, so that vector loads do not straddle two."""
+    space = np.zeros(record.itemsize + CACHE_LINE, np.uint8)
+    start = -space.ctypes.data % CACHE_LINE
+    return space[start : start + record.itemsize].view(record)
 
 
 class Heard(NamedTuple):
@@ -29,7 +37,7 @@ def hear(piece: Piece, effort: Effort) -> Heard:
     try:
         chunk, work = _idle_workspaces.pop()
     except IndexError:
-        chunk, work = np.zeros(1, CHUNK), np.zeros(1, WORK)
+        chunk, work = _aligned(CHUNK), _aligned(WORK)
     front = _front_end(piece.rate / 1e6)
     # numba would compile again for an array that is read-only or unaligned.
     values = np.require(piece.values, requirements=("C", "A", "W"))
@@ -49,7 +57,7 @@ class Judge:
     """Turns what was heard into frames. It must be given the pieces in order."""
 
     def __init__(self) -> None:
-        self._state = np.zeros(1, JUDGE)
+        self._state = _aligned(JUDGE)
 
     def frames(self, heard: Heard) -> list[Frame]:
         found = np.empty(len(heard.bursts), FRAME)
@@ -72,3 +80,9 @@ def warm_up() -> None:
     cutter = Cutter(DEFAULT_RATE)
     cutter.cut(np.zeros(2, np.uint8))
     Judge().frames(hear(cutter.finish()[0], "fast"))
+
+
+def is_compiling() -> bool:
+    """Whether the cache has failed to give a kernel."""
+    entry_points: tuple[Any, ...] = (listen, judge)
+    return any(each.stats.cache_misses for each in entry_points)

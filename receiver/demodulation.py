@@ -1,5 +1,6 @@
 """Blocks of samples to batches of frames, on all cores, with the same result as on one."""
 
+import functools
 import logging
 import os
 import threading
@@ -21,7 +22,6 @@ log = logging.getLogger(__name__)
 
 MOST_THREADS = 8  # past this the judge and the decoder, which run in order, set the pace
 PIECES_AHEAD = 3  # for each thread
-CACHED_LOAD_SECONDS = 1.5
 
 
 def usable_cores() -> int:
@@ -29,16 +29,19 @@ def usable_cores() -> int:
     return min(cores or 1, MOST_THREADS)
 
 
+@functools.cache
 def prepare_kernels() -> None:
     """Load or compile them, on a thread so that Ctrl-C is still heard."""
-    from demod.stages import warm_up
+    from demod.stages import is_compiling, warm_up
 
     loader = threading.Thread(target=warm_up, name="compile", daemon=True)
     loader.start()
-    loader.join(CACHED_LOAD_SECONDS)
+    while loader.is_alive() and not is_compiling():
+        loader.join(0.05)
     if loader.is_alive():
         log.info("Compiling the demodulator for this CPU. It takes a minute or more, once.")
-        loader.join()
+    while loader.is_alive():
+        loader.join(0.05)
 
 
 def _reception(frame: Frame, epoch: float | None) -> Reception:
@@ -54,7 +57,8 @@ class _Demodulation:
         self._health, self._hear, self._judge = health, hear, Judge()
         self._threads = usable_cores()
         self._pool = ThreadPoolExecutor(self._threads, "demod")
-        self._in_hand: deque[tuple[Future[Heard], float, float | None]] = deque()
+        self._in_order = ThreadPoolExecutor(1, "judge")
+        self._in_hand: deque[Future[Batch]] = deque()
         self._cutter: Cutter | None = None
         self._last: Block | None = None
 
@@ -76,21 +80,24 @@ class _Demodulation:
         yield from self._collect(0)
 
     def close(self) -> None:
+        self._in_order.shutdown(cancel_futures=True)
         self._pool.shutdown(cancel_futures=True)
 
     def _submit(self, pieces: "list[Piece]", block: Block) -> None:
         for piece in pieces:
             heard = self._pool.submit(self._hear, piece, self._health.effort)
-            self._in_hand.append((heard, min(piece.end, block.end), block.epoch))
+            self._in_hand.append(self._in_order.submit(self._judged, heard, piece.end, block))
+
+    def _judged(self, future: "Future[Heard]", end: float, block: Block) -> Batch:
+        heard = future.result()
+        if end < block.end or self._health.noise_dbfs is None:  # not padded with silence
+            self._health.noise_dbfs = heard.noise_dbfs
+        frames = [_reception(frame, block.epoch) for frame in self._judge.frames(heard)]
+        return Batch(frames, min(end, block.end), block.epoch, checked=True)
 
     def _collect(self, leave: int) -> Iterator[Batch]:
         while len(self._in_hand) > leave:
-            future, end, epoch = self._in_hand.popleft()
-            heard = future.result()
-            if end < (self._last.end if self._last else 0) or self._health.noise_dbfs is None:
-                self._health.noise_dbfs = heard.noise_dbfs  # not from a piece padded with silence
-            frames = [_reception(frame, epoch) for frame in self._judge.frames(heard)]
-            yield Batch(frames, end, epoch, checked=True)
+            yield self._in_hand.popleft().result()
 
 
 def _continues(last: Block, block: Block) -> bool:

@@ -44,12 +44,15 @@ class Health:
     def count(self, frames: list[Reception], now: float) -> None:
         self.time = now
         self.frames += len(frames)
-        self.by_format.update(frame.data[0] >> 3 for frame in frames)
-        self.target_states += sum(type_code(frame.data) == TARGET_TYPE_CODE for frame in frames)
-        self.repaired += sum(bool(frame.corrected_bits) for frame in frames)
-        if levels := [frame.rssi_dbfs for frame in frames if frame.rssi_dbfs is not None]:
+        if frames:
+            data, _, _, rssi, corrected, _ = zip(*frames, strict=True)
+            self.by_format.update([each[0] >> 3 for each in data])
+            likely = (each for each in data if each[4] >> 3 == TARGET_TYPE_CODE)
+            self.target_states += sum(type_code(each) is not None for each in likely)
+            self.repaired += sum(map(bool, corrected))
+            levels = [level for level in rssi if level is not None]
             self.levels.extend(levels)
-            self.strong += sum(level > STRONG_DBFS for level in levels)
+            self.strong += len([level for level in levels if level > STRONG_DBFS])
         if now - self._counts[-1][0] >= RATE_SECONDS / 5 or self.signal_dbfs is None:
             self._refresh_averages(now)
 

@@ -1,5 +1,6 @@
 """Run one command, and word whatever stops it."""
 
+import gc
 import importlib
 import logging
 import os
@@ -46,6 +47,10 @@ def main() -> None:
     signals.interrupt_on_signals()
     # Nothing here uses BLAS, whose idle threads would spin on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Start-up makes many objects that live for ever, and the pipeline makes no cycles.
+    gc.set_threshold(100_000)
+    # A demodulating thread needs the GIL for a moment between pieces, and should not wait 5 ms.
+    sys.setswitchinterval(0.0005)
     # Every output is closed by now. A normal exit would wait on, or crash under, a thread that
     # is still compiling or stuck in a hung dongle.
     os._exit(run(sys.argv[1:]))

@@ -42,7 +42,7 @@ USUAL_RATES = tuple(
 BLOCK, RUN = 24, 4  # signal: four blocks of samples in a row, 48 us at the lowest rate,
 RISE = 2.0  # with this much more power than the quietest tenth
 CONTEXT = 112  # blocks kept on each side of it: a whole frame at the highest rate
-MOST_EXCERPT = 150_000
+MOST_EXCERPT = 120_000
 FREE_TRIALS, SAMPLES_A_TRIAL = 6, 8_000_000  # which keeps a file of other signals quick
 LEAST_OFFSET = 0.04  # of the rate
 
@@ -65,9 +65,9 @@ def _excerpt(values: NDArray[Any]) -> tuple[NDArray[np.complex64], float] | None
     active = np.flatnonzero(sustained > RISE * np.quantile(power, 0.1))
     if not len(active):
         return None
-    kept, loud = np.zeros(len(power), bool), []
-    for block in active[np.argsort(-sustained[active])][:2000]:
-        if not kept[block] and kept.sum() * BLOCK < MOST_EXCERPT:
+    kept, loud = np.zeros(len(power), bool), list[int]()
+    for block in active[np.argsort(-sustained[active])][:2000].tolist():
+        if not kept[block] and 2 * CONTEXT * BLOCK * len(loud) < MOST_EXCERPT:
             kept[max(block - CONTEXT, 0) : block + CONTEXT] = True
             loud.append(block)
     turn = (samples[loud, 1:] * samples[loud, :-1].conj()).sum()
