@@ -3,6 +3,7 @@
 from decode.message import TargetState
 
 STANDARD_HPA = 1013.25
+ALWAYS_STANDARD_FT = 18_000  # the highest transition altitude in wide use
 _MODES = ("autopilot", "vnav", "altitude_hold", "approach", "lnav")
 
 
@@ -24,6 +25,15 @@ def is_standard_pressure(state: TargetState) -> bool:
 def indicated_altitude(pressure_altitude_ft: float, setting_hpa: float) -> float:
     """What an altimeter shows on this setting: about 27 ft more for each hPa above standard."""
     return pressure_altitude_ft - 145_442 * (1 - float((setting_hpa / STANDARD_HPA) ** 0.190263))
+
+
+def cockpit_altitude(pressure_altitude_ft: int | None, state: TargetState | None) -> int | None:
+    """The altitude on the crew's own setting, which is what their selected altitude is on."""
+    if pressure_altitude_ft is None or pressure_altitude_ft > ALWAYS_STANDARD_FT:
+        return pressure_altitude_ft
+    if state is None or state.baro_setting_hpa is None or is_standard_pressure(state):
+        return pressure_altitude_ft
+    return round(indicated_altitude(pressure_altitude_ft, state.baro_setting_hpa) / 25) * 25
 
 
 def engaged_modes(state: TargetState) -> list[str] | None:

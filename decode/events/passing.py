@@ -4,12 +4,11 @@ A selected altitude is not a clearance, and the reported altitude is on standard
 the crew may not be. docs/events.md lists the cases that are passed over.
 """
 
-from decode.cockpit import dialled_altitude, indicated_altitude
+from decode.cockpit import ALWAYS_STANDARD_FT, dialled_altitude, indicated_altitude
 from decode.events.event import Finding, Thresholds
 from decode.events.motion import Motion
 from decode.message import Message
 
-ALWAYS_STANDARD_FT = 18_000  # the highest transition altitude in wide use
 PRESSURE_EXTREMES_HPA = (965.0, 1050.0)
 APPROACHED_FT = 100
 LONGEST_SILENCE_SECONDS = 30.0  # in a longer one it may have levelled off unseen

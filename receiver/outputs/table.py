@@ -30,7 +30,7 @@ def _known(value: Any, form: str) -> str:
 def _altitude(view: View) -> str:
     rate = view["vertical_rate_fpm"] or 0
     trend = "↑" if rate > CLIMB_FPM else "↓" if rate < -CLIMB_FPM else " "
-    return ("ground" if view["on_ground"] else _known(view["altitude_ft"], "{:,}")) + trend
+    return f"{trend} {'ground' if view['on_ground'] else _known(view['altitude_ft'], '{:,}'):>6}"
 
 
 def _selected(view: View) -> str:
@@ -49,8 +49,8 @@ class _Column(NamedTuple):
 _COLUMNS = (
     _Column("Callsign", lambda v: v["callsign"] or v["icao"], right=False, style="bold"),
     _Column("ICAO", lambda v: v["icao"], right=False, style="dim", from_width=90),
-    _Column("Alt ft ", _altitude),
-    _Column("Selected ft", _selected, style="cyan"),
+    _Column("Alt ft", _altitude),
+    _Column("Selected ft", _selected, right=False, style="cyan"),
     _Column("Hdg", lambda v: words.degrees(v["heading_deg"]), style="cyan"),
     _Column("Baro", lambda v: v["baro"].removesuffix(" hPa")),
     _Column(
@@ -59,8 +59,8 @@ _COLUMNS = (
         right=False,
         style="green",
     ),
-    _Column("Kt", lambda v: _known(v["ground_speed_kt"], "{:.0f}"), from_width=112),
-    _Column("Layout", lambda v: v["layout"] or UNKNOWN, right=False, from_width=100),
+    _Column("Kt", lambda v: _known(v["ground_speed_kt"], "{:.0f}"), from_width=110),
+    _Column("Layout", lambda v: v["layout"] or UNKNOWN, right=False, from_width=97),
     _Column("Every", lambda v: _known(v["interval_s"], "{:.2f} s"), from_width=106),
     _Column("dBFS", lambda v: _known(v["rssi_dbfs"], "{:.0f}"), from_width=70),
     _Column("Age", lambda v: f"{v['age_s']:.0f} s", from_width=64),

@@ -4,14 +4,14 @@ from typing import Any
 
 from decode import Event, TargetState
 from decode.aircraft import Aircraft
-from decode.cockpit import dialled_altitude, dialled_heading
+from decode.cockpit import cockpit_altitude, dialled_altitude, dialled_heading
 from decode.events.alerts import EMERGENCY_SQUAWKS
 from decode.interval import REQUIRED_SECONDS, is_as_required
 from receiver.health import Health
 from receiver.outputs import words
 
 _AS_THEY_ARE = (
-    *("callsign", "altitude_ft", "latitude", "longitude", "ground_speed_kt", "track_deg"),
+    *("callsign", "latitude", "longitude", "ground_speed_kt", "track_deg"),
     *("vertical_rate_fpm", "squawk", "on_ground"),
 )
 _NO_TARGET = TargetState()
@@ -35,6 +35,7 @@ def aircraft_view(aircraft: Aircraft, now: float) -> dict[str, Any]:
     by_comm_b = target is not _NO_TARGET and target.layout is None
     return {key: aircraft.get(key, now) for key in _AS_THEY_ARE} | {
         "icao": aircraft.icao,
+        "altitude_ft": cockpit_altitude(aircraft.get("altitude_ft", now), target),
         "selected_ft": None if selected is None else dialled_altitude(selected),
         "selected_by": "Comm-B" if by_comm_b else words.altitude_source(target),
         "heading_deg": None if heading is None else dialled_heading(heading),

@@ -57,12 +57,9 @@ def baro(state: TargetState) -> str:
     return "STD" if is_standard_pressure(state) else f"{state.baro_setting_hpa:.0f} hPa"
 
 
-def mode_names(modes: list[str] | None) -> str:
-    return UNKNOWN if modes is None else " ".join(_MODES[mode] for mode in modes) or "off"
-
-
 def modes(state: TargetState) -> str:
-    return mode_names(engaged_modes(state))
+    engaged = engaged_modes(state)
+    return UNKNOWN if engaged is None else " ".join(_MODES[mode] for mode in engaged) or "off"
 
 
 def emergency(kind: str) -> str:
@@ -92,7 +89,8 @@ def sentence(event: Event) -> str:
             now, was = (baro(TargetState(baro_setting_hpa=hpa)) for hpa in (after, before))
             return f"set baro {now}, was {was}"
         case "mode_changed":
-            return f"modes {mode_names(after)}, were {mode_names(before)}"
+            changes = [f"{_MODES[mode]} on" for mode in after if mode not in before]
+            return ", ".join(changes + [f"{_MODES[m]} off" for m in before if m not in after])
         case "passed_selected_altitude":
             return f"passed selected altitude {selected_feet(before)}, now {feet(after)}"
         case "baro_mismatch":

@@ -8,7 +8,7 @@ from typing import Any
 
 from decode import Event
 from decode.aircraft import KEPT_SECONDS, Aircraft
-from decode.cockpit import dialled_altitude, indicated_altitude, is_standard_pressure
+from decode.cockpit import cockpit_altitude, dialled_altitude
 from decode.explain import explain
 from decode.recent import Recent
 from receiver.outputs.view import aircraft_view, event_view, health_view
@@ -32,15 +32,13 @@ class _History:
     def add(self, aircraft: Aircraft, now: float) -> None:
         target, altitude = aircraft.target(now), aircraft.get("altitude_ft", now)
         selected = target.selected_altitude_ft if target else None
-        if (
-            target
-            and target.baro_setting_hpa
-            and altitude is not None
-            and not is_standard_pressure(target)
-        ):
-            altitude = round(indicated_altitude(altitude, target.baro_setting_hpa))
         point = aircraft.get("latitude", now), aircraft.get("longitude", now)
-        row = now, altitude, None if selected is None else dialled_altitude(selected), *point
+        row = (
+            now,
+            cockpit_altitude(altitude, target),
+            None if selected is None else dialled_altitude(selected),
+            *point,
+        )
         self._values.extend(math.nan if value is None else value for value in row)
         del self._values[: -MOST_POINTS * len(COLUMNS)]
         self.last = now

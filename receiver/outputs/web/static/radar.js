@@ -10,6 +10,10 @@ const PICK_PX = 24;
 const RADIANS = Math.PI / 180;
 
 const wrap = (degrees) => ((degrees + 540) % 360) - 180;
+const polar = (x, y) => (degrees, distance) => ({
+  x: x + distance * Math.sin(degrees * RADIANS),
+  y: y - distance * Math.cos(degrees * RADIANS),
+});
 const overlap = (a, b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h;
 
 // Nautical miles east and north of the centre.
@@ -69,6 +73,7 @@ export class Radar {
       .filter(({ x, y }) => x > 0 && x < width && y > 0 && y < height);
     for (const blip of this.#blips) this.#drawAircraft(blip, project, blip.aircraft.icao === chosen);
     const taken = this.#blips.map(({ x, y }) => ({ x: x - 6, y: y - 6, w: 12, h: 12 }));
+    taken.push({ x: width - 48, y: 0, w: 48, h: 124 }); // the zoom buttons
     for (const blip of this.#blips) this.#drawLabel(blip, taken, rank(blip.aircraft) < 2, width, height);
   }
 
@@ -105,7 +110,7 @@ export class Radar {
 
   #drawRings(x, y, radius) {
     const pen = this.#pen;
-    const at = (degrees, distance) => ({ x: x + distance * Math.sin(degrees * RADIANS), y: y - distance * Math.cos(degrees * RADIANS) });
+    const at = polar(x, y);
     Object.assign(pen, { strokeStyle: this.#colours.line, fillStyle: this.#colours.dim, textAlign: "center", textBaseline: "middle" });
     for (let ring = 1; ring <= 2 * RINGS; ring++) {
       pen.beginPath();
@@ -122,7 +127,7 @@ export class Radar {
 
   #drawAircraft({ aircraft, x, y }, project, isChosen) {
     const pen = this.#pen;
-    const at = (degrees, distance) => ({ x: x + distance * Math.sin(degrees * RADIANS), y: y - distance * Math.cos(degrees * RADIANS) });
+    const at = polar(x, y);
     pen.lineWidth = 1.5;
     if (isChosen) {
       pen.fillStyle = this.#colours.chosen;
@@ -153,10 +158,14 @@ export class Radar {
     const now = (aircraft.altitude_ft === null ? "---" : hundreds(aircraft.altitude_ft)) + trend(aircraft);
     const selected = aircraft.selected_ft === null ? "" : `→${hundreds(aircraft.selected_ft)}`;
     const [w, h] = [Math.max(pen.measureText(name).width, pen.measureText(now + selected).width) + 2, 2 * LINE_PX];
-    const corners = [[9, -h - 2], [9, 4], [-w - 9, -h - 2], [-w - 9, 4]]
+    const corners = [[9, -h - 2], [9, 4], [-w - 9, -h - 2], [-w - 9, 4], [-w / 2, 10], [-w / 2, -h - 10], [12, -h / 2], [-w - 12, -h / 2]]
       .map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h }))
       .filter((box) => box.x > 0 && box.y > 0 && box.x + w < width && box.y + h < height);
-    if (aircraft.heading_deg !== null && aircraft.heading_deg < 180) corners.reverse(); // away from the heading line
+    if (aircraft.heading_deg !== null) {
+      const [east, north] = [Math.sin(aircraft.heading_deg * RADIANS), Math.cos(aircraft.heading_deg * RADIANS)];
+      const alongHeading = (box) => (box.x + w / 2 - x) * east - (box.y + h / 2 - y) * north;
+      corners.sort((a, b) => alongHeading(a) - alongHeading(b));
+    }
     const box = corners.find((corner) => !taken.some((other) => overlap(corner, other))) ?? (isForced && corners[0]);
     if (!box) return;
     taken.push(box);

@@ -1,0 +1,65 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import standin
+
+ROOT = Path(__file__).parent.parent
+REAL_DATA = "REAL_RECORDINGS"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long", settings.get_profile("seeded"), derandomize=False, max_examples=20_000
+)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Compile once, before the workers and the commands that they run all try to."""
+    if not hasattr(config, "workerinput"):
+        from demod.stages import warm_up
+
+        warm_up()
+
+
+def absent(what):
+    if os.getenv("NO_SKIPS"):
+        pytest.fail(what)
+    pytest.skip(what)
+
+
+@pytest.fixture(scope="session")
+def real():
+    if not os.getenv(REAL_DATA):
+        absent(f"{REAL_DATA} does not name a folder of off-air recordings (docs/development.md)")
+    return Path(os.environ[REAL_DATA]).resolve()
+
+
+@pytest.fixture(scope="session")
+def program():
+    return lambda name: shutil.which(name) or absent(f"{name} is not installed")
+
+
+@pytest.fixture(scope="session")
+def recording():
+    return ROOT / "recordings" / "do260b.sigmf-data"
+
+
+@pytest.fixture(scope="session")
+def standin_library(tmp_path_factory, program):
+    program("cc")
+    return standin.build(tmp_path_factory.mktemp("library"))
+
+
+@pytest.fixture
+def dongle(standin_library, tmp_path_factory, recording):
+    return standin.StandIn(standin_library, tmp_path_factory.mktemp("dongle"), recording)

@@ -1,0 +1,104 @@
+"""The page, in a real browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from receiver.simulator.traffic import Traffic
+from tests.support.running import Running, free_port
+
+expect.set_options(timeout=30_000)
+
+
+def log_of(traffic, seconds):
+    sent = [each for second in range(seconds) for each in traffic.until(second + 1)]
+    return "".join(f"{each.time:.6f},{each.data.hex()}\n" for each in sent).encode()
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    page, problems = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on(
+        "request",
+        lambda request: request.url.startswith("http://127.0.0.1:") or problems.append(request.url),
+    )
+    page.problems = problems
+    yield page
+    page.close()
+    assert problems == []
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    path = tmp_path_factory.mktemp("page") / "<img src=x onerror=alert(1)>.csv"
+    path.write_bytes(log_of(Traffic(1, 6, staged=True), 60))
+    with Running("replay", path, "-o", "none", "--http-port", "0") as command:
+        command.await_saying("has finished")
+        yield command
+
+
+def test_a_finished_replay_shows_everything(page, finished):
+    page.goto(finished.url)
+    expect(page.locator("#status")).to_contain_text("Replay finished · <img src=x")
+    expect(page.locator("#rows tr")).to_have_count(14)
+    expect(page.locator("#health")).to_contain_text("1002 hPa")
+    page.get_by_role("button", name=re.compile("passed selected altitude")).click()
+    expect(page.locator("#name")).to_have_text("SIM111")
+    expect(page.locator("#windows")).to_contain_text("12000")
+    expect(page.get_by_label("AP on")).to_be_visible()
+    expect(page.locator("#chart .mark.alert")).to_have_count(1)
+    expect(page.locator("#fields")).to_contain_text("12000 ft")
+    expect(page.locator("#facts")).to_contain_text(re.compile(r"DO-260B · every 1\.2\d s"))
+
+
+def test_sorting_searching_and_the_keyboard(page, finished):
+    page.goto(finished.url)
+    expect(page.locator("#rows tr")).to_have_count(14)
+    page.get_by_role("button", name="Selected", exact=True).press("Enter")
+    selected = [
+        int(text.replace(",", "")) for text in page.locator("td.selected").all_inner_texts()
+    ]
+    assert selected == sorted(selected)
+    page.locator("#rows tr").first.press("ArrowDown")
+    expect(page.locator("#name")).to_have_text(page.locator("td.callsign").nth(1).inner_text())
+    page.keyboard.press("/")
+    page.keyboard.type("7700")
+    expect(page.locator("td.callsign")).to_have_text(["SIM113"])
+    page.keyboard.type("x")
+    expect(page.locator("#list-empty")).to_have_text("No aircraft match.")
+
+
+@pytest.mark.parametrize("width", [340, 800, 1200, 2560])
+def test_it_fits_the_screen_in_both_themes(page, finished, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(finished.url)
+    expect(page.locator("#fields tr").first).to_be_attached()
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    light = page.locator("#radar").screenshot()
+    page.locator("#theme").click()
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    assert page.locator("#radar").screenshot() != light
+
+
+def test_an_empty_sky_a_lost_connection_and_500_aircraft(page):
+    options = ("replay", "-", "-o", "none", "--http-port", free_port())
+    with Running(*options) as command:
+        page.goto(command.url)
+        expect(page.locator("#list-empty")).to_contain_text("No aircraft yet")
+    expect(page.locator("#status")).to_contain_text("Connection lost")
+    with Running(*options) as command:
+        command.send(log_of(Traffic(2, 500), 5))
+        expect(page.locator("#rows tr")).to_have_count(500)
+        page.locator("#rows tr").nth(400).click()
+        expect(page.locator("#name")).to_have_text("SIM501")
+        page.goto("about:blank")
+    page.problems[:] = [each for each in page.problems if "net::ERR_" not in each]

@@ -1,0 +1,353 @@
+"""The real pyrtlsdr, over a stand-in for the C library."""
+
+import json
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+import sigmf
+
+from receiver.health import Health
+from receiver.sources.live.clock import StreamClock
+from receiver.sources.live.overload import Governor
+from tests.support import standin
+from tests.support.frames import DO260B, burst, on_air
+from tests.support.running import Running, environment, free_port, records, run, wait_for
+
+EVERYTHING = ("--show", "all", "-o", "json")
+
+
+def test_live_gives_what_a_replay_gives(dongle, recording):
+    seconds = recording.stat().st_size / 4e6
+    heard = records("live", "--seconds", seconds, "--show", "all", env=dongle.env)
+    assert [r | {"timestamp": None} for r in heard] == records("replay", recording, "--show", "all")
+    assert heard[0]["timestamp"] == pytest.approx(time.time(), abs=120)
+    assert dongle.calls("gain") == ["gain 496"]
+    assert dongle.calls("stream")[0].split()[1] == "262144"
+
+
+def test_settings_reach_the_dongle_and_the_bias_tee_is_turned_off(dongle):
+    dongle.plug("00000001", "00001090")
+    run(
+        "live",
+        "--device",
+        "00001090",
+        "--gain",
+        "30",
+        "--ppm",
+        "-12",
+        "--bias-tee",
+        "--rate",
+        "2.4M",
+        "--seconds",
+        "0.2",
+        env=dongle.env,
+    )
+    calls = dongle.calls()
+    assert {
+        "open 00001090",
+        "rate 2400000",
+        "frequency 1090000000",
+        "ppm -12",
+        "manual 1",
+        "gain 297",
+        "bias_tee 1",
+    } <= set(calls)
+    assert calls[-2:] == ["bias_tee 0", "close"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "value", "device", "message"),
+    [
+        ("devices", "", "0", "no RTL-SDR dongle"),
+        ("open_error", -3, "0", "udev rule"),
+        ("open_error", -3, "00001090", "udev rule"),
+        ("open_error", -6, "0", "dvb_usb_rtl28xxu"),
+        ("open_error", 0, "1090", "serial 00001090"),
+    ],
+)
+def test_a_dongle_that_cannot_be_opened_is_an_error_with_a_remedy(
+    dongle, setting, value, device, message
+):
+    dongle.set(setting, value)
+    (line,) = run("live", "--device", device, env=dongle.env, status=1).stderr.splitlines()
+    assert message in line
+
+
+def test_a_library_that_is_too_old(tmp_path):
+    (tmp_path / "pyrtlsdrlib.py").write_text(
+        "import ctypes\ndef load_librtlsdr(): return ctypes.CDLL(None)"
+    )
+    assert (
+        "cannot load librtlsdr" in run("live", env={"PYTHONPATH": str(tmp_path)}, status=1).stderr
+    )
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("fault", [0, standin.HANG, standin.STUCK])
+def test_a_signal_ends_it_cleanly(dongle, number, fault):
+    with Running("live", *EVERYTHING, env=dongle.env) as live:
+        live.await_lines()
+        dongle.set("fault", fault)
+        time.sleep(0.2)
+        assert live.stop(number) == 0
+        assert live.said(r"^\d{4}-\d\d-\d\dT\S+Z \d+ frames")
+    assert bool(dongle.calls("close")) == (fault != standin.STUCK)
+
+
+@pytest.mark.parametrize("fault", ["unplugged", standin.READ_ERROR, standin.HANG, standin.STUCK])
+def test_it_recovers_with_its_settings_aircraft_and_clock(dongle, fault):
+    with Running(
+        "live", *EVERYTHING, "--gain", "20", "--ppm", "5", "--http-port", "0", env=dongle.env
+    ) as live:
+        live.await_lines(150)
+        if fault == "unplugged":
+            dongle.plug("another")
+            time.sleep(1.5)
+            assert json.loads(live.get("data/aircraft.json"))["aircraft"]
+            dongle.plug("another", standin.SERIAL)
+        else:
+            dongle.set("fault", fault)
+        live.await_saying("Hearing .* again")
+        live.await_lines(20)
+        last = live.records()[-1]
+        assert last["timestamp"] == pytest.approx(time.time(), abs=1)
+        assert last["timestamp"] - last["time"] == pytest.approx(
+            live.records()[0]["timestamp"], abs=0.5
+        )
+        assert (len(live.said("Lost")), live.metric("reopenings_total")) == (1, 1)
+        assert live.stop() == 0
+    assert dongle.calls("open") == [f"open {standin.SERIAL}"] * 2
+    assert dongle.calls("gain") + dongle.calls("ppm") == ["gain 197"] * 2 + ["ppm 5"] * 2
+
+
+def test_faults_leave_no_threads_or_descriptors_behind(dongle):
+    with Running("live", *EVERYTHING, env=dongle.env) as live:
+        process, counts = psutil.Process(live.process.pid), []
+        live.await_lines(50)
+        for cycle in range(1, 9):
+            dongle.set("fault", standin.READ_ERROR)
+            live.await_saying("Hearing", cycle)
+            counts.append((process.num_threads(), process.num_fds()))
+        assert min(counts[4:]) <= max(counts[:4])
+
+
+def test_samples_lost_on_usb_are_counted(dongle):
+    with Running("live", "-o", "none", "--http-port", "0", env=dongle.env) as live:
+        wait_for(lambda: live.metric("frames_total") > 300)
+        dongle.set("fault", standin.LOSE)
+        live.await_saying("lost on the way")
+        assert wait_for(lambda: live.metric("lost_samples_total")) == pytest.approx(
+            standin.LOST_SAMPLES, rel=0.15
+        )
+
+
+def test_the_clock_takes_jitter_and_drift_for_no_loss():
+    clock, chance = StreamClock(2e6), np.random.default_rng(1)
+    for i in range(3000):
+        late = chance.exponential(0.004) + (0.5 - (i - 900) * 0.06 if 900 <= i < 908 else 0)
+        assert clock.place(131_072, i * 0.065536 * 1.0002 + late) == (i * 131_072, 0)
+
+
+def test_overload_lowers_the_effort_before_it_drops_samples(dongle):
+    dongle.set("speed", 400)
+    with Running("live", "-o", "none", env=dongle.env) as live:
+        live.await_saying("[1-9][0-9,]* dropped because")
+        time.sleep(1)
+        assert live.stop() == 0
+    assert [found[0] for found in live.said("lowering|missing")] == ["lowering", "missing"]
+
+
+def test_the_effort_is_raised_again_more_slowly_after_each_relapse():
+    health, raised = Health(), []
+    governor = Governor(health)
+    for second in range(100):
+        was = health.effort
+        governor.update(1.0 if was == "deep" else 0.0, second)
+        raised += [second] * (health.effort == "deep")
+    assert raised == [11, 33, 75]
+
+
+def test_a_blocked_output_does_not_stall_capture(dongle, tmp_path):
+    on_air([burst(0.0002 * i, DO260B) for i in range(1, 490)], 0.1).tofile(tmp_path / "dense")
+    dongle.play(tmp_path / "dense")
+    with Running(
+        "live", *EVERYTHING, "--http-port", "0", env=dongle.env, read_stdout=False
+    ) as live:
+        live.await_saying("Standard output is blocked")
+        before = live.metric("frames_total")
+        wait_for(lambda: live.metric("frames_total") > before + 1000)
+        assert live.metric("dropped_samples_total") == 0
+        assert live.stop() == 0
+
+
+@pytest.mark.parametrize(("origin", "settles_at"), [(496, {496}), (386, {402, 421})])
+def test_automatic_gain_settles_and_does_not_hunt(dongle, tmp_path, origin, settles_at):
+    on_air([burst(0.02 * i, DO260B, 23) for i in range(1, 25)], 0.5).tofile(tmp_path / "steady")
+    dongle.play(tmp_path / "steady")
+    dongle.set("gain_origin", origin)
+    dongle.set("speed", 8)
+    run(
+        "live",
+        "--gain",
+        "auto",
+        "--effort",
+        "fast",
+        "--seconds",
+        "50",
+        "-o",
+        "none",
+        env=dongle.env,
+    )
+    gains = [int(call.split()[1]) for call in dongle.calls("gain")]
+    assert gains == sorted(set(gains), reverse=True)
+    assert gains[-1] in settles_at
+
+
+def test_rtl_tcp_is_tuned_and_reconnected_to(dongle, program):
+    port = free_port()
+
+    def server():
+        command = [program("rtl_tcp"), "-a", "127.0.0.1", "-p", str(port)]
+        process = subprocess.Popen(
+            command,
+            env=environment(dongle.env),
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        wait_for(lambda: psutil.Process(process.pid).net_connections())
+        return process
+
+    rtl_tcp = server()
+    try:
+        with Running(
+            "live",
+            "--device",
+            f"rtl_tcp://127.0.0.1:{port}",
+            "--gain",
+            "40",
+            "--ppm",
+            "-3",
+            "--bias-tee",
+            *EVERYTHING,
+        ) as live:
+            live.await_lines(30)
+            rtl_tcp.kill()
+            rtl_tcp.wait()
+            rtl_tcp = server()
+            live.await_saying("Hearing .* again")
+            live.await_lines(30)
+            assert live.stop() == 0
+        wait_for(lambda: dongle.calls("bias_tee")[-1] == "bias_tee 0")
+    finally:
+        rtl_tcp.kill()
+        rtl_tcp.wait()
+    for call in ("rate 2000000", "frequency 1090000000", "gain 402", "ppm -3", "bias_tee 1"):
+        assert dongle.calls().count(call) == 2
+
+
+def test_no_rtl_tcp_server_is_an_error():
+    assert (
+        "connection refused"
+        in run("live", "--device", f"rtl_tcp://127.0.0.1:{free_port()}", status=1).stderr
+    )
+
+
+def test_a_recording_with_a_gap_validates_and_replays_as_it_was_heard(dongle, tmp_path):
+    with Running(
+        "live", *EVERYTHING, "--record", tmp_path / "x", "--gain", "40", env=dongle.env
+    ) as live:
+        live.await_lines(40)
+        dongle.set("fault", standin.READ_ERROR)
+        live.await_saying("Hearing")
+        live.await_lines(40)
+        assert live.stop() == 0
+    handle = sigmf.fromfile(str(tmp_path / "x.sigmf-meta"))
+    handle.validate()
+    first, second = handle.get_captures()
+    assert second["core:global_index"] > second["core:sample_start"]
+    assert (first["intent1090:gain_db"], first["core:frequency"]) == (40.2, 1090e6)
+    replayed = records("replay", tmp_path / "x.sigmf-meta", "--show", "all")
+    for key in ("hex", "time", "timestamp"):
+        assert [r[key] for r in replayed] == pytest.approx(
+            [r[key] for r in live.records()], abs=1e-5, rel=0
+        )
+
+
+def test_a_killed_recording_replays_and_is_not_overwritten_unasked(dongle, tmp_path):
+    data = tmp_path / "x.sigmf-data"
+    with Running("record", tmp_path / "x", env=dongle.env):
+        wait_for(lambda: data.exists() and data.stat().st_size > 2e6)
+    assert records("replay", data)
+    assert "--overwrite" in run("record", tmp_path / "x", env=dongle.env, status=1).stderr
+    run("record", tmp_path / "x", "--overwrite", "--seconds", "0.25", env=dongle.env)
+    assert data.stat().st_size == 1_000_000
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_receiver(dongle, tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_001, 2_000_001))
+
+    done = run(
+        "live",
+        *EVERYTHING,
+        "--record",
+        tmp_path / "x",
+        "--seconds",
+        "2",
+        env=dongle.env,
+        preexec_fn=limit,
+    )
+    assert done.stderr.count("stopped: file too large") == 1
+    assert json.loads(done.stdout.splitlines()[-1])["time"] > 1.8
+    assert 0.3 < records("replay", tmp_path / "x.sigmf-meta", "--show", "all")[-1]["time"] < 0.51
+    run("record", tmp_path / "y", env=dongle.env, preexec_fn=limit, status=1)
+
+
+def test_the_library_call(dongle):
+    program = "import receiver; print(sum(m.tc == 29 for m in receiver.live(seconds=0.5)))"
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        env=environment(dongle.env),
+        capture_output=True,
+        check=True,
+    )
+    assert int(done.stdout) > 0
+
+
+def findings(output):
+    return {line[6:18].strip(): line.split()[0] for line in output.splitlines() if line[0] != " "}
+
+
+def test_the_doctor_on_a_healthy_dongle(dongle):
+    found = findings(run("doctor", "--seconds", "3", env=dongle.env).stdout)
+    assert list(found) == [
+        "library",
+        "dongles",
+        "DVB driver",
+        "access",
+        "sample rate",
+        "noise floor",
+        "clipping",
+        "frames",
+        "CPU, deep",
+        "CPU, fast",
+    ]
+    assert found["frames"] == found["sample rate"] == found["noise floor"] == "ok"
+
+
+def test_the_doctor_on_a_sick_one(dongle, tmp_path):
+    on_air([], 0.2, noise=40).tofile(tmp_path / "loud")
+    dongle.play(tmp_path / "loud")
+    dongle.set("speed", 0.9)
+    output = run("doctor", "--seconds", "2", env=dongle.env, status=1).stdout
+    expected = {"sample rate": "FAIL", "noise floor": "warn", "clipping": "warn", "frames": "FAIL"}
+    assert expected.items() <= findings(output).items()
+    assert output.count("→") >= 4
+    dongle.set("open_error", -3)
+    assert "udev" in run("doctor", env=dongle.env, status=1).stdout

@@ -1,0 +1,53 @@
+"""Frames and flights for tests. The named frames were received from real aircraft."""
+
+import numpy as np
+
+from receiver.simulator import transponder
+from receiver.simulator.flight import Flight
+from receiver.simulator.radio import Burst, Radio, mode_s_pulses
+
+DO260B = "8DA05629EA21485CBF3F8CADAEEB"
+DO260A = "8D7C6A57E9980CAD11381057C5E7"
+IDENTITY = "8D406B902015A678D4D220AA4BDA"
+
+
+def flight(**changes):
+    usual = {
+        "address": 0x4840D6,
+        "callsign": "TEST1",
+        "layout": "do260b",
+        "latitude": 52.3,
+        "longitude": 4.7,
+    }
+    usual |= {"altitude_ft": 10_000, "track_deg": 90, "speed_kt": 250, "selected_ft": 10_000}
+    return Flight(**(usual | changes))
+
+
+def introduction(plane):
+    """Enough frames to list an aircraft with its position."""
+    positions = [transponder.position(plane, odd) for odd in (0, 1, 0, 1)]
+    others = (transponder.identification, transponder.velocity, transponder.target_state)
+    return positions + [make(plane) for make in others]
+
+
+def avr_log(frames, step=0.01):
+    return "".join(
+        f"@{round((i + 1) * step * 12e6):012X}{f.hex().upper()};\n" for i, f in enumerate(frames)
+    )
+
+
+def burst(time, data, snr_db=22, **details):
+    return Burst(
+        time,
+        mode_s_pulses(bytes.fromhex(data) if isinstance(data, str) else data),
+        snr_db,
+        **details,
+    )
+
+
+def on_air(bursts, seconds, rate=2e6, seed=1, **radio):
+    return Radio(rate, seed, **radio).samples(bursts, seconds)
+
+
+def as_complex(values):
+    return ((values.astype(np.float32) - 127.5) / 128).view(np.complex64)

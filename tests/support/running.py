@@ -1,0 +1,150 @@
+"""Run the real command, and talk to it."""
+
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+import urllib.request
+
+COMMAND = [sys.executable, "-m", "receiver"]
+PATIENCE = 60
+
+
+def environment(extra=None):
+    return {k: v for k, v in os.environ.items() if not k.startswith("INTENT1090_")} | (extra or {})
+
+
+def run(*arguments, env=None, status=0, text=True, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(
+        command, capture_output=True, text=text, env=environment(env), timeout=300, **options
+    )
+    assert "Traceback" not in str(done.stderr)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def records(*arguments, **options):
+    return [
+        json.loads(line) for line in run(*arguments, "-o", "json", **options).stdout.splitlines()
+    ]
+
+
+def wait_for(condition, seconds=PATIENCE):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.01)
+    return result
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def connect_to(port):
+    def attempt():
+        try:
+            return socket.create_connection(("127.0.0.1", port), PATIENCE)
+        except ConnectionRefusedError:
+            return None
+
+    return wait_for(attempt)
+
+
+def read_to_end(connection):
+    with connection, connection.makefile("rb") as stream:
+        return stream.read()
+
+
+class Running:
+    """A command in the background, with its lines gathered as they come."""
+
+    def __init__(self, *arguments, env=None, read_stdout=True, **options):
+        self.process = subprocess.Popen(
+            [*COMMAND, *map(str, arguments)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env=environment(env),
+            **options,
+        )
+        self.lines, self.log = [], []
+        streams = [(self.process.stderr, self.log)] + [
+            (self.process.stdout, self.lines)
+        ] * read_stdout
+        self._readers = [
+            threading.Thread(target=self._gather, args=each, daemon=True) for each in streams
+        ]
+        for reader in self._readers:
+            reader.start()
+
+    @staticmethod
+    def _gather(stream, lines):
+        for line in stream:
+            lines.append(line.decode().rstrip("\n"))
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+        for reader in self._readers:
+            reader.join()
+        for stream in (self.process.stdin, self.process.stdout, self.process.stderr):
+            stream.close()
+
+    def said(self, pattern):
+        return [found for line in list(self.log) if (found := re.search(pattern, line))]
+
+    def await_saying(self, pattern, times=1):
+        return wait_for(lambda: len(found := self.said(pattern)) >= times and found)[-1]
+
+    def await_lines(self, count=1):
+        """This many more."""
+        wanted = len(self.lines) + count
+        wait_for(lambda: len(self.lines) >= wanted)
+
+    def records(self):
+        return [json.loads(line) for line in list(self.lines)]
+
+    def port(self, feed):
+        return int(self.await_saying(rf"Serving {feed} on .*:(\d+)")[1])
+
+    @property
+    def url(self):
+        return self.await_saying(r"http://\S+")[0]
+
+    def get(self, path):
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(self.url + path, timeout=PATIENCE) as response:
+            return response.read().decode()
+
+    def metric(self, name):
+        found = re.findall(
+            rf"^intent1090_{name}(?:{{.*}})? (\S+)$", self.get("metrics"), re.MULTILINE
+        )
+        return sum(map(float, found))
+
+    def send(self, data):
+        self.process.stdin.write(data)
+        self.process.stdin.flush()
+
+    def finish(self):
+        self.process.stdin.close()
+        status = self.process.wait(PATIENCE)
+        for reader in self._readers:
+            reader.join()
+        assert not self.said("Traceback")
+        return status
+
+    def stop(self, number=signal.SIGINT):
+        self.process.send_signal(number)
+        return self.finish()
