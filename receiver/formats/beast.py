@@ -37,7 +37,11 @@ class Parser:
 
     def feed(self, data: bytes) -> list[Reception]:
         data, frames, end = self._rest + data, [], 0
-        for record in RECORD.finditer(data):
+        while record := RECORD.search(data, end):
+            # A record cut inside a doubled 0x1a runs on into the next, and ends in its middle.
+            if data[record.end() : record.end() + 1] not in (ESCAPE, b""):
+                inner = RECORD.search(data, record.start() + 1)
+                record = inner if inner and inner.start() < record.end() else record
             self.skipped += record.start() > end
             end = record.end()
             body = record[0][2:].replace(2 * ESCAPE, ESCAPE)

@@ -157,7 +157,7 @@ def test_do260b_agrees_with_pymodes(body):
 @settings(max_examples=500)
 @given(body=BODIES)
 def test_every_layout_survives_encode_then_decode(name, body):
-    state = TargetState(**bds62.LAYOUTS[name].decode(body))
+    state = TargetState(**bds62.LAYOUTS[name].decode(29 << 51 | body))
     again = decode_frame(
         encode_frame("abcdef", state), layout=name if name in bds62.READINGS else "standard"
     )

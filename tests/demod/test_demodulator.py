@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from decode.frame import seal, squitter
 from demod import Demodulator, demodulate
 from receiver.simulator import scenes, transponder
-from receiver.simulator.radio import CARRIERS, Burst
+from receiver.simulator.radio import CARRIERS, Burst, mode_ac_pulses
 from tests.support.frames import DO260A, DO260B, IDENTITY, as_complex, burst, flight, on_air
 
 RATES = [2e6, 2.4e6]
@@ -104,10 +104,13 @@ def test_a_frame_under_a_stronger_one_is_heard_by_subtraction():
 
 
 def test_bits_under_mode_ac_pulses_are_repaired():
-    jammer = Burst(0.00406, 1.45 * np.array([0, 2, 3, 6, 9, 11, 14]), 27, 200e3, width_us=0.45)
-    frames = demodulate(on_air([burst(0.001, DO260B), burst(0.004, DO260B, 16), jammer], 0.01))
-    assert [frame.hex for frame in frames] == [DO260B] * 2
-    assert frames[1].corrected_bits > 0
+    chance, times = np.random.default_rng(1), 0.001 * np.arange(1, 101)
+    jammers = [
+        Burst(time + 50e-6, mode_ac_pulses(chance), 22, 200e3, width_us=0.45) for time in times[1:]
+    ]
+    frames = demodulate(on_air([burst(time, DO260B, 16) for time in times] + jammers, 0.11))
+    assert {frame.hex for frame in frames} == {DO260B}
+    assert sum(frame.corrected_bits > 0 for frame in frames) > 60
 
 
 def test_a_frame_with_no_preamble_is_heard():

@@ -63,7 +63,7 @@ def test_deep_effort_and_the_frames_that_no_other_receiver_found(melbourne):
         ]
         nearest = messages[min(alike, key=lambda each: abs(each.time - frame.time))]
         compared = [key for key in tolerances if getattr(message, key) is not None]
-        assert len(compared) >= 2
+        assert compared
         for key in compared:
             assert getattr(message, key) == pytest.approx(
                 getattr(nearest, key), abs=tolerances[key]

@@ -54,7 +54,9 @@ def guess_sample_type(head: bytes) -> SampleType | None:
     if len(words) < 64:
         return CS8 if len(head) >= 1024 else None
     lanes = words.view(np.uint8).reshape(-1, 4)
-    if np.abs(lanes - 127.5).mean(axis=0).max() < MIDDLING:
+    counts = np.bincount(lanes[:, 1::2].reshape(-1), minlength=256)
+    clipped = counts[[0, 255]].min() > 8 * counts[[1, 254]].max() and counts[120:136].all()
+    if clipped or np.abs(lanes - 127.5).mean(axis=0).max() < MIDDLING:
         return CU8
     exponents = (words >> 23 & 255).astype(int) - 127
     if np.mean((exponents > -32) & (exponents < 17)) > 0.98:
@@ -64,4 +66,5 @@ def guess_sample_type(head: bytes) -> SampleType | None:
         return None
     # The bytes of cs8 are all alike. Those of cs16 are a busy low one and a quiet high one.
     low, high = signed[:, 0::2].std(), signed[:, 1::2].std()
-    return CS16 if max(low, high) > 1.5 * min(low, high) else CS8
+    alike = max(low, high) <= 1.5 * min(low, high) and np.abs(signed[:, 0::2]).mean() < MIDDLING
+    return CS8 if alike else CS16

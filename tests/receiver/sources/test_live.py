@@ -273,7 +273,8 @@ def test_a_recording_with_a_gap_validates_and_replays_as_it_was_heard(dongle, tm
     assert second["core:global_index"] > second["core:sample_start"]
     assert (first["intent1090:gain_db"], first["core:frequency"]) == (40.2, 1090e6)
     replayed = records("replay", tmp_path / "x.sigmf-meta", "--show", "all")
-    for key in ("hex", "time", "timestamp"):
+    assert [r["hex"] for r in replayed] == [r["hex"] for r in live.records()]
+    for key in ("time", "timestamp"):
         assert [r[key] for r in replayed] == pytest.approx(
             [r[key] for r in live.records()], abs=1e-5, rel=0
         )
