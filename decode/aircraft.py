@@ -75,9 +75,8 @@ class Aircraft:
     def get(self, key: str, now: float) -> Any:
         """A record's field by its name, or the latest message of a kind or Comm-B register."""
         value, time = self._latest.get(key, (None, now))
-        return (
-            value if now - time <= (KEPT_SECONDS if key == "callsign" else FRESH_SECONDS) else None
-        )
+        lifetime = KEPT_SECONDS if key == "callsign" else FRESH_SECONDS
+        return value if now - time <= lifetime else None
 
     def age(self, key: str, now: float) -> float:
         return now - self._latest[key][1]

@@ -26,15 +26,12 @@ class Recent(Generic[Key, Value]):
         if key in entries:
             entries.move_to_end(key)
         else:
-            self.expire(now)
+            self._expire(now)
             if len(entries) >= self._most:
                 entries.popitem(last=False)
         entries[key] = now, value
 
-    def discard(self, key: Key) -> None:
-        self._entries.pop(key, None)
-
-    def expire(self, now: float) -> None:
+    def _expire(self, now: float) -> None:
         entries = self._entries
         while entries and now - next(iter(entries.values()))[0] > self._seconds:
             entries.popitem(last=False)

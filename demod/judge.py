@@ -35,10 +35,8 @@ JUDGE = np.dtype(
 def is_new(state: Record, start_us: float, address: int) -> bool:
     """One frame can come as several bursts. True for the first of them."""
     for i in range(min(state.accepted, RECENT)):
-        if (
-            abs(state.recent_us[i] - start_us) < SAME_FRAME_US
-            and state.recent_address[i] == address
-        ):
+        at_once = abs(state.recent_us[i] - start_us) < SAME_FRAME_US
+        if at_once and state.recent_address[i] == address:
             return False
     state.recent_us[state.accepted % RECENT] = start_us
     state.recent_address[state.accepted % RECENT] = address
@@ -61,9 +59,8 @@ def write_frame(state: Record, burst: Record, frame: Record) -> None:
 def learn(state: Record, burst: Record, df: int, address: int, flawless: bool) -> None:
     trust, best = state.trust, state.search.best
     capability = read_field(best, 5, 3)
-    if df in (11, 17) or (
-        df == 18 and capability == 0
-    ):  # other DF18 addresses are no transponder's
+    from_transponder = df in (11, 17) or (df == 18 and capability == 0)
+    if from_transponder:
         place = trusted.find(trust, address)
         if place < 0 and flawless and address != 0:
             place = trusted.admit(trust, address)

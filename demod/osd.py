@@ -4,7 +4,7 @@ Any 24 bits with independent columns can be flipped to reach any syndrome. Takin
 sure ones as that basis puts nearly all errors inside it. Flipping one or two bits outside it
 as well finds the rest, and the runners-up that say how safe the winner is.
 
-A codeword always comes out, even of pure noise: judge.py decides what it is worth.
+A codeword always comes out, even of pure noise: accept.py decides what it is worth.
 """
 
 import numpy as np
@@ -137,11 +137,8 @@ def try_flips(search: Record, target: int, first: int, others: Ints) -> None:
 
 @kernel
 def build_trial(search: Record, place: int) -> None:
-    target, first, second = (
-        search.listed[place, 0],
-        search.listed[place, 1],
-        search.listed[place, 2],
-    )
+    listed = search.listed
+    target, first, second = listed[place, 0], listed[place, 1], listed[place, 2]
     trial, pattern = search.trial, search.gap[target] ^ search.column[first] ^ search.column[second]
     for i in range(len(trial)):
         trial[i] = search.signs[i]
@@ -167,10 +164,8 @@ def decode(
     try_flips(search, target, NONE, outside)
     if SURE < search.listed_cost[0] < pair_limit:
         for i in range(min(PAIRED, len(outside)) - 1):
-            if (
-                search.cost[outside[i]] + search.cost[outside[i + 1]]
-                > search.listed_cost[0] + AMPLE_LEAD
-            ):
+            cheapest_pair = search.cost[outside[i]] + search.cost[outside[i + 1]]
+            if cheapest_pair > search.listed_cost[0] + AMPLE_LEAD:
                 break
             try_flips(search, target, outside[i], outside[i + 1 : i + 33])
     # Costs treat the bits as independent. The chain has the last word.

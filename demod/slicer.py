@@ -119,10 +119,8 @@ def measure_errors(work: Record, swing: float, leak: float, coherent: bool) -> f
     amplitude = project(work.both, work.used, weight)
     for i in range(SLOTS):
         turning[i] = work.guess[i] - f32(0.5) * work.around[i]
-    both_slope, split_q_slope = (
-        project(work.both, slope, weight),
-        project(work.split_q, slope, weight),
-    )
+    both_slope = project(work.both, slope, weight)
+    split_q_slope = project(work.split_q, slope, weight)
     both_q_slope = project(work.both_q, turning, weight)
     share = f32(0.25) if coherent else f32(0.5)
     for i in range(SLOTS):
@@ -140,9 +138,8 @@ def weigh_bits(work: Record, bits: int, swing: float) -> float:
     """Set each bit's weight, 1 where it sees only the frame's own noise. Returns that noise."""
     error, near, wide = work.error, work.scratch, work.behind
     for i in range(SLOTS - 2):
-        near[i + 1] = f32(OWN_SHARE) * error[i + 1] + f32((1 - OWN_SHARE) / 2) * (
-            error[i] + error[i + 2]
-        )
+        beside = error[i] + error[i + 2]
+        near[i + 1] = f32(OWN_SHARE) * error[i + 1] + f32((1 - OWN_SHARE) / 2) * beside
     for i in range(SLOTS - 8):
         wide[i + 4] = f32(0.2) * (near[i] + near[i + 2] + near[i + 4] + near[i + 6] + near[i + 8])
     noise: float = quiet_mean(wide[FIRST_BIT : FIRST_BIT + bits], NOISE_REACH, 3)

@@ -64,9 +64,8 @@ class Judge:
         order = np.argsort(heard.bursts["start_us"], kind="stable")
         found = found[: judge(self._state, heard.bursts, order, found)]
         times = (np.maximum(found["start_us"], 0) / 1e6).round(9).tolist()
-        levels = (
-            (20 * np.log10(np.maximum(found["amplitude"], 1e-9, dtype=float))).round(1).tolist()
-        )
+        amplitudes = np.maximum(found["amplitude"], 1e-9, dtype=float)
+        levels = (20 * np.log10(amplitudes)).round(1).tolist()
         packed, width = found["data"].tobytes(), FRAME["data"].itemsize
         data = [
             packed[i * width : i * width + bits // 8]

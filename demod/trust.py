@@ -51,10 +51,8 @@ def remove(trust: Record, place: int) -> None:
     trust.count -= 1
     last = trust.count
     trust.address[place], trust.heard_us[place] = trust.address[last], trust.heard_us[last]
-    trust.capability[place], trust.carrier_mhz[place] = (
-        trust.capability[last],
-        trust.carrier_mhz[last],
-    )
+    trust.capability[place] = trust.capability[last]
+    trust.carrier_mhz[place] = trust.carrier_mhz[last]
     for kind in range(KINDS):
         trust.last_me[place, kind] = trust.last_me[last, kind]
         trust.last_me_us[place, kind] = trust.last_me_us[last, kind]

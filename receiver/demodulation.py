@@ -93,7 +93,7 @@ class _Demodulation:
         if end < block.end or self._health.noise_dbfs is None:  # not padded with silence
             self._health.noise_dbfs = heard.noise_dbfs
         frames = [_reception(frame, block.epoch) for frame in self._judge.frames(heard)]
-        return Batch(frames, min(end, block.end), block.epoch, checked=True)
+        return Batch(frames, min(end, block.end), checked=True)
 
     def _collect(self, leave: int) -> Iterator[Batch]:
         while len(self._in_hand) > leave:
@@ -101,12 +101,8 @@ class _Demodulation:
 
 
 def _continues(last: Block, block: Block) -> bool:
-    alike = (last.rate, last.epoch, last.values.dtype) == (
-        block.rate,
-        block.epoch,
-        block.values.dtype,
-    )
-    return alike and abs(block.time - last.end) < 0.5 / block.rate
+    alike = last.rate == block.rate and last.values.dtype == block.values.dtype
+    return alike and last.epoch == block.epoch and abs(block.time - last.end) < 0.5 / block.rate
 
 
 def demodulated(items: Iterator[Block | Batch], health: Health) -> Generator[Batch, None, None]:

@@ -37,6 +37,12 @@ class Finding(NamedTuple):
     remedy: str = ""
 
 
+def _finding(subject: str, seen: str, remedies: dict[str, bool], bad: str = DOUBTFUL) -> Finding:
+    """Good, unless one of the remedies is called for."""
+    remedy = next((remedy for remedy, needed in remedies.items() if needed), "")
+    return Finding(bad if remedy else GOOD, subject, seen, remedy)
+
+
 def _fault(subject: str, error: ReceiverError) -> Finding:
     cause, _, remedy = str(error).partition(". ")
     return Finding(FAULT, subject, cause, remedy)
@@ -55,22 +61,16 @@ def _check_usb() -> Iterator[Finding]:
     listed = ", ".join(
         f"{index} (serial {serial or 'unknown'})" for index, serial in enumerate(serials)
     )
-    if len(set(serials)) < len(serials) and None not in serials:
-        yield Finding(DOUBTFUL, "dongles", listed, "Give each its own serial with `rtl_eeprom -s`")
-    else:
-        yield Finding(GOOD, "dongles", listed)
+    alike = len(set(serials)) < len(serials) and None not in serials
+    yield _finding("dongles", listed, {"Give each its own serial with `rtl_eeprom -s`": alike})
 
 
 def _check_driver() -> Finding:
     with contextlib.suppress(OSError):
         if DVB_DRIVER in KERNEL_MODULES.read_text():
+            seen = "the kernel's TV driver is loaded and will hold the dongle"
             remedy = f"Run `sudo rmmod {DVB_DRIVER}`, and blacklist it as in docs/service.md"
-            return Finding(
-                DOUBTFUL,
-                "DVB driver",
-                "the kernel's TV driver is loaded and will hold the dongle",
-                remedy,
-            )
+            return Finding(DOUBTFUL, "DVB driver", seen, remedy)
     return Finding(GOOD, "DVB driver", "not loaded")
 
 
@@ -78,16 +78,12 @@ def _check_rate(arrivals: list[tuple[float, int]], rate: float) -> Finding:
     times, counts = np.array(arrivals[len(arrivals) // 5 :]).T  # the first may come in a rush
     true_rate = float(np.polyfit(times - times[0], counts, 1)[0])
     seen = f"{true_rate / 1e6:.3f} MS/s arrive, of {rate / 1e6:g} asked for"
-    if true_rate < rate * (1 - RATE_TOLERANCE):
-        remedy = (
-            "Samples are being lost: try a shorter cable, another port, or a better power supply"
-        )
-        return Finding(FAULT, "sample rate", seen, remedy)
-    if true_rate > rate * (1 + RATE_TOLERANCE):
-        return Finding(
-            FAULT, "sample rate", seen, "The source is ignoring the rate: set --rate to match it"
-        )
-    return Finding(GOOD, "sample rate", seen)
+    lowest, highest = rate * (1 - RATE_TOLERANCE), rate * (1 + RATE_TOLERANCE)
+    remedies = {
+        "Samples are being lost: try another cable, port or power supply": true_rate < lowest,
+        "The source is ignoring the rate: set --rate to match it": true_rate > highest,
+    }
+    return _finding("sample rate", seen, remedies, FAULT)
 
 
 def _check_signal(blocks: list[Block], gain_db: float | None) -> Iterator[Finding]:
@@ -98,29 +94,21 @@ def _check_signal(blocks: list[Block], gain_db: float | None) -> Iterator[Findin
         noises.append(health.noise_dbfs or 0)
     noise = float(np.median(noises))
     seen = f"{noise:.0f} dBFS at a gain of {gain_db} dB"
-    if noise > gain.LOUDEST_DBFS:
-        yield Finding(DOUBTFUL, "noise floor", seen, "High: lower --gain, or add a 1090 MHz filter")
-    elif noise < gain.QUIETEST_DBFS:
-        yield Finding(
-            DOUBTFUL,
-            "noise floor",
-            seen,
-            "Low: raise --gain, or power the amplifier with --bias-tee",
-        )
-    else:
-        yield Finding(GOOD, "noise floor", seen)
+    remedies = {
+        "High: lower --gain, or add a 1090 MHz filter": noise > gain.LOUDEST_DBFS,
+        "Low: raise --gain, or power the amplifier with --bias-tee": noise < gain.QUIETEST_DBFS,
+    }
+    yield _finding("noise floor", seen, remedies)
+
     samples = float(np.mean([np.isin(block.values, (0, 255)).mean() for block in blocks]))
     frames = sum(level > STRONG_DBFS for level in levels) / max(len(levels), 1)
     seen = f"{samples:.2%} of samples and {frames:.0%} of frames"
     clipping = samples > CLIPPED_SHARE or frames > gain.MOST_CLIPPED
-    yield (
-        Finding(DOUBTFUL, "clipping", seen, "Lower --gain, or use --gain auto")
-        if clipping
-        else Finding(GOOD, "clipping", seen)
-    )
+    yield _finding("clipping", seen, {"Lower --gain, or use --gain auto": clipping})
+
     seen = f"{len(levels):,} in {seconds:.1f} s"
     remedy = "Check the antenna and its cable, and give it a view of the sky"
-    yield Finding(GOOD, "frames", seen) if levels else Finding(FAULT, "frames", seen, remedy)
+    yield _finding("frames", seen, {remedy: not levels}, FAULT)
 
 
 def _check_reception(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:
@@ -140,12 +128,8 @@ def _check_reception(device: str, tuning: Tuning, seconds: float) -> Iterator[Fi
                     blocks.append(block)
     yield Finding(GOOD, "access", f"{capture.name} opens and tunes")
     if len(blocks) < 4:
-        yield Finding(
-            FAULT,
-            "sample rate",
-            "no samples arrive",
-            "Plug the dongle in again, or try another port",
-        )
+        remedy = "Plug the dongle in again, or try another port"
+        yield Finding(FAULT, "sample rate", "no samples arrive", remedy)
         return
     yield _check_rate(arrivals, tuning.rate)
     yield from _check_signal(blocks, health.gain_db)
@@ -161,10 +145,7 @@ def _check_cpu(rate: float) -> Iterator[Finding]:
         speed = seconds / (time.perf_counter() - began)
         seen = f"{speed:.1f} times real time under a busy sky, on one of {cores} cores"
         remedy = "Use --effort fast" if effort == "deep" else "Use --rate 2, or a faster machine"
-        keeps_up = speed * cores >= HEADROOM
-        yield Finding(
-            GOOD if keeps_up else DOUBTFUL, f"CPU, {effort}", seen, "" if keeps_up else remedy
-        )
+        yield _finding(f"CPU, {effort}", seen, {remedy: speed * cores < HEADROOM})
 
 
 def examine(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:

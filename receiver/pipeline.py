@@ -41,7 +41,6 @@ class Station:
         self.monitor = Monitor(thresholds)
         self.events: deque[Event] = deque(maxlen=RECENT_EVENTS)
         self.event_count = 0
-        self.epoch: float | None = None
         self.lock = threading.Lock()
 
     def take(self, batch: Batch, *, messages: bool, events: bool) -> Update:
@@ -56,7 +55,6 @@ class Station:
                     update.events.extend(self.monitor.update(message))
                 self.events.extend(update.events)
                 self.event_count += len(update.events)
-            self.epoch = batch.epoch
             self.health.count(update.frames, self.sky.advance(batch.time or 0.0))
         return update
 

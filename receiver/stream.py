@@ -40,7 +40,6 @@ class Batch(NamedTuple):
 
     frames: list[Reception]
     time: float | None = None  # how far the source has come
-    epoch: float | None = None
     checked: bool = False  # by the demodulator; other frames may be damaged
 
 

@@ -37,6 +37,14 @@ def _is_on_approach(message: Message, motion: Motion, selected: int) -> bool:
     return selected <= FINAL_FT and motion.speed_kt is not None and motion.speed_kt < FINAL_KT
 
 
+def _may_descend_further(
+    message: Message, motion: Motion, selected: int, past: list[float], limits: Thresholds
+) -> bool:
+    if max(past) < -limits.altitude_margin_ft or selected > HIGHEST_PLATFORM_FT:
+        return False
+    return motion.is_level() or _is_on_approach(message, motion, selected)
+
+
 class Passing:
     """One aircraft's progress towards its present selection."""
 
@@ -79,9 +87,8 @@ class Passing:
             return None
         self._approached |= (altitude - self._start) * self._direction >= APPROACHED_FT
         past = [(each - selected) * self._direction for each in possible]
-        if self._direction < 0 and self._may_descend_further(
-            message, motion, selected, past, limits
-        ):
+        descending = self._direction < 0
+        if descending and _may_descend_further(message, motion, selected, past, limits):
             self._done = True
             return None
         # Twice in a row, and still on its way: a level aircraft has only changed its baro setting.
@@ -93,11 +100,3 @@ class Passing:
             return None
         self._done = True
         return Finding("passed_selected_altitude", exact, round(possible[0]))
-
-    @staticmethod
-    def _may_descend_further(
-        message: Message, motion: Motion, selected: int, past: list[float], limits: Thresholds
-    ) -> bool:
-        if max(past) < -limits.altitude_margin_ft or selected > HIGHEST_PLATFORM_FT:
-            return False
-        return motion.is_level() or _is_on_approach(message, motion, selected)

@@ -2,11 +2,12 @@
 
 from argparse import Namespace
 
-from receiver.cli.logs import StderrLog, printable
+from receiver.cli.logs import StderrLog
 from receiver.cli.recording import tuning_of
 from receiver.doctor import FAULT, examine
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
+from receiver.outputs.words import printable
 
 
 def doctor(options: Namespace, _stderr: StderrLog) -> int:

@@ -7,15 +7,11 @@ import time
 
 from receiver.background import Backlog
 from receiver.outputs.stdout import write_all
+from receiver.outputs.words import printable
 
 BACKLOG_BYTES = 256 << 10
 CLOSE_SECONDS = 0.1
 ERASE_LINE = "\r\x1b[K"
-
-
-def printable(text: str) -> str:
-    """A file's name, or a serial, must not be able to steer the terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 class StderrLog(logging.Handler):

@@ -1,44 +1,34 @@
 """Run one command, and word whatever stops it."""
 
 import gc
-import importlib
 import logging
 import os
+import pkgutil
 import sys
 
 from receiver.cli import signals
+from receiver.cli.commands import COMMANDS, RECEIVE
 from receiver.cli.logs import StderrLog
-from receiver.cli.options import parse
+from receiver.cli.parsing import parse
 from receiver.errors import ReceiverError
 
 log = logging.getLogger(__name__)
 
-# Module and function. A command loads only what it uses.
-_HANDLERS = {
-    **dict.fromkeys(("demo", "live", "replay", "connect"), ("receive", "receive")),
-    "decode": ("frames", "decode"),
-    "record": ("recording", "record"),
-    "simulate": ("recording", "simulate"),
-    "doctor": ("doctor", "doctor"),
-}
 INTERRUPTED = 130
 
 
 def run(arguments: list[str]) -> int:
     options = parse(arguments)
-    stderr = StderrLog()
+    handler, stderr = COMMANDS[options.command].handler, StderrLog()
     try:
-        module, function = _HANDLERS[options.command]
-        return int(
-            getattr(importlib.import_module(f"receiver.cli.{module}"), function)(options, stderr)
-        )
+        return int(pkgutil.resolve_name(f"receiver.cli.{handler}")(options, stderr))
     except ReceiverError as error:
         log.error("%s", error)
         return 1
     except BrokenPipeError:
         return 0
     except KeyboardInterrupt:
-        return 0 if _HANDLERS[options.command][0] == "receive" else INTERRUPTED
+        return 0 if handler == RECEIVE else INTERRUPTED
     finally:
         stderr.close()
 

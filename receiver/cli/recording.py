@@ -9,7 +9,8 @@ from receiver.cli.logs import StderrLog
 from receiver.errors import ReceiverError, cause_of
 from receiver.health import Health
 from receiver.pipeline import Station, updates
-from receiver.recorder import Recorder, SigmfWriter
+from receiver.sigmf_writer import SigmfWriter
+from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.source import Live
 from receiver.sources.live.tuner import AUTO, Tuning
 

@@ -1,1 +1,1 @@
-"""The feed formats of other receivers, as pure functions."""
+"""What sources and outputs both know of a format, as pure functions."""

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from receiver.atomic import replace_file
 from receiver.errors import ReceiverError, cause_of
-from receiver.formats.aircraft_json import REFRESH_SECONDS, aircraft_json, receiver_json
 from receiver.health import Occasional
+from receiver.outputs.aircraft_json import REFRESH_SECONDS, aircraft_json, receiver_json
 from receiver.outputs.output import Output
 from receiver.pipeline import Station
 

@@ -96,20 +96,14 @@ def render(station: Station, width: int, height: int, address: str | None = None
     health = station.health
     with station.lock:
         views = [aircraft_view(aircraft, station.sky.now) for aircraft in station.sky.listed()]
-        events = [
-            event_view(event)
-            for event in list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
-        ]
+        latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
-    notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]][
-        :MOST_NOTES
-    ]
-    source = "".join(c if c.isprintable() else "?" for c in health.source)
-    title = [f"{len(views)} aircraft", health.state, address, source]
-    below = [_line(f"! {note}", "yellow") for note in notes]
-    if events:
+    notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]]
+    title = [f"{len(views)} aircraft", health.state, address, words.printable(health.source)]
+    below = [_line(f"! {note}", "yellow") for note in notes[:MOST_NOTES]]
+    if latest:
         below.append(_line(""))
-    for event in events:
+    for event in map(event_view, latest):
         mark, style = ("!", "bold red") if event["alert"] else (" ", "")
         below.append(_line(f"{event['clock']:>9} {mark} {event['name']:<8} {event['text']}", style))
     below += [_line(""), _line(_health_line(health_view(health), width), "dim")]

@@ -69,11 +69,10 @@ def _alerts(message: Message) -> list[str]:
 
 
 def _contents(message: Message) -> str:
+    point = None if message.latitude is None else (message.latitude, message.longitude)
     parts = {
         "{:,} ft": message.altitude_ft,
-        "{0[0]:.5f}, {0[1]:.5f}": None
-        if message.latitude is None
-        else (message.latitude, message.longitude),
+        "{0[0]:.5f}, {0[1]:.5f}": point,
         "{:g} kt": message.ground_speed_kt,
         "track {:03.0f}°": message.track_deg,
         "{:+,} ft/min": message.vertical_rate_fpm,

@@ -69,19 +69,16 @@ def health_view(health: Health) -> dict[str, str]:
     """Label and value, most telling first. What does not apply to this source is left out."""
     demodulating = health.noise_dbfs is not None
     missing = health.dropped_samples + health.lost_samples
+    finished, repaired = health.state == "finished", health.repaired / max(health.frames, 1)
     facts = {
-        "frames": f"{health.frames:,}"
-        if health.state == "finished"
-        else f"{health.frame_rate:,.0f}/s",
+        "frames": f"{health.frames:,}" if finished else f"{health.frame_rate:,.0f}/s",
         "missing": f"{missing:,} samples" if missing else None,
         "reopened": f"{health.reopenings}x" if health.reopenings else None,
         "noise": f"{health.noise_dbfs:.0f} dBFS" if demodulating else None,
         "gain": None if health.gain_db is None else f"{health.gain_db:g} dB",
         "effort": health.effort if demodulating else None,
         "signal": None if health.signal_dbfs is None else f"{health.signal_dbfs:.0f} dBFS",
-        "repaired": f"{health.repaired / health.frames:.0%}"
-        if demodulating and health.frames
-        else None,
+        "repaired": f"{repaired:.0%}" if demodulating and health.frames else None,
         "clients": str(sum(health.clients.values())) if health.clients else None,
     }
     return {label: value for label, value in facts.items() if value}

@@ -31,6 +31,11 @@ _EMERGENCIES = {
 }
 
 
+def printable(text: str) -> str:
+    """A file's name, or a serial, must not be able to steer the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
 def feet(altitude: float | None) -> str:
     return UNKNOWN if altitude is None else f"{altitude:,.0f} ft"
 
@@ -69,12 +74,8 @@ def emergency(kind: str) -> str:
 def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str:
     """UTC where the source says when it was, and else the time since it began."""
     if timestamp is not None:
-        return (
-            datetime.fromtimestamp(timestamp, UTC)
-            .strftime("%H:%M:%S.%f")[: 9 + decimals]
-            .rstrip(".")
-            + "Z"
-        )
+        time_of_day = datetime.fromtimestamp(timestamp, UTC).strftime("%H:%M:%S.%f")
+        return time_of_day[: 9 + decimals].rstrip(".") + "Z"
     return UNKNOWN if time is None else f"{time:.{decimals}f} s"
 
 

@@ -71,10 +71,8 @@ class Flight:
         self.vertical_fpm = max(-self.climb_fpm, min(wanted_fpm, self.climb_fpm))
         self.altitude_ft += self.vertical_fpm * seconds / 60
         if self.selected_deg is not None:
-            error, most = (
-                (self.selected_deg - self.track_deg + 180) % 360 - 180,
-                TURN_DEG_A_SECOND * seconds,
-            )
+            error = (self.selected_deg - self.track_deg + 180) % 360 - 180
+            most = TURN_DEG_A_SECOND * seconds
             self.track_deg = (self.track_deg + max(-most, min(error, most))) % 360
         arc_deg, track = self.speed_kt * seconds / 3600 / 60, math.radians(self.track_deg)
         self.latitude += arc_deg * math.cos(track)

@@ -30,7 +30,8 @@ class Burst:
 def mode_s_pulses(data: bytes) -> NDArray[np.float64]:
     bits = np.unpackbits(np.frombuffer(data, np.uint8))
     data_us = 8 + np.arange(len(bits)) + 0.5 * (1 - bits)
-    return np.append(np.array([0, 1, 3.5, 4.5]), data_us).astype(np.float64)
+    starts: NDArray[np.float64] = np.append([0, 1, 3.5, 4.5], data_us)
+    return starts
 
 
 def mode_ac_pulses(chance: np.random.Generator) -> NDArray[np.float64]:

@@ -39,31 +39,23 @@ def _steps(seconds: float) -> Iterator[tuple[float, float]]:
 
 def _on_air(sent: Sent, snr_db: float) -> tuple[Burst, Truth]:
     offset_hz, carrier = transmitter(sent.flight.address)
-    return Burst(sent.time, mode_s_pulses(sent.data), snr_db, offset_hz, carrier), Truth(
-        sent.time, sent.data, snr_db, carrier
-    )
+    burst = Burst(sent.time, mode_s_pulses(sent.data), snr_db, offset_hz, carrier)
+    return burst, Truth(sent.time, sent.data, snr_db, carrier)
 
 
 def sweep(rate: float, seconds: float, seed: int, cutoff: float = 0.45) -> Scene:
     """100 aircraft, one frame at a time: heard clearly at first, and then at 2 to 20 dB."""
-    traffic, radio = (
-        Traffic(seed, 100, schedule=transponder.SQUITTERS),
-        Radio(rate, seed, cutoff=cutoff),
-    )
+    traffic = Traffic(seed, 100, schedule=transponder.SQUITTERS)
+    radio = Radio(rate, seed, cutoff=cutoff)
     chance, clear_from = random.Random(seed), 0.0
     for start, end in _steps(seconds):
         on_air = []
         for sent in traffic.until(end):
             if sent.time >= clear_from:
                 clear_from = sent.time + 200e-6
-                on_air.append(
-                    _on_air(
-                        sent,
-                        INTRODUCTION_DB
-                        if start < INTRODUCTION_SECONDS
-                        else chance.choice(SWEEP_DB),
-                    )
-                )
+                introducing = start < INTRODUCTION_SECONDS
+                snr_db = INTRODUCTION_DB if introducing else chance.choice(SWEEP_DB)
+                on_air.append(_on_air(sent, snr_db))
         yield radio.samples([burst for burst, _ in on_air], end), [truth for _, truth in on_air]
 
 

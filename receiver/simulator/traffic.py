@@ -121,10 +121,8 @@ class Traffic:
         modern: dict[str, Any] = {"layout": "do260b"} if self._layout == STANDARD else {}
         for feet in (2000, 3000, 5000):
             flight = self._flight(feet, 20, 90, baro_hpa=qnh, **modern)
-            flight.selected_deg, flight.crew = (
-                round(flight.track_deg),
-                crews.holding(flight, STAGE_EVERY_SECONDS),
-            )
+            flight.selected_deg = round(flight.track_deg)
+            flight.crew = crews.holding(flight, STAGE_EVERY_SECONDS)
             yield flight
         flight = self._flight(8000, 36, 20, selected_deg=170, **modern)
         flight.crew = crews.changes_everything(flight, qnh)

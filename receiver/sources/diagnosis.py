@@ -39,10 +39,6 @@ class Diagnosis:
         self._power += float((part * part).sum())
         self._peak = max(self._peak, float(abs(part).max()))
 
-    @property
-    def clipped_share(self) -> float:
-        return self._clipped / max(self._count, 1)
-
     def cause(self) -> str | None:
         """None if there were frames, or no samples to judge by."""
         if self._health.frames or not self._count:
@@ -52,8 +48,8 @@ class Diagnosis:
             return self._suspicion
         if rms < FLAT:
             return "there is no signal at all, as the samples do not vary"
-        if self.clipped_share > CLIPPED_SHARE:
-            return f"{self.clipped_share:.0%} of the samples are clipped. Lower the gain"
+        if (clipped := self._clipped / self._count) > CLIPPED_SHARE:
+            return f"{clipped:.0%} of the samples are clipped. Lower the gain"
         if self._peak < NOISE_CREST * rms:
             return "there is only noise. Check the antenna, the gain and the tuning"
         return "there is only noise, and pulses that are not Mode S. Check the rate and the tuning"

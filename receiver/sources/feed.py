@@ -72,7 +72,7 @@ class Feed(Source):
             if self._duplicates.is_new(frame, now)
         ]
         self._health.duplicates += len(frames) - len(fresh)
-        return Batch(fresh, now, timestamp - now)
+        return Batch(fresh, now)
 
     def read(self) -> Items:
         try:

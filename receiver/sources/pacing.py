@@ -57,7 +57,7 @@ class Paced(Source):
             frames = list(group)
             if (due := frames[0].time) is not None:
                 while (wait := self._wait(due)) > 2 * STEP_SECONDS:  # aircraft age in a silence
-                    yield Batch([], due - wait * self._speed, batch.epoch)
+                    yield Batch([], due - wait * self._speed)
                     time.sleep(STEP_SECONDS)
                 time.sleep(max(self._wait(due), 0))
-            yield Batch(frames, frames[-1].time, batch.epoch)
+            yield Batch(frames, frames[-1].time)

@@ -10,7 +10,7 @@ import termios
 import pytest
 import sigmf
 
-from receiver.cli.options import parse
+from receiver.cli.parsing import parse
 from tests.conftest import ROOT
 from tests.support.frames import DO260A, DO260B, IDENTITY, avr_log
 from tests.support.running import COMMAND, Running, environment, records, run

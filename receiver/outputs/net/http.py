@@ -12,7 +12,7 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from receiver.address import Address
-from receiver.formats.aircraft_json import aircraft_json, receiver_json
+from receiver.outputs.aircraft_json import aircraft_json, receiver_json
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.net.metrics import Metrics
 from receiver.outputs.output import Output

@@ -39,11 +39,10 @@ class LogClock:
     def __init__(self, start: float) -> None:
         self.end = start
         self._shift: float | None = None
-        self._epoch: float | None = None
 
     def batch(self, frames: list[Reception]) -> Batch:
         timed = [self._place(frame) for frame in frames]
-        return Batch(timed, None if self._shift is None else self.end, self._epoch)
+        return Batch(timed, None if self._shift is None else self.end)
 
     def _place(self, frame: Reception) -> Reception:
         stamp = frame.time if frame.time is not None else frame.timestamp
@@ -58,6 +57,4 @@ class LogClock:
         # A float holds Unix time to a quarter of a microsecond.
         time = max(round(stamp + self._shift, 6 if stamp >= UNIX_FROM else 9), 0.0)
         self.end = max(time, self.end)
-        if frame.timestamp is not None:
-            self._epoch = frame.timestamp - time
         return Reception(frame.data, time, frame.timestamp, frame.rssi_dbfs, frame.corrected_bits)

@@ -154,23 +154,15 @@ class Playback:
 
     def _announce(self, sample_type: SampleType, rate_from: str) -> None:
         offset = self._offset(self._recording.captures[0]) or self._found.offset
-        container = f"{self._recording.container}, " if self._recording.container else ""
-        tuning = (
-            f", tuned to {(MODE_S_HZ - offset) / 1e6:g} MHz" if abs(offset) > NEAR_CENTRE_HZ else ""
-        )
-        type_from = "" if self._type_from == rate_from else f" ({self._type_from})"
-        log.info(
-            "%s: %s%s samples%s at %s (%s)%s",
-            *(
-                self._name,
-                container,
-                sample_type.name,
-                type_from,
-                megasamples(self._found.rate),
-                rate_from,
-                tuning,
-            ),
-        )
+        said = f"{sample_type.name} samples"
+        if self._recording.container:
+            said = f"{self._recording.container}, {said}"
+        if self._type_from != rate_from:
+            said += f" ({self._type_from})"
+        said += f" at {megasamples(self._found.rate)} ({rate_from})"
+        if abs(offset) > NEAR_CENTRE_HZ:
+            said += f", tuned to {(MODE_S_HZ - offset) / 1e6:g} MHz"
+        log.info("%s: %s", self._name, said)
 
     def _play(self, part: _Part) -> Iterator[Block]:
         if self._resampler is None or self._playing != (part.capture, self._found):

@@ -13,32 +13,8 @@ from demod.cutter import as_values
 from receiver.demodulation import prepare_kernels
 from receiver.sources.files.resample import Resampler
 
-USUAL_RATES = tuple(
-    round(1e6 * rate)
-    for rate in (
-        2,
-        2.4,
-        2.048,
-        2.56,
-        2.5,
-        2.88,
-        3,
-        3.2,
-        4,
-        5,
-        6,
-        8,
-        10,
-        12,
-        12.5,
-        16,
-        20,
-        2.16,
-        2.8,
-        9,
-        15,
-    )
-)
+_COMMON_MEGASAMPLES = (2, 2.4, 2.048, 2.56, 2.5, 2.88, 3, 3.2, 4, 5, 6, 8, 10, 12, 12.5, 16, 20)
+USUAL_RATES = tuple(round(1e6 * rate) for rate in (*_COMMON_MEGASAMPLES, 2.16, 2.8, 9, 15))
 BLOCK, RUN = 24, 4  # signal: four blocks of samples in a row, 48 us at the lowest rate,
 RISE = 2.0  # with this much more power than the quietest tenth
 CONTEXT = 112  # blocks kept on each side of it: a whole frame at the highest rate

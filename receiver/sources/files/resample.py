@@ -20,9 +20,8 @@ class Resampler:
         self.rate = round(rate) if round(rate) in RATES else max(RATES)
         self._turns = offset / rate if abs(offset) > NEAR_CENTRE_HZ else 0.0  # a sample
         self._phase = 0.0
-        self._spin = np.exp(
-            -2j * np.pi * self._turns * np.arange(SHIFT_SAMPLES if self._turns else 0)
-        ).astype(np.complex64)
+        steps = np.arange(SHIFT_SAMPLES if self._turns else 0)
+        self._spin = np.exp(-2j * np.pi * self._turns * steps).astype(np.complex64)
         self._dc: complex | None = None
         self._stream: Any = None
         if round(rate) not in RATES:
@@ -49,10 +48,8 @@ class Resampler:
     def _shift(self, samples: NDArray[np.complex64]) -> NDArray[np.complex64]:
         shifted = np.empty_like(samples)
         for start in range(0, len(samples), SHIFT_SAMPLES):
-            part, out = (
-                samples[start : start + SHIFT_SAMPLES],
-                shifted[start : start + SHIFT_SAMPLES],
-            )
+            span = slice(start, start + SHIFT_SAMPLES)
+            part, out = samples[span], shifted[span]
             # Once shifted, the recorder's DC offset would be a tone among the frames.
             mean = complex(part.mean())
             weight = 1 if self._dc is None else 0.25 * len(part) / SHIFT_SAMPLES

@@ -16,11 +16,11 @@ from collections.abc import Iterator
 from typing import IO, Any, cast
 
 from receiver.errors import ReceiverError, cause_of
+from receiver.formats.sigmf_names import DATA, META, stem_of
 from receiver.sources.files.reader import GZIP_MAGIC, PIECE, Reader, open_reader
 from receiver.sources.files.recording import Capture, Recording, unix_time
 from receiver.sources.files.sampletypes import SampleType
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
 LONGEST_METADATA = 16 << 20
 MOST_MEMBERS = 1000
 _TAR_ERRORS = (tarfile.TarError, EOFError, zlib.error, gzip.BadGzipFile, ValueError, OverflowError)
@@ -28,10 +28,6 @@ _TAR_ERRORS = (tarfile.TarError, EOFError, zlib.error, gzip.BadGzipFile, ValueEr
 
 def is_archive(head: bytes) -> bool:
     return head[257:262] == b"ustar"
-
-
-def stem_of(path: str) -> str:
-    return re.sub(r"\.sigmf(-meta|-data)?(\.gz)?$", "", path)
 
 
 def _sibling(path: str, suffix: str) -> str | None:

@@ -27,6 +27,7 @@ HEX_RUN = re.compile(
 _DATE_THEN_TIME = re.compile(
     r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4})[ \t,;|]+(?=\d\d?:\d\d)"
 )
+_SPLIT_TIME = re.compile(r"[\dT:.-]{8,}Z?,\d+Z?")
 _FRAME_NAME = re.compile("hex|frame|msg|message|raw|data|avr|squitter")
 _TIME_NAME = re.compile("time|date|unix|epoch|utc|zeit|^ts?$|^sec")
 _OWN_NUMBERS = ("time", "timestamp", "rssi_dbfs", "corrected_bits")
@@ -143,9 +144,8 @@ class TextParser:
         columns = self._columns
         if "hex" in columns and "rssi_dbfs" in columns:
             return self._from_record(dict(zip(columns, cells, strict=False)))
-        if len(cells) == max(len(columns), 2) + 1 and re.fullmatch(
-            r"[\dT:.-]{8,}Z?,\d+Z?", pair := ",".join(cells[:2])
-        ):
+        one_too_many, pair = len(cells) == max(len(columns), 2) + 1, ",".join(cells[:2])
+        if one_too_many and _SPLIT_TIME.fullmatch(pair):
             cells = [pair, *cells[2:]]  # a decimal comma, in a file of commas
         # A time in tenths of a millisecond is 14 digits too, so prefer a cell with a letter in it.
         frames = {

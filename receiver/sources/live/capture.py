@@ -89,12 +89,12 @@ class Capture:
             self._queued -= len(self._queue[0].values) // 2
             return self._queue.popleft()
 
-    def time_while_away(self) -> tuple[float, float | None] | None:
-        """The time and the epoch, if the dongle is lost and all that it gave has been taken."""
+    def time_while_away(self) -> float | None:
+        """The stream's time, if the dongle is lost and all that it gave has been taken."""
         with self._changed:
             if self._health.state == "receiving" or self._queue or self._clock.epoch is None:
                 return None
-            return self._clock.time_at(time.monotonic()), self._clock.epoch
+            return self._clock.time_at(time.monotonic())
 
     def close(self) -> None:
         self._stopping.set()

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import functools
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -109,11 +110,8 @@ class DongleOpener:
 
     def __init__(self, device: str) -> None:
         self._device = device
-        self._index = (
-            int(device)
-            if device.isdecimal() and len(device) < 4 and str(int(device)) == device
-            else None
-        )
+        is_index = re.fullmatch("0|[1-9][0-9]{0,2}", device)  # 00001090 is a serial
+        self._index = int(device) if is_index else None
         self._serial: str | None = None
 
     def __call__(self, tuning: Tuning) -> Dongle:

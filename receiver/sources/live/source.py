@@ -10,12 +10,12 @@ from receiver.address import Address
 from receiver.demodulation import prepare_kernels
 from receiver.errors import ReceiverError
 from receiver.health import Health
-from receiver.recorder import Recorder
 from receiver.sources.diagnosis import Diagnosis
 from receiver.sources.live.capture import Capture
 from receiver.sources.live.dongle import NO_DONGLE, DongleOpener, serials
 from receiver.sources.live.gain import AutoGain
 from receiver.sources.live.overload import Governor
+from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.rtl_tcp import SCHEME, RtlTcp
 from receiver.sources.live.tuner import AUTO, Opener, Tuning
 from receiver.stream import Batch, Block, Items, Source
@@ -81,8 +81,8 @@ class Live(Source):
             block = capture.take(TICK_SECONDS)
             if block is None:
                 if away := capture.time_while_away():
-                    now = away[0]
-                    yield Batch([], *away, checked=True)
+                    now = away
+                    yield Batch([], now, checked=True)
                 elif not now and time.monotonic() - began > self._seconds + 1:
                     raise ReceiverError(f"{capture.name} sends no samples. Plug it in again")
                 continue
@@ -99,6 +99,5 @@ class Live(Source):
     def _trimmed(self, block: Block) -> Block:
         if block.end <= self._seconds:
             return block
-        return block._replace(
-            values=block.values[: 2 * max(round((self._seconds - block.time) * block.rate), 0)]
-        )
+        samples = max(round((self._seconds - block.time) * block.rate), 0)
+        return block._replace(values=block.values[: 2 * samples])

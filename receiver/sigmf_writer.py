@@ -1,23 +1,16 @@
 """Write samples as SigMF that stays playable wherever the writing stops."""
 
-import logging
 import os
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
 from receiver.atomic import replace_file
-from receiver.background import Backlog
-from receiver.errors import ReceiverError, cause_of
-from receiver.sources.files.sigmf import DATA, META, stem_of
-from receiver.sources.live.tuner import Tuning
+from receiver.errors import ReceiverError
+from receiver.formats.sigmf_names import DATA, META, stem_of
 from receiver.stream import MODE_S_HZ, Block
 
-log = logging.getLogger(__name__)
-
-BACKLOG_BYTES = 48 << 20  # ten seconds of a slow card; what does not fit becomes a gap
 MOST_CAPTURES = 10_000
-CLOSE_SECONDS = 10.0
 FORMAT_VERSION = "1.0.0"
 
 
@@ -83,41 +76,3 @@ class SigmfWriter:
     def close(self) -> None:
         if self._file:
             self._file.close()
-
-
-class Recorder:
-    """A SigmfWriter for a live source: it never blocks, and its failure stops only itself."""
-
-    def __init__(self, path: str, tuning: Tuning, *, overwrite: bool) -> None:
-        self.writer = SigmfWriter(path, overwrite=overwrite)
-        self.writer.about |= {"intent1090:ppm": tuning.ppm, "intent1090:bias_tee": tuning.bias_tee}
-        self.failure: str | None = None
-        self._backlog: Backlog[tuple[Block, float | None]] = Backlog(
-            "record", lambda item: self.writer.write(*item), BACKLOG_BYTES
-        )
-        self._slow = False
-
-    def prepare(self) -> None:
-        """Load the sigmf package now, so that the first samples do not wait for it."""
-        import sigmf  # noqa: F401
-
-    def write(self, block: Block, gain_db: float | None, hardware: str) -> None:
-        self.writer.about.setdefault("core:hw", f"RTL-SDR, {hardware}")
-        if not self._backlog.offer((block, gain_db), len(block.values)):
-            self._report()
-
-    def close(self) -> None:
-        if self._backlog.close(CLOSE_SECONDS):
-            self.writer.close()
-        if self._backlog.error:
-            self._report()
-
-    def _report(self) -> None:
-        if self._backlog.error and not self.failure:
-            self.failure = (
-                f"recording to {self.writer.data_path} stopped: {cause_of(self._backlog.error)}"
-            )
-            log.warning("The %s. What was written can be replayed.", self.failure)
-        elif not self._backlog.error and not self._slow:
-            self._slow = True
-            log.warning("The disk is too slow, so %s will have gaps.", self.writer.data_path)

@@ -21,22 +21,9 @@ _MODES = {
     "tcas_operational": "tcas",
 }
 _NON_TRANSPONDER_TYPES = {0: "adsb", 1: "adsb", 2: "tisb", 5: "tisb", 6: "adsr"}
-_NIC_BY_TYPE_CODE = {
-    5: 11,
-    6: 10,
-    7: 8,
-    9: 11,
-    10: 10,
-    11: 8,
-    12: 7,
-    13: 6,
-    14: 5,
-    15: 4,
-    16: 2,
-    17: 1,
-    20: 11,
-    21: 10,
-}
+_SURFACE_NIC = {5: 11, 6: 10, 7: 8}
+_AIRBORNE_NIC = {9: 11, 10: 10, 11: 8, 12: 7, 13: 6, 14: 5, 15: 4, 16: 2, 17: 1, 20: 11, 21: 10}
+_NIC_BY_TYPE_CODE = _SURFACE_NIC | _AIRBORNE_NIC
 
 
 def _address_type(aircraft: Aircraft, now: float) -> str:

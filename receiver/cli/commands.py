@@ -1,0 +1,101 @@
+"""The commands: what each takes, and where its code is."""
+
+from argparse import SUPPRESS, ArgumentParser
+from collections.abc import Callable
+from typing import NamedTuple
+
+from decode.bds62 import LAYOUTS, STANDARD
+from demod.frame import EFFORTS
+from receiver.cli import options, values
+from receiver.sources.files.overrides import FORMATS
+
+
+def _demo(parser: ArgumentParser) -> None:
+    options.seconds(parser, "never in real time, 60 flat out")
+    for add in (options.seed, options.rate, options.effort, options.outputs):
+        add(parser)
+
+
+def _live(parser: ArgumentParser) -> None:
+    options.dongle(parser)
+    options.seconds(parser)
+    parser.add_argument("--record", metavar="FILE", help="also write the samples as SigMF")
+    for add in (options.overwrite, options.effort, options.outputs):
+        add(parser)
+
+
+def _replay(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    about = "IQ recordings or frame logs, played in order; - is standard input"
+    add("files", nargs="+", metavar="FILE", help=about)
+    about = f"one of {', '.join(FORMATS)} (default: find out)"
+    add("--format", choices=FORMATS, metavar="F", help=about)
+    about = "2 to 20 MS/s, as 2.4, 2.4M or 2400000 (default: find out)"
+    add("--rate", type=values.rate, metavar="R", help=about)
+    about = "what it was tuned to, as 1091 or 1091M (default: find out)"
+    add("--frequency", type=values.frequency, metavar="F", help=about)
+    about = "1 is real time (default: flat out)"
+    add("--speed", type=values.between(0.001, 1e6), metavar="X", help=about)
+    options.effort(parser)
+    options.outputs(parser)
+
+
+def _connect(parser: ArgumentParser) -> None:
+    about = "usually port 30005 or 30002"
+    parser.add_argument("address", type=values.address, metavar="HOST:PORT", help=about)
+    options.seconds(parser)
+    # Accepted like the other shared options, though a feed has nothing to demodulate.
+    parser.add_argument("--effort", choices=EFFORTS, default="deep", help=SUPPRESS)
+    options.outputs(parser)
+
+
+def _decode(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("frames", nargs="+", metavar="HEX", help="14 or 28 hex digits, or an AVR line")
+    add("--explain", action="store_true", help="show each field's bits, raw code and meaning")
+    add("-o", "--output", choices=options.RECORD_STYLES, default="text", help="(default: text)")
+    add("--show", choices=("targets", "all"), default="all", help="(default: all)")
+    options.decoding(parser)
+
+
+def _record(parser: ArgumentParser) -> None:
+    for add in (options.recording, options.dongle):
+        add(parser)
+    options.seconds(parser)
+
+
+def _simulate(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    about = "up to 300 (default: 10)"
+    add("--seconds", type=values.between(0.001, 300), default=10.0, metavar="N", help=about)
+    about = "what the aircraft send (default: standard, a mixture of do260b and do260a)"
+    add("--layout", choices=(STANDARD, *LAYOUTS), default=STANDARD, help=about)
+    for add_shared in (options.recording, options.seed, options.rate):
+        add_shared(parser)
+
+
+def _doctor(parser: ArgumentParser) -> None:
+    options.dongle(parser)
+    about = "how long to listen (default: 5)"
+    parser.add_argument(
+        "--seconds", type=values.between(1, 60), default=5.0, metavar="N", help=about
+    )
+
+
+class Command(NamedTuple):
+    about: str
+    add_arguments: Callable[[ArgumentParser], None]
+    handler: str  # module:function in this package, imported only if the command is run
+
+
+RECEIVE = "receive:receive"
+COMMANDS = {
+    "demo": Command("a simulated sky, through the real demodulator", _demo, RECEIVE),
+    "live": Command("receive from an RTL-SDR dongle", _live, RECEIVE),
+    "replay": Command("play recordings or logs of frames", _replay, RECEIVE),
+    "connect": Command("read another receiver's Beast or AVR feed", _connect, RECEIVE),
+    "decode": Command("decode frames, each on its own", _decode, "frames:decode"),
+    "record": Command("write a dongle's samples as SigMF", _record, "recording:record"),
+    "simulate": Command("write a simulated sky as SigMF", _simulate, "recording:simulate"),
+    "doctor": Command("find out why nothing is coming in", _doctor, "doctor:doctor"),
+}

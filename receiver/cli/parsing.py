@@ -1,0 +1,58 @@
+"""From arguments to options, with one line for a mistake."""
+
+import argparse
+from typing import NoReturn
+
+from receiver.cli.commands import COMMANDS
+from receiver.cli.environment import fill_from_environment
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see `{self.prog} --help`)\n")
+
+
+def command_parser(name: str) -> Parser:
+    about, add_arguments, _ = COMMANDS[name]
+    parser = Parser(
+        f"intent1090 {name}",
+        description=about[0].upper() + about[1:] + ".",
+        epilog="Any --some-option can also be set as INTENT1090_SOME_OPTION in the environment.",
+        allow_abbrev=False,  # an abbreviation would stop working when an option is added
+    )
+    add_arguments(parser)
+    return parser
+
+
+def _top_parser() -> Parser:
+    from importlib.metadata import version
+
+    parser = Parser(
+        "intent1090",
+        description="A 1090 MHz receiver that shows where aircraft are going.",
+        epilog="Start with `intent1090 demo`. Each command has its own --help.",
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"intent1090 {version('intent1090')}"
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        commands.add_parser(name, help=command.about)
+    return parser
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    if not arguments or arguments[0] not in COMMANDS:
+        top = _top_parser()
+        top.parse_args(arguments[:1])
+        top.exit(2, top.format_help())
+    parser = command_parser(arguments[0])
+    options = fill_from_environment(parser, arguments[1:])
+    options.command = arguments[0]
+    lat, lon = getattr(options, "lat", None), getattr(options, "lon", None)
+    if (lat is None) != (lon is None):
+        parser.error("--lat and --lon go together")
+    if getattr(options, "explain", False) and options.output not in ("text", "json"):
+        parser.error("--explain goes with -o text or -o json")
+    options.antenna = None if lat is None else (lat, lon)
+    return options
