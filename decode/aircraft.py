@@ -1,6 +1,7 @@
 """What is known of each aircraft now."""
 
-from operator import attrgetter
+import functools
+import math
 from typing import Any
 
 from decode import bds62
@@ -13,11 +14,10 @@ from decode.recent import Recent
 FRESH_SECONDS = 60.0
 KEPT_SECONDS = 300.0
 
-_FROM_RECORD = (
+_FROM_RECORD = {
     *("callsign", "altitude_ft", "latitude", "longitude", "ground_speed_kt", "track_deg"),
     *("vertical_rate_fpm", "squawk", "on_ground", "emergency", "tcas_ra_active"),
-)
-_record_values = attrgetter(*_FROM_RECORD)
+}
 # The latest message of each kind is kept whole, for the details that records leave out.
 _KINDS = {
     **dict.fromkeys(range(1, 5), "identification"),
@@ -31,16 +31,11 @@ _KINDS = {
 class Aircraft:
     """Each value is the latest heard, and reads as None once it is a minute old."""
 
-    __slots__ = (
-        *("_latest", "_meter", "_reading", "icao", "last_heard"),
-        *("locator", "messages", "rssi_dbfs", "sightings", "vouched_for"),
-    )
-
     def __init__(self, icao: str, reading: str) -> None:
         self.icao = icao
         self.messages = 0
         self.sightings = 0  # frames that carried the address openly
-        self.vouched_for = False  # by a frame that needed no repair
+        self.trusted_until = -math.inf  # begun only by a frame that needed no repair
         self.last_heard = 0.0
         self.rssi_dbfs: float | None = None
         self.locator = Locator()
@@ -51,7 +46,7 @@ class Aircraft:
     @property
     def is_listed(self) -> bool:
         """Noise can make up one frame, but hardly the same address twice."""
-        return self.vouched_for and self.sightings >= 2
+        return self.trusted_until >= 0 and self.sightings >= 2
 
     def absorb(self, message: Message, now: float) -> None:
         self.messages += 1
@@ -59,10 +54,10 @@ class Aircraft:
         if message.rssi_dbfs is not None:
             earlier = message.rssi_dbfs if self.rssi_dbfs is None else self.rssi_dbfs
             self.rssi_dbfs = 0.75 * earlier + 0.25 * message.rssi_dbfs
-        latest = self._latest
-        for key, value in zip(_FROM_RECORD, _record_values(message), strict=True):
-            if value is not None:
-                latest[key] = value, now
+        latest, fields = self._latest, vars(message)
+        for key in _FROM_RECORD.intersection(fields):
+            if fields[key] is not None:
+                latest[key] = fields[key], now
         if message.tc is not None:
             latest["squitter"] = message, now
             if kind := _KINDS.get(message.tc):
@@ -92,7 +87,8 @@ class Aircraft:
     def notes(self, now: float) -> list[str]:
         """How the latest target state breaks its layout's rules."""
         sent = self.get("target", now)
-        return bds62.breaches(me_field(bytes.fromhex(sent.hex)), self._reading) if sent else []
+        me = sent and me_field(bytes.fromhex(sent.hex))
+        return list(bds62.breaches(me, self._reading)) if sent else []
 
 
 class Sky:
@@ -100,17 +96,20 @@ class Sky:
 
     def __init__(self, reading: str) -> None:
         self.now = 0.0
-        self._reading = reading
+        self._newcomer = functools.partial(Aircraft, reading=reading)
         self._aircraft: Recent[str, Aircraft] = Recent(KEPT_SECONDS)
 
     def advance(self, time: float) -> float:
-        self.now = max(time, self.now)
+        if time > self.now:
+            self.now = time
         return self.now
 
     def heard(self, icao: str) -> Aircraft:
-        aircraft = self._aircraft.get(icao, self.now) or Aircraft(icao, self._reading)
-        self._aircraft.put(icao, aircraft, self.now)
-        return aircraft
+        return self._aircraft.keep(icao, self._newcomer, self.now)
+
+    def trusted(self, icao: str) -> Aircraft | None:
+        aircraft = self._aircraft.get(icao, self.now)
+        return aircraft if aircraft and self.now <= aircraft.trusted_until else None
 
     def find(self, icao: str) -> Aircraft | None:
         aircraft = self._aircraft.get(icao, self.now)

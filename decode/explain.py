@@ -75,4 +75,4 @@ def explain(message: Message, reading: str) -> Explanation:
     rows = (
         layout.explain(me) if layout else [row_for(f, me, "") for f in (TYPE_CODE, SUBTYPE, _REST)]
     )
-    return Explanation(frame, rows, bds62.breaches(me, reading))
+    return Explanation(frame, rows, list(bds62.breaches(me, reading)))

@@ -1,20 +1,17 @@
 """One frame on its own: check it, decode it, or build it."""
 
-import functools
 import re
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pyModeS
 
 from decode import bds62
 from decode.bds62.codings import EMERGENCIES
-from decode.message import TARGET_TYPE_CODE, Message, TargetState
+from decode.message import TARGET_TYPE_CODE, Message, TargetState, message_of
 
 SQUITTERS, ALL_CALL = (17, 18), 11
 OVERLAID = (0, 4, 5, 16, 20, 21)  # the parity is XORed with the sender's address
 INTERROGATORS = 80
-REMEMBERED_FRAMES = 4096
 
 # DF18 control fields whose ME field is in ADS-B format.
 _ADSB_CONTROLS = (0, 1, 2, 5, 6)
@@ -127,30 +124,29 @@ def _from_selected_intention(found: dict[str, Any]) -> dict[str, Any]:
 
 class Reading(NamedTuple):
     overlay: int  # what the parity leaves: an address, an interrogator's code, or 0
-    fields: Mapping[str, Any]  # of a Message
+    fields: dict[str, Any]  # of a Message
 
 
-@functools.lru_cache(REMEMBERED_FRAMES)
 def read_frame(data: bytes, reading: str) -> Reading:
-    """Most replies repeat exactly, so the latest readings are kept. Raises FrameError."""
+    """Raises FrameError."""
     parsed = _check(data)
     df, tc = parsed.df, type_code(data)
-    values: dict[str, Any] = {}
+    values: dict[str, Any] = {"_details": {}}
     if tc == TARGET_TYPE_CODE:  # never through pyModeS, which misreads subtype 0
         me = me_field(data)
         if layout := bds62.layout_of(me, reading):
-            values = layout.decode(me)
+            values |= layout.decode(me)
     elif tc is not None or df not in (ALL_CALL, 18):
-        values = _from_pymodes(parsed.decode(), tc)
+        values = _from_pymodes(dict(parsed.decode()), tc)
     icao = ("~" if df == 18 and _is_anonymous(data, tc) else "") + parsed.icao.lower()
-    values.update(icao=icao, df=df, tc=tc, hex=data.hex().upper())
+    values["icao"], values["df"], values["tc"], values["hex"] = icao, df, tc, data.hex().upper()
     values["on_ground"] = _on_ground(data, df, tc)
     return Reading(parsed.crc, values)
 
 
 def decode_frame(frame: str | bytes, *, layout: str = bds62.STANDARD) -> Message:
     """Decode one frame, given as hex or bytes. Raises FrameError if it is not intact."""
-    return Message(**read_frame(frame_bytes(frame), bds62.check_reading(layout)).fields)
+    return message_of(read_frame(frame_bytes(frame), bds62.check_reading(layout)).fields)
 
 
 def seal(payload: bytes, overlay: int = 0) -> bytes:

@@ -27,11 +27,15 @@ def distance_nm(one: Point, other: Point) -> float:
     return 2 * EARTH_RADIUS_NM * math.asin(math.sqrt(min(abs(chord), 1)))
 
 
+def _rounded(latitude: float, longitude: float) -> Point:
+    return round(latitude * 1e6) / 1e6, round(longitude * 1e6) / 1e6  # round(x, 6) is far slower
+
+
 def near(cpr: dict[str, Any], reference: Point) -> Point:
     """The position that one frame gives if it is within half a zone of the reference."""
     solve = surface_position_with_ref if cpr["bds"] == "0,6" else airborne_position_with_ref
     lat, lon = solve(cpr["cpr_format"], cpr["cpr_lat"], cpr["cpr_lon"], *reference)
-    return round(lat, 6), round((lon + 180) % 360 - 180, 6)
+    return _rounded(lat, (lon + 180) % 360 - 180)
 
 
 class _Fix(NamedTuple):
@@ -40,7 +44,10 @@ class _Fix(NamedTuple):
 
     def reaches(self, point: Point, time: float) -> bool:
         reach = SLACK_NM + FASTEST_KT * (time - self.time) / 3600
-        return abs(point[0]) <= 90 and distance_nm(self.point, point) <= reach
+        # No way is longer than along a meridian and then the equator, which is quick to work out.
+        longest = 60.1 * (abs(point[0] - self.point[0]) + abs(point[1] - self.point[1]))
+        near_enough = longest <= reach or distance_nm(self.point, point) <= reach
+        return near_enough and abs(point[0]) <= 90
 
 
 class Locator:
@@ -86,7 +93,7 @@ class Locator:
         self._halves.clear()
         if pair is None:
             return None
-        point = round(pair[0], 6), round(pair[1], 6)
+        point = _rounded(*pair)
         if antenna is None:
             return self._confirm(point, now)
         range_nm = distance_nm(antenna, point)

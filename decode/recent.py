@@ -1,7 +1,7 @@
 """A table that forgets."""
 
 from collections import OrderedDict
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Generic, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
@@ -30,6 +30,15 @@ class Recent(Generic[Key, Value]):
             if len(entries) >= self._most:
                 entries.popitem(last=False)
         entries[key] = now, value
+
+    def keep(self, key: Key, make: Callable[[Key], Value], now: float) -> Value:
+        """Get or make, and put. An entry put within the last second is left as it is."""
+        entry = self._entries.get(key)
+        if entry and now - entry[0] < 1:
+            return entry[1]
+        value = entry[1] if entry and now - entry[0] <= self._seconds else make(key)
+        self.put(key, value, now)
+        return value
 
     def _expire(self, now: float) -> None:
         entries = self._entries

@@ -2,10 +2,10 @@
 
 from decode import bds62
 from decode.aircraft import Aircraft, Sky
-from decode.frame import OVERLAID, FrameError, frame_bytes, read_frame
-from decode.message import TARGET_TYPE_CODE, Message, details
+from decode.frame import OVERLAID, FrameError, frame_bytes
+from decode.message import TARGET_TYPE_CODE, Message, details, message_of
 from decode.position import Point
-from decode.recent import Recent
+from decode.repeats import Repeats
 
 TRUST_SECONDS = 60.0
 UNTIMED_STEP_SECONDS = 0.002  # stands in for the clock where frames have no times
@@ -18,9 +18,8 @@ class Tracker:
     """
 
     def __init__(self, *, layout: str = bds62.STANDARD, antenna: Point | None = None) -> None:
-        self._reading, self._antenna = bds62.check_reading(layout), antenna
+        self._repeats, self._antenna = Repeats(bds62.check_reading(layout)), antenna
         self._sky = Sky(layout)
-        self._trusted: Recent[str, bool] = Recent(TRUST_SECONDS)
         self.damaged = 0  # frames that were not whole or whose parity failed
         self.unconfirmed = 0  # replies whose overlaid address no squitter had vouched for
 
@@ -36,23 +35,23 @@ class Tracker:
         """Decode the next frame. None if it is rejected, which is counted."""
         now = self._sky.advance(self._sky.now + UNTIMED_STEP_SECONDS if time is None else time)
         try:
-            overlay, fields = read_frame(frame_bytes(frame), self._reading)
+            overlay, fields = self._repeats.read(frame_bytes(frame), now)
         except FrameError:
             self.damaged += 1
             return None
-        overlaid = fields["df"] in OVERLAID
-        if overlaid and not self._trusted.get(fields["icao"], now):
+        if fields["df"] not in OVERLAID:
+            aircraft = self._sky.heard(fields["icao"])
+            aircraft.sightings += 1
+            if (overlay == 0 and not corrected_bits) or now <= aircraft.trusted_until:
+                aircraft.trusted_until = now + TRUST_SECONDS
+        elif known := self._sky.trusted(fields["icao"]):
+            aircraft = known
+        else:
             self.unconfirmed += 1
             return None
-        message = Message(**fields)
+        message = message_of(fields)
         message.time, message.timestamp = time, timestamp
         message.rssi_dbfs, message.corrected_bits = rssi_dbfs, corrected_bits
-        aircraft = self._sky.heard(message.icao)
-        if not overlaid:
-            aircraft.sightings += 1
-            if (overlay == 0 and not corrected_bits) or self._trusted.get(message.icao, now):
-                self._trusted.put(message.icao, True, now)
-                aircraft.vouched_for = True
         self._join(message, aircraft, now)
         return message
 

@@ -1,5 +1,7 @@
 """The Target State and Status message (TC 29, BDS 6,2) in its three layouts."""
 
+import functools
+
 from decode.bds62.do260a import DO260A, NOT_A_TARGET_STATE
 from decode.bds62.do260b import DO260B
 from decode.bds62.proposal2009 import PROPOSAL_2009
@@ -24,9 +26,10 @@ def layout_of(me: int, reading: str) -> Layout | None:
     return None if layout is DO260A and NOT_A_TARGET_STATE.code(me) else layout
 
 
-def breaches(me: int, reading: str) -> list[str]:
+@functools.lru_cache(1024)
+def breaches(me: int, reading: str) -> tuple[str, ...]:
     if layout := layout_of(me, reading):
-        return layout.breaches(me)
+        return tuple(layout.breaches(me))
     if subtype := SUBTYPE.code(me):
-        return [f"{SUBTYPE}: reserved code {subtype}"]
-    return [f"{NOT_A_TARGET_STATE}: set, so this is not a DO-260A target state"]
+        return (f"{SUBTYPE}: reserved code {subtype}",)
+    return (f"{NOT_A_TARGET_STATE}: set, so this is not a DO-260A target state",)

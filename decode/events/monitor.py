@@ -27,6 +27,10 @@ class _Watch:
     mismatch: Mismatch = field(default_factory=Mismatch)
 
 
+def _new_watch(_icao: str) -> _Watch:
+    return _Watch()
+
+
 class Monitor:
     """Works out events from every message of a stream, by the messages' own times.
 
@@ -41,13 +45,14 @@ class Monitor:
 
     def update(self, message: Message) -> list[Event]:
         self._now = now = max(message.time or 0.0, self._now)
-        watch = self._watches.get(message.icao, now) or _Watch()
-        self._watches.put(message.icao, watch, now)
+        watch = self._watches.keep(message.icao, _new_watch, now)
         watch.callsign = message.callsign or watch.callsign
         watch.motion.update(message, now)
         findings = list(watch.alerts.update(message, now))
         if message.layout and message.time is not None:
             findings += filter(None, self._judge_target_state(watch, message, now))
+        if not findings:
+            return []
         return [
             Event(
                 time=message.time,

@@ -1,8 +1,9 @@
 """The decode command."""
 
-import json
 import logging
 from argparse import Namespace
+
+import orjson
 
 from decode import FrameError, Message, decode_frame
 from decode.explain import explain
@@ -25,9 +26,8 @@ def _explained(message: Message, options: Namespace) -> list[str]:
             part: [row._asdict() for row in getattr(explanation, part)]
             for part in ("frame", "target_state")
         }
-        return [
-            json.dumps(message.to_record() | {"explanation": rows | {"notes": explanation.notes}})
-        ]
+        record = message.to_record() | {"explanation": rows | {"notes": explanation.notes}}
+        return [orjson.dumps(record).decode()]
     return [text.summary_line(message, options.layout), "", *text.explanation_lines(explanation)]
 
 

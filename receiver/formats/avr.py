@@ -25,11 +25,9 @@ def timed(frame: Reception) -> bytes:
 
 def parse(line: str) -> list[Reception]:
     """The frames in a line, wherever in it they stand."""
-    return [
-        Reception(
-            bytes.fromhex(data),
-            rssi_dbfs=dbfs_of(int(level, 16)) if level else None,
-            ticks=int(time or levelled_time or "0", 16) or None,
-        )
-        for time, levelled_time, level, data in _FRAME.findall(line)
-    ]
+    frames = []
+    for time, levelled_time, level, data in _FRAME.findall(line):
+        rssi_dbfs = dbfs_of(int(level, 16)) if level else None
+        ticks = int(time or levelled_time or "0", 16) or None
+        frames.append(Reception(bytes.fromhex(data), None, None, rssi_dbfs, None, ticks))
+    return frames

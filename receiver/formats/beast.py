@@ -1,5 +1,6 @@
 """Beast: 0x1a, a type, six bytes of time, a level and the frame. Any other 0x1a is doubled."""
 
+import functools
 import math
 import re
 
@@ -15,6 +16,7 @@ RECORD = re.compile(rb"\x1a(?:1%b{9}|2%b{14}|3%b{21})" % (_BYTE, _BYTE, _BYTE))
 LONGEST_RECORD = 2 + 2 * 21
 
 
+@functools.cache
 def dbfs_of(level: int) -> float | None:
     """The level byte is an amplitude, with 255 at full scale."""
     return round(20 * math.log10(level / 255), 1) if level else None
@@ -47,7 +49,7 @@ class Parser:
             body = record[0][2:].replace(2 * ESCAPE, ESCAPE)
             if len(body) > 9:
                 ticks = int.from_bytes(body[:6]) or None
-                frames.append(Reception(body[7:], rssi_dbfs=dbfs_of(body[6]), ticks=ticks))
+                frames.append(Reception(body[7:], None, None, dbfs_of(body[6]), None, ticks))
             else:
                 self.skipped += any(body)
         self._rest = data[max(end, len(data) - LONGEST_RECORD) :]

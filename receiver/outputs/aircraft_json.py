@@ -1,9 +1,10 @@
 """aircraft.json and receiver.json, as dump1090-fa and readsb write them."""
 
-import json
 import time
 from importlib.metadata import version
 from typing import Any
+
+import orjson
 
 from decode import Message
 from decode.aircraft import Aircraft
@@ -11,6 +12,7 @@ from decode.message import details
 from receiver.pipeline import Station
 
 REFRESH_SECONDS = 1.0
+MOST_LOAD = 0.1  # of a core: with thousands of aircraft, refreshes come less often
 UNKNOWN_RSSI = -49.5  # what readsb writes; clients expect the key
 _MODES = {
     "autopilot": "autopilot",
@@ -130,9 +132,9 @@ def aircraft_json(station: Station) -> bytes:
     with station.lock:
         entries = [_entry(aircraft, station.sky.now) for aircraft in station.sky.listed()]
     # Maps drop data whose `now` is old, so it is the present even in a replay.
-    return json.dumps(
+    return orjson.dumps(
         {"now": round(time.time(), 3), "messages": station.health.frames, "aircraft": entries}
-    ).encode()
+    )
 
 
 def receiver_json(station: Station) -> bytes:
@@ -143,4 +145,4 @@ def receiver_json(station: Station) -> bytes:
     }
     if station.antenna:
         about |= {"lat": station.antenna[0], "lon": station.antenna[1]}
-    return json.dumps(about).encode()
+    return orjson.dumps(about)

@@ -2,12 +2,13 @@
 
 import logging
 import threading
+import time
 from pathlib import Path
 
 from receiver.atomic import replace_file
 from receiver.errors import ReceiverError, cause_of
 from receiver.health import Occasional
-from receiver.outputs.aircraft_json import REFRESH_SECONDS, aircraft_json, receiver_json
+from receiver.outputs.aircraft_json import MOST_LOAD, REFRESH_SECONDS, aircraft_json, receiver_json
 from receiver.outputs.output import Output
 from receiver.pipeline import Station
 
@@ -37,11 +38,13 @@ class JsonFiles(Output):
         replace_file(self._folder / "aircraft.json", aircraft_json(self._station))
 
     def _keep_writing(self) -> None:
-        warning, closing = Occasional(600), False
+        warning, closing, rest = Occasional(600), False, REFRESH_SECONDS
         while not closing:
-            closing = self._closing.wait(REFRESH_SECONDS)
+            closing = self._closing.wait(rest)
+            began = time.thread_time()
             try:
                 self._write()
             except OSError as error:
                 if warning.is_due():
                     log.warning("Cannot write JSON in %s: %s", self._folder, cause_of(error))
+            rest = max(REFRESH_SECONDS, (time.thread_time() - began) / MOST_LOAD)

@@ -1,8 +1,9 @@
 """The outputs that write one record after another to standard output."""
 
-import json
 from collections.abc import Callable, Iterable
 from typing import Any
+
+import orjson
 
 from decode import Event, Message
 from decode.events.event import EVENT_KEYS
@@ -13,8 +14,6 @@ from receiver.outputs.stdout import Stdout
 from receiver.pipeline import Update
 from receiver.stream import Reception
 
-_json = json.JSONEncoder(check_circular=False).encode
-
 
 def _cell(value: Any) -> str:
     """No cell needs quoting: text is our own words, hex, or a callsign of A-Z, 0-9 and space."""
@@ -22,7 +21,7 @@ def _cell(value: Any) -> str:
         return "true" if value else "false"
     if isinstance(value, list):
         return " ".join(value) or "off"
-    return "" if value is None else str(value)
+    return str(value)
 
 
 class Records(Output):
@@ -40,21 +39,24 @@ class Records(Output):
             shown = (message for message in update.messages if message.tc == TARGET_TYPE_CODE)
         lines = [self._line(each) for each in shown]
         if self._header and (lines or self._style == "csv"):
-            lines.insert(0, self._header)
+            lines.insert(0, text.encode(self._header))
             self._header = None
-        self._stdout.write([text.encode(line) for line in lines])
+        self._stdout.write(lines)
 
     def close(self) -> None:
         self._stdout.close()
 
-    def _line(self, item: Message | Event) -> str:
+    def _line(self, item: Message | Event) -> bytes:
         if self._style == "json":
-            return _json(item.to_record())
+            # Adding makes a copy, which lets go of the several kB that orjson allots to each.
+            return orjson.dumps(item.to_record()) + b"\n"
         if self._style == "csv":
-            return ",".join(map(_cell, item.to_record().values()))
+            cells = ["" if value is None else _cell(value) for value in item.to_record().values()]
+            return f"{','.join(cells)}\n".encode()
         if isinstance(item, Event):
-            return text.event_line(item)
-        return (text.frame_line if self._show == "all" else text.target_line)(item, self._reading)
+            return text.encode(text.event_line(item))
+        line_for = text.frame_line if self._show == "all" else text.target_line
+        return text.encode(line_for(item, self._reading))
 
 
 class Frames(Output):

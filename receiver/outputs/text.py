@@ -58,7 +58,7 @@ def _labelled_target(message: Message) -> str:
 
 
 def _remarks(message: Message, reading: str) -> list[str]:
-    return _alerts(message) + bds62.breaches(me_field(bytes.fromhex(message.hex)), reading)
+    return [*_alerts(message), *bds62.breaches(me_field(bytes.fromhex(message.hex)), reading)]
 
 
 def _alerts(message: Message) -> list[str]:

@@ -30,13 +30,12 @@ class Burst:
 def mode_s_pulses(data: bytes) -> NDArray[np.float64]:
     bits = np.unpackbits(np.frombuffer(data, np.uint8))
     data_us = 8 + np.arange(len(bits)) + 0.5 * (1 - bits)
-    starts: NDArray[np.float64] = np.append([0, 1, 3.5, 4.5], data_us)
-    return starts
+    return np.append([0, 1, 3.5, 4.5], data_us)
 
 
 def mode_ac_pulses(chance: np.random.Generator) -> NDArray[np.float64]:
     code = [slot for slot in range(1, 14) if slot != 7 and chance.random() < 0.5]
-    return 1.45 * np.array([0, *code, 14])
+    return np.array([1.45 * slot for slot in (0, *code, 14)])
 
 
 class Radio:

@@ -57,7 +57,7 @@ def test_decode():
     assert ["16-25", "Target", "altitude", "0000011001", "25", "1500", "ft"] in map(
         str.split, explained.splitlines()
     )
-    assert '"baro_setting_hpa": 1012.8,' in run("decode", DO260B, "-o", "json").stdout
+    assert '"baro_setting_hpa":1012.8,' in run("decode", DO260B, "-o", "json").stdout
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from receiver.address import Address
-from receiver.outputs.aircraft_json import aircraft_json, receiver_json
+from receiver.outputs.aircraft_json import MOST_LOAD, aircraft_json, receiver_json
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.net.metrics import Metrics
 from receiver.outputs.output import Output
@@ -24,7 +24,7 @@ Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 
 MOST_CONNECTIONS = 128
 IDLE_SECONDS = 30.0  # a connection that starts no request for this long is closed
-FRESH_SECONDS, MOST_LOAD = 0.2, 0.15  # an answer is used again, so that requests cannot hog the CPU
+FRESH_SECONDS = 0.2  # an answer is used again, so that requests cannot hog the CPU
 JSON = "application/json"
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 _HEADERS = {

@@ -1,10 +1,11 @@
 """What the page fetches. It is the page's own, and no promise to other programs."""
 
-import json
 import math
 from array import array
 from collections import deque
 from typing import Any
+
+import orjson
 
 from decode import Event
 from decode.aircraft import KEPT_SECONDS, Aircraft
@@ -95,7 +96,7 @@ class PageData:
                 "events": [event_view(event) for event in station.events],
                 "aircraft": aircraft,
             }
-        return json.dumps(state).encode()
+        return orjson.dumps(state)
 
     def aircraft(self, icao: str) -> bytes:
         station, now = self._station, self._station.sky.now
@@ -110,7 +111,7 @@ class PageData:
             if message := aircraft and aircraft.get("target", now):
                 rows = explain(message, station.layout).target_state
                 detail["frame"] = {"hex": message.hex, "rows": [row._asdict() for row in rows]}
-        return json.dumps(detail).encode()
+        return orjson.dumps(detail)
 
     def _history(self, icao: str) -> _History:
         return self._histories.get(icao, self._station.sky.now) or _History()

@@ -19,16 +19,20 @@ _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 
 def parse_time(text: str) -> float | None:
     """Seconds. A date such as 01/02/2024 is not guessed at."""
-    if grouped := _GROUPED.fullmatch(text):
-        text = text.replace(grouped[1], "")
     if _NUMBER.fullmatch(text):
         seconds = float(text.replace(",", "."))
-        scaled = (seconds / per_second for per_second in (1, 1e3, 1e4, 1e6, 1e9))
+        if seconds < UNIX_UNTIL:
+            return seconds
+        scaled = (seconds / per_second for per_second in (1e3, 1e4, 1e6, 1e9))
         return next((each for each in scaled if each < UNIX_UNTIL), None)
+    if grouped := _GROUPED.fullmatch(text):
+        return parse_time(text.replace(grouped[1], ""))
     if clock := _TIME_OF_DAY.fullmatch(text):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    text = _YEAR_FIRST.sub(r"\1-\2-\3", text.removesuffix(" UTC"))
-    text = _DAY_FIRST.sub(lambda date: f"{date[3]}-{date[2]:0>2}-{date[1]:0>2}", text)
+    text = text.removesuffix(" UTC")
+    if text[4:5] != "-":
+        text = _YEAR_FIRST.sub(r"\1-\2-\3", text)
+        text = _DAY_FIRST.sub(lambda date: f"{date[3]}-{date[2]:0>2}-{date[1]:0>2}", text)
     moment = unix_time(text) if ":" in text else None
     return moment if moment is not None and UNIX_FROM <= moment < UNIX_UNTIL else None
 
@@ -45,16 +49,17 @@ class LogClock:
         return Batch(timed, None if self._shift is None else self.end)
 
     def _place(self, frame: Reception) -> Reception:
-        stamp = frame.time if frame.time is not None else frame.timestamp
-        if stamp is None and frame.ticks is not None:
-            stamp = seconds_of(frame.ticks)
+        data, stamp, timestamp, rssi_dbfs, corrected_bits, ticks = frame
+        if stamp is None:
+            stamp = timestamp if timestamp is not None or ticks is None else seconds_of(ticks)
         if stamp is None:
             return frame
         if self._shift is None and 0 <= stamp < OWN_ORIGIN_SECONDS:
             self._shift = self.end
         elif self._shift is None or stamp + self._shift < self.end - JUMP_SECONDS:
             self._shift = self.end - stamp
-        # A float holds Unix time to a quarter of a microsecond.
-        time = max(round(stamp + self._shift, 6 if stamp >= UNIX_FROM else 9), 0.0)
-        self.end = max(time, self.end)
-        return Reception(frame.data, time, frame.timestamp, frame.rssi_dbfs, frame.corrected_bits)
+        steps = 1e6 if stamp >= UNIX_FROM else 1e9  # a float holds Unix time to 0.25 us
+        time = round((stamp + self._shift) * steps) / steps if stamp > -self._shift else 0.0
+        if time > self.end:
+            self.end = time
+        return Reception(data, time, timestamp, rssi_dbfs, corrected_bits)

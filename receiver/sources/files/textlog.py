@@ -2,10 +2,11 @@
 
 import codecs
 import csv
-import json
 import math
 import re
-from typing import Any
+from typing import Any, NamedTuple
+
+import orjson
 
 from receiver.errors import ReceiverError
 from receiver.formats import avr
@@ -63,11 +64,43 @@ def _cells(line: str) -> list[str]:
 
 
 def _number(value: Any, limit: float) -> float | None:
+    if value is None or value == "":
+        return None
     try:
         number = float(value.replace(",", ".") if isinstance(value, str) else value)
     except (TypeError, ValueError, OverflowError):
         return None
     return number if math.isfinite(number) and abs(number) <= limit else None
+
+
+class _Shape(NamedTuple):
+    """Where a row had its frame and its time. The rows after it are nearly always alike."""
+
+    separator: str
+    width: int
+    frame_at: int
+    time_at: int | None
+
+    def read(self, line: str) -> Reception | None:
+        cells = line.split(self.separator)
+        if len(cells) != self.width:
+            return None
+        found = _FRAME_CELL.fullmatch(cells[self.frame_at].strip(' "'))
+        time = None if self.time_at is None else parse_time(cells[self.time_at].strip(' "'))
+        if not found or (time is None and self.time_at is not None):
+            return None
+        return _reception(found[1], time)
+
+
+def _reception(digits: str, time: float | None) -> Reception:
+    if time is not None and time >= UNIX_FROM:
+        return Reception(bytes.fromhex(digits), None, time)
+    return Reception(bytes.fromhex(digits), time)
+
+
+def _plain_separator(line: str, cells: list[str]) -> str | None:
+    """The one at which a plain split gives these cells, if there is one."""
+    return next((s for s in ",;\t| " if [c.strip(' "') for c in line.split(s)] == cells), None)
 
 
 class TextParser:
@@ -79,6 +112,7 @@ class TextParser:
         self._decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         self._rest = ""
         self._columns: list[str] = []
+        self._shape: _Shape | None = None
 
     def feed(self, data: bytes) -> list[Reception]:
         """Empty data is the end."""
@@ -106,22 +140,23 @@ class TextParser:
     def _parse(self, line: str) -> list[Reception]:
         if line[:1] in "*@<%" and line.endswith(";") and (frames := avr.parse(line)):
             return frames
-        if not HEX_RUN.search(line):
+        if line.lstrip().startswith("{"):
+            frame = self._from_json(line)
+        elif self._shape and (frame := self._shape.read(line)):
+            return [frame]
+        elif HEX_RUN.search(line):
+            frame = self._from_row(line)
+        else:
             names = [cell.lower().lstrip("# ") for cell in _cells(line)]
             if any(map(_FRAME_NAME.search, names)) and any(map(_TIME_NAME.search, names)):
-                self._columns = names
+                self._columns, self._shape = names, None
             return []
-        frame = (
-            self._from_json(line)
-            if line.lstrip().startswith("{")
-            else self._from_cells(_cells(line))
-        )
         return [frame] if frame else avr.parse(line)
 
     def _from_json(self, line: str) -> Reception | None:
         try:
-            record = json.loads(line.rstrip(", "))
-        except (ValueError, RecursionError):
+            record = orjson.loads(line.rstrip(", "))
+        except ValueError:
             return None
         return self._from_record(record) if isinstance(record, dict) else None
 
@@ -130,20 +165,28 @@ class TextParser:
         found = _FRAME_CELL.fullmatch(str(record.get("hex")))
         if not found:
             return None
-        time, timestamp, rssi, corrected = (record.get(key) for key in _OWN_NUMBERS)
-        times = [t for t in (self._time(time), self._time(timestamp)) if t is not None]
+        time, timestamp, rssi, corrected = map(record.get, _OWN_NUMBERS)
+        since_start = unix = None
+        for seconds in (self._time(timestamp), self._time(time)):
+            if seconds is not None and seconds >= UNIX_FROM:
+                unix = seconds
+            elif seconds is not None:
+                since_start = seconds
         return Reception(
             bytes.fromhex(found[1]),
-            next((t for t in times if t < UNIX_FROM), None),
-            next((t for t in times if t >= UNIX_FROM), None),
+            since_start,
+            unix,
             _number(rssi, 200),
             None if (bits := _number(corrected, 112)) is None else int(bits),
         )
 
-    def _from_cells(self, cells: list[str]) -> Reception | None:
+    def _from_row(self, line: str) -> Reception | None:
         columns = self._columns
-        if "hex" in columns and "rssi_dbfs" in columns:
-            return self._from_record(dict(zip(columns, cells, strict=False)))
+        if "rssi_dbfs" in columns and "hex" in columns:
+            as_written = len(cells := line.split(",")) == len(columns) and '"' not in line
+            named = zip(columns, cells if as_written else _cells(line), strict=False)
+            return self._from_record(dict(named))
+        cells = _cells(line)
         one_too_many, pair = len(cells) == max(len(columns), 2) + 1, ",".join(cells[:2])
         if one_too_many and _SPLIT_TIME.fullmatch(pair):
             cells = [pair, *cells[2:]]  # a decimal comma, in a file of commas
@@ -154,14 +197,17 @@ class TextParser:
         if not frames:
             return None
         place = max(frames, key=lambda i: (len(frames[i]), not frames[i].isdigit(), i))
-        named = [
-            cell for name, cell in zip(columns, cells, strict=False) if _TIME_NAME.search(name)
-        ]
-        others = named or [cell for i, cell in enumerate(cells) if i != place]
-        times = [t for cell in others if (t := self._time(cell, expected=bool(named))) is not None]
-        timestamp = next((t for t in times if t >= UNIX_FROM), None)
-        time = times[0] if times and timestamp is None else None
-        return Reception(bytes.fromhex(frames[place]), time, timestamp)
+        headed = [i for i, name in enumerate(columns[: len(cells)]) if _TIME_NAME.search(name)]
+        others = headed or [i for i in range(len(cells)) if i != place]
+        times = {
+            i: t for i in others if (t := self._time(cells[i], expected=bool(headed))) is not None
+        }
+        unix_at = next((i for i in times if times[i] >= UNIX_FROM), None)
+        time_at = next(iter(times), None) if unix_at is None else unix_at
+        certain = unix_at is not None or len(times) == len(others) <= 1
+        if certain and (separator := _plain_separator(line, cells)):
+            self._shape = _Shape(separator, len(cells), place, time_at)
+        return _reception(frames[place], None if time_at is None else times[time_at])
 
     def _time(self, value: Any, *, expected: bool = True) -> float | None:
         if value is None or value == "":

@@ -153,7 +153,7 @@ def test_beast_finds_its_place_after_damage(tmp_path):
 
 def test_an_ambiguous_date_is_not_guessed(tmp_path):
     done = run("replay", saved(tmp_path, f"01/02/2024 10:00:00,{DO260B}\n"), "-o", "json")
-    assert '"timestamp": null' in done.stdout
+    assert '"timestamp":null' in done.stdout
     assert "cannot read a time" in done.stderr
 
 
