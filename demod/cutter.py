@@ -9,7 +9,7 @@ from demod.frame import check_rate
 from demod.layout import GROUP_US, LEAD_US, OWN_US, SPAN_US
 
 FILTER_US = 3 * GROUP_US  # the filter reads this far past a chunk's span
-MOST_CHUNKS = 16  # in one piece, which bounds the memory for its bursts
+MOST_CHUNKS = 28  # in one piece, which bounds the memory for its bursts: 1 MiB of cu8
 LARGEST_VALUE = 1e6  # floats are clipped here, so that their squares stay finite
 
 Values = NDArray[Any]  # interleaved I and Q: uint8 as a dongle gives them, or float32

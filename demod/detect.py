@@ -7,7 +7,7 @@ Two cheap tests propose triggers, and neither has to be sure:
 """
 
 from demod.jit import Floats, Record, f32, kernel
-from demod.layout import BLOCK, BLOCKS, DATA, GRID, LONG, MOST_TRIGGERS, POINTS, PREAMBLE_PULSES
+from demod.layout import BLOCK, BLOCKS, DATA, GRID, LONG, MOST_TRIGGERS, PREAMBLE_PULSES
 from demod.vecmath import total
 
 FIRST_BLOCK, END_BLOCK = 3, BLOCKS - 20  # triggers outside would read past the chunk
@@ -26,8 +26,8 @@ def sustained_level(level: Floats, block: int, pairs: int) -> float:
 
 @kernel
 def scan_contrast(m: Floats, contrast: Floats) -> None:
-    """Pulses less gaps, at every point."""
-    for i in range(POINTS - BLOCK):
+    """Pulses less gaps, at each point of one block."""
+    for i in range(BLOCK):
         pulses = m[i] + m[i + 4] + m[i + 14] + m[i + 18]
         gaps = m[i + 8] + m[i + 10] + m[i + 22] + m[i + 24] + m[i + 26] + m[i + 28]
         contrast[i] = pulses * f32(1 / 4) - gaps * f32(1 / 6)
@@ -62,12 +62,15 @@ def insert_trigger(chunk: Record, count: int, at: int, strength: float) -> int:
 @kernel
 def find_preambles(chunk: Record, least_level: float, least_contrast: float) -> int:
     """List the preambles. `least_level` is relative to the noise, the contrast to the level."""
-    contrast, count = chunk.scratch, 0
-    scan_contrast(chunk.magnitude, contrast)
+    contrast, count, scanned = chunk.scratch, 0, 0
     for block in range(FIRST_BLOCK, END_BLOCK):
         level = sustained_level(chunk.level, block, 3)
         if level < least_level * chunk.noise:
             continue
+        # Half a block each way gives every point its neighbours.
+        for first in range(max(block * BLOCK - BLOCK // 2, scanned), (block + 1) * BLOCK, BLOCK):
+            scan_contrast(chunk.magnitude[first:], contrast[first:])
+            scanned = first + BLOCK
         least = least_contrast * level
         for at in range(block * BLOCK, (block + 1) * BLOCK):
             here = contrast[at]

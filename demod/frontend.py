@@ -18,7 +18,7 @@ LOWEST_NOISE = 1e-7  # of full scale, so that silence divides by something
 
 
 @kernel
-def deal(values: Floats | Ints, part: int, per_group: int, planes: Floats) -> None:
+def deal_floats(values: Floats, part: int, per_group: int, planes: Floats) -> None:
     """Split the I (part 0) or Q (part 1) values into planes. Constant strides vectorise."""
     values = values[part:]
     if per_group == 5:
@@ -29,6 +29,20 @@ def deal(values: Floats | Ints, part: int, per_group: int, planes: Floats) -> No
         for group in range(GROUPS + 3):
             for plane in range(6):
                 planes[plane, group] = values[12 * group + 2 * plane]
+
+
+@kernel
+def deal_bytes(values: Ints, part: int, per_group: int, planes: Floats) -> None:
+    """The same for cu8. Read as whole samples the stride is short enough for vector loads."""
+    samples, shift = values[: 2 * per_group * (GROUPS + 3)].view(np.uint16), np.uint16(8 * part)
+    if per_group == 5:
+        for group in range(GROUPS + 3):
+            for plane in range(5):
+                planes[plane, group] = np.int32(np.uint8(samples[5 * group + plane] >> shift))
+    else:
+        for group in range(GROUPS + 3):
+            for plane in range(6):
+                planes[plane, group] = np.int32(np.uint8(samples[6 * group + plane] >> shift))
 
 
 @kernel
@@ -96,9 +110,9 @@ def load(front: Record, cu8: Ints, cf32: Floats, chunk: Record) -> None:
     for part in range(2):
         out = chunk.im[:] if part else chunk.re[:]
         if len(cu8):
-            deal(cu8, part, front.per_group, chunk.planes)
+            deal_bytes(cu8, part, front.per_group, chunk.planes)
         else:
-            deal(cf32, part, front.per_group, chunk.planes)
+            deal_floats(cf32, part, front.per_group, chunk.planes)
         filter_onto_grid(front, chunk, f32(1 / 128 if len(cu8) else 1), out)
     measure(chunk, 0, BLOCKS)
     chunk.noise = max(quiet_mean(chunk.level, NOISE_REACH, 8), f32(LOWEST_NOISE))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from demod.cutter import Cutter, Piece
+from demod.cutter import MOST_CHUNKS, Cutter, Piece
 from demod.frame import DEFAULT_RATE, Effort, Frame
 from demod.judge import JUDGE, judge
 from demod.layout import BURST, CHUNK, FRAME, MOST_ATTEMPTS, WORK
@@ -17,7 +17,7 @@ from demod.pulse import design_front_end
 CACHE_LINE = 64
 _NO_BYTES, _NO_FLOATS = np.empty(0, np.uint8), np.empty(0, np.float32)
 _front_end = functools.cache(design_front_end)
-_idle_workspaces: list[tuple[NDArray[Any], NDArray[Any]]] = []  # one for each thread at work
+_idle_workspaces: list[tuple[NDArray[Any], ...]] = []  # one for each thread at work
 
 
 def _aligned(record: np.dtype[Any]) -> NDArray[Any]:
@@ -35,17 +35,18 @@ class Heard(NamedTuple):
 def hear(piece: Piece, effort: Effort) -> Heard:
     """Find the piece's bursts. Safe on any thread, and releases the GIL."""
     try:
-        chunk, work = _idle_workspaces.pop()
+        chunk, work, room = _idle_workspaces.pop()
     except IndexError:
         chunk, work = _aligned(CHUNK), _aligned(WORK)
+        room = np.empty(2 * MOST_ATTEMPTS * MOST_CHUNKS, BURST)
     front = _front_end(piece.rate / 1e6)
     # numba would compile again for an array that is read-only or unaligned.
     values = np.require(piece.values, requirements=("C", "A", "W"))
     cu8, cf32 = (values, _NO_FLOATS) if values.dtype == np.uint8 else (_NO_BYTES, values)
-    bursts = np.empty(2 * MOST_ATTEMPTS * piece.chunks, BURST)
     noise = np.empty(piece.chunks, np.float32)
-    bursts = bursts[: listen(front, cu8, cf32, effort == "deep", chunk, work, bursts, noise)]
-    _idle_workspaces.append((chunk, work))
+    count = listen(front, cu8, cf32, effort == "deep", chunk, work, room, noise)
+    bursts = room[:count].view(np.uint8).copy().view(BURST)  # records copy slowly, field by field
+    _idle_workspaces.append((chunk, work, room))
     bursts["start_us"] += piece.start_us
     # From the mean of a Rayleigh magnitude after the filter, back to power before it.
     filter_gain = float(np.square(front["taps"][0, 0]).sum())

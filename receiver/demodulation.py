@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 MOST_THREADS = 8  # past this the judge and the decoder, which run in order, set the pace
-PIECES_AHEAD = 3  # for each thread
+PIECES_AHEAD = 2  # for each thread
 
 
 def usable_cores() -> int:

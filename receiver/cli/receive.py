@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import logging
 import math
+import re
 import sys
 import time
 from argparse import Namespace
@@ -74,19 +75,24 @@ def _style(options: Namespace, *, paced: bool) -> str:
 
 
 def _summary(health: Health) -> str:
-    counts = {
-        "{} repaired": health.repaired,
-        "{} damaged frames rejected": health.damaged,
-        "{} replies from unconfirmed addresses left out": health.unconfirmed,
-        "{} duplicates": health.duplicates,
-        "{} lines or records skipped": health.skipped_lines,
-        "{} samples dropped": health.dropped_samples,
-        "{} samples lost": health.lost_samples,
-        "{} reopenings": health.reopenings,
+    always = {"frames": health.frames, "target states": health.target_states}
+    if_any = {
+        "repaired": health.repaired,
+        "damaged frames rejected": health.damaged,
+        "replies from unconfirmed addresses left out": health.unconfirmed,
+        "duplicates": health.duplicates,
+        "lines or records skipped": health.skipped_lines,
+        "samples dropped": health.dropped_samples,
+        "samples lost": health.lost_samples,
+        "reopenings": health.reopenings,
     }
-    parts = [f"{health.frames:,} frames", f"{health.target_states:,} target states"]
-    parts += [form.format(f"{count:,}") for form, count in counts.items() if count]
-    return ", ".join(parts) + "."
+    counts = always | {what: count for what, count in if_any.items() if count}
+    return ", ".join(_counted(*each) for each in counts.items()) + "."
+
+
+def _counted(what: str, count: int) -> str:
+    singular = re.sub(r"(?:(?<=ss)e)?s\b", "", what.replace("replies", "reply"))
+    return f"{count:,} {singular if count == 1 else what}"
 
 
 def _pump(source: Source, station: Station, outputs: list[Output], bar: ProgressBar | None) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 import pyModeS
 import pytest
 
-from demod import chain, continuity, crc, detect, vecmath
+from demod import chain, continuity, crc, detect, frontend, layout, vecmath
 from demod.layout import BURST, POINTS
 from receiver.simulator import transponder
 from tests.support.frames import flight
@@ -60,7 +60,18 @@ def test_continuity_allows_ordinary_flight_and_not_jumps():
     assert not follows(altitude_ft=14_000)
 
 
-def test_the_preamble_scan_is_vectorised():
-    detect.scan_contrast(np.zeros(POINTS, np.float32), np.zeros(POINTS, np.float32))
-    code = detect.scan_contrast.inspect_llvm(detect.scan_contrast.signatures[0])
-    assert re.search(r"fadd fast <\d+ x float>", code)
+CHUNK = np.zeros(1, layout.CHUNK)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "arguments"),
+    [
+        (detect.scan_contrast, [np.zeros(POINTS, np.float32)] * 2),
+        (frontend.deal_bytes, [np.zeros(2 * POINTS, np.uint8), 0, 6, CHUNK["planes"][0]]),
+        (frontend.measure, [CHUNK[0], 0, 1]),
+    ],
+)
+def test_the_loops_over_samples_are_vectorised(kernel, arguments):
+    kernel(*arguments)
+    code = kernel.inspect_llvm(kernel.signatures[0])
+    assert re.search(r"store <\d+ x float>", code)

@@ -233,7 +233,7 @@ def test_connect_reconnects_and_counts_a_shared_frame_once():
             wait_for(lambda: len(command.lines) >= 2)
             assert command.stop() == 0
     assert [r["hex"] for r in command.records()] == [DO260B, DO260A]
-    assert command.said("2 duplicates, 1 reopenings")
+    assert command.said("2 duplicates, 1 reopening")
 
 
 def test_a_frame_sent_again_is_no_duplicate():

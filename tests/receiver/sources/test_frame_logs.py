@@ -134,7 +134,7 @@ def test_what_is_skipped_is_counted(tmp_path):
         "replay",
         saved(tmp_path, f"banner\n*{DO260B};\n*{DO260B[:14]};\n*0000;\n*{DO260A[:-1]}0;\n"),
     )
-    assert "1 frames, 1 target states, 2 damaged frames rejected, 2 lines" in done.stderr
+    assert "1 frame, 1 target state, 2 damaged frames rejected, 2 lines" in done.stderr
 
 
 def test_beast_finds_its_place_after_damage(tmp_path):
