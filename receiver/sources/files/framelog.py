@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from receiver.errors import ReceiverError
 from receiver.formats import beast
 from receiver.health import Health
+from receiver.sources.files.logrows import HEX_RUN
 from receiver.sources.files.logtime import LogClock
 from receiver.sources.files.reader import Reader
-from receiver.sources.files.textlog import HEX_RUN, TextParser, encoding_of
+from receiver.sources.files.textlog import TextParser, encoding_of
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
@@ -60,11 +61,11 @@ def play_log(
             parser.check_length()
         if not data:
             break
-    if isinstance(parser, TextParser) and parser.unread_time:
+    if isinstance(parser, TextParser) and parser.times.unread:
         log.warning(
             "%s: cannot read a time such as %a. Use Unix seconds or ISO 8601",
             name,
-            parser.unread_time,
+            parser.times.unread,
         )
     if not found:
         raise ReceiverError("no frames in it, and it is not IQ samples of any known kind")

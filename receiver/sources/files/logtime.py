@@ -37,6 +37,19 @@ def parse_time(text: str) -> float | None:
     return moment if moment is not None and UNIX_FROM <= moment < UNIX_UNTIL else None
 
 
+class TimeReader:
+    def __init__(self) -> None:
+        self.unread: str | None = None  # the first time that could not be understood
+
+    def read(self, value: object, *, expected: bool = True) -> float | None:
+        if value is None or not (text := str(value).strip()):
+            return None
+        time = parse_time(text)
+        if time is None and self.unread is None and (expected or ":" in text):
+            self.unread = text[:40]
+        return time
+
+
 class LogClock:
     """Gives each frame its time in the run. Where the log's clock jumps back, ours runs on."""
 

@@ -1,6 +1,7 @@
 import contextlib
 import gzip
 import itertools
+import json
 import time
 from datetime import UTC, datetime
 
@@ -121,6 +122,32 @@ def test_the_telnet_log_gives_all_its_target_states(form, real, tmp_path):
 def test_our_own_records_replay_unchanged(style, recording, tmp_path):
     first = run("replay", recording, "--show", "all", "-o", style).stdout
     assert run("replay", saved(tmp_path, first), "--show", "all", "-o", style).stdout == first
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        json.dumps,
+        lambda all_records: json.dumps(all_records, indent=2),
+        lambda all_records: "".join(json.dumps(each)[:-1] + ",}\n" for each in all_records),
+    ],
+)
+def test_our_json_as_other_tools_save_it(save, recording, tmp_path):
+    first = records("replay", recording, "--show", "all")
+    assert records("replay", saved(tmp_path, save(first)), "--show", "all") == first
+
+
+def test_our_csv_as_a_person_saves_it(recording, tmp_path):
+    first = run("replay", recording, "--show", "all", "-o", "csv").stdout
+    header, rows = first.split("\n", 1)
+    changed = header.replace("_", " ").title() + "\n" + rows.replace(",-", ",\u2212")
+    again = saved(tmp_path, changed.replace(",", ", "))
+    assert run("replay", again, "--show", "all", "-o", "csv").stdout == first
+
+
+def test_rows_may_change_their_shape(tmp_path):
+    rows = f"1.5,{DO260B}\n{DO260A},2.5\nx,{DO260B}\n3,5;{DO260A}\n{DO260B}\n4.5,{DO260B}\n"
+    assert [m.time for m in replay(saved(tmp_path, rows))] == [1.5, 2.5, None, 3.5, None, 4.5]
 
 
 @pytest.mark.parametrize("style", ["avr", "beast"])
