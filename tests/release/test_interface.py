@@ -1,0 +1,124 @@
+"""The promised interface. Add to these lists, and take nothing away."""
+
+import inspect
+import json
+import re
+
+import pytest
+
+import decode
+import demod
+import receiver
+from receiver.cli.commands import COMMANDS
+from receiver.cli.parsing import command_parser
+from tests.conftest import ROOT
+from tests.support.frames import DO260B, avr_log, flight, introduction
+from tests.support.running import Running, records
+
+NAMES = {
+    receiver: "ReceiverError connect live replay",
+    demod: "Demodulator Frame demodulate",
+    decode: """Event FrameError Message Monitor TargetState Thresholds Tracker decode_frame
+        encode_frame""",
+}
+DECODING = "layout='standard', antenna=None"
+SIGNATURES = {
+    receiver.replay: f"*paths, format=None, rate=None, frequency=None, effort='deep', {DECODING}",
+    receiver.live: "device=0, *, gain=None, ppm=0, bias_tee=False, rate=2000000.0, seconds=None, "
+    f"effort='deep', {DECODING}",
+    receiver.connect: f"host, port=30005, *, seconds=None, {DECODING}",
+    demod.demodulate: "samples, rate=2000000, *, effort='deep'",
+    demod.Demodulator: "rate=2000000, *, effort='deep'",
+    demod.Demodulator.feed: "self, samples",
+    demod.Demodulator.finish: "self",
+    demod.Frame: "time, data, rssi_dbfs, corrected_bits",
+    decode.decode_frame: "frame, *, layout='standard'",
+    decode.encode_frame: "icao, state",
+    decode.Tracker: f"*, {DECODING}",
+    decode.Tracker.update: "self, frame, time=None, *, timestamp=None, rssi_dbfs=None, "
+    "corrected_bits=None",
+    decode.Tracker.aircraft: "self",
+    decode.Monitor: "thresholds=None",
+    decode.Monitor.update: "self, message",
+    decode.Monitor.local_pressure_hpa: "self",
+    decode.Thresholds: "*, settle_seconds=3.0, altitude_margin_ft=300.0, baro_margin_hpa=6.0, "
+    "transition_altitude_ft=6000.0, nearby_nm=50.0",
+    decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None",
+}
+
+DONGLE = "--device --gain --ppm --bias-tee --rate --seconds"
+PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port --net --beast-port
+    --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
+    --baro-margin-hpa --transition-altitude-ft --nearby-nm"""
+FLAGS = {
+    "demo": f"--seconds --seed --rate {PIPELINE}",
+    "live": f"{DONGLE} --record --overwrite {PIPELINE}",
+    "replay": f"--format --rate --frequency --speed {PIPELINE}",
+    "connect": f"--seconds {PIPELINE}",
+    "decode": "--explain -o --output --show --layout --lat --lon",
+    "record": f"{DONGLE} --overwrite",
+    "simulate": "--seconds --layout --seed --rate --overwrite",
+    "doctor": DONGLE,
+}
+
+RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign altitude_ft
+    latitude longitude ground_speed_kt track_deg vertical_rate_fpm squawk on_ground layout
+    selected_altitude_ft altitude_source baro_setting_hpa selected_heading_deg heading_type
+    autopilot vnav altitude_hold approach lnav tcas_operational tcas_ra_active nac_p nic_baro sil
+    sil_supplement emergency altitude_reference altitude_capability vertical_mode
+    horizontal_source horizontal_mode"""
+EVENT_KEYS = "time timestamp icao callsign event from to"
+EXPLANATION_KEYS = "first last label bits code meaning"
+NAVIGATION_KEYS = "nav_altitude_mcp nav_qnh nav_heading nav_modes nav_source nav_layout"
+METRICS = """frames_total target_states_total repaired_frames_total strong_frames_total
+    damaged_frames_total unconfirmed_frames_total duplicate_frames_total dropped_samples_total
+    lost_samples_total reopenings_total dropped_clients_total signal_dbfs noise_dbfs gain_db
+    receiving effort aircraft clients"""
+
+
+@pytest.mark.parametrize("package", NAMES)
+def test_names(package):
+    assert package.__all__ == NAMES[package].split()
+
+
+@pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__qualname__)
+def test_arguments(function):
+    parameters = inspect.signature(function).parameters.values()
+    bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+    assert str(bare) == f"({SIGNATURES[function]})"
+
+
+@pytest.mark.parametrize("command", COMMANDS | FLAGS)
+def test_flags(command):
+    parser = command_parser(command)
+    assert set(parser._option_string_actions) == {"-h", "--help", *FLAGS[command].split()}
+    assert parser.format_help().startswith(f"usage: intent1090 {command}")
+
+
+def test_json_keys():
+    (record,) = records("decode", DO260B, "--explain")
+    explanation = record.pop("explanation")
+    assert list(record) == RECORD_KEYS.split()
+    assert list(explanation) == ["frame", "target_state", "notes"]
+    assert list(explanation["target_state"][0]) == EXPLANATION_KEYS.split()
+    event = decode.Event(time=0, timestamp=None, icao="4840d6", callsign=None, event="tcas_ra")
+    assert list(event.to_record()) == EVENT_KEYS.split()
+
+
+def test_routes_and_metrics(tmp_path):
+    (tmp_path / "log").write_text(avr_log(introduction(flight(selected_deg=90))))
+    with Running("replay", tmp_path / "log", "--http-port", "0") as command:
+        command.await_saying("has finished")
+        assert "<title>intent1090" in command.get("")
+        assert set(json.loads(command.get("data/receiver.json"))) >= {"version", "refresh"}
+        (aircraft,) = json.loads(command.get("data/aircraft.json"))["aircraft"]
+        metrics = re.findall(r"# TYPE intent1090_(\w+)", command.get("metrics"))
+    assert set(aircraft) >= set(NAVIGATION_KEYS.split())
+    assert set(metrics) == set(METRICS.split())
+
+
+def test_all_that_is_promised_is_in_the_docs():
+    text = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    quoted = {word for code in re.findall("`([^`\n]+)`", text) for word in code.split()}
+    lists = [*NAMES.values(), *FLAGS.values(), RECORD_KEYS, EVENT_KEYS, NAVIGATION_KEYS, METRICS]
+    assert set(" ".join(lists).split()) - quoted == set()

@@ -1,0 +1,32 @@
+import subprocess
+import sys
+import zipfile
+
+from tests.conftest import ROOT
+from tests.support.frames import DO260B
+from tests.support.running import Running, environment
+
+PACKAGES = ("decode", "demod", "receiver")
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site = tmp_path / "site"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert sorted(path.name for path in site.iterdir() if "-info" not in path.name) == [*PACKAGES]
+    assert all((site / package / "py.typed").exists() for package in PACKAGES)
+
+    env = {"PYTHONPATH": str(site)}
+    where = [sys.executable, "-c", "import receiver; print(receiver.__file__)"]
+    found = subprocess.check_output(where, cwd=tmp_path, env=environment(env), text=True)
+    assert found.startswith(str(site))
+    (tmp_path / "log").write_text(DO260B)
+    with Running("replay", "log", "--http-port", "0", cwd=tmp_path, env=env) as command:
+        command.await_saying("has finished")
+        for file in (ROOT / "receiver/outputs/web/static").iterdir():
+            path = "" if file.name == "index.html" else f"page/{file.name}"
+            assert command.get(path) == file.read_text()
+        assert command.stop() == 0
+    assert "17,000 ft" in command.lines[-1]
