@@ -17,7 +17,7 @@ from demod.chain import harden, surprise
 from demod.crc import PARITY_BITS, read_field, syndrome, write_field
 from demod.jit import Record, f32, kernel
 from demod.layout import LONG, SHORT
-from demod.osd import decode
+from demod.osd import SHORTLIST, build_trial, decode
 
 PARITY_NATS = PARITY_BITS * math.log(2)
 HEADER = 32  # format, capability and address
@@ -28,6 +28,7 @@ STRANGER_RISK = 3e-6  # a wrong one nearly always has a made-up address, which i
 # A squitter that also passes continuity.py may carry more before that check. Of wrong codewords
 # it lets through about 1 in 1,500 from a clean burst, and 1 in 30 from others.
 FAMILIAR_RISK, FAMILIAR_CLEAN_RISK = 1e-3, 5e-3
+RIVAL_RISK = 1e-5  # that check cannot choose between two codewords that both pass it
 CLEAN_DISTURBANCE = 0.03
 
 # How often the model does not fit: a clean burst, and one read from magnitudes.
@@ -84,6 +85,19 @@ def pin_header(state: Record, burst: Record, place: int) -> float:
 
 
 @kernel
+def has_familiar_rival(state: Record, burst: Record, place: int, cost: float) -> bool:
+    """Whether a close runner-up follows on too, such as a position just beside this one."""
+    search, me = state.search, read_field(state.search.best, HEADER, 56)
+    for listed in range(SHORTLIST):
+        if search.listed_cost[listed] < cost - math.log(RIVAL_RISK):
+            build_trial(search, listed)
+            rival = read_field(search.trial, HEADER, 56)
+            if rival != me and trusted.is_familiar(state.trust, place, rival, burst.start_us):
+                return True
+    return False
+
+
+@kernel
 def from_trusted_sender(state: Record, burst: Record) -> bool:
     """A squitter or all-call reply: pin its header, and let the parity speak for the rest."""
     search, place = state.search, likeliest_sender(state, burst)
@@ -102,11 +116,15 @@ def from_trusted_sender(state: Record, burst: Record) -> bool:
     misfit += math.exp(min(SURE_HEADER_EVIDENCE - header_evidence, 0))
     if burst.bits == SHORT:
         return risk(cost, lead, misfit) < ALL_CALL_RISK
-    me = read_field(search.best, HEADER, 56)
-    if not trusted.is_familiar(state.trust, place, me, burst.start_us):
-        return risk(cost, lead, misfit) < SQUITTER_RISK
+    if risk(cost, lead, misfit) < SQUITTER_RISK:
+        return True
     clean = burst.coherent and burst.disturbance < CLEAN_DISTURBANCE
-    return risk(cost, lead, misfit) < (FAMILIAR_CLEAN_RISK if clean else FAMILIAR_RISK)
+    me = read_field(search.best, HEADER, 56)
+    return (
+        risk(cost, lead, misfit) < (FAMILIAR_CLEAN_RISK if clean else FAMILIAR_RISK)
+        and trusted.is_familiar(state.trust, place, me, burst.start_us)
+        and not has_familiar_rival(state, burst, place, cost)
+    )
 
 
 @kernel

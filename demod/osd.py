@@ -176,6 +176,7 @@ def decode(
         build_trial(search, place)
         cost = surprise(burst, search.trial, first_free, burst.bits)
         cost += search.target_cost[search.listed[place, 0]]
+        search.listed_cost[place] = cost
         second_lowest = min(second_lowest, max(cost, lowest))
         if cost < lowest:
             lowest, target = cost, search.listed[place, 0]

@@ -192,3 +192,13 @@ def test_mistakes_are_named():
         Demodulator(effort="slow")
     with pytest.raises(TypeError, match="int16"):
         demodulate(np.zeros(10, np.int16))
+
+
+def test_a_position_is_not_guessed_when_its_neighbour_fits_nearly_as_well():
+    """At 7.06 s interference covers a frame's parity, and the best fit is one bit off."""
+    demodulator, heard, sent = Demodulator(2.4e6), [], set()
+    for values, truths in scenes.busy(2.4e6, 7.2, seed=1027, cutoff=0.5):
+        heard += [frame.data for frame in demodulator.feed(values) if frame.data[0] >> 3 == 17]
+        sent |= {truth.data for truth in truths}
+    assert len(heard) > 3000
+    assert set(heard) <= sent
