@@ -155,7 +155,7 @@ def test_text_csv_and_json_agree(recording):
 @pytest.mark.parametrize("layout", ["do260a", "do260b", "proposal-2009"])
 def test_each_recording_is_valid_and_gives_the_frames_in_its_annotations(layout):
     path = ROOT / "recordings" / f"{layout}.sigmf-meta"
-    handle = sigmf.fromfile(str(path))
+    handle = sigmf.sigmffile.fromfile(str(path))
     handle.validate()
     assert "Synthetic" in handle.get_global_field("core:description")
     heard = records(

@@ -204,6 +204,7 @@ def test_speed_paces_a_replay(tmp_path):
 FRAMES = st.builds(
     Reception,
     st.binary(min_size=7, max_size=7) | st.binary(min_size=14, max_size=14) | st.just(b"\x1a" * 14),
+    rssi_dbfs=st.none() | st.floats(-200, 200),
     ticks=st.integers(1, 2**48 - 1) | st.just(0x1A1A1A1A1A1A),
 )
 

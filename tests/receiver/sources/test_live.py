@@ -267,7 +267,7 @@ def test_a_recording_with_a_gap_validates_and_replays_as_it_was_heard(dongle, tm
         live.await_saying("Hearing")
         live.await_lines(40)
         assert live.stop() == 0
-    handle = sigmf.fromfile(str(tmp_path / "x.sigmf-meta"))
+    handle = sigmf.sigmffile.fromfile(str(tmp_path / "x.sigmf-meta"))
     handle.validate()
     first, second = handle.get_captures()
     assert second["core:global_index"] > second["core:sample_start"]
