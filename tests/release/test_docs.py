@@ -46,7 +46,7 @@ def test_commands_print_what_the_docs_show(block):
 
 
 @pytest.mark.usefixtures("scratch_clone")
-def test_the_python_sessions():
+def test_the_python_examples():
     result = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
     assert result.attempted > 0
     assert result.failed == 0
