@@ -14,7 +14,7 @@ SCENE_SECONDS = 30
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=30)
-    parser.add_argument("--seed", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=3000)
     options = parser.parse_args()
     kinds = itertools.cycle(
         itertools.product(

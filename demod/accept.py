@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 
+from demod import continuity
 from demod import trust as trusted
 from demod.chain import harden, surprise
 from demod.crc import PARITY_BITS, read_field, syndrome, write_field
@@ -25,9 +26,11 @@ HEADER = 32  # format, capability and address
 # The most risk that any one frame may carry. Nearly all carry far less.
 SQUITTER_RISK, ALL_CALL_RISK, OVERLAID_RISK = 1e-6, 3e-4, 1e-3
 STRANGER_RISK = 3e-6  # a wrong one nearly always has a made-up address, which is never listed
-# A squitter that also passes continuity.py may carry more before that check. Of wrong codewords
-# it lets through about 1 in 1,500 from a clean burst, and 1 in 30 from others.
-FAMILIAR_RISK, FAMILIAR_CLEAN_RISK = 1e-3, 5e-3
+# A squitter that also passes continuity.py may carry more before that check, by how little room
+# the check leaves a wrong codeword. The first of each pair is for a disturbed burst.
+STEADY_RISK = (1e-2, 5e-2)  # kinds that hardly move: identity, status, target state
+MOVING_RISK = (1e-3, 5e-3)  # a velocity, or a position that keeps its course
+NEARBY_RISK = (5e-5, 1e-4)  # any other position: its free bits lie beside the parity
 RIVAL_RISK = 1e-5  # that check cannot choose between two codewords that both pass it
 CLEAN_DISTURBANCE = 0.03
 
@@ -85,6 +88,16 @@ def pin_header(state: Record, burst: Record, place: int) -> float:
 
 
 @kernel
+def familiar_risk(trust: Record, burst: Record, place: int, me: int) -> float:
+    kind = continuity.kind_of(me)
+    clean = 1 if burst.coherent and burst.disturbance < CLEAN_DISTURBANCE else 0
+    if kind in (continuity.EVEN_POSITION, continuity.ODD_POSITION):
+        on_course = trusted.keeps_course(trust, place, me, burst.start_us)
+        return MOVING_RISK[clean] if on_course else NEARBY_RISK[clean]
+    return MOVING_RISK[clean] if kind == continuity.VELOCITY else STEADY_RISK[clean]
+
+
+@kernel
 def has_familiar_rival(state: Record, burst: Record, place: int, cost: float) -> bool:
     """Whether a close runner-up follows on too, such as a position just beside this one."""
     search, me = state.search, read_field(state.search.best, HEADER, 56)
@@ -118,10 +131,9 @@ def from_trusted_sender(state: Record, burst: Record) -> bool:
         return risk(cost, lead, misfit) < ALL_CALL_RISK
     if risk(cost, lead, misfit) < SQUITTER_RISK:
         return True
-    clean = burst.coherent and burst.disturbance < CLEAN_DISTURBANCE
     me = read_field(search.best, HEADER, 56)
     return (
-        risk(cost, lead, misfit) < (FAMILIAR_CLEAN_RISK if clean else FAMILIAR_RISK)
+        risk(cost, lead, misfit) < familiar_risk(state.trust, burst, place, me)
         and trusted.is_familiar(state.trust, place, me, burst.start_us)
         and not has_familiar_rival(state, burst, place, cost)
     )

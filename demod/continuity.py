@@ -12,6 +12,7 @@ from demod.jit import kernel
 KINDS = 8
 OTHER, IDENTITY, EVEN_POSITION, ODD_POSITION, VELOCITY, TARGET, STATUS, OPERATIONAL = range(KINDS)
 USUAL_AGE_US, MOST_AGES = 4e6, 4.0  # an older frame may have moved further, up to four times
+COURSE_CODES = 8  # about 40 m
 
 # The fields that move in ordinary flight: last ME bit, width, and codes moved in the usual age.
 _MOVING = np.zeros((KINDS, 5, 3), np.int64)
@@ -43,3 +44,19 @@ def follows_on(me: int, earlier: int, age_us: float) -> bool:
         if min(step, mask + 1 - step) <= slack * field[2]:
             changed &= ~(mask << shift)
     return changed == 0
+
+
+@kernel
+def _step(later: int, earlier: int, shift: int) -> int:
+    """How far a 17-bit coordinate moved, the short way round."""
+    return ((later >> shift) - (earlier >> shift) + (1 << 16) & (1 << 17) - 1) - (1 << 16)
+
+
+@kernel
+def is_on_course(me: int, last: int, before_last: int, ahead: float) -> bool:
+    """Whether a position lies on the line through two earlier ones, `ahead` times their gap on."""
+    for shift in (0, 17):
+        expected = ahead * _step(last, before_last, shift)
+        if abs(_step(me, last, shift) - expected) > COURSE_CODES + min(ahead, MOST_AGES):
+            return False
+    return True

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from demod.continuity import KINDS, follows_on, kind_of
+from demod.continuity import KINDS, follows_on, is_on_course, kind_of
 from demod.jit import Floats, Record, f32, kernel
 from demod.osd import MOST_TARGETS
 
@@ -25,8 +25,8 @@ NO_CARRIER = np.float32(9)  # far from every real offset
 TRUST = np.dtype(
     [
         ("heard_us", "f8", MOST_TRUSTED),
-        ("last_me", "i8", (MOST_TRUSTED, KINDS)),
-        ("last_me_us", "f8", (MOST_TRUSTED, KINDS)),
+        ("last_me", "i8", (MOST_TRUSTED, KINDS, 2)),  # the last two of each kind, latest first
+        ("last_me_us", "f8", (MOST_TRUSTED, KINDS, 2)),
         ("address", "i4", MOST_TRUSTED),
         ("capability", "i4", MOST_TRUSTED),
         ("carrier_mhz", "f4", MOST_TRUSTED),
@@ -54,8 +54,9 @@ def remove(trust: Record, place: int) -> None:
     trust.capability[place] = trust.capability[last]
     trust.carrier_mhz[place] = trust.carrier_mhz[last]
     for kind in range(KINDS):
-        trust.last_me[place, kind] = trust.last_me[last, kind]
-        trust.last_me_us[place, kind] = trust.last_me_us[last, kind]
+        for back in range(2):
+            trust.last_me[place, kind, back] = trust.last_me[last, kind, back]
+            trust.last_me_us[place, kind, back] = trust.last_me_us[last, kind, back]
 
 
 @kernel
@@ -87,14 +88,21 @@ def refresh(trust: Record, place: int, capability: int, burst: Record) -> None:
 
 @kernel
 def remember(trust: Record, place: int, me: int, now_us: float) -> None:
-    kind = kind_of(me)
-    trust.last_me[place, kind], trust.last_me_us[place, kind] = me, now_us
+    mes, times = trust.last_me[place, kind_of(me)], trust.last_me_us[place, kind_of(me)]
+    mes[0], mes[1], times[0], times[1] = me, mes[0], now_us, times[0]
 
 
 @kernel
 def is_familiar(trust: Record, place: int, me: int, now_us: float) -> bool:
     kind = kind_of(me)
-    return follows_on(me, trust.last_me[place, kind], now_us - trust.last_me_us[place, kind])
+    return follows_on(me, trust.last_me[place, kind, 0], now_us - trust.last_me_us[place, kind, 0])
+
+
+@kernel
+def keeps_course(trust: Record, place: int, position: int, now_us: float) -> bool:
+    mes, times = trust.last_me[place, kind_of(position)], trust.last_me_us[place, kind_of(position)]
+    ahead = (now_us - times[0]) / max(times[0] - times[1], 1.0)
+    return bool(mes[1] >= 0 and is_on_course(position, mes[0], mes[1], ahead))
 
 
 @kernel
