@@ -97,7 +97,8 @@ def test_an_empty_sky_a_lost_connection_and_500_aircraft(page):
     expect(page.locator("#status")).to_contain_text("Connection lost")
     with Running(*options) as command:
         command.send(log_of(Traffic(2, 500), 5))
-        expect(page.locator("#rows tr")).to_have_count(500)
+        # The rows keep changing places until every callsign has come.
+        expect(page.locator("td.callsign", has_text="SIM")).to_have_count(500)
         page.locator("#rows tr").nth(400).click()
         expect(page.locator("#name")).to_have_text("SIM501")
         page.goto("about:blank")
