@@ -15,7 +15,7 @@ from demod.layout import FIRST_BIT, GRID, SHORT, SLOTS, WINDOW
 from demod.vecmath import peak_offset, sine, total
 
 BINS = SLOTS // 2  # on each side of zero, out to 500 kHz: 2.3 bins to the width of a peak
-_ANGLES = np.pi / BINS * np.outer(np.arange(SHORT), np.arange(BINS) + 0.5)
+_ANGLES = np.pi / BINS * np.outer(np.arange(SHORT // 2) + 0.5, np.arange(BINS) + 0.5)
 COSINES, SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
 TRACKING = 18  # bits on each side in the phase average; wider loses drifting transmitters
 PAD = 24
@@ -34,18 +34,24 @@ def sum_bits(re: Floats, im: Floats, level: float, work: Record) -> None:
 
 @kernel
 def find_frequency(work: Record) -> float:
-    """The carrier's offset in MHz, from the first 56 bits. One pass gives both signs."""
+    """The carrier's offset in MHz, from the first 56 bits.
+
+    One pass gives both signs. Timed from their middle, two mirrored bits share a cosine and a sine.
+    """
     cos_re, cos_im = work.spectrum[0], work.spectrum[1]
     sin_re, sin_im = work.spectrum[2], work.spectrum[3]
     for k in range(BINS):
         cos_re[k] = cos_im[k] = sin_re[k] = sin_im[k] = 0
-    for i in range(SHORT):
-        x, y = work.line_re[FIRST_BIT + i], work.line_im[FIRST_BIT + i]
+    re, im = work.line_re, work.line_im
+    for i in range(SHORT // 2):
+        late, early = FIRST_BIT + SHORT // 2 + i, FIRST_BIT + SHORT // 2 - 1 - i
+        even_re, even_im = re[late] + re[early], im[late] + im[early]
+        odd_re, odd_im = re[late] - re[early], im[late] - im[early]
         for k in range(BINS):
-            cos_re[k] += x * COSINES[i, k]
-            cos_im[k] += y * COSINES[i, k]
-            sin_re[k] += x * SINES[i, k]
-            sin_im[k] += y * SINES[i, k]
+            cos_re[k] += even_re * COSINES[i, k]
+            cos_im[k] += even_im * COSINES[i, k]
+            sin_re[k] += odd_re * SINES[i, k]
+            sin_im[k] += odd_im * SINES[i, k]
     power = work.power
     for k in range(BINS):
         power[BINS + k] = (cos_re[k] + sin_im[k]) ** 2 + (cos_im[k] - sin_re[k]) ** 2

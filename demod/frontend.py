@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from demod.jit import Floats, Ints, Record, f32, kernel
-from demod.layout import BLOCK, BLOCKS, GROUP_POINTS, GROUPS
+from demod.layout import BLOCK, BLOCKS, GROUP_POINTS, GROUPS, TILE
 from demod.vecmath import clamp, quiet_mean, total
 
 PAIRS = GROUP_POINTS // 2
@@ -62,34 +62,36 @@ def dc_offset(values: Floats) -> float:
 
 
 @kernel
-def filter_phase(front: Record, planes: Floats, point: int, scale: float, out: Floats) -> None:
-    """One point of every group."""
-    first, taps, count = front.first_tap[point], front.taps[point], front.per_group
-    x0, t0 = planes[first % count, first // count :], taps[0] * scale
-    x1, t1 = planes[(first + 1) % count, (first + 1) // count :], taps[1] * scale
-    x2, t2 = planes[(first + 2) % count, (first + 2) // count :], taps[2] * scale
-    x3, t3 = planes[(first + 3) % count, (first + 3) // count :], taps[3] * scale
-    x4, t4 = planes[(first + 4) % count, (first + 4) // count :], taps[4] * scale
-    x5, t5 = planes[(first + 5) % count, (first + 5) // count :], taps[5] * scale
-    for g in range(GROUPS):
+def filter_phase(front: Record, planes: Floats, point: int, first: int, out: Floats) -> None:
+    """One point of each group from the first, until `out` is full."""
+    plane, group, taps = front.tap_plane[point], front.tap_group[point], front.taps[point]
+    x0, t0 = planes[plane[0], first + group[0] :], taps[0]
+    x1, t1 = planes[plane[1], first + group[1] :], taps[1]
+    x2, t2 = planes[plane[2], first + group[2] :], taps[2]
+    x3, t3 = planes[plane[3], first + group[3] :], taps[3]
+    x4, t4 = planes[plane[4], first + group[4] :], taps[4]
+    x5, t5 = planes[plane[5], first + group[5] :], taps[5]
+    for g in range(len(out)):
         out[g] = t0 * x0[g] + t1 * x1[g] + t2 * x2[g] + t3 * x3[g] + t4 * x4[g] + t5 * x5[g]
 
 
 @kernel
 def filter_onto_grid(front: Record, chunk: Record, scale: float, out: Floats) -> None:
     """Points are put back in order two at a time: five streams vectorise, and ten do not."""
-    offset = dc_offset(chunk.planes[0, :GROUPS]) * scale
-    even, odd = chunk.phases[0], chunk.phases[1]
-    for pair in range(PAIRS):
-        filter_phase(front, chunk.planes, 2 * pair, scale, even)
-        filter_phase(front, chunk.planes, 2 * pair + 1, scale, odd)
-        row = chunk.scratch[2 * GROUPS * pair :]
-        for g in range(GROUPS):
-            row[2 * g], row[2 * g + 1] = even[g] - offset, odd[g] - offset
-    pairs, ordered = chunk.scratch[:].view(np.uint64), out.view(np.uint64)
-    for g in range(GROUPS):
+    offset, pairs = dc_offset(chunk.planes[0, :GROUPS]), chunk.scratch[:].view(np.uint64)
+    for first in range(0, GROUPS, TILE):
+        groups = min(TILE, GROUPS - first)
+        even, odd = chunk.phases[0, :groups], chunk.phases[1, :groups]
         for pair in range(PAIRS):
-            ordered[PAIRS * g + pair] = pairs[GROUPS * pair + g]
+            filter_phase(front, chunk.planes, 2 * pair, first, even)
+            filter_phase(front, chunk.planes, 2 * pair + 1, first, odd)
+            row = chunk.scratch[2 * TILE * pair :]
+            for g in range(groups):
+                row[2 * g], row[2 * g + 1] = (even[g] - offset) * scale, (odd[g] - offset) * scale
+        ordered = out[GROUP_POINTS * first :].view(np.uint64)
+        for g in range(groups):
+            for pair in range(PAIRS):
+                ordered[PAIRS * g + pair] = pairs[TILE * pair + g]
 
 
 @kernel

@@ -29,6 +29,7 @@ BLOCKS = POINTS // BLOCK
 GROUP_US, GROUP_POINTS, MOST_PER_GROUP = 2.5, 10, 6
 GROUPS = POINTS // GROUP_POINTS
 TAPS = 6
+TILE = 320  # groups filtered at a time, so that their work stays in the first-level cache
 
 # One burst is examined in a window of 128 bit slots, a size that vector loops divide evenly.
 SLOTS = 128
@@ -43,7 +44,8 @@ MOST_ATTEMPTS = 320
 FRONT_END = np.dtype(
     [
         ("per_group", "i8"),
-        ("first_tap", "i8", GROUP_POINTS),
+        ("tap_plane", "i8", (GROUP_POINTS, TAPS)),  # where each tap finds its sample
+        ("tap_group", "i8", (GROUP_POINTS, TAPS)),
         ("taps", "f4", (GROUP_POINTS, TAPS)),
         # What a pulse on an even or an odd point leaves 0 to 3 chips away, after the filter.
         ("overlap", "f4", (2, 4)),
@@ -58,7 +60,7 @@ CHUNK = np.dtype(
         ("magnitude", "f4", POINTS),
         ("scratch", "f4", POINTS),
         ("planes", "f4", (MOST_PER_GROUP, GROUPS + 16)),
-        ("phases", "f4", (2, GROUPS)),
+        ("phases", "f4", (2, TILE)),
         ("level", "f4", BLOCKS),
         ("claim", "f4", SPAN_US),  # the strength of the burst that explains this microsecond
         ("tried", "u1", POINTS),

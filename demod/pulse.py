@@ -29,11 +29,12 @@ def design_front_end(rate_mhz: float) -> NDArray[Any]:
     front = np.zeros(1, FRONT_END)
     point_us = GROUP_US + np.arange(GROUP_POINTS) / GRID
     first = np.floor(point_us * rate_mhz + 1e-6).astype(int) - (TAPS // 2 - 1)
-    tap_us = (first[:, None] + np.arange(TAPS)) / rate_mhz - point_us[:, None]
+    tap_sample = first[:, None] + np.arange(TAPS)
+    tap_us = tap_sample / rate_mhz - point_us[:, None]
     taps = shape(tap_us, rate_mhz)
     taps /= taps.sum(axis=1, keepdims=True)
     front["per_group"] = round(GROUP_US * rate_mhz)
-    front["first_tap"] = first
+    front["tap_group"], front["tap_plane"] = np.divmod(tap_sample, front["per_group"])
     front["taps"] = taps
     for chips in range(4):
         overlap = (taps * shape(tap_us + chips / 2, rate_mhz)).sum(axis=1)
