@@ -75,7 +75,7 @@ def day(_folder):
     thinned = [
         (make, 5 * shortest, 5 * longest) for make, shortest, longest in transponder.SQUITTERS
     ]
-    traffic, addresses, memory = Traffic(1, 32, schedule=thinned), set(), []
+    traffic, addresses, memory = Traffic(1, 37, schedule=thinned), set(), []
     with Running("replay", "-", "-o", "none", "--http-port", "0") as command:
         for end in range(10, 86_401, 10):
             sent = traffic.until(end)

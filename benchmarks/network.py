@@ -48,29 +48,33 @@ def many_clients():
 
 
 def heavy_feed():
-    """20,000 frames a second for 30 s, with the page, events and --write-json on."""
+    """20,000 frames a second for 30 s: plain, and then with the page, events and --write-json."""
     traffic, stream = Traffic(1, 5000), []
     while len(stream) < 600_000:
         stream += [
             beast.encode(Reception(each.data, each.time))
             for each in traffic.until(len(stream) / 30_000 + 1)
         ]
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        options = "-o", "none", "--http-port", "0", "--write-json", scratch("json")
-        with (
-            Running("connect", f"127.0.0.1:{server.getsockname()[1]}", *options) as command,
-            server.accept()[0] as feed,
-        ):
+    take_feed(stream, "-o", "text")
+    take_feed(stream, "-o", "none", "--http-port", "0", "--write-json", scratch("json"))
+
+
+def take_feed(stream, *options):
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        Running("connect", f"127.0.0.1:{server.getsockname()[1]}", *options) as command,
+    ):
+        with server.accept()[0] as feed:
             began = time.monotonic()
             for step in range(600):
                 time.sleep(max(began + step / 20 - time.monotonic(), 0))
                 feed.sendall(b"".join(stream[1000 * step : 1000 * (step + 1)]))
-            fates = "frames_total", "duplicate_frames_total", "unconfirmed_frames_total"
-            wait_for(lambda: sum(map(command.metric, fates)) == 600_000)
-            seconds, process = time.monotonic() - began, psutil.Process(command.process.pid)
-            cpu, megabytes = sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
-            print(f"600,000 frames from {command.metric('aircraft'):,.0f} aircraft", end=" ")
-            print(f"taken in {seconds:.1f} s; {cpu:.0f} s of CPU, {megabytes:.0f} MB")
+        command.await_saying("closed the connection")  # which it sees only after the last frame
+        seconds, process = time.monotonic() - began, psutil.Process(command.process.pid)
+        cpu, megabytes = sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
+        command.stop()
+    print(*options, f"took {seconds:.1f} s; {cpu:.0f} s of CPU, {megabytes:.0f} MB")
+    print(command.log[-1])
 
 
 def crowded_page():

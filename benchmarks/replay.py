@@ -37,6 +37,16 @@ def cores(busy, tiny):
     yield "`decode`", f"{medians(([*COMMAND, 'decode', '8DA05629EA21485CBF3F8CADAEEB'],))[0]:.2f} s"
 
 
+def fast_effort(busy, tiny):
+    commands = [(replay(path, "--rate", "2.4", "--effort", "fast"), 1) for path in (busy, tiny)]
+    whole, start = medians(*commands)
+    megabytes = measure(*commands[0]).megabytes
+    yield (
+        "Busy scene, `--effort fast`, one core",
+        f"{20 / (whole - start):.0f} times real time, {megabytes:.0f} MB of memory",
+    )
+
+
 def hostile(start):
     count, path = 10 * 2_400_000, scratch("hostile.cu8")
     microseconds = np.arange(count) / 2.4
@@ -102,12 +112,15 @@ def main():
     save(scenes.busy(2.4e6, 20, seed=1), busy)
     tiny.write_bytes(busy.read_bytes()[:4000])
     (start,) = medians((replay(tiny, "--rate", "2.4"), 1))
-    print(
-        table(
-            ["Run", "Result"],
-            [*cores(busy, tiny), *hostile(start), *lengths(busy), *high_rate(start), *logs()],
-        )
+    runs = (
+        fast_effort(busy, tiny),
+        cores(busy, tiny),
+        hostile(start),
+        lengths(busy),
+        high_rate(start),
+        logs(),
     )
+    print(table(["Run", "Result"], [row for run in runs for row in run]))
 
 
 if __name__ == "__main__":
