@@ -1,6 +1,7 @@
 """The commands that write SigMF: record and simulate."""
 
 import contextlib
+import gc
 import logging
 from argparse import Namespace
 
@@ -24,6 +25,7 @@ def tuning_of(options: Namespace) -> Tuning:
 def dongle_source(
     options: Namespace, health: Health, path: str | None
 ) -> tuple[Live, Recorder | None]:
+    gc.set_threshold(3_000)  # pyrtlsdr leaves a reference cycle behind each buffer
     tuning = tuning_of(options)
     recorder = Recorder(path, tuning, overwrite=options.overwrite) if path else None
     return Live(options.device, tuning, health, options.seconds, recorder), recorder
