@@ -3,7 +3,6 @@
 import argparse
 import shlex
 import shutil
-import statistics
 from typing import NamedTuple
 
 import matplotlib.pyplot as plt
@@ -14,7 +13,7 @@ from receiver.simulator import scenes
 
 DUMP1090 = "dump1090-mutability"
 SECONDS = {"sweep": 30, "busy": 20, "noise": 60}
-ROUNDS = 9
+ROUNDS = 11
 
 
 class Receiver(NamedTuple):
@@ -50,7 +49,7 @@ def path_of(scene, rate):
 
 
 def cpu_seconds(everyone):
-    """On the busy scene and one core, less start-up. Taken in turns, to share the noise."""
+    """On the busy scene and one core, less start-up. Other load only adds, so the least counts."""
     tiny, costs = scratch("tiny.cu8"), {i: ([], []) for i in range(len(everyone))}
     with path_of("noise", 2e6).open("rb") as quiet:
         tiny.write_bytes(quiet.read(4000))
@@ -58,7 +57,7 @@ def cpu_seconds(everyone):
         for i, each in enumerate(everyone):
             costs[i][0].append(measure(each.on(path_of("busy", each.rate)), cores=1).cpu)
             costs[i][1].append(measure(each.on(tiny), cores=1).cpu)
-    return [statistics.median(whole) - statistics.median(start) for whole, start in costs.values()]
+    return [min(whole) - min(start) for whole, start in costs.values()]
 
 
 def plot(everyone, sweeps):

@@ -1,7 +1,5 @@
 """Start-up, cores, hostile input, long files, high rates and frame logs."""
 
-import statistics
-
 import numpy as np
 
 from benchmarks.measuring import measure, replay, scratch, table
@@ -11,13 +9,13 @@ from receiver.simulator.traffic import Traffic
 from tests.support.frames import avr_log
 from tests.support.running import COMMAND
 
-ROUNDS = 7
+ROUNDS = 9
 
 
-def medians(*commands):
-    """Wall times of (command, cores) pairs, taken in turns."""
+def quickest(*commands):
+    """Wall times of (command, cores) pairs, taken in turns. Other load only ever adds time."""
     rounds = [[measure(*each).wall for each in commands] for _ in range(ROUNDS)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def cores(busy, tiny):
@@ -27,19 +25,22 @@ def cores(busy, tiny):
             for count in (1, 2)
             for path in (busy, tiny)
         ]
-        one, one_start, two, two_start = medians(*commands)
+        one, one_start, two, two_start = quickest(*commands)
         yield f"Busy scene, `-o {style}`, one core", f"{20 / (one - one_start):.0f} times real time"
         yield (
             f"Busy scene, `-o {style}`, two cores",
             f"{(one - one_start) / (two - two_start):.2f} times one core",
         )
     yield "Warm start of `replay`", f"{two_start:.2f} s"
-    yield "`decode`", f"{medians(([*COMMAND, 'decode', '8DA05629EA21485CBF3F8CADAEEB'],))[0]:.2f} s"
+    yield (
+        "`decode`",
+        f"{quickest(([*COMMAND, 'decode', '8DA05629EA21485CBF3F8CADAEEB'],))[0]:.2f} s",
+    )
 
 
 def fast_effort(busy, tiny):
     commands = [(replay(path, "--rate", "2.4", "--effort", "fast"), 1) for path in (busy, tiny)]
-    whole, start = medians(*commands)
+    whole, start = quickest(*commands)
     megabytes = measure(*commands[0]).megabytes
     yield (
         "Busy scene, `--effort fast`, one core",
@@ -86,7 +87,7 @@ def lengths(busy):
 def high_rate(start):
     path = scratch("wide.cu8")
     save(scenes.busy(20e6, 3, seed=1), path)
-    wall = measure(replay(path, "--rate", "20", "--frequency", "1090.1"), 1).wall
+    (wall,) = quickest((replay(path, "--rate", "20", "--frequency", "1090.1"), 1))
     yield "20 MS/s, shifted and resampled, one core", f"{3 / (wall - start):.1f} times real time"
 
 
@@ -100,7 +101,7 @@ def logs():
     for form, text in forms.items():
         path.write_text(text)
         for options in (("-o", "text"), ("-o", "json", "--show", "all")):
-            wall = statistics.median(measure(replay(path, *options)).wall for _ in range(3))
+            wall = min(measure(replay(path, *options)).wall for _ in range(5))
             yield (
                 f"{form} log, `{' '.join(options)}`, start-up included",
                 f"{len(frames) / wall:,.0f} frames a second",
@@ -111,7 +112,7 @@ def main():
     busy, tiny = scratch("busy-2.4.cu8"), scratch("tiny.cu8")
     save(scenes.busy(2.4e6, 20, seed=1), busy)
     tiny.write_bytes(busy.read_bytes()[:4000])
-    (start,) = medians((replay(tiny, "--rate", "2.4"), 1))
+    (start,) = quickest((replay(tiny, "--rate", "2.4"), 1))
     runs = (
         fast_effort(busy, tiny),
         cores(busy, tiny),
