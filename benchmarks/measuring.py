@@ -36,6 +36,12 @@ def measure(command, cores=None):
         return Cost(wall, usage.ru_utime + usage.ru_stime, int(peak.read()) / 1000, output.read())
 
 
+def least(runs, rounds, cost):
+    """Each (command, cores) pair's least "wall" or "cpu", taken in turns. Other load only adds."""
+    costs = [[getattr(measure(*run), cost) for run in runs] for _ in range(rounds)]
+    return [min(each) for each in zip(*costs, strict=True)]
+
+
 def replay(*arguments):
     return [*COMMAND, "replay", *arguments]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 
-from benchmarks.measuring import measure, replay, scratch, table
+from benchmarks.measuring import least, measure, replay, scratch, table
 from benchmarks.scoring import parse_avr, save, score
 from receiver.simulator import scenes
 
@@ -49,15 +49,13 @@ def path_of(scene, rate):
 
 
 def cpu_seconds(everyone):
-    """On the busy scene and one core, less start-up. Other load only adds, so the least counts."""
-    tiny, costs = scratch("tiny.cu8"), {i: ([], []) for i in range(len(everyone))}
+    """On the busy scene and one core, less start-up."""
+    tiny = scratch("tiny.cu8")
     with path_of("noise", 2e6).open("rb") as quiet:
         tiny.write_bytes(quiet.read(4000))
-    for _ in range(ROUNDS):
-        for i, each in enumerate(everyone):
-            costs[i][0].append(measure(each.on(path_of("busy", each.rate)), cores=1).cpu)
-            costs[i][1].append(measure(each.on(tiny), cores=1).cpu)
-    return [min(whole) - min(start) for whole, start in costs.values()]
+    runs = [(each.on(path), 1) for each in everyone for path in (path_of("busy", each.rate), tiny)]
+    cpu = least(runs, ROUNDS, "cpu")
+    return [whole - start for whole, start in zip(cpu[::2], cpu[1::2], strict=True)]
 
 
 def plot(everyone, sweeps):

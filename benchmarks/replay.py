@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.measuring import measure, replay, scratch, table
+from benchmarks.measuring import least, measure, replay, scratch, table
 from benchmarks.scoring import save
 from receiver.simulator import scenes
 from receiver.simulator.traffic import Traffic
@@ -12,10 +12,8 @@ from tests.support.running import COMMAND
 ROUNDS = 9
 
 
-def quickest(*commands):
-    """Wall times of (command, cores) pairs, taken in turns. Other load only ever adds time."""
-    rounds = [[measure(*each).wall for each in commands] for _ in range(ROUNDS)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+def quickest(*runs, rounds=ROUNDS):
+    return least(runs, rounds, "wall")
 
 
 def cores(busy, tiny):
@@ -101,7 +99,7 @@ def logs():
     for form, text in forms.items():
         path.write_text(text)
         for options in (("-o", "text"), ("-o", "json", "--show", "all")):
-            wall = min(measure(replay(path, *options)).wall for _ in range(5))
+            (wall,) = quickest((replay(path, *options),), rounds=5)
             yield (
                 f"{form} log, `{' '.join(options)}`, start-up included",
                 f"{len(frames) / wall:,.0f} frames a second",
