@@ -1,5 +1,6 @@
 """Many clients, a heavy feed, and a crowded page, all on the loopback address."""
 
+import re
 import selectors
 import shutil
 import socket
@@ -74,7 +75,9 @@ def take_feed(stream, *options):
         cpu, megabytes = sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
         command.stop()
     print(*options, f"took {seconds:.1f} s; {cpu:.0f} s of CPU, {megabytes:.0f} MB")
-    print(command.log[-1])
+    print(summary := command.log[-1])
+    fates = re.findall(r"([\d,]+) (?:frames|duplicate|repl)", summary)
+    assert sum(int(count.replace(",", "")) for count in fates) == 600_000, "frames went missing"
 
 
 def crowded_page():
