@@ -8,8 +8,9 @@ from decode import Message
 from decode.bds62 import STANDARD
 from decode.position import Point
 from demod.frame import Effort, check_effort
-from receiver.health import Health
-from receiver.pipeline import Station, updates
+from receiver.pipeline.health import Health
+from receiver.pipeline.station import Station
+from receiver.pipeline.updates import updates
 from receiver.stream import Source
 
 Messages = Generator[Message, None, None]
@@ -32,7 +33,7 @@ def replay(
 ) -> Messages:
     """Every message in these recordings or logs. What is not given is found out."""
     from receiver.sources.files.overrides import Overrides
-    from receiver.sources.files.replay import Replay
+    from receiver.sources.replay import Replay
 
     health = Health(check_effort(effort))
     source = Replay([os.fspath(path) for path in paths], health, Overrides(format, rate, frequency))
@@ -69,8 +70,8 @@ def connect(
     antenna: Point | None = None,
 ) -> Messages:
     """Every message in another receiver's Beast or AVR feed."""
-    from receiver.address import Address
     from receiver.sources.feed import Feed
+    from receiver.system.address import Address
 
     health = Health()
     return _messages(Feed(Address(host, port), health, seconds), Station(health, layout, antenna))

@@ -4,10 +4,10 @@ from argparse import Namespace
 
 from receiver.cli.logs import StderrLog
 from receiver.cli.recording import tuning_of
-from receiver.doctor import FAULT, examine
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
 from receiver.outputs.words import printable
+from receiver.sources.live.doctor import FAULT, examine
 
 
 def doctor(options: Namespace, _stderr: StderrLog) -> int:

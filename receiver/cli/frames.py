@@ -13,7 +13,7 @@ from receiver.cli.logs import StderrLog
 from receiver.cli.wiring import to_stdout
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
-from receiver.pipeline import Update
+from receiver.pipeline.station import Update
 from receiver.stream import Reception
 
 log = logging.getLogger(__name__)

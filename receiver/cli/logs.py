@@ -5,9 +5,9 @@ import logging
 import sys
 import time
 
-from receiver.background import Backlog
 from receiver.outputs.stdout import write_all
 from receiver.outputs.words import printable
+from receiver.system.background import Backlog
 
 BACKLOG_BYTES = 256 << 10
 CLOSE_SECONDS = 0.1

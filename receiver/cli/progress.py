@@ -4,7 +4,7 @@ import sys
 import time
 
 from receiver.cli.logs import ERASE_LINE
-from receiver.health import Health
+from receiver.pipeline.health import Health
 from receiver.stream import Source
 
 WIDTH = 24

@@ -16,9 +16,10 @@ from receiver.cli.logs import StderrLog
 from receiver.cli.progress import ProgressBar
 from receiver.cli.wiring import Wiring, http_port, uses_network
 from receiver.errors import ReceiverError
-from receiver.health import Health
 from receiver.outputs.output import Output
-from receiver.pipeline import Station, updates
+from receiver.pipeline.health import Health
+from receiver.pipeline.station import Station
+from receiver.pipeline.updates import updates
 from receiver.sources.pacing import Paced
 from receiver.stream import Source
 
@@ -46,7 +47,7 @@ def _live(options: Namespace, health: Health) -> Source:
 
 def _replay(options: Namespace, health: Health) -> Source:
     from receiver.sources.files.overrides import Overrides
-    from receiver.sources.files.replay import Replay
+    from receiver.sources.replay import Replay
 
     replay = Replay(
         options.files, health, Overrides(options.format, options.rate, options.frequency)

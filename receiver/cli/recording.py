@@ -8,12 +8,13 @@ from argparse import Namespace
 from receiver.cli import signals
 from receiver.cli.logs import StderrLog
 from receiver.errors import ReceiverError, cause_of
-from receiver.health import Health
-from receiver.pipeline import Station, updates
-from receiver.sigmf_writer import SigmfWriter
+from receiver.pipeline.health import Health
+from receiver.pipeline.station import Station
+from receiver.pipeline.updates import updates
 from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.source import Live
 from receiver.sources.live.tuner import AUTO, Tuning
+from receiver.sources.samples.sigmf_writer import SigmfWriter
 
 log = logging.getLogger(__name__)
 

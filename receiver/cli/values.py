@@ -6,9 +6,9 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 
 from demod.frame import RATES
-from receiver.address import Address
 from receiver.sources.live.rtl_tcp import SCHEME
 from receiver.sources.live.tuner import AUTO
+from receiver.system.address import Address
 
 _QUANTITY = re.compile(r"(\d+\.?\d*(?:e\+?\d{1,2})?) ?([kmg]?)(?:hz|sps|s/s)?", re.IGNORECASE)
 

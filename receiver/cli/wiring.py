@@ -4,13 +4,13 @@ import contextlib
 from argparse import Namespace
 from typing import TypeVar
 
-from receiver.address import Address
 from receiver.cli.options import USUAL_HTTP_PORT, USUAL_PORTS
 from receiver.formats import avr, beast
 from receiver.outputs.lines import Frames, Records
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
-from receiver.pipeline import Station
+from receiver.pipeline.station import Station
+from receiver.system.address import Address
 
 AnOutput = TypeVar("AnOutput", bound=Output)
 FRAME_STYLES = {"avr": avr.timed, "beast": beast.encode}

@@ -9,7 +9,7 @@ import orjson
 from decode import Message
 from decode.aircraft import Aircraft
 from decode.message import details
-from receiver.pipeline import Station
+from receiver.pipeline.station import Station
 
 REFRESH_SECONDS = 1.0
 MOST_LOAD = 0.1  # of a core: with thousands of aircraft, refreshes come less often

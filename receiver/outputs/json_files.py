@@ -5,12 +5,12 @@ import threading
 import time
 from pathlib import Path
 
-from receiver.atomic import replace_file
 from receiver.errors import ReceiverError, cause_of
-from receiver.health import Occasional
 from receiver.outputs.aircraft_json import MOST_LOAD, REFRESH_SECONDS, aircraft_json, receiver_json
 from receiver.outputs.output import Output
-from receiver.pipeline import Station
+from receiver.pipeline.health import Occasional
+from receiver.pipeline.station import Station
+from receiver.system.atomic import replace_file
 
 log = logging.getLogger(__name__)
 

@@ -11,7 +11,7 @@ from decode.message import RECORD_KEYS, TARGET_TYPE_CODE
 from receiver.outputs import text
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
-from receiver.pipeline import Update
+from receiver.pipeline.station import Update
 from receiver.stream import Reception
 
 

@@ -1,6 +1,6 @@
 """The one kind of output."""
 
-from receiver.pipeline import Update
+from receiver.pipeline.station import Update
 
 
 class Output:

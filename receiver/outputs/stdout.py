@@ -4,9 +4,9 @@ import logging
 import os
 import select
 
-from receiver.background import Backlog
 from receiver.errors import ReceiverError, cause_of
-from receiver.health import Occasional
+from receiver.pipeline.health import Occasional
+from receiver.system.background import Backlog
 
 log = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from receiver.outputs import words
 from receiver.outputs.output import Output
 from receiver.outputs.view import aircraft_view, event_view, health_view
 from receiver.outputs.words import UNKNOWN
-from receiver.pipeline import Station
+from receiver.pipeline.station import Station
 
 REFRESHES_A_SECOND = 2
 MOST_EVENTS, MOST_NOTES = 6, 2

@@ -7,8 +7,8 @@ from decode.aircraft import Aircraft
 from decode.cockpit import cockpit_altitude, dialled_altitude, dialled_heading
 from decode.events.alerts import EMERGENCY_SQUAWKS
 from decode.interval import REQUIRED_SECONDS, is_as_required
-from receiver.health import Health
 from receiver.outputs import words
+from receiver.pipeline.health import Health
 
 _AS_THEY_ARE = (
     *("callsign", "latitude", "longitude", "ground_speed_kt", "track_deg"),

@@ -1,7 +1,7 @@
 """A simulated sky as a source."""
 
-from receiver.demodulation import prepare_kernels
-from receiver.health import Health
+from receiver.pipeline.demodulation import prepare_kernels
+from receiver.pipeline.health import Health
 from receiver.simulator.sky import listen_to
 from receiver.simulator.traffic import Traffic
 from receiver.stream import Items, Source

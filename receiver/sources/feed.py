@@ -6,12 +6,12 @@ import socket
 import time
 from collections.abc import Generator, Iterator
 
-from receiver.address import Address, back_off
 from receiver.errors import ReceiverError, cause_of
 from receiver.formats import avr, beast
-from receiver.health import Health
+from receiver.pipeline.health import Health
 from receiver.sources.duplicates import Duplicates
 from receiver.stream import Batch, Items, Reception, Source
+from receiver.system.address import Address, back_off
 
 log = logging.getLogger(__name__)
 

@@ -7,13 +7,13 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
-from receiver.address import CONNECT_SECONDS, Address, back_off
 from receiver.errors import cause_of
 from receiver.formats import avr, beast, sbs
-from receiver.health import Occasional
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.output import Output
-from receiver.pipeline import Station, Update
+from receiver.pipeline.health import Occasional
+from receiver.pipeline.station import Station, Update
+from receiver.system.address import CONNECT_SECONDS, Address, back_off
 
 log = logging.getLogger(__name__)
 

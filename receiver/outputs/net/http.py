@@ -11,13 +11,13 @@ from typing import cast
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from receiver.address import Address
 from receiver.outputs.aircraft_json import MOST_LOAD, aircraft_json, receiver_json
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.net.metrics import Metrics
 from receiver.outputs.output import Output
 from receiver.outputs.web.page_data import PageData
-from receiver.pipeline import Station, Update
+from receiver.pipeline.station import Station, Update
+from receiver.system.address import Address
 
 log = logging.getLogger(__name__)
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]

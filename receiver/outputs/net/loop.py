@@ -5,8 +5,8 @@ import threading
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-from receiver.address import Address
 from receiver.errors import ReceiverError, cause_of
+from receiver.system.address import Address
 
 Result = TypeVar("Result")
 

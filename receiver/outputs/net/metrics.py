@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from demod.frame import EFFORTS
-from receiver.pipeline import Station
+from receiver.pipeline.station import Station
 
 PREFIX = "intent1090_"
 _COUNTERS = {

@@ -13,7 +13,7 @@ from decode.cockpit import cockpit_altitude, dialled_altitude
 from decode.explain import explain
 from decode.recent import Recent
 from receiver.outputs.view import aircraft_view, event_view, health_view
-from receiver.pipeline import Station, Update
+from receiver.pipeline.station import Station, Update
 
 STEP_SECONDS = 3.0
 MOST_POINTS = 400  # twenty minutes

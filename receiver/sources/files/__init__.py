@@ -1,1 +1,1 @@
-"""Recordings and logs, told apart by their headers, names and contents."""
+"""The bytes of a file, whatever it holds."""

@@ -7,12 +7,12 @@ from collections import deque
 
 import numpy as np
 
-from receiver.address import back_off
 from receiver.errors import ReceiverError
-from receiver.health import Health
+from receiver.pipeline.health import Health
 from receiver.sources.live.clock import StreamClock
 from receiver.sources.live.tuner import Connection, Opener, Tuning, nearest_gain
 from receiver.stream import Block
+from receiver.system.address import back_off
 
 log = logging.getLogger(__name__)
 

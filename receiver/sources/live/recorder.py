@@ -2,11 +2,11 @@
 
 import logging
 
-from receiver.background import Backlog
 from receiver.errors import cause_of
-from receiver.sigmf_writer import SigmfWriter
 from receiver.sources.live.tuner import Tuning
+from receiver.sources.samples.sigmf_writer import SigmfWriter
 from receiver.stream import Block
+from receiver.system.background import Backlog
 
 log = logging.getLogger(__name__)
 

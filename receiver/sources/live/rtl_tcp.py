@@ -5,10 +5,10 @@ import socket
 import struct
 from collections.abc import Callable
 
-from receiver.address import Address
 from receiver.errors import ReceiverError, cause_of
 from receiver.sources.live.tuner import BUFFER_BYTES, Tuning
 from receiver.stream import MODE_S_HZ
+from receiver.system.address import Address
 
 SCHEME = "rtl_tcp://"
 FREQUENCY, RATE, GAIN_MODE, GAIN, PPM, DIGITAL_AGC, BIAS_TEE = 1, 2, 3, 4, 5, 8, 14

@@ -6,11 +6,9 @@ import logging
 import math
 import time
 
-from receiver.address import Address
-from receiver.demodulation import prepare_kernels
 from receiver.errors import ReceiverError
-from receiver.health import Health
-from receiver.sources.diagnosis import Diagnosis
+from receiver.pipeline.demodulation import prepare_kernels
+from receiver.pipeline.health import Health
 from receiver.sources.live.capture import Capture
 from receiver.sources.live.dongle import NO_DONGLE, DongleOpener, serials
 from receiver.sources.live.gain import AutoGain
@@ -18,7 +16,9 @@ from receiver.sources.live.overload import Governor
 from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.rtl_tcp import SCHEME, RtlTcp
 from receiver.sources.live.tuner import AUTO, Opener, Tuning
+from receiver.sources.samples.diagnosis import Diagnosis
 from receiver.stream import Batch, Block, Items, Source
+from receiver.system.address import Address
 
 log = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from receiver import ReceiverError, replay
 from receiver.formats import beast
 from receiver.simulator.traffic import Traffic
-from receiver.sources.files.textlog import TextParser
+from receiver.sources.logs.text import TextParser
 from receiver.stream import Reception
 from tests.support.frames import DO260A, DO260B, avr_log
 from tests.support.running import Running, records, run

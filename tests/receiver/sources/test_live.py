@@ -10,7 +10,7 @@ import numpy as np
 import psutil
 import pytest
 
-from receiver.health import Health
+from receiver.pipeline.health import Health
 from receiver.sources.live.clock import StreamClock
 from receiver.sources.live.overload import Governor
 from tests.support import standin

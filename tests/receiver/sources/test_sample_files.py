@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from receiver import ReceiverError, replay
 from receiver.simulator import scenes
-from receiver.sources.files.recording import hints_in_name
+from receiver.sources.samples.recording import hints_in_name
 from tests.support.frames import DO260B, as_complex, burst, on_air
 from tests.support.running import Running, records, run, wait_for
 from tests.support.sample_files import FORMS, integers, resampled, write_sigmf, written

@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO, Any
 
-from receiver.atomic import replace_file
 from receiver.errors import ReceiverError
 from receiver.formats.sigmf_names import DATA, META, stem_of
 from receiver.stream import MODE_S_HZ, Block
+from receiver.system.atomic import replace_file
 
 MOST_CAPTURES = 10_000
 FORMAT_VERSION = "1.0.0"

@@ -7,7 +7,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from receiver.sources.files.reader import Reader
-from receiver.sources.files.sampletypes import CF32, CS8, CS16, CU8, SampleType
+from receiver.sources.samples.sampletypes import CF32, CS8, CS16, CU8, SampleType
 
 
 class Capture(NamedTuple):

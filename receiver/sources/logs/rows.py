@@ -4,8 +4,8 @@ import csv
 import re
 from typing import NamedTuple
 
-from receiver.sources.files.logrecords import FRAME_CELL, from_record
-from receiver.sources.files.logtime import UNIX_FROM, TimeReader, parse_time
+from receiver.sources.logs.records import FRAME_CELL, from_record
+from receiver.sources.logs.times import UNIX_FROM, TimeReader, parse_time
 from receiver.stream import Reception
 
 HEX_RUN = re.compile(

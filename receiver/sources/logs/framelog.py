@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from receiver.errors import ReceiverError
 from receiver.formats import beast
-from receiver.health import Health
-from receiver.sources.files.logrows import HEX_RUN
-from receiver.sources.files.logtime import LogClock
+from receiver.pipeline.health import Health
 from receiver.sources.files.reader import Reader
-from receiver.sources.files.textlog import TextParser, encoding_of
+from receiver.sources.logs.rows import HEX_RUN
+from receiver.sources.logs.text import TextParser, encoding_of
+from receiver.sources.logs.times import LogClock
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)

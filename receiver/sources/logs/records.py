@@ -7,7 +7,7 @@ from typing import Any
 
 import orjson
 
-from receiver.sources.files.logtime import UNIX_FROM, TimeReader
+from receiver.sources.logs.times import UNIX_FROM, TimeReader
 from receiver.stream import Reception
 
 FRAME_CELL = re.compile(r"(?:[*']|0x)?([0-9a-f]{28}|[0-9a-f]{14});?", re.IGNORECASE)

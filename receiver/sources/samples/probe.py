@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from demod import demodulate
 from demod.cutter import as_values
-from receiver.demodulation import prepare_kernels
-from receiver.sources.files.resample import Resampler
+from receiver.pipeline.demodulation import prepare_kernels
+from receiver.sources.samples.resample import Resampler
 
 _COMMON_MEGASAMPLES = (2, 2.4, 2.048, 2.56, 2.5, 2.88, 3, 3.2, 4, 5, 6, 8, 10, 12, 12.5, 16, 20)
 USUAL_RATES = tuple(round(1e6 * rate) for rate in (*_COMMON_MEGASAMPLES, 2.16, 2.8, 9, 15))

@@ -3,7 +3,7 @@
 import re
 
 from receiver.formats.ticks import seconds_of
-from receiver.sources.files.recording import unix_time
+from receiver.sources.samples.recording import unix_time
 from receiver.stream import Batch, Reception
 
 UNIX_FROM, UNIX_UNTIL = 3e8, 1e10  # 1979 to 2286; smaller numbers are seconds since some start

@@ -11,16 +11,16 @@ import numpy as np
 
 from demod import demodulate
 from demod.frame import EFFORTS
-from receiver.demodulation import demodulated, prepare_kernels, usable_cores
 from receiver.errors import ReceiverError
-from receiver.health import STRONG_DBFS, Health
+from receiver.pipeline.demodulation import demodulated, prepare_kernels, usable_cores
+from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.simulator.scenes import busy
-from receiver.sources.diagnosis import CLIPPED_SHARE
 from receiver.sources.live import dongle, gain
 from receiver.sources.live.capture import Capture
 from receiver.sources.live.rtl_tcp import SCHEME
 from receiver.sources.live.source import opener_for
 from receiver.sources.live.tuner import Tuning
+from receiver.sources.samples.diagnosis import CLIPPED_SHARE
 from receiver.stream import Block
 
 GOOD, DOUBTFUL, FAULT = "ok", "warn", "FAIL"

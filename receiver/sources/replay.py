@@ -5,14 +5,15 @@ import logging
 import os
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.health import Health
-from receiver.sources.diagnosis import Diagnosis
-from receiver.sources.files import framelog, sigmf, wav
-from receiver.sources.files.logtime import LogClock
+from receiver.pipeline.health import Health
 from receiver.sources.files.overrides import SAMPLE_FORMATS, TEXT_FORMATS, Overrides
-from receiver.sources.files.playback import Playback
 from receiver.sources.files.reader import STANDARD_INPUT, Reader, open_reader
-from receiver.sources.files.recording import Recording, hints_in_name
+from receiver.sources.logs import framelog
+from receiver.sources.logs.times import LogClock
+from receiver.sources.samples import sigmf, wav
+from receiver.sources.samples.diagnosis import Diagnosis
+from receiver.sources.samples.playback import Playback
+from receiver.sources.samples.recording import Recording, hints_in_name
 from receiver.stream import Items, Source
 
 log = logging.getLogger(__name__)

@@ -18,8 +18,8 @@ from typing import IO, Any, cast
 from receiver.errors import ReceiverError, cause_of
 from receiver.formats.sigmf_names import DATA, META, stem_of
 from receiver.sources.files.reader import GZIP_MAGIC, PIECE, Reader, open_reader
-from receiver.sources.files.recording import Capture, Recording, unix_time
-from receiver.sources.files.sampletypes import SampleType
+from receiver.sources.samples.recording import Capture, Recording, unix_time
+from receiver.sources.samples.sampletypes import SampleType
 
 LONGEST_METADATA = 16 << 20
 MOST_MEMBERS = 1000

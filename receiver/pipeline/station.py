@@ -1,18 +1,15 @@
-"""The one path that every frame takes: source, demodulator, decoder, outputs."""
+"""Batches of frames in, updates out, and all that is known in between."""
 
-import contextlib
 import threading
 from collections import deque
-from collections.abc import Generator
 from typing import NamedTuple
 
 from decode import Event, Message, Monitor, Thresholds, Tracker
 from decode.bds62 import STANDARD
 from decode.position import Point
 from decode.tracker import sky_of
-from receiver.demodulation import demodulated
-from receiver.health import Health
-from receiver.stream import Batch, Reception, Source
+from receiver.pipeline.health import Health
+from receiver.stream import Batch, Reception
 
 RECENT_EVENTS = 200
 
@@ -72,14 +69,3 @@ class Station:
                 update.frames.append(frame)
                 update.messages.append(message)
         self.health.damaged, self.health.unconfirmed = tracker.damaged, tracker.unconfirmed
-
-
-def updates(
-    source: Source, station: Station, *, messages: bool, events: bool
-) -> Generator[Update, None, None]:
-    with (
-        contextlib.closing(source.read()) as items,
-        contextlib.closing(demodulated(items, station.health)) as batches,
-    ):
-        for batch in batches:
-            yield station.take(batch, messages=messages, events=events)

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from demod.frame import DEFAULT_RATE
 from receiver.errors import ReceiverError
-from receiver.sources.diagnosis import Diagnosis
 from receiver.sources.files.overrides import Overrides
-from receiver.sources.files.probe import Found, Probe
-from receiver.sources.files.recording import Capture, Recording, hints_in_name
-from receiver.sources.files.resample import HIGHEST_RATE, LOWEST_RATE, NEAR_CENTRE_HZ, Resampler
-from receiver.sources.files.sampletypes import (
+from receiver.sources.samples.diagnosis import Diagnosis
+from receiver.sources.samples.probe import Found, Probe
+from receiver.sources.samples.recording import Capture, Recording, hints_in_name
+from receiver.sources.samples.resample import HIGHEST_RATE, LOWEST_RATE, NEAR_CENTRE_HZ, Resampler
+from receiver.sources.samples.sampletypes import (
     GUESS_BYTES,
     SAMPLE_TYPES,
     SampleType,

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 from receiver.errors import ReceiverError
 from receiver.sources.files.reader import Reader
-from receiver.sources.files.recording import Capture, Recording, unix_time
-from receiver.sources.files.sampletypes import CF32, CS16, CS32, CU8, SampleType
+from receiver.sources.samples.recording import Capture, Recording, unix_time
+from receiver.sources.samples.sampletypes import CF32, CS16, CS32, CU8, SampleType
 
 LONGEST_HEADER = 4 << 20
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE

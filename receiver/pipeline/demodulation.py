@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from demod.frame import Frame
 from receiver.errors import ReceiverError
-from receiver.health import Health
+from receiver.pipeline.health import Health
 from receiver.stream import Batch, Block, Reception
 
 if TYPE_CHECKING:

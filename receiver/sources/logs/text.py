@@ -5,9 +5,9 @@ import re
 
 from receiver.errors import ReceiverError
 from receiver.formats import avr
-from receiver.sources.files.logrecords import JSON_LINE, JsonRecords
-from receiver.sources.files.logrows import Rows
-from receiver.sources.files.logtime import TimeReader
+from receiver.sources.logs.records import JSON_LINE, JsonRecords
+from receiver.sources.logs.rows import Rows
+from receiver.sources.logs.times import TimeReader
 from receiver.stream import Reception
 
 LONGEST_LINE = 64 << 10

@@ -1,0 +1,1 @@
+"""The one path that every frame takes: source, demodulator, decoder, outputs."""
