@@ -2,7 +2,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench test-oldest recordings
+STATION := $(DESTDIR)/opt/intent1090
+UNIT := $(DESTDIR)/etc/systemd/system/intent1090.service
+RULES := $(DESTDIR)/etc/udev/rules.d/60-intent1090.rules
+DEFAULTS := $(DESTDIR)/etc/default/intent1090
+COMMAND := $(DESTDIR)/usr/local/bin/intent1090
+ON_THIS_SYSTEM := [ -z "$(DESTDIR)" ] && [ -d /run/systemd/system ]
+
+.PHONY: demo test lint bench test-oldest test-arm recordings install uninstall
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
@@ -24,6 +31,31 @@ test-oldest: $(VENV)/.test
 	$(BIN)/uv venv --clear --python $(BIN)/python .venv-oldest
 	$(BIN)/uv pip install --python .venv-oldest --resolution lowest-direct -e '.[test]'
 	.venv-oldest/bin/pytest -n auto --maxprocesses 4 $(ARGS)
+
+test-arm: $(VENV)/.test
+	tests/arm/run $(BIN)/python
+
+install:
+	umask 022 && $(PYTHON) -m venv --copies "$(STATION)"
+	umask 022 && "$(STATION)/bin/python" -m pip install --quiet --disable-pip-version-check '.'
+	install -m 755 packaging/launcher "$(STATION)/bin/intent1090"
+	@echo "Compiling the demodulator for this CPU"
+	umask 022 && env -u NUMBA_CACHE_DIR "$(STATION)/bin/python" -I -c 'from demod.stages import warm_up; warm_up()'
+	install -D -m 644 packaging/intent1090.service "$(UNIT)"
+	install -D -m 644 packaging/60-intent1090.rules "$(RULES)"
+	[ -e "$(DEFAULTS)" ] || install -D -m 644 packaging/defaults "$(DEFAULTS)"
+	mkdir -p "$(dir $(COMMAND))" && ln -sfr "$(STATION)/bin/intent1090" "$(COMMAND)"
+	if $(ON_THIS_SYSTEM); then \
+		groupadd -f -r plugdev && udevadm control --reload && udevadm trigger --subsystem-match=usb; \
+		systemctl daemon-reload && systemctl enable intent1090 && systemctl restart intent1090; \
+	fi
+
+# A defaults file that was edited stays, and so do the logs.
+uninstall:
+	if $(ON_THIS_SYSTEM); then systemctl disable --now intent1090 || true; fi
+	rm -rf "$(STATION)" "$(UNIT)" "$(RULES)" "$(COMMAND)" "$(DESTDIR)/var/cache/private/intent1090" "$(DESTDIR)/var/cache/intent1090"
+	if cmp -s packaging/defaults "$(DEFAULTS)"; then rm "$(DEFAULTS)"; fi
+	if $(ON_THIS_SYSTEM); then systemctl daemon-reload; udevadm control --reload; fi
 
 recordings: $(VENV)/.run
 	for layout in do260a do260b proposal-2009; do \

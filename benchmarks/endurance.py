@@ -1,4 +1,4 @@
-"""The long runs. `faults` and `minutes` go through the real pyrtlsdr."""
+"""The long runs. `faults` and `minutes` go through the real pyrtlsdr and librtlsdr."""
 
 import argparse
 import json
@@ -12,13 +12,13 @@ import psutil
 from benchmarks.scoring import save
 from receiver.simulator import scenes, transponder
 from receiver.simulator.traffic import Traffic
-from tests.support import standin
+from tests.support import usb
 from tests.support.running import Running, wait_for
 
 
 def dongle_playing(scene, folder):
     save(scene, folder / "scene.cu8")
-    return standin.StandIn(standin.build(folder), folder, folder / "scene.cu8")
+    return usb.UsbDongle(usb.build(folder), folder, folder / "scene.cu8")
 
 
 def megabytes(command):
@@ -33,12 +33,12 @@ def faults(folder):
         for cycle in range(200):
             live.await_lines(50)
             if cycle % 2:
-                dongle.set("fault", standin.HANG)
+                dongle.set("fault", usb.HANG)
             else:
                 dongle.plug()
                 live.await_saying("Lost", cycle + 1)
                 time.sleep(0.05 if cycle % 20 else 3.2)
-                dongle.plug(standin.SERIAL)
+                dongle.plug(usb.SERIAL)
             returned = time.monotonic()
             live.await_saying("Hearing", cycle + 1)
             waits.append(time.monotonic() - returned)

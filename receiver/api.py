@@ -57,7 +57,7 @@ def live(
     from receiver.sources.live.tuner import Tuning
 
     health = Health(check_effort(effort))
-    source = Live(str(device), Tuning(rate, gain, ppm, bias_tee), health, seconds)
+    source = Live(str(device), Tuning(rate, gain, ppm or None, bias_tee), health, seconds)
     return _messages(source, Station(health, layout, antenna))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support import standin
+from tests.support import usb
 
 ROOT = Path(__file__).parent.parent
 REAL_DATA = "REAL_RECORDINGS"
@@ -55,11 +55,30 @@ def recording():
 
 
 @pytest.fixture(scope="session")
-def standin_library(tmp_path_factory, program):
+def usb_model(tmp_path_factory, program):
     program("cc")
-    return standin.build(tmp_path_factory.mktemp("library"))
+    if not usb.HEADER.exists():
+        absent("libusb-1.0-0-dev is not installed")
+    return usb.build(tmp_path_factory.mktemp("model"))
 
 
 @pytest.fixture
-def dongle(standin_library, tmp_path_factory, recording):
-    return standin.StandIn(standin_library, tmp_path_factory.mktemp("dongle"), recording)
+def dongle(usb_model, tmp_path_factory, recording):
+    return usb.UsbDongle(usb_model, tmp_path_factory.mktemp("dongle"), recording)
+
+
+@pytest.fixture
+def soapy():
+    if not list(Path("/usr/lib").glob("*/SoapySDR/modules0.8/librtlsdrSupport.so")):
+        absent("soapysdr0.8-module-rtlsdr is not installed")
+    return "--device", "soapy:driver=rtlsdr"
+
+
+@pytest.fixture(params=["bundled", "system", "soapy"])
+def driver(request, program):
+    """The options that reach the dongle through each library."""
+    if request.param == "system":
+        program("rtl_sdr")
+    if request.param == "soapy":
+        return request.getfixturevalue("soapy")
+    return "--rtlsdr-library", request.param

@@ -21,7 +21,7 @@ class Coding:
         value = self.decode(code)
         return "no data" if value is None else str(value)
 
-    def fault(self, code: int) -> str | None:
+    def fault(self, code: int) -> str | None:  # noqa: ARG002
         return None
 
 

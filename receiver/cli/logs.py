@@ -52,3 +52,17 @@ class StderrLog(logging.Handler):
         if self._backlog:
             self._backlog.close(CLOSE_SECONDS)
         super().close()
+
+
+def hush_c_libraries() -> None:
+    """librtlsdr prints at every opening, and a screenful at each fault, straight over the table.
+
+    Only C's own stream is pointed elsewhere, which glibc allows. `doctor` leaves it alone.
+    """
+    import ctypes
+
+    libc = ctypes.CDLL(None)
+    if hasattr(libc, "gnu_get_libc_version"):
+        libc.fopen.restype = ctypes.c_void_p
+        if nowhere := libc.fopen(b"/dev/null", b"w"):
+            ctypes.c_void_p.in_dll(libc, "stderr").value = nowhere

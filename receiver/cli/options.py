@@ -6,6 +6,7 @@ from decode import Thresholds
 from decode.bds62 import READINGS, STANDARD
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.cli import values
+from receiver.sources.live.tuner import BUNDLED
 
 USUAL_PORTS = {"beast": 30005, "avr": 30002, "sbs": 30003}
 USUAL_HTTP_PORT = 8080
@@ -67,14 +68,19 @@ def recording(parser: ArgumentParser) -> None:
 
 def dongle(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    about = "an index, a serial, or rtl_tcp://HOST:PORT (default: 0)"
+    about = "an index, a serial, rtl_tcp://HOST:PORT or soapy:ARGS (default: 0)"
     add("--device", type=values.device, default="0", metavar="D", help=about)
     about = "tuner gain in dB, or auto (default: the highest)"
     add("--gain", type=values.gain, metavar="DB", help=about)
     about = "the crystal's error in parts per million (default: 0)"
-    add("--ppm", type=values.whole_between(-488, 488), default=0, metavar="N", help=about)
+    add("--ppm", type=values.whole_between(-488, 488), metavar="N", help=about)
     add("--bias-tee", action="store_true", help="send power up the antenna cable to an amplifier")
-    rate(parser)
+    about = "2 or 2.4 MS/s, which hears more; a SoapySDR radio takes its next own rate (default: 2)"
+    add("--rate", type=values.rate, default=DEFAULT_RATE, metavar="R", help=about)
+    about = "the tuner's filter (default: at least as wide as the rate)"
+    add("--bandwidth", type=values.between(0.2, 60), metavar="MHZ", help=about)
+    about = "the librtlsdr to run on: bundled (the default), system, or a path"
+    add("--rtlsdr-library", default=BUNDLED, metavar="L", help=about)
 
 
 def outputs(parser: ArgumentParser) -> None:

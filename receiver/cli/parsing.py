@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from receiver.cli.commands import COMMANDS
 from receiver.cli.environment import fill_from_environment
+from receiver.cli.values import check_radio
 
 
 class Parser(argparse.ArgumentParser):
@@ -54,5 +55,10 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         parser.error("--lat and --lon go together")
     if getattr(options, "explain", False) and options.output not in ("text", "json"):
         parser.error("--explain goes with -o text or -o json")
+    if hasattr(options, "device"):
+        try:
+            check_radio(options)
+        except argparse.ArgumentTypeError as error:
+            parser.error(str(error))
     options.antenna = None if lat is None else (lat, lon)
     return options

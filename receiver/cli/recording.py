@@ -6,7 +6,7 @@ import logging
 from argparse import Namespace
 
 from receiver.cli import signals
-from receiver.cli.logs import StderrLog
+from receiver.cli.logs import StderrLog, hush_c_libraries
 from receiver.errors import ReceiverError, cause_of
 from receiver.pipeline.health import Health
 from receiver.pipeline.station import Station
@@ -20,25 +20,29 @@ log = logging.getLogger(__name__)
 
 
 def tuning_of(options: Namespace) -> Tuning:
-    return Tuning(options.rate, options.gain, options.ppm, options.bias_tee)
+    return Tuning(
+        options.rate,
+        options.gain,
+        options.ppm,
+        options.bias_tee,
+        options.bandwidth,
+        options.rtlsdr_library,
+    )
 
 
 def dongle_source(
     options: Namespace, health: Health, path: str | None
 ) -> tuple[Live, Recorder | None]:
     gc.set_threshold(3_000)  # pyrtlsdr leaves a reference cycle behind each buffer
+    hush_c_libraries()
     tuning = tuning_of(options)
     recorder = Recorder(path, tuning, overwrite=options.overwrite) if path else None
     return Live(options.device, tuning, health, options.seconds, recorder), recorder
 
 
-def _report(writer: SigmfWriter, rate: float) -> None:
-    log.info(
-        "Wrote %.1f s (%.1f MB) to %s",
-        writer.samples / rate,
-        writer.samples * 2 / 1e6,
-        writer.data_path,
-    )
+def _report(writer: SigmfWriter) -> None:
+    size = writer.data_path.stat().st_size if writer.samples else 0
+    log.info("Wrote %.1f s (%.1f MB) to %s", writer.seconds, size / 1e6, writer.data_path)
 
 
 def record(options: Namespace, stderr: StderrLog) -> int:
@@ -61,7 +65,7 @@ def record(options: Namespace, stderr: StderrLog) -> int:
                 break
     if recorder.failure:
         return 1
-    _report(recorder.writer, options.rate)
+    _report(recorder.writer)
     return 0
 
 
@@ -92,5 +96,5 @@ def simulate(options: Namespace, _stderr: StderrLog) -> int:
             writer.write_metadata(annotations)
     except OSError as error:
         raise ReceiverError(f"cannot write {writer.data_path}: {cause_of(error)}") from None
-    _report(writer, rate)
+    _report(writer)
     return 0

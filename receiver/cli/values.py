@@ -2,12 +2,11 @@
 
 import math
 import re
-from argparse import ArgumentTypeError
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from demod.frame import RATES
-from receiver.sources.live.rtl_tcp import SCHEME
-from receiver.sources.live.tuner import AUTO
+from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY
 from receiver.system.address import Address
 
 _QUANTITY = re.compile(r"(\d+\.?\d*(?:e\+?\d{1,2})?) ?([kmg]?)(?:hz|sps|s/s)?", re.IGNORECASE)
@@ -64,7 +63,7 @@ port = whole_between(0, 65535)
 
 def gain(text: str) -> float | str:
     try:
-        return AUTO if text.lower() == AUTO else between(-1, 60)(text)
+        return AUTO if text.lower() == AUTO else between(-30, 130)(text)
     except ArgumentTypeError:
         raise ArgumentTypeError(f"expected dB from 0 to 49.6, or auto, not {text!r}") from None
 
@@ -77,8 +76,22 @@ def address(text: str) -> Address:
 
 
 def device(text: str) -> str:
-    if text.startswith(SCHEME):
-        address(text.removeprefix(SCHEME).rstrip("/"))
-    elif ":" in text:
-        raise ArgumentTypeError(f"expected an index, a serial or {SCHEME}HOST:PORT, not {text!r}")
+    if text.startswith(RTL_TCP):
+        address(text.removeprefix(RTL_TCP).rstrip("/"))
+    elif ":" in text and not text.startswith(SOAPY):
+        forms = f"an index, a serial, {RTL_TCP}HOST:PORT or {SOAPY}ARGS"
+        raise ArgumentTypeError(f"expected {forms}, not {text!r}")
     return text
+
+
+def check_radio(options: Namespace) -> None:
+    """Other radios have more rates and gains than a dongle."""
+    if options.device.startswith(SOAPY):
+        if not 2e6 <= options.rate <= 20e6:
+            raise ArgumentTypeError(f"--rate: expected 2 to 20 (MS/s), not {options.rate / 1e6:g}")
+    elif options.rate not in RATES:
+        raise ArgumentTypeError(f"--rate: expected 2 or 2.4 (MS/s), not {options.rate / 1e6:g}")
+    elif isinstance(options.gain, float) and not -1 <= options.gain <= 60:
+        raise ArgumentTypeError(
+            f"--gain: expected dB from 0 to 49.6, or auto, not {options.gain:g}"
+        )

@@ -46,7 +46,7 @@ SIGNATURES = {
     decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None",
 }
 
-DONGLE = "--device --gain --ppm --bias-tee --rate --seconds"
+DONGLE = "--device --gain --ppm --bias-tee --rate --seconds --bandwidth --rtlsdr-library"
 PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port --net --beast-port
     --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
     --baro-margin-hpa --transition-altitude-ft --nearby-nm"""

@@ -4,8 +4,9 @@ import logging
 import threading
 import time
 from collections import deque
+from typing import Any
 
-import numpy as np
+from numpy.typing import NDArray
 
 from receiver.errors import ReceiverError
 from receiver.pipeline.health import Health
@@ -41,10 +42,10 @@ class _Reading:
         except ReceiverError as error:
             self.cause = str(error)
 
-    def _deliver(self, data: bytes) -> None:
+    def _deliver(self, values: NDArray[Any]) -> None:
         self.heard = time.monotonic()
         if capture := self._capture:
-            capture.deliver(data, self.heard)
+            capture.deliver(values, self.heard)
 
     def end(self, seconds: float) -> bool:
         """Cancel, join and close, in that order: closing while streaming blocks."""
@@ -64,7 +65,6 @@ class Capture:
 
     def __init__(self, opener: Opener, tuning: Tuning, health: Health) -> None:
         self._opener, self._tuning, self._health = opener, tuning, health
-        self._clock = StreamClock(tuning.rate)
         self._queue: deque[Block] = deque()
         self._queued = 0  # samples
         self._changed = threading.Condition()
@@ -72,7 +72,9 @@ class Capture:
         self._stuck: list[_Reading] = []
         self.wanted_gain = tuning.gain
         connection = self._open()
-        self.name, self.gains_db = connection.name, connection.gains_db
+        self.name, self.model = connection.name, connection.model
+        self.rate, self.gains_db = connection.rate, connection.gains_db
+        self._clock = StreamClock(self.rate)
         self._supervisor = threading.Thread(
             target=self._supervise, args=[connection], name="supervise", daemon=True
         )
@@ -80,7 +82,7 @@ class Capture:
 
     @property
     def backlog_seconds(self) -> float:
-        return self._queued / self._tuning.rate
+        return self._queued / self.rate
 
     def take(self, seconds: float) -> Block | None:
         with self._changed:
@@ -100,8 +102,8 @@ class Capture:
         self._stopping.set()
         self._supervisor.join(STOP_SECONDS + 2 * WATCH_SECONDS)
 
-    def deliver(self, data: bytes, arrived: float) -> None:
-        health, rate, samples = self._health, self._tuning.rate, len(data) // 2
+    def deliver(self, values: NDArray[Any], arrived: float) -> None:
+        health, rate, samples = self._health, self.rate, len(values) // 2
         with self._changed:
             if health.state != "receiving":
                 health.state = "receiving"
@@ -112,7 +114,6 @@ class Capture:
             if self._queued + samples > QUEUE_SECONDS * rate:
                 health.dropped_samples += samples
                 return
-            values = np.frombuffer(data, np.uint8, 2 * samples)
             self._queue.append(Block(values, rate, first / rate, self._clock.epoch, urgent=True))
             self._queued += samples
             self._changed.notify()

@@ -4,28 +4,27 @@ import contextlib
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from demod import demodulate
-from demod.frame import EFFORTS
+from demod.frame import EFFORTS, RATES
 from receiver.errors import ReceiverError
 from receiver.pipeline.demodulation import demodulated, prepare_kernels, usable_cores
 from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.simulator.scenes import busy
-from receiver.sources.live import dongle, gain
+from receiver.sources.live import gain
 from receiver.sources.live.capture import Capture
-from receiver.sources.live.rtl_tcp import SCHEME
+from receiver.sources.live.dongle import DongleOpener, listing, misfit
+from receiver.sources.live.librtlsdr import load_library
 from receiver.sources.live.source import opener_for
-from receiver.sources.live.tuner import Tuning
+from receiver.sources.live.tuner import BUNDLED, RTL_TCP, SOAPY, SYSTEM, Tuning
 from receiver.sources.samples.diagnosis import CLIPPED_SHARE
 from receiver.stream import Block
 
 GOOD, DOUBTFUL, FAULT = "ok", "warn", "FAIL"
-DVB_DRIVER = "dvb_usb_rtl28xxu"
-KERNEL_MODULES = Path("/proc/modules")
 RATE_TOLERANCE = 0.01
 HEADROOM = 1.5  # times real time
 
@@ -48,30 +47,26 @@ def _fault(subject: str, error: ReceiverError) -> Finding:
     return Finding(FAULT, subject, cause, remedy)
 
 
-def _check_usb() -> Iterator[Finding]:
+def _check_usb(device: str, choice: str) -> Iterator[Finding]:
+    subject = "library"
     try:
-        dongle.load_library()
+        library = load_library(choice)
+        kind = choice if choice in (BUNDLED, SYSTEM) else "given"
+        seen = f"pyrtlsdr {version('pyrtlsdr')} on the {kind} librtlsdr, {library.path}"
+        yield Finding(GOOD, subject, seen)
+        subject, dongles = "dongles", library.dongles()
+        usb = dongles[DongleOpener(device).find(dongles)]
     except ReceiverError as error:
-        yield _fault("library", error)
+        yield _fault(subject, error)
         return
-    yield Finding(GOOD, "library", f"pyrtlsdr {version('pyrtlsdr')} has loaded librtlsdr")
-    if not (serials := dongle.serials()):
-        yield _fault("dongles", ReceiverError(dongle.NO_DONGLE))
-        return
-    listed = ", ".join(
-        f"{index} (serial {serial or 'unknown'})" for index, serial in enumerate(serials)
+    alike = None not in dongles and len({each and each.serial for each in dongles}) < len(dongles)
+    yield _finding(
+        subject, listing(dongles), {"Give each its own serial with `rtl_eeprom -s`": alike}
     )
-    alike = len(set(serials)) < len(serials) and None not in serials
-    yield _finding("dongles", listed, {"Give each its own serial with `rtl_eeprom -s`": alike})
-
-
-def _check_driver() -> Finding:
-    with contextlib.suppress(OSError):
-        if DVB_DRIVER in KERNEL_MODULES.read_text():
-            seen = "the kernel's TV driver is loaded and will hold the dongle"
-            remedy = f"Run `sudo rmmod {DVB_DRIVER}`, and blacklist it as in docs/service.md"
-            return Finding(DOUBTFUL, "DVB driver", seen, remedy)
-    return Finding(GOOD, "DVB driver", "not loaded")
+    if usb and (cause := misfit(library, usb)):
+        suits = choice != BUNDLED and not misfit(load_library(), usb)
+        other = BUNDLED if suits else "with the path of a build of rtlsdrblog/rtl-sdr-blog"
+        yield Finding(DOUBTFUL, "match", cause, f"Use --rtlsdr-library {other}")
 
 
 def _check_rate(arrivals: list[tuple[float, int]], rate: float) -> Finding:
@@ -84,6 +79,10 @@ def _check_rate(arrivals: list[tuple[float, int]], rate: float) -> Finding:
         "The source is ignoring the rate: set --rate to match it": true_rate > highest,
     }
     return _finding("sample rate", seen, remedies, FAULT)
+
+
+def _at_full_scale(values: NDArray[Any]) -> NDArray[np.bool_]:
+    return np.isin(values, (0, 255)) if values.dtype == np.uint8 else np.abs(values) >= 0.99
 
 
 def _check_signal(blocks: list[Block], gain_db: float | None) -> Iterator[Finding]:
@@ -100,7 +99,7 @@ def _check_signal(blocks: list[Block], gain_db: float | None) -> Iterator[Findin
     }
     yield _finding("noise floor", seen, remedies)
 
-    samples = float(np.mean([np.isin(block.values, (0, 255)).mean() for block in blocks]))
+    samples = float(np.mean([_at_full_scale(block.values).mean() for block in blocks]))
     frames = sum(level > STRONG_DBFS for level in levels) / max(len(levels), 1)
     seen = f"{samples:.2%} of samples and {frames:.0%} of frames"
     clipping = samples > CLIPPED_SHARE or frames > gain.MOST_CLIPPED
@@ -114,7 +113,7 @@ def _check_signal(blocks: list[Block], gain_db: float | None) -> Iterator[Findin
 def _check_reception(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:
     health, blocks, arrivals, samples = Health(), [], [], 0
     try:
-        capture = Capture(opener_for(device), tuning, health)
+        capture = Capture(opener_for(device, tuning), tuning, health)
     except ReceiverError as error:
         yield _fault("access", error)
         return
@@ -124,14 +123,15 @@ def _check_reception(device: str, tuning: Tuning, seconds: float) -> Iterator[Fi
             if block := capture.take(0.1):
                 samples += len(block.values) // 2
                 arrivals.append((time.monotonic(), samples))
-                if samples <= 2 * seconds * tuning.rate:
+                if samples <= 2 * seconds * capture.rate:
                     blocks.append(block)
     yield Finding(GOOD, "access", f"{capture.name} opens and tunes")
+    yield Finding(GOOD, "model", capture.model)
     if len(blocks) < 4:
         remedy = "Plug the dongle in again, or try another port"
         yield Finding(FAULT, "sample rate", "no samples arrive", remedy)
         return
-    yield _check_rate(arrivals, tuning.rate)
+    yield _check_rate(arrivals, capture.rate)
     yield from _check_signal(blocks, health.gain_db)
 
 
@@ -149,8 +149,8 @@ def _check_cpu(rate: float) -> Iterator[Finding]:
 
 
 def examine(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:
-    findings = [] if device.startswith(SCHEME) else [*_check_usb(), _check_driver()]
+    findings = [] if device.startswith((RTL_TCP, SOAPY)) else [*_check_usb(device, tuning.library)]
     yield from findings
     if all(finding.verdict != FAULT for finding in findings):
         yield from _check_reception(device, tuning, seconds)
-    yield from _check_cpu(tuning.rate)
+    yield from _check_cpu(tuning.rate if tuning.rate in RATES else max(RATES))

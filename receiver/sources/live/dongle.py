@@ -1,108 +1,113 @@
 """An RTL-SDR dongle on this machine, through pyrtlsdr."""
 
-import contextlib
-import ctypes
-import functools
+import logging
 import re
-import sys
-from collections.abc import Callable
-from typing import Any
+
+import numpy as np
 
 from receiver.errors import ReceiverError
-from receiver.sources.live.tuner import BUFFER_BYTES, Tuning
+from receiver.sources.live.librtlsdr import Library, UsbNames, load_library
+from receiver.sources.live.tuner import BUFFER_BYTES, Deliver, Tuning
+from receiver.sources.live.tv_driver import detach_tv_driver
 from receiver.stream import MODE_S_HZ
 
+log = logging.getLogger(__name__)
+
 NO_DONGLE = "no RTL-SDR dongle found. Plug one in, or try `intent1090 demo`"
+NO_DEVICE, NO_PERMISSION, BUSY = -1, -3, -6
 _OPEN_ERRORS = {
-    -1: NO_DONGLE,
-    -3: (
+    NO_DEVICE: NO_DONGLE,
+    NO_PERMISSION: (
         "no permission to use the dongle. "
-        "Install the udev rule in docs/service.md, and plug it in again"
+        "Install the udev rule as in docs/service.md, and plug it in again"
     ),
-    -6: (
-        "the dongle is busy. Stop the other receiver (dump1090, readsb, rtl_tcp), "
-        "or unload the TV driver with `sudo rmmod dvb_usb_rtl28xxu`"
-    ),
+    BUSY: "the dongle is busy. Stop the other receiver (dump1090, readsb, rtl_tcp)",
 }
-
-
-@functools.cache
-def load_library() -> Any:
-    """pyrtlsdr, which loads the C library as it is imported."""
-    try:
-        with contextlib.redirect_stdout(sys.stderr):  # pyrtlsdrlib prints its failures
-            import rtlsdr
-    except (ImportError, AttributeError, OSError) as error:  # AttributeError: a library too old
-        remedy = "Install libusb-1.0-0, and run `pip install --force-reinstall pyrtlsdrlib`"
-        raise ReceiverError(f"cannot load librtlsdr ({error}). {remedy}") from None
-    return rtlsdr
-
-
-def serials() -> list[str | None]:
-    """Each dongle's serial, by index. None for one that may not be opened to ask."""
-    library, found = load_library().librtlsdr, []
-    for index in range(library.rtlsdr_get_device_count()):
-        text = (ctypes.c_ubyte * 256)()
-        failed = library.rtlsdr_get_device_usb_strings(index, None, None, text)
-        found.append(None if failed else bytes(text).partition(b"\0")[0].decode("latin-1"))
-    return found
-
-
-@functools.cache
-def _radio_class() -> Any:
-    class Radio(load_library().RtlSdr):  # type: ignore[misc]
-        """pyrtlsdr closes the device when any call fails, under the feet of other threads."""
-
-        def close(self) -> None:
-            pass
-
-    return Radio
+_TUNERS = dict(enumerate(("E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"), 1))
+# The bundled fork leaves an R82xx's IF amplifier on automatic, whatever the gain. This fixes it
+# at code 8, 16.3 dB, as osmocom's library does.
+FIXED_IF_AMPLIFIER = 10_008
+# The fork also takes the nearest IF filter, which is narrower than the rate. These are the next.
+_FORK_FILTER_HZ = {2_000_000: 2_200_000, 2_400_000: 3_000_000}
 
 
 class Dongle:
-    def __init__(self, index: int, serial: str | None, tuning: Tuning) -> None:
-        self.name = f"dongle {index}" + (f" (serial {serial})" if serial else "")
-        self._library, self._bias_tee = load_library().librtlsdr, tuning.bias_tee
-        self._radio = radio = _radio_class().__new__(_radio_class())  # kept even if opening fails
+    def __init__(self, library: Library, index: int, usb: UsbNames | None, tuning: Tuning) -> None:
+        self.name = f"dongle {index}" + (f" (serial {usb.serial})" if usb and usb.serial else "")
+        self.rate, self._calls = tuning.rate, library.calls
+        self._radio = library.radio_class.__new__(library.radio_class)  # kept if opening fails
         try:
-            radio.open(index)
-            radio.set_sample_rate(tuning.rate)
-            if tuning.ppm:  # setting it to its present value counts as a failure
-                radio.set_freq_correction(tuning.ppm)
-            radio.set_center_freq(MODE_S_HZ)
-            radio.set_manual_gain_enabled(True)
-            if tuning.bias_tee:
-                radio.set_bias_tee(True)
+            self._open(library, index)
+            tuner = _TUNERS.get(self._radio.get_tuner_type(), "unknown")
+            self._tune(tuning, is_r82xx=tuner.startswith("R82"))
         except OSError as error:
-            opened = bool(radio.dev_p)
+            opened = bool(self._radio.dev_p)
             self.close()
             known = None if opened else _OPEN_ERRORS.get(error.errno or 0)
             raise ReceiverError(
                 known or f"cannot set up {self.name}: {error}. Plug it in again"
             ) from None
-        self.gains_db: list[float] = radio.valid_gains_db
+        self.model = f"{f'{usb.maker} {usb.product}' if usb else 'RTL-SDR'}, {tuner} tuner"
+        self.gains_db: list[float] = self._radio.valid_gains_db
+
+    def _open(self, library: Library, index: int) -> None:
+        try:
+            self._radio.open(index)
+        except OSError as error:
+            if error.errno != BUSY or self._radio.dev_p or not detach_tv_driver(library, index):
+                raise
+            log.info("Took %s from the kernel's TV driver.", self.name)
+            self._radio.open(index)
+
+    def _tune(self, tuning: Tuning, *, is_r82xx: bool) -> None:
+        radio, bandwidth = self._radio, tuning.bandwidth_hz
+        radio.set_sample_rate(tuning.rate)
+        if tuning.ppm:  # setting it to its present value counts as a failure
+            radio.set_freq_correction(tuning.ppm)
+        radio.set_center_freq(MODE_S_HZ)
+        radio.set_manual_gain_enabled(True)
+        if is_r82xx and hasattr(self._calls, "rtlsdr_set_tuner_if_mode"):
+            bandwidth = bandwidth or _FORK_FILTER_HZ[int(tuning.rate)]
+            if self._calls.rtlsdr_set_tuner_if_mode(radio.dev_p, FIXED_IF_AMPLIFIER) < 0:
+                raise OSError("its IF amplifier cannot be fixed")
+        if bandwidth:
+            radio.set_bandwidth(bandwidth)
+        radio.set_bias_tee(tuning.bias_tee)  # an earlier program may have left it on
 
     def set_gain(self, gain_db: float) -> None:
         # pyrtlsdr's own call passes through a low gain on the way.
-        if self._library.rtlsdr_set_tuner_gain(self._radio.dev_p, round(10 * gain_db)) < 0:
+        if self._calls.rtlsdr_set_tuner_gain(self._radio.dev_p, round(10 * gain_db)) < 0:
             raise ReceiverError(f"{self.name} refused a gain of {gain_db} dB")
 
-    def stream(self, deliver: Callable[[bytes], None]) -> None:
+    def stream(self, deliver: Deliver) -> None:
         try:
             # The buffer is used again as soon as the callback returns.
-            self._radio.read_bytes_async(lambda buffer, _: deliver(bytes(buffer)), BUFFER_BYTES)
+            self._radio.read_bytes_async(
+                lambda buffer, _: deliver(np.frombuffer(bytes(buffer), np.uint8)), BUFFER_BYTES
+            )
         except OSError as error:
             raise ReceiverError(f"a read failed with USB error {error.errno}") from None
 
     def cancel(self) -> None:
-        self._library.rtlsdr_cancel_async(self._radio.dev_p)
+        self._calls.rtlsdr_cancel_async(self._radio.dev_p)
 
     def close(self) -> None:
         if device := self._radio.dev_p:
-            if self._bias_tee:  # it would stay on
-                self._library.rtlsdr_set_bias_tee(device, 0)
-            self._library.rtlsdr_close(device)
+            self._calls.rtlsdr_set_bias_tee(device, 0)  # it would stay on
+            self._calls.rtlsdr_close(device)
             self._radio.dev_p = None
+
+
+def misfit(library: Library, usb: UsbNames | None) -> str | None:
+    """The Blog V4 family has its own crystal and switches, which a library must know of."""
+    if usb and usb.product.startswith("Blog V4") and not library.knows(usb.product):
+        return f"this librtlsdr does not know the {usb.product}, and may tune it wrongly"
+    return None
+
+
+def listing(dongles: list[UsbNames | None]) -> str:
+    serials = ((usb and usb.serial) or "unknown" for usb in dongles)
+    return ", ".join(f"{index} (serial {serial})" for index, serial in enumerate(serials))
 
 
 class DongleOpener:
@@ -112,25 +117,28 @@ class DongleOpener:
         self._device = device
         is_index = re.fullmatch("0|[1-9][0-9]{0,2}", device)  # 00001090 is a serial
         self._index = int(device) if is_index else None
-        self._serial: str | None = None
+        self.usb: UsbNames | None = None
 
     def __call__(self, tuning: Tuning) -> Dongle:
-        present = serials()
-        if not present:
-            raise ReceiverError(NO_DONGLE)
-        index = self._find(present)
-        dongle = Dongle(index, present[index], tuning)
-        self._index, self._serial = index, present[index]
+        library = load_library(tuning.library)
+        present = library.dongles()
+        index = self.find(present)
+        dongle = Dongle(library, index, present[index], tuning)
+        if self.usb is None and (cause := misfit(library, present[index])):
+            log.warning("%s: see --rtlsdr-library.", cause)
+        self._index, self.usb = index, present[index]
         return dongle
 
-    def _find(self, present: list[str | None]) -> int:
-        index, serial = self._index, self._serial
-        if index is not None and index < len(present) and serial in (None, present[index]):
+    def find(self, present: list[UsbNames | None]) -> int:
+        if not present:
+            raise ReceiverError(NO_DONGLE)
+        serials = [usb.serial if usb else None for usb in present]
+        index, serial = self._index, self.usb.serial if self.usb else None
+        if index is not None and index < len(serials) and serial in (None, serials[index]):
             return index
         wanted = self._device if serial is None else serial
-        if wanted in present:
-            return present.index(wanted)
-        if None in present and index is None:
-            raise ReceiverError(_OPEN_ERRORS[-3])
-        listed = ", ".join(f"{i} (serial {each or 'unknown'})" for i, each in enumerate(present))
-        raise ReceiverError(f"no dongle has the index or serial {wanted}. Found: {listed}")
+        if wanted in serials:
+            return serials.index(wanted)
+        if None in serials and index is None:
+            raise ReceiverError(_OPEN_ERRORS[NO_PERMISSION])
+        raise ReceiverError(f"there is no dongle {self._device}. Plugged in: {listing(present)}")

@@ -45,6 +45,9 @@ class AutoGain:
         lower = next((each for each in reversed(self._gains) if each < gain), None)
         higher = next((each for each in self._gains if each > gain), None)
         if lower is not None:
+            # Clipping hides some of the noise, so this long step cannot go too far.
+            quiet_enough = [each for each in self._gains if noise + each - gain <= LOUDEST_DBFS]
+            lower = min(lower, max(quiet_enough, default=self._gains[0]))
             overloaded = len(levels) >= LEAST_FRAMES and clipped(0) > MOST_CLIPPED
             if noise > LOUDEST_DBFS or (overloaded and noise + lower - gain > QUIETEST_DBFS):
                 self._rest_until = now + REST_SECONDS

@@ -19,7 +19,10 @@ class Recorder:
 
     def __init__(self, path: str, tuning: Tuning, *, overwrite: bool) -> None:
         self.writer = SigmfWriter(path, overwrite=overwrite)
-        self.writer.about |= {"intent1090:ppm": tuning.ppm, "intent1090:bias_tee": tuning.bias_tee}
+        self.writer.about |= {
+            "intent1090:ppm": tuning.ppm or 0,
+            "intent1090:bias_tee": tuning.bias_tee,
+        }
         self.failure: str | None = None
         self._backlog: Backlog[tuple[Block, float | None]] = Backlog(
             "record", lambda item: self.writer.write(*item), BACKLOG_BYTES
@@ -31,8 +34,8 @@ class Recorder:
         import sigmf  # noqa: F401
 
     def write(self, block: Block, gain_db: float | None, hardware: str) -> None:
-        self.writer.about.setdefault("core:hw", f"RTL-SDR, {hardware}")
-        if not self._backlog.offer((block, gain_db), len(block.values)):
+        self.writer.about.setdefault("core:hw", hardware)
+        if not self._backlog.offer((block, gain_db), block.values.nbytes):
             self._report()
 
     def close(self) -> None:

@@ -3,15 +3,16 @@
 import contextlib
 import socket
 import struct
-from collections.abc import Callable
+
+import numpy as np
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.sources.live.tuner import BUFFER_BYTES, Tuning
+from receiver.sources.live.tuner import BUFFER_BYTES, Deliver, Tuning
 from receiver.stream import MODE_S_HZ
 from receiver.system.address import Address
 
-SCHEME = "rtl_tcp://"
-FREQUENCY, RATE, GAIN_MODE, GAIN, PPM, DIGITAL_AGC, BIAS_TEE = 1, 2, 3, 4, 5, 8, 14
+FREQUENCY, RATE, GAIN_MODE, GAIN, PPM, BIAS_TEE = 1, 2, 3, 4, 5, 14
+BANDWIDTH = 0x40  # of the librtlsdr fork's server; others ignore it
 
 # The protocol gives the tuner's type but not its steps. The server takes the nearest it has.
 _R820T_GAINS = (
@@ -24,7 +25,7 @@ _GAINS_BY_TUNER = {1: (-10, 15, 40, 65, 90, 115, 140, 165, 190, 215, 240, 290, 3
 class RtlTcp:
     def __init__(self, address: Address, tuning: Tuning) -> None:
         self.name = f"rtl_tcp at {address}"
-        self._bias_tee = tuning.bias_tee
+        self.model, self.rate, self._bias_tee = "RTL-SDR", tuning.rate, tuning.bias_tee
         try:
             with contextlib.ExitStack() as on_failure:
                 self._socket = on_failure.enter_context(address.connect())
@@ -47,10 +48,13 @@ class RtlTcp:
         return int.from_bytes(greeting[4:8])
 
     def _tune(self, tuning: Tuning) -> None:
+        """The server keeps its own correction, filter and bias tee unless they were asked for."""
         self._command(RATE, int(tuning.rate))
-        self._command(PPM, tuning.ppm)
+        if tuning.ppm is not None:
+            self._command(PPM, tuning.ppm)
         self._command(FREQUENCY, MODE_S_HZ)
-        self._command(DIGITAL_AGC, 0)
+        if tuning.bandwidth_hz:
+            self._command(BANDWIDTH, tuning.bandwidth_hz)
         self._command(GAIN_MODE, 1)
         if tuning.bias_tee:
             self._command(BIAS_TEE, 1)
@@ -64,7 +68,7 @@ class RtlTcp:
         except OSError as error:
             raise ReceiverError(f"{self.name}: {cause_of(error)}") from None
 
-    def stream(self, deliver: Callable[[bytes], None]) -> None:
+    def stream(self, deliver: Deliver) -> None:
         rest = b""
         try:
             while data := self._socket.recv(BUFFER_BYTES):
@@ -72,7 +76,7 @@ class RtlTcp:
                 whole = len(data) - len(data) % 2  # a read may end between an I and its Q
                 rest = data[whole:]
                 if whole:
-                    deliver(data[:whole])
+                    deliver(np.frombuffer(data, np.uint8, whole))
         except OSError as error:
             raise ReceiverError(cause_of(error)) from None
 

@@ -1,4 +1,4 @@
-"""A dongle as a source."""
+"""A radio as a source."""
 
 import contextlib
 import functools
@@ -6,16 +6,19 @@ import logging
 import math
 import time
 
+from demod.frame import check_rate
 from receiver.errors import ReceiverError
 from receiver.pipeline.demodulation import prepare_kernels
 from receiver.pipeline.health import Health
 from receiver.sources.live.capture import Capture
-from receiver.sources.live.dongle import NO_DONGLE, DongleOpener, serials
+from receiver.sources.live.dongle import DongleOpener
 from receiver.sources.live.gain import AutoGain
+from receiver.sources.live.librtlsdr import load_library
 from receiver.sources.live.overload import Governor
 from receiver.sources.live.recorder import Recorder
-from receiver.sources.live.rtl_tcp import SCHEME, RtlTcp
-from receiver.sources.live.tuner import AUTO, Opener, Tuning
+from receiver.sources.live.rtl_tcp import RtlTcp
+from receiver.sources.live.soapy import SoapyRadio
+from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY, Opener, Tuning
 from receiver.sources.samples.diagnosis import Diagnosis
 from receiver.stream import Batch, Block, Items, Source
 from receiver.system.address import Address
@@ -25,9 +28,12 @@ log = logging.getLogger(__name__)
 TICK_SECONDS = 0.1
 
 
-def opener_for(device: str) -> Opener:
-    if device.startswith(SCHEME):
-        return functools.partial(RtlTcp, Address.parse(device.removeprefix(SCHEME).rstrip("/")))
+def opener_for(device: str, tuning: Tuning) -> Opener:
+    if device.startswith(SOAPY):
+        return functools.partial(SoapyRadio, device.removeprefix(SOAPY))
+    check_rate(tuning.rate)
+    if device.startswith(RTL_TCP):
+        return functools.partial(RtlTcp, Address.parse(device.removeprefix(RTL_TCP).rstrip("/")))
     return DongleOpener(device)
 
 
@@ -43,7 +49,7 @@ class Live(Source):
         recorder: Recorder | None = None,
     ) -> None:
         super().__init__()
-        self._opener, self._tuning, self._health = opener_for(device), tuning, health
+        self._opener, self._tuning, self._health = opener_for(device, tuning), tuning, health
         self._seconds, self._recorder = math.inf if seconds is None else seconds, recorder
         self._diagnosis = Diagnosis(health)
 
@@ -51,8 +57,8 @@ class Live(Source):
         return self._diagnosis.cause()
 
     def read(self) -> Items:
-        if isinstance(self._opener, DongleOpener) and not serials():
-            raise ReceiverError(NO_DONGLE)  # worth knowing before a long compile
+        if isinstance(self._opener, DongleOpener):  # a fault is worth knowing before a long compile
+            self._opener.find(load_library(self._tuning.library).dongles())
         prepare_kernels()
         yield from self.samples()
 
@@ -69,7 +75,7 @@ class Live(Source):
             log.info(
                 "Listening to %s at %g MS/s, gain %s dB",
                 capture.name,
-                self._tuning.rate / 1e6,
+                capture.rate / 1e6,
                 self._health.gain_db,
             )
             yield from self._stream(capture)
@@ -92,7 +98,9 @@ class Live(Source):
                 capture.wanted_gain = gain
                 log.info("Gain %s dB", gain)
             if self._recorder:
-                self._recorder.write(block, self._health.gain_db, capture.name)
+                self._recorder.write(
+                    block, self._health.gain_db, f"{capture.model}, {capture.name}"
+                )
             self._diagnosis.look(block.values)
             yield block
 

@@ -1,38 +1,52 @@
-"""What a dongle must be able to do, whether it is plugged in here or behind rtl_tcp."""
+"""What a radio must be able to do, whether it is a dongle, behind rtl_tcp or on SoapySDR."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-from demod.frame import DEFAULT_RATE, check_rate
+from demod.frame import DEFAULT_RATE
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 AUTO = "auto"
+BUNDLED, SYSTEM = "bundled", "system"
+RTL_TCP, SOAPY = "rtl_tcp://", "soapy:"
 # Smaller buffers lose samples. This one holds 65 ms at 2 MS/s.
 BUFFER_BYTES = 262_144
+
+Deliver = Callable[["NDArray[Any]"], None]  # takes whole samples, as uint8 or float32
 
 
 @dataclass(frozen=True)
 class Tuning:
     rate: float = DEFAULT_RATE
     gain: float | str | None = None  # dB, "auto", or None for the highest step
-    ppm: int = 0
+    ppm: int | None = None
     bias_tee: bool = False
+    bandwidth_mhz: float | None = None
+    library: str = BUNDLED  # or SYSTEM, or the path of a librtlsdr
 
     def __post_init__(self) -> None:
-        check_rate(self.rate)
         if isinstance(self.gain, str) and self.gain != AUTO:
             raise ValueError(f"the gain must be a number of dB or {AUTO!r}, not {self.gain!r}")
 
+    @property
+    def bandwidth_hz(self) -> int | None:
+        return round(self.bandwidth_mhz * 1e6) if self.bandwidth_mhz else None
+
 
 class Connection(Protocol):
-    """One opening of a dongle. `stream` runs on a thread of its own, and the rest on another."""
+    """One opening of a radio. `stream` runs on a thread of its own, and the rest on another."""
 
     name: str
+    model: str
+    rate: float  # of what it delivers: 2 or 2.4 MS/s
     gains_db: list[float]
 
     def set_gain(self, gain_db: float) -> None: ...
 
-    def stream(self, deliver: Callable[[bytes], None]) -> None:
+    def stream(self, deliver: Deliver) -> None:
         """Deliver whole samples until cancelled. Raises ReceiverError or returns on a fault."""
 
     def cancel(self) -> None: ...

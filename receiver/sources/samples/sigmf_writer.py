@@ -28,6 +28,7 @@ class SigmfWriter:
             )
         self.about: dict[str, Any] = {}
         self.samples = 0
+        self.seconds = 0.0
         self._captures: list[dict[str, Any]] = []
         self._file: IO[bytes] | None = None
         self._next: tuple[int, float | None, float | None] | None = None
@@ -36,7 +37,8 @@ class SigmfWriter:
         index, count = round(block.time * block.rate), len(block.values) // 2
         if self._file is None:
             self._file = self.data_path.open("wb", buffering=0)
-            self.about |= {"core:datatype": "cu8", "core:sample_rate": float(block.rate)}
+            datatype = "cu8" if block.values.itemsize == 1 else "cf32_le"
+            self.about |= {"core:datatype": datatype, "core:sample_rate": float(block.rate)}
         if self._next != (index, block.epoch, gain_db):
             self._begin_capture(block, index, gain_db)
         self._next = index + count, block.epoch, gain_db
@@ -44,6 +46,7 @@ class SigmfWriter:
         while data:
             data = data[self._file.write(data) :]
         self.samples += count
+        self.seconds = self.samples / block.rate
 
     def _begin_capture(self, block: Block, index: int, gain_db: float | None) -> None:
         if len(self._captures) == MOST_CAPTURES:

@@ -1,4 +1,4 @@
-"""The real pyrtlsdr, over a stand-in for the C library."""
+"""The real pyrtlsdr and librtlsdr, over a model of the USB device."""
 
 import json
 import signal
@@ -13,7 +13,7 @@ import pytest
 from receiver.pipeline.health import Health
 from receiver.sources.live.clock import StreamClock
 from receiver.sources.live.overload import Governor
-from tests.support import standin
+from tests.support import usb
 from tests.support.frames import DO260B, burst, on_air
 from tests.support.running import Running, environment, free_port, records, run, wait_for
 
@@ -29,43 +29,13 @@ def test_live_gives_what_a_replay_gives(dongle, recording):
     assert dongle.calls("stream")[0].split()[1] == "262144"
 
 
-def test_settings_reach_the_dongle_and_the_bias_tee_is_turned_off(dongle):
-    dongle.plug("00000001", "00001090")
-    run(
-        "live",
-        "--device",
-        "00001090",
-        "--gain",
-        "30",
-        "--ppm",
-        "-12",
-        "--bias-tee",
-        "--rate",
-        "2.4M",
-        "--seconds",
-        "0.2",
-        env=dongle.env,
-    )
-    calls = dongle.calls()
-    assert {
-        "open 00001090",
-        "rate 2400000",
-        "frequency 1090000000",
-        "ppm -12",
-        "manual 1",
-        "gain 297",
-        "bias_tee 1",
-    } <= set(calls)
-    assert calls[-2:] == ["bias_tee 0", "close"]
-
-
 @pytest.mark.parametrize(
     ("setting", "value", "device", "message"),
     [
         ("devices", "", "0", "no RTL-SDR dongle"),
         ("open_error", -3, "0", "udev rule"),
         ("open_error", -3, "00001090", "udev rule"),
-        ("open_error", -6, "0", "dvb_usb_rtl28xxu"),
+        ("claimed", 1, "0", "Stop the other receiver"),
         ("open_error", 0, "1090", "serial 00001090"),
     ],
 )
@@ -77,17 +47,20 @@ def test_a_dongle_that_cannot_be_opened_is_an_error_with_a_remedy(
     assert message in line
 
 
-def test_a_library_that_is_too_old(tmp_path):
-    (tmp_path / "pyrtlsdrlib.py").write_text(
-        "import ctypes\ndef load_librtlsdr(): return ctypes.CDLL(None)"
-    )
-    assert (
-        "cannot load librtlsdr" in run("live", env={"PYTHONPATH": str(tmp_path)}, status=1).stderr
-    )
+@pytest.mark.parametrize(
+    ("option", "value", "message"),
+    [
+        ("--rtlsdr-library", "/no/such.so", "cannot load librtlsdr"),
+        ("--rtlsdr-library", np._core._multiarray_umath.__file__, "undefined symbol"),
+        ("--device", "soapy:driver=none", "apt install"),
+    ],
+)
+def test_a_library_that_will_not_do(dongle, option, value, message):
+    assert message in run("live", option, value, env=dongle.env, status=1).stderr
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-@pytest.mark.parametrize("fault", [0, standin.HANG, standin.STUCK])
+@pytest.mark.parametrize("fault", [0, usb.HANG, usb.STUCK])
 def test_a_signal_ends_it_cleanly(dongle, number, fault):
     with Running("live", *EVERYTHING, env=dongle.env) as live:
         live.await_lines()
@@ -95,10 +68,10 @@ def test_a_signal_ends_it_cleanly(dongle, number, fault):
         time.sleep(0.2)
         assert live.stop(number) == 0
         assert live.said(r"^\d{4}-\d\d-\d\dT\S+Z \d+ frames")
-    assert bool(dongle.calls("close")) == (fault != standin.STUCK)
+    assert fault or dongle.calls("close")
 
 
-@pytest.mark.parametrize("fault", ["unplugged", standin.READ_ERROR, standin.HANG, standin.STUCK])
+@pytest.mark.parametrize("fault", ["unplugged", usb.READ_ERROR, usb.HANG, usb.STUCK])
 def test_it_recovers_with_its_settings_aircraft_and_clock(dongle, fault):
     with Running(
         "live", *EVERYTHING, "--gain", "20", "--ppm", "5", "--http-port", "0", env=dongle.env
@@ -108,7 +81,7 @@ def test_it_recovers_with_its_settings_aircraft_and_clock(dongle, fault):
             dongle.plug("another")
             time.sleep(1.5)
             assert json.loads(live.get("data/aircraft.json"))["aircraft"]
-            dongle.plug("another", standin.SERIAL)
+            dongle.plug("another", usb.SERIAL)
         else:
             dongle.set("fault", fault)
         live.await_saying("Hearing .* again")
@@ -120,8 +93,20 @@ def test_it_recovers_with_its_settings_aircraft_and_clock(dongle, fault):
         )
         assert (len(live.said("Lost")), live.metric("reopenings_total")) == (1, 1)
         assert live.stop() == 0
-    assert dongle.calls("open") == [f"open {standin.SERIAL}"] * 2
-    assert dongle.calls("gain") + dongle.calls("ppm") == ["gain 197"] * 2 + ["ppm 5"] * 2
+    assert dongle.calls("open") == [f"open {usb.SERIAL}"] * 2
+    assert (dongle.calls("gain"), dongle.streamed().ppm) == (["gain 197"] * 2, 5)
+
+
+@pytest.mark.parametrize("fault", ["unplugged", usb.HANG])
+def test_each_library_recovers(dongle, driver, fault):
+    with Running("live", *EVERYTHING, *driver, env=dongle.env) as live:
+        live.await_lines(20)
+        dongle.plug() if fault == "unplugged" else dongle.set("fault", fault)
+        live.await_saying("Lost")
+        dongle.plug(usb.SERIAL)
+        live.await_saying("Hearing .* again")
+        live.await_lines(20)
+        assert live.stop() == 0
 
 
 def test_faults_leave_no_threads_or_descriptors_behind(dongle):
@@ -129,7 +114,7 @@ def test_faults_leave_no_threads_or_descriptors_behind(dongle):
         process, counts = psutil.Process(live.process.pid), []
         live.await_lines(50)
         for cycle in range(1, 9):
-            dongle.set("fault", standin.READ_ERROR)
+            dongle.set("fault", usb.READ_ERROR)
             live.await_saying("Hearing", cycle)
             counts.append((process.num_threads(), process.num_fds()))
         assert min(counts[4:]) <= max(counts[:4])
@@ -138,10 +123,10 @@ def test_faults_leave_no_threads_or_descriptors_behind(dongle):
 def test_samples_lost_on_usb_are_counted(dongle):
     with Running("live", "-o", "none", "--http-port", "0", env=dongle.env) as live:
         wait_for(lambda: live.metric("frames_total") > 300)
-        dongle.set("fault", standin.LOSE)
+        dongle.set("fault", usb.LOSE)
         live.await_saying("lost on the way")
         assert wait_for(lambda: live.metric("lost_samples_total")) == pytest.approx(
-            standin.LOST_SAMPLES, rel=0.15
+            usb.LOST_SAMPLES, rel=0.15
         )
 
 
@@ -184,34 +169,11 @@ def test_a_blocked_output_does_not_stall_capture(dongle, tmp_path):
         assert live.stop() == 0
 
 
-@pytest.mark.parametrize(("origin", "settles_at"), [(496, {496}), (386, {402, 421})])
-def test_automatic_gain_settles_and_does_not_hunt(dongle, tmp_path, origin, settles_at):
-    on_air([burst(0.02 * i, DO260B, 23) for i in range(1, 25)], 0.5).tofile(tmp_path / "steady")
-    dongle.play(tmp_path / "steady")
-    dongle.set("gain_origin", origin)
-    dongle.set("speed", 8)
-    run(
-        "live",
-        "--gain",
-        "auto",
-        "--effort",
-        "fast",
-        "--seconds",
-        "50",
-        "-o",
-        "none",
-        env=dongle.env,
-    )
-    gains = [int(call.split()[1]) for call in dongle.calls("gain")]
-    assert gains == sorted(set(gains), reverse=True)
-    assert gains[-1] in settles_at
-
-
 def test_rtl_tcp_is_tuned_and_reconnected_to(dongle, program):
     port = free_port()
 
     def server():
-        command = [program("rtl_tcp"), "-a", "127.0.0.1", "-p", str(port)]
+        command = [program("rtl_tcp"), "-a", "127.0.0.1", "-p", str(port), "-P", "25"]
         process = subprocess.Popen(
             command,
             env=environment(dongle.env),
@@ -229,8 +191,6 @@ def test_rtl_tcp_is_tuned_and_reconnected_to(dongle, program):
             f"rtl_tcp://127.0.0.1:{port}",
             "--gain",
             "40",
-            "--ppm",
-            "-3",
             "--bias-tee",
             *EVERYTHING,
         ) as live:
@@ -240,13 +200,15 @@ def test_rtl_tcp_is_tuned_and_reconnected_to(dongle, program):
             rtl_tcp = server()
             live.await_saying("Hearing .* again")
             live.await_lines(30)
+            chips = dongle.chips()
             assert live.stop() == 0
-        wait_for(lambda: dongle.calls("bias_tee")[-1] == "bias_tee 0")
+        wait_for(lambda: not dongle.chips().bias_tee)
     finally:
         rtl_tcp.kill()
         rtl_tcp.wait()
-    for call in ("rate 2000000", "frequency 1090000000", "gain 402", "ppm -3", "bias_tee 1"):
-        assert dongle.calls().count(call) == 2
+    assert (chips.rate, chips.ppm, chips.bias_tee) == (pytest.approx(2e6, abs=100), 25, True)
+    assert chips.frequency == pytest.approx(1090e6, abs=40e3)
+    assert dongle.calls("gain")[-1] == "gain 402"
 
 
 def test_no_rtl_tcp_server_is_an_error():

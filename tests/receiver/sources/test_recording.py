@@ -1,4 +1,4 @@
-"""The real pyrtlsdr, over a stand-in for the C library."""
+"""The real pyrtlsdr and librtlsdr, over a model of the USB device."""
 
 import json
 import resource
@@ -6,7 +6,7 @@ import resource
 import pytest
 import sigmf
 
-from tests.support import standin
+from tests.support import usb
 from tests.support.running import Running, records, run, wait_for
 
 EVERYTHING = ("--show", "all", "-o", "json")
@@ -17,7 +17,7 @@ def test_a_recording_with_a_gap_validates_and_replays_as_it_was_heard(dongle, tm
         "live", *EVERYTHING, "--record", tmp_path / "x", "--gain", "40", env=dongle.env
     ) as live:
         live.await_lines(40)
-        dongle.set("fault", standin.READ_ERROR)
+        dongle.set("fault", usb.READ_ERROR)
         live.await_saying("Hearing")
         live.await_lines(40)
         assert live.stop() == 0
