@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from demod.common.grid import GROUP_US, LEAD_US, OWN_US, SPAN_US
 from demod.frame import check_rate
-from demod.layout import GROUP_US, LEAD_US, OWN_US, SPAN_US
 
 FILTER_US = 3 * GROUP_US  # the filter reads this far past a chunk's span
 MOST_CHUNKS = 28  # in one piece, which bounds the memory for its bursts: 1 MiB of cu8

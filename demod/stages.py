@@ -7,67 +7,85 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from demod.common.burst import BURST
 from demod.cutter import MOST_CHUNKS, Cutter, Piece
 from demod.frame import DEFAULT_RATE, Effort, Frame
-from demod.judge import JUDGE, judge
-from demod.layout import BURST, CHUNK, FRAME, MOST_ATTEMPTS, WORK
-from demod.listen import listen
-from demod.pulse import design_front_end
+from demod.judge.state import ACCEPTED, STATE
+from demod.judge.verdict import judge
+from demod.listen.pulse import design_front_end
+from demod.listen.search import listen
+from demod.listen.workspace import CHUNK, MOST_BURSTS, MOST_REPLIES, REPLY, WORK
 
 CACHE_LINE = 64
 _NO_BYTES, _NO_FLOATS = np.empty(0, np.uint8), np.empty(0, np.float32)
 _front_end = functools.cache(design_front_end)
-_idle_workspaces: list[tuple[NDArray[Any], ...]] = []  # one for each thread at work
+_idle_workspaces: list[tuple[Any, ...]] = []  # one for each thread at work
 
 
-def _aligned(record: np.dtype[Any]) -> NDArray[Any]:
-    """One zeroed record that starts on a cache line, so that vector loads do not straddle two."""
-    space = np.zeros(record.itemsize + CACHE_LINE, np.uint8)
+def _aligned(record: np.dtype[Any], count: int = 1) -> Any:
+    """Zeroed records that start on a cache line, so that vector loads do not straddle two."""
+    space = np.zeros(count * record.itemsize + CACHE_LINE, np.uint8)
     start = -space.ctypes.data % CACHE_LINE
-    return space[start : start + record.itemsize].view(record)
+    return space[start : start + count * record.itemsize].view(record)
 
 
 class Heard(NamedTuple):
-    bursts: NDArray[Any]
+    bursts: Any
+    replies: NDArray[Any]  # Mode A/C
     noise_dbfs: float
 
 
-def hear(piece: Piece, effort: Effort) -> Heard:
+def hear(piece: Piece, effort: Effort, mode_ac: bool = False) -> Heard:
     """Find the piece's bursts. Safe on any thread, and releases the GIL."""
     try:
-        chunk, work, room = _idle_workspaces.pop()
+        chunk, works, room, reply_room = _idle_workspaces.pop()
     except IndexError:
-        chunk, work = _aligned(CHUNK), _aligned(WORK)
-        room = np.empty(2 * MOST_ATTEMPTS * MOST_CHUNKS, BURST)
-    front = _front_end(piece.rate / 1e6)
+        chunk, works = _aligned(CHUNK), _aligned(WORK, 2)
+        room = np.empty(MOST_BURSTS * MOST_CHUNKS, BURST)
+        reply_room = np.empty(MOST_REPLIES * MOST_CHUNKS, REPLY)
+    front: Any = _front_end(piece.rate / 1e6)
     # numba would compile again for an array that is read-only or unaligned.
     values = np.require(piece.values, requirements=("C", "A", "W"))
     cu8, cf32 = (values, _NO_FLOATS) if values.dtype == np.uint8 else (_NO_BYTES, values)
     noise = np.empty(piece.chunks, np.float32)
-    count = listen(front, cu8, cf32, effort == "deep", chunk, work, room, noise)
+    count, reply_count = listen(
+        front, cu8, cf32, effort == "deep", mode_ac, chunk, works, room, reply_room, noise
+    )
     bursts = room[:count].view(np.uint8).copy().view(BURST)  # records copy slowly, field by field
-    _idle_workspaces.append((chunk, work, room))
+    replies = np.sort(reply_room[:reply_count], order="start_us")
+    _idle_workspaces.append((chunk, works, room, reply_room))
+    replies["start_us"] += piece.start_us
     bursts["start_us"] += piece.start_us
     # From the mean of a Rayleigh magnitude after the filter, back to power before it.
     filter_gain = float(np.square(front["taps"][0, 0]).sum())
     power = float(noise.mean()) ** 2 * 4 / math.pi / filter_gain
-    return Heard(bursts, 10 * math.log10(power))
+    return Heard(bursts, replies, 10 * math.log10(power))
+
+
+def _times_and_levels(records: NDArray[Any]) -> tuple[list[float], list[float]]:
+    amplitudes = np.maximum(records["amplitude"], 1e-9, dtype=float)
+    times = np.maximum(records["start_us"], 0) / 1e6
+    return times.round(9).tolist(), (20 * np.log10(amplitudes)).round(1).tolist()
+
+
+def mode_ac_frames(heard: Heard) -> list[Frame]:
+    """Each is two bytes, whose hex digits are the code's octal ones."""
+    replies = zip(*_times_and_levels(heard.replies), heard.replies["code"].tolist(), strict=True)
+    return [Frame(time, code.to_bytes(2), level, 0) for time, level, code in replies]
 
 
 class Judge:
     """Turns what was heard into frames. It must be given the pieces in order."""
 
     def __init__(self) -> None:
-        self._state = _aligned(JUDGE)
+        self._state = _aligned(STATE)
 
     def frames(self, heard: Heard) -> list[Frame]:
-        found = np.empty(len(heard.bursts), FRAME)
+        found: Any = np.empty(len(heard.bursts), ACCEPTED)
         order = np.argsort(heard.bursts["start_us"], kind="stable")
         found = found[: judge(self._state, heard.bursts, order, found)]
-        times = (np.maximum(found["start_us"], 0) / 1e6).round(9).tolist()
-        amplitudes = np.maximum(found["amplitude"], 1e-9, dtype=float)
-        levels = (20 * np.log10(amplitudes)).round(1).tolist()
-        packed, width = found["data"].tobytes(), FRAME["data"].itemsize
+        times, levels = _times_and_levels(found)
+        packed, width = found["data"].tobytes(), ACCEPTED["data"].itemsize
         data = [
             packed[i * width : i * width + bits // 8]
             for i, bits in enumerate(found["bits"].tolist())
@@ -80,6 +98,11 @@ def warm_up() -> None:
     cutter = Cutter(DEFAULT_RATE)
     cutter.cut(np.zeros(2, np.uint8))
     Judge().frames(hear(cutter.finish()[0], "fast"))
+
+
+def warm_up_judge() -> None:
+    """That half alone, so that another process can compile it meanwhile."""
+    Judge().frames(Heard(np.zeros(1, BURST)[:0], np.empty(0, REPLY), 0.0))
 
 
 def is_compiling() -> bool:

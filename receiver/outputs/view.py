@@ -8,6 +8,7 @@ from decode.cockpit import cockpit_altitude, dialled_altitude, dialled_heading
 from decode.events.alerts import EMERGENCY_SQUAWKS
 from decode.interval import REQUIRED_SECONDS, is_as_required
 from receiver.outputs import words
+from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
 
 _AS_THEY_ARE = (
@@ -70,7 +71,9 @@ def health_view(health: Health) -> dict[str, str]:
     demodulating = health.noise_dbfs is not None
     missing = health.dropped_samples + health.lost_samples
     finished, repaired = health.state == "finished", health.repaired / max(health.frames, 1)
+    compiled = share_compiled()
     facts = {
+        "compiling": None if compiled is None else f"{compiled:.0%}",
         "frames": f"{health.frames:,}" if finished else f"{health.frame_rate:,.0f}/s",
         "missing": f"{missing:,} samples" if missing else None,
         "reopened": f"{health.reopenings}x" if health.reopenings else None,

@@ -1,9 +1,5 @@
 """Blocks of samples to batches of frames, on all cores, with the same result as on one."""
 
-import functools
-import logging
-import os
-import threading
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -11,37 +7,17 @@ from typing import TYPE_CHECKING
 
 from demod.frame import Frame
 from receiver.errors import ReceiverError
+from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.health import Health
 from receiver.stream import Batch, Block, Reception
+from receiver.system.cores import usable_cores
 
 if TYPE_CHECKING:
     from demod.cutter import Cutter, Piece
     from demod.stages import Heard
 
-log = logging.getLogger(__name__)
-
 MOST_THREADS = 8  # past this the judge and the decoder, which run in order, set the pace
 PIECES_AHEAD = 2  # for each thread
-
-
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, MOST_THREADS)
-
-
-@functools.cache
-def prepare_kernels() -> None:
-    """Load or compile them, on a thread so that Ctrl-C is still heard."""
-    from demod.stages import is_compiling, warm_up
-
-    loader = threading.Thread(target=warm_up, name="compile", daemon=True)
-    loader.start()
-    while loader.is_alive() and not is_compiling():
-        loader.join(0.05)
-    if loader.is_alive():
-        log.info("Compiling the demodulator for this CPU. It takes a minute or more, once.")
-    while loader.is_alive():
-        loader.join(0.05)
 
 
 def _reception(frame: Frame, epoch: float | None) -> Reception:
@@ -51,11 +27,12 @@ def _reception(frame: Frame, epoch: float | None) -> Reception:
 
 class _Demodulation:
     def __init__(self, health: Health) -> None:
-        from demod.stages import Judge, hear
+        from demod.stages import Judge, hear, mode_ac_frames
 
         prepare_kernels()
         self._health, self._hear, self._judge = health, hear, Judge()
-        self._threads = usable_cores()
+        self._mode_ac_frames = mode_ac_frames
+        self._threads = min(usable_cores(), MOST_THREADS)
         self._pool = ThreadPoolExecutor(self._threads, "demod")
         self._in_order = ThreadPoolExecutor(1, "judge")
         self._in_hand: deque[Future[Batch]] = deque()
@@ -85,15 +62,19 @@ class _Demodulation:
 
     def _submit(self, pieces: "list[Piece]", block: Block) -> None:
         for piece in pieces:
-            heard = self._pool.submit(self._hear, piece, self._health.effort)
+            heard = self._pool.submit(self._hear, piece, self._health.effort, self._health.mode_ac)
             self._in_hand.append(self._in_order.submit(self._judged, heard, piece.end, block))
 
     def _judged(self, future: "Future[Heard]", end: float, block: Block) -> Batch:
         heard = future.result()
         if end < block.end or self._health.noise_dbfs is None:  # not padded with silence
             self._health.noise_dbfs = heard.noise_dbfs
-        frames = [_reception(frame, block.epoch) for frame in self._judge.frames(heard)]
-        return Batch(frames, min(end, block.end), checked=True)
+        frames = self._judge.frames(heard)
+        if len(heard.replies):
+            frames = sorted(frames + self._mode_ac_frames(heard))
+        return Batch(
+            [_reception(frame, block.epoch) for frame in frames], min(end, block.end), checked=True
+        )
 
     def _collect(self, leave: int) -> Iterator[Batch]:
         while len(self._in_hand) > leave:

@@ -17,6 +17,7 @@ RECENT_LEVELS = 2000
 @dataclass
 class Health:
     effort: Effort = "deep"
+    mode_ac: bool = False  # whether those replies are wanted
     source: str = ""
     state: str = "receiving"  # or "reconnecting", "finished"
     time: float = 0.0

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 NOISE_COUNTS = 4.0  # complex RMS in 2 MHz, in steps of the 8-bit converter
 DC_COUNTS = 127.4
 HALF_TAPS, PHASES = 4, 256
-CARRIERS = ("steady", "drifting", "stepped", "ragged")
+CARRIERS = ("steady", "drifting", "stepped", "ragged", "curved")
+CURVE_STEP_HZ, CURVE_POINTS = 25e3, 5
 LONGEST_BURST_SECONDS = 130e-6
 
 
@@ -25,6 +26,11 @@ class Burst:
     offset_hz: float = 0.0
     carrier: str = "steady"
     width_us: float = 0.5
+    curve_hz: tuple[float, ...] = ()  # the frequency at even steps over 120 us, beyond the offset
+
+
+def draw_curve(chance: np.random.Generator) -> tuple[float, ...]:
+    return tuple(np.cumsum(chance.normal(0, CURVE_STEP_HZ, CURVE_POINTS)))
 
 
 def mode_s_pulses(data: bytes) -> NDArray[np.float64]:
@@ -74,6 +80,10 @@ class Radio:
             phases = chance.uniform(0, 2 * np.pi, len(starts))[
                 np.cumsum(np.diff(starts, prepend=-9) > 0.6) - 1
             ]
+        elif burst.carrier == "curved":
+            curve, each_us = burst.curve_hz or draw_curve(chance), np.arange(121)
+            hertz = np.interp(each_us, np.linspace(0, 120, len(curve)), curve)
+            phases += np.interp(starts, each_us, 2e-6 * np.pi * np.cumsum(hertz))
         return phases
 
     def _add(self, air: NDArray[np.complex64], bursts: list[Burst]) -> None:

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from receiver.simulator import transponder
-from receiver.simulator.radio import Burst, Radio, mode_s_pulses
-from receiver.simulator.sky import BLOCK_SECONDS, FADING_DB, interference, transmitter
+from receiver.simulator.radio import Burst, Radio
+from receiver.simulator.sky import BLOCK_SECONDS, FADING_DB, interference, transmit
 from receiver.simulator.traffic import Sent, Traffic
 
 HEAVY_RADAR: transponder.Schedule = [
-    (transponder.all_call_reply, 0.3, 0.7),
+    (transponder.all_call_answer, 0.3, 0.7),
     (transponder.altitude_reply, 0.1, 0.3),
     (transponder.comm_b_reply, 0.3, 0.7),
 ]
@@ -38,9 +38,8 @@ def _steps(seconds: float) -> Iterator[tuple[float, float]]:
 
 
 def _on_air(sent: Sent, snr_db: float) -> tuple[Burst, Truth]:
-    offset_hz, carrier = transmitter(sent.flight.address)
-    burst = Burst(sent.time, mode_s_pulses(sent.data), snr_db, offset_hz, carrier)
-    return burst, Truth(sent.time, sent.data, snr_db, carrier)
+    burst = transmit(sent, snr_db)
+    return burst, Truth(sent.time, sent.data, snr_db, burst.carrier)
 
 
 def sweep(rate: float, seconds: float, seed: int, cutoff: float = 0.45) -> Scene:

@@ -1,5 +1,6 @@
 """Traffic as the antenna hears it."""
 
+import functools
 import math
 import random
 from collections.abc import Iterator
@@ -8,20 +9,31 @@ import numpy as np
 
 from decode.position import distance_nm
 from receiver.simulator.flight import Flight
-from receiver.simulator.radio import CARRIERS, Burst, Radio, mode_ac_pulses, mode_s_pulses
+from receiver.simulator.radio import Burst, Radio, draw_curve, mode_ac_pulses, mode_s_pulses
 from receiver.simulator.traffic import ANTENNA, Sent, Traffic
 from receiver.stream import Block
 
 BLOCK_SECONDS = 0.1
-CARRIER_SHARES = (0.55, 0.2, 0.15, 0.1)
-OFFSET_SPREAD_HZ = 90e3
 SNR_AT_100_NM, STRONGEST_SNR, FADING_DB = 11.0, 28.0, 2.0
+# As measured on 32 real aircraft: how many had each carrier, and (count, mean, spread) of offsets.
+CARRIER_COUNTS = {"steady": 13, "drifting": 5, "stepped": 9, "curved": 4, "ragged": 1}
+OFFSET_GROUPS_HZ = ((23, 0.0, 20e3), (5, 16e3, 0.4e3), (3, 0.0, 220e3))
+REPEATS_TO_HZ = 1.5e3
 
 
-def transmitter(address: int) -> tuple[float, str]:
-    """A transponder's frequency offset and kind of carrier, which never change."""
+@functools.lru_cache(4096)
+def _transmitter(address: int) -> tuple[float, str, tuple[float, ...]]:
+    """A transponder's frequency offset, kind of carrier and curve, which never change."""
     chance = random.Random(address)
-    return chance.gauss(0, OFFSET_SPREAD_HZ), chance.choices(CARRIERS, CARRIER_SHARES)[0]
+    ((_, mean, spread),) = chance.choices(OFFSET_GROUPS_HZ, [n for n, _, _ in OFFSET_GROUPS_HZ])
+    (carrier,) = chance.choices(list(CARRIER_COUNTS), list(CARRIER_COUNTS.values()))
+    return chance.gauss(mean, spread), carrier, draw_curve(np.random.default_rng(address))
+
+
+def transmit(sent: Sent, snr_db: float) -> Burst:
+    offset_hz, carrier, curve = _transmitter(sent.flight.address)
+    offset_hz += random.Random(sent.time).gauss(0, REPEATS_TO_HZ)
+    return Burst(sent.time, mode_s_pulses(sent.data), snr_db, offset_hz, carrier, curve_hz=curve)
 
 
 def snr_by_range(flight: Flight) -> float:
@@ -58,13 +70,7 @@ def listen_to(
         end = min(blocks * BLOCK_SECONDS, seconds)
         sent = [each for each in traffic.until(end) if each.time < seconds - 130e-6]
         bursts = [
-            Burst(
-                time,
-                mode_s_pulses(data),
-                snr_by_range(flight) + chance.normal(0, FADING_DB),
-                *transmitter(flight.address),
-            )
-            for time, data, flight in sent
+            transmit(each, snr_by_range(each.flight) + chance.normal(0, FADING_DB)) for each in sent
         ]
         bursts += interference(chance, start, end, 200)
         yield Block(radio.samples(bursts, end), rate, round(start * rate) / rate), sent

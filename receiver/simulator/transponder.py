@@ -100,6 +100,12 @@ def all_call_reply(flight: Flight) -> bytes:
     return seal(b"\x5d" + flight.address.to_bytes(3))
 
 
+def all_call_answer(flight: Flight) -> bytes:
+    """To one of the radars in range, which change as it flies. Its code overlays the parity."""
+    radar = int(flight.time * 1e6) % 4 + int(flight.time / 300) + flight.address % 3
+    return seal(b"\x5d" + flight.address.to_bytes(3), 1 + radar * 13 % 79)
+
+
 def altitude_reply(flight: Flight) -> bytes:
     return seal(
         _pack((4, 5), (_altitude_code(flight, with_metric_bit=True), 27)).to_bytes(4),

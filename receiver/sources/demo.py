@@ -1,6 +1,6 @@
 """A simulated sky as a source."""
 
-from receiver.pipeline.demodulation import prepare_kernels
+from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.health import Health
 from receiver.simulator.sky import listen_to
 from receiver.simulator.traffic import Traffic

@@ -1,4 +1,4 @@
-"""numba's cache is tried on a small kernel: the real ones take most of a minute to compile."""
+"""numba's cache is tried on a small kernel: the real ones take many seconds to compile."""
 
 import subprocess
 import sys

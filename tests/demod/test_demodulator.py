@@ -103,14 +103,14 @@ def test_a_frame_under_a_stronger_one_is_heard_by_subtraction():
     assert heard(values, 2.4e6, "fast") == [DO260B]
 
 
-def test_bits_under_mode_ac_pulses_are_repaired():
+def test_a_frame_under_a_mode_ac_reply_is_heard():
     chance, times = np.random.default_rng(1), 0.001 * np.arange(1, 101)
     jammers = [
         Burst(time + 50e-6, mode_ac_pulses(chance), 22, 200e3, width_us=0.45) for time in times[1:]
     ]
     frames = demodulate(on_air([burst(time, DO260B, 16) for time in times] + jammers, 0.11))
     assert {frame.hex for frame in frames} == {DO260B}
-    assert sum(frame.corrected_bits > 0 for frame in frames) > 60
+    assert len(frames) > 80
 
 
 def test_a_frame_with_no_preamble_is_heard():
@@ -145,7 +145,7 @@ def test_every_format_is_heard_from_a_trusted_address():
     assert [frame.data for frame in demodulate(values[6000:])] == sent[7:]
 
 
-def test_a_repaired_frame_founds_no_trust():
+def test_one_repaired_frame_founds_no_trust():
     pulses = burst(0, DO260B).pulses_us
     damaged = Burst(0.001, np.delete(pulses, [50, 61, 75, 90]), 22)
     reply = seal(b"\x20\x00\x17\x18", 0xA05629)

@@ -5,8 +5,11 @@ import numpy as np
 import pyModeS
 import pytest
 
-from demod import chain, continuity, crc, detect, frontend, layout, vecmath
-from demod.layout import BURST, POINTS
+from demod.common import chain, crc, vecmath
+from demod.common.burst import BURST
+from demod.common.grid import POINTS
+from demod.judge import continuity
+from demod.listen import detect, frontend, workspace
 from receiver.simulator import transponder
 from tests.support.frames import flight
 
@@ -70,7 +73,7 @@ def test_a_position_keeps_its_course():
     assert not continuity.is_on_course(position(3), position(0), position(-1), 1.0)
 
 
-CHUNK = np.zeros(1, layout.CHUNK)
+CHUNK = np.zeros(1, workspace.CHUNK)
 
 
 @pytest.mark.parametrize(
@@ -78,10 +81,10 @@ CHUNK = np.zeros(1, layout.CHUNK)
     [
         (detect.scan_contrast, [np.zeros(POINTS, np.float32)] * 2),
         (frontend.deal_bytes, [np.zeros(2 * POINTS, np.uint8), 0, 6, CHUNK["planes"][0]]),
-        (frontend.measure, [CHUNK[0], 0, 1]),
+        (frontend.measure, [CHUNK[0], 0, 32]),
     ],
 )
 def test_the_loops_over_samples_are_vectorised(kernel, arguments):
     kernel(*arguments)
-    code = kernel.inspect_llvm(kernel.signatures[0])
+    code = kernel.on_its_own.inspect_llvm(kernel.on_its_own.signatures[0])
     assert re.search(r"store <\d+ x float>", code)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from demod import demodulate
 from demod.frame import EFFORTS, RATES
 from receiver.errors import ReceiverError
-from receiver.pipeline.demodulation import demodulated, prepare_kernels, usable_cores
+from receiver.pipeline.compiling import prepare_kernels
+from receiver.pipeline.demodulation import MOST_THREADS, demodulated
 from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.simulator.scenes import busy
 from receiver.sources.live import gain
@@ -23,6 +24,7 @@ from receiver.sources.live.source import opener_for
 from receiver.sources.live.tuner import BUNDLED, RTL_TCP, SOAPY, SYSTEM, Tuning
 from receiver.sources.samples.diagnosis import CLIPPED_SHARE
 from receiver.stream import Block
+from receiver.system.cores import usable_cores
 
 GOOD, DOUBTFUL, FAULT = "ok", "warn", "FAIL"
 RATE_TOLERANCE = 0.01
@@ -137,7 +139,7 @@ def _check_reception(device: str, tuning: Tuning, seconds: float) -> Iterator[Fi
 
 def _check_cpu(rate: float) -> Iterator[Finding]:
     prepare_kernels()
-    seconds, cores = 0.5, usable_cores()
+    seconds, cores = 0.5, min(usable_cores(), MOST_THREADS)
     values = np.concatenate([values for values, _ in busy(rate, seconds, seed=1)])
     for effort in EFFORTS:
         began = time.perf_counter()

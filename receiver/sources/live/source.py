@@ -8,7 +8,7 @@ import time
 
 from demod.frame import check_rate
 from receiver.errors import ReceiverError
-from receiver.pipeline.demodulation import prepare_kernels
+from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.health import Health
 from receiver.sources.live.capture import Capture
 from receiver.sources.live.dongle import DongleOpener

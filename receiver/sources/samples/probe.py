@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from demod import demodulate
 from demod.cutter import as_values
-from receiver.pipeline.demodulation import prepare_kernels
+from receiver.pipeline.compiling import prepare_kernels
 from receiver.sources.samples.resample import Resampler
 
 _COMMON_MEGASAMPLES = (2, 2.4, 2.048, 2.56, 2.5, 2.88, 3, 3.2, 4, 5, 6, 8, 10, 12, 12.5, 16, 20)

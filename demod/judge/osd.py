@@ -7,12 +7,16 @@ as well finds the rest, and the runners-up that say how safe the winner is.
 A codeword always comes out, even of pure noise: accept.py decides what it is worth.
 """
 
+from typing import Annotated, Protocol
+
 import numpy as np
 
-from demod.chain import surprise
-from demod.crc import COLUMNS, PARITY_BITS
-from demod.jit import Floats, Ints, Record, f32, kernel
-from demod.layout import LONG, SLOTS
+from demod.common.burst import Burst, PerSlot
+from demod.common.chain import surprise
+from demod.common.crc import COLUMNS, PARITY_BITS
+from demod.common.grid import LONG, SLOTS
+from demod.common.records import I32, Floats, Ints
+from demod.jit import f32, kernel
 
 MOST_TARGETS = 2048
 SHORTLIST = 6
@@ -22,32 +26,32 @@ SURE = 3.0  # a winner this cheap has no rival worth looking for
 AMPLE_LEAD = 14.0
 PINNED = f32(1e6)
 
-SEARCH = np.dtype(
-    [
-        ("cost", "f4", SLOTS),  # of flipping each bit
-        ("column", "i4", SLOTS),  # each bit's column, written in the basis
-        ("key", "i4", SLOTS),
-        ("order", "i4", SLOTS),
-        ("outside", "i4", SLOTS),
-        ("signs", "f4", SLOTS + 16),  # the bits to start from, as in chain.surprise
-        ("trial", "f4", SLOTS + 16),
-        ("best", "f4", SLOTS + 16),
-        ("gap", "i4", MOST_TARGETS),  # each target's distance from the present syndrome
-        ("target_cost", "f4", MOST_TARGETS),  # -ln of each target's prior probability
-        ("pattern", "i4", MOST_TARGETS),
-        ("pattern_cost", "f4", MOST_TARGETS),
-        ("basis", "i4", PARITY_BITS),
-        ("basis_cost", "f4", PARITY_BITS),
-        ("listed_cost", "f4", SHORTLIST),
-        ("listed", "i4", (SHORTLIST, 3)),  # target, and two flipped bits outside the basis
-        ("outside_count", "i4"),
-    ],
-    align=True,
-)
+SlotInts = Annotated[Ints, "i4", SLOTS]
+Signs = Annotated[Floats, "f4", SLOTS + 16]
+
+
+class Search(Protocol):
+    cost: PerSlot  # of flipping each bit
+    column: SlotInts  # each bit's column, written in the basis
+    key: SlotInts
+    order: SlotInts
+    outside: SlotInts
+    signs: Signs  # the bits to start from, as in chain.surprise
+    trial: Signs
+    best: Signs
+    gap: Annotated[Ints, "i4", MOST_TARGETS]  # each target's distance from the present syndrome
+    target_cost: Annotated[Floats, "f4", MOST_TARGETS]  # -ln of each target's prior probability
+    pattern: Annotated[Ints, "i4", MOST_TARGETS]
+    pattern_cost: Annotated[Floats, "f4", MOST_TARGETS]
+    basis: Annotated[Ints, "i4", PARITY_BITS]
+    basis_cost: Annotated[Floats, "f4", PARITY_BITS]
+    listed_cost: Annotated[Floats, "f4", SHORTLIST]
+    listed: Annotated[Ints, "i4", (SHORTLIST, 3)]  # target, and two flipped bits outside the basis
+    outside_count: I32
 
 
 @kernel
-def rank_bits(search: Record, burst: Record, first_free: int) -> None:
+def rank_bits(search: Search, burst: Burst, first_free: int) -> None:
     """Order the bits by cost. Counting smaller keys vectorises, which sorting does not."""
     columns = COLUMNS[LONG - burst.bits :]
     for i in range(SLOTS):
@@ -72,7 +76,7 @@ def eliminate(words: Ints, row: int, change: int) -> None:
 
 
 @kernel
-def choose_basis(search: Record, free_bits: int, targets: int) -> None:
+def choose_basis(search: Search, free_bits: int, targets: int) -> None:
     """Gauss-Jordan elimination over GF(2), on all columns and targets at once."""
     open_rows, outside = (1 << PARITY_BITS) - 1, 0
     for bit in search.order[:free_bits]:
@@ -92,7 +96,7 @@ def choose_basis(search: Record, free_bits: int, targets: int) -> None:
 
 
 @kernel
-def add_basis_costs(search: Record, patterns: Ints, costs: Floats) -> None:
+def add_basis_costs(search: Search, patterns: Ints, costs: Floats) -> None:
     for row in range(PARITY_BITS):
         mask, cost = np.int32(1 << row), search.basis_cost[row]
         for i in range(len(patterns)):
@@ -100,7 +104,7 @@ def add_basis_costs(search: Record, patterns: Ints, costs: Floats) -> None:
 
 
 @kernel
-def shortlist(search: Record, cost: float, target: int, first: int, second: int) -> None:
+def shortlist(search: Search, cost: float, target: int, first: int, second: int) -> None:
     place, listed = SHORTLIST - 1, search.listed
     while place > 0 and search.listed_cost[place - 1] > cost:
         search.listed_cost[place] = search.listed_cost[place - 1]
@@ -112,7 +116,7 @@ def shortlist(search: Record, cost: float, target: int, first: int, second: int)
 
 
 @kernel
-def try_targets(search: Record, targets: int) -> None:
+def try_targets(search: Search, targets: int) -> None:
     for i in range(targets):
         search.pattern_cost[i] = search.target_cost[i]
     add_basis_costs(search, search.gap[:targets], search.pattern_cost)
@@ -122,7 +126,7 @@ def try_targets(search: Record, targets: int) -> None:
 
 
 @kernel
-def try_flips(search: Record, target: int, first: int, others: Ints) -> None:
+def try_flips(search: Search, target: int, first: int, others: Ints) -> None:
     """Flip `first` together with each of `others`."""
     gap = search.gap[target] ^ search.column[first]
     padded = (len(others) + 31) // 32 * 32  # whole vectors; the extra results are not read
@@ -136,7 +140,7 @@ def try_flips(search: Record, target: int, first: int, others: Ints) -> None:
 
 
 @kernel
-def build_trial(search: Record, place: int) -> None:
+def build_trial(search: Search, place: int) -> None:
     listed = search.listed
     target, first, second = listed[place, 0], listed[place, 1], listed[place, 2]
     trial, pattern = search.trial, search.gap[target] ^ search.column[first] ^ search.column[second]
@@ -149,7 +153,7 @@ def build_trial(search: Record, place: int) -> None:
 
 @kernel
 def decode(
-    search: Record, burst: Record, first_free: int, targets: int, pair_limit: float
+    search: Search, burst: Burst, first_free: int, targets: int, pair_limit: float
 ) -> tuple[int, float, float]:
     """Leave the likeliest codeword in `best`, changing no bit before `first_free`.
 
@@ -158,7 +162,8 @@ def decode(
     """
     rank_bits(search, burst, first_free)
     choose_basis(search, burst.bits - first_free, targets)
-    search.listed_cost[:] = PINNED
+    for place in range(SHORTLIST):
+        search.listed_cost[place] = PINNED
     try_targets(search, targets)
     target, outside = search.listed[0, 0], search.outside[: search.outside_count]
     try_flips(search, target, NONE, outside)

@@ -8,9 +8,11 @@ import math
 
 import numpy as np
 
-from demod.jit import Floats, Ints, Record, f32, kernel
-from demod.layout import BLOCK, BLOCKS, GROUP_POINTS, GROUPS, TILE
-from demod.vecmath import clamp, quiet_mean, total
+from demod.common.grid import BLOCK, GROUP_POINTS, GROUPS, POINTS, TILE
+from demod.common.records import Floats, Ints
+from demod.common.vecmath import clamp, quiet_mean, total
+from demod.jit import f32, kernel
+from demod.listen.workspace import Chunk, FrontEnd
 
 PAIRS = GROUP_POINTS // 2
 NOISE_REACH = 1.3  # blocks of noise alone stay within this factor of their mean
@@ -62,7 +64,7 @@ def dc_offset(values: Floats) -> float:
 
 
 @kernel
-def filter_phase(front: Record, planes: Floats, point: int, first: int, out: Floats) -> None:
+def filter_phase(front: FrontEnd, planes: Floats, point: int, first: int, out: Floats) -> None:
     """One point of each group from the first, until `out` is full."""
     plane, group, taps = front.tap_plane[point], front.tap_group[point], front.taps[point]
     x0, t0 = planes[plane[0], first + group[0] :], taps[0]
@@ -76,7 +78,7 @@ def filter_phase(front: Record, planes: Floats, point: int, first: int, out: Flo
 
 
 @kernel
-def filter_onto_grid(front: Record, chunk: Record, scale: float, out: Floats) -> None:
+def filter_onto_grid(front: FrontEnd, chunk: Chunk, scale: float, out: Floats) -> None:
     """Points are put back in order two at a time: five streams vectorise, and ten do not."""
     offset, pairs = dc_offset(chunk.planes[0, :GROUPS]), chunk.scratch[:].view(np.uint64)
     for first in range(0, GROUPS, TILE):
@@ -95,8 +97,9 @@ def filter_onto_grid(front: Record, chunk: Record, scale: float, out: Floats) ->
 
 
 @kernel
-def measure(chunk: Record, first_block: int, end_block: int) -> None:
-    """Bring the magnitudes and levels of these blocks up to date."""
+def measure(chunk: Chunk, first_point: int, end_point: int) -> None:
+    """Bring the magnitudes and levels around these points up to date."""
+    first_block, end_block = first_point // BLOCK, (end_point + BLOCK - 1) // BLOCK
     first, end = first_block * BLOCK, end_block * BLOCK
     re, im, magnitude = chunk.re[first:end], chunk.im[first:end], chunk.magnitude[first:end]
     for i in range(len(re)):
@@ -107,7 +110,7 @@ def measure(chunk: Record, first_block: int, end_block: int) -> None:
 
 
 @kernel
-def load(front: Record, cu8: Ints, cf32: Floats, chunk: Record) -> None:
+def load(front: FrontEnd, cu8: Ints, cf32: Floats, chunk: Chunk) -> None:
     """Fill a chunk from interleaved I and Q, given as bytes or as floats. The other is empty."""
     for part in range(2):
         out = chunk.im[:] if part else chunk.re[:]
@@ -116,5 +119,5 @@ def load(front: Record, cu8: Ints, cf32: Floats, chunk: Record) -> None:
         else:
             deal_floats(cf32, part, front.per_group, chunk.planes)
         filter_onto_grid(front, chunk, f32(1 / 128 if len(cu8) else 1), out)
-    measure(chunk, 0, BLOCKS)
+    measure(chunk, 0, POINTS)
     chunk.noise = max(quiet_mean(chunk.level, NOISE_REACH, 8), f32(LOWEST_NOISE))

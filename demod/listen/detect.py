@@ -6,9 +6,12 @@ Two cheap tests propose triggers, and neither has to be sure:
 - the end of 112 us of energy, for a long frame whose beginning is buried or cut off.
 """
 
-from demod.jit import Floats, Record, f32, kernel
-from demod.layout import BLOCK, BLOCKS, DATA, GRID, LONG, MOST_TRIGGERS, PREAMBLE_PULSES
-from demod.vecmath import total
+from demod.common.grid import BLOCK, BLOCKS, DATA, GRID, LONG, PREAMBLE_PULSES
+from demod.common.records import Floats
+from demod.common.vecmath import total
+from demod.jit import f32, kernel
+from demod.listen.changes import UNTRIED, WORTH_RETRYING
+from demod.listen.workspace import MOST_TRIGGERS, Chunk
 
 FIRST_BLOCK, END_BLOCK = 3, BLOCKS - 20  # triggers outside would read past the chunk
 SQUITTER_HEAD = (1, -1, -1, -1, 1, 1)  # DF17, and the top bit of the usual capabilities
@@ -34,7 +37,7 @@ def scan_contrast(m: Floats, contrast: Floats) -> None:
 
 
 @kernel
-def preamble_strength(chunk: Record, at: int, level: float) -> float:
+def preamble_strength(chunk: Chunk, at: int, level: float) -> float:
     """Pulses less gaps again, more carefully. In data, every gap would hold a pulse."""
     m, ceiling, pulses = chunk.magnitude, f32(PULSE_CEILING) * level, f32(0)
     for offset in PREAMBLE_PULSES:
@@ -48,24 +51,26 @@ def preamble_strength(chunk: Record, at: int, level: float) -> float:
 
 
 @kernel
-def insert_trigger(chunk: Record, count: int, at: int, strength: float) -> int:
+def insert_trigger(chunk: Chunk, count: int, at: int, strength: float, level: float) -> int:
     """Keep the triggers in order, strongest first. Returns the new count."""
     place = min(count, MOST_TRIGGERS - 1)
     while place > 0 and chunk.trigger_strength[place - 1] < strength:
         chunk.trigger_strength[place] = chunk.trigger_strength[place - 1]
         chunk.trigger_at[place] = chunk.trigger_at[place - 1]
+        chunk.trigger_level[place] = chunk.trigger_level[place - 1]
         place -= 1
     chunk.trigger_strength[place], chunk.trigger_at[place] = strength, at
+    chunk.trigger_level[place] = level
     return min(count + 1, MOST_TRIGGERS)
 
 
 @kernel
-def find_preambles(chunk: Record, least_level: float, least_contrast: float) -> int:
+def find_preambles(chunk: Chunk, least_level: float, least_contrast: float) -> int:
     """List the preambles. `least_level` is relative to the noise, the contrast to the level."""
     contrast, count, scanned = chunk.scratch, 0, 0
     for block in range(FIRST_BLOCK, END_BLOCK):
         level = sustained_level(chunk.level, block, 3)
-        if level < least_level * chunk.noise:
+        if level < least_level * chunk.noise or chunk.changed[block] < chunk.turn:
             continue
         # Half a block each way gives every point its neighbours.
         for first in range(max(block * BLOCK - BLOCK // 2, scanned), (block + 1) * BLOCK, BLOCK):
@@ -76,8 +81,8 @@ def find_preambles(chunk: Record, least_level: float, least_contrast: float) -> 
             here = contrast[at]
             if here > least and here > contrast[at - 1] and here >= contrast[at + 1]:
                 strength = preamble_strength(chunk, at, level)
-                if strength > least and not chunk.tried[at]:
-                    count = insert_trigger(chunk, count, at, strength)
+                if strength > least and chunk.tried[at] in (UNTRIED, WORTH_RETRYING):
+                    count = insert_trigger(chunk, count, at, strength, level)
     return count
 
 
@@ -95,7 +100,7 @@ def bit_phase(magnitude: Floats) -> int:
 
 
 @kernel
-def align_to_end(chunk: Record, first: int, level: float) -> int:
+def align_to_end(chunk: Chunk, first: int, level: float) -> int:
     """The likeliest start within 20 us after `first`, by the frame's end, head and preamble."""
     m, middle = chunk.magnitude, f32(0.5) * (level + chunk.noise)
     first += bit_phase(m[first + 3 * DATA :])
@@ -120,7 +125,7 @@ def fall_after(level: Floats, block: int) -> float:
 
 
 @kernel
-def find_endings(chunk: Record, least_level: float) -> int:
+def find_endings(chunk: Chunk, least_level: float) -> int:
     """List the long frames that show by their end."""
     count = 0
     for block in range(FIRST_BLOCK, END_BLOCK):
@@ -131,6 +136,6 @@ def find_endings(chunk: Record, least_level: float) -> int:
         steepest = fall_after(chunk.level, block - 1) < fall >= fall_after(chunk.level, block + 1)
         if steepest and fall > level - chunk.noise:
             at = align_to_end(chunk, block * BLOCK - 6 * GRID, level)
-            if not chunk.tried[at]:
-                count = insert_trigger(chunk, count, at, level)
+            if chunk.tried[at] == UNTRIED:
+                count = insert_trigger(chunk, count, at, level, level)
     return count

@@ -13,8 +13,10 @@ That is normalised by construction, so the approximate arithmetic cannot inflate
 The quiet before and after a frame leaks like a 1 before it and a 0 after it.
 """
 
-from demod.jit import Floats, Record, f32, kernel
-from demod.vecmath import softplus
+from demod.common.burst import Burst
+from demod.common.records import Floats
+from demod.common.vecmath import softplus
+from demod.jit import f32, kernel
 
 
 @kernel
@@ -26,10 +28,11 @@ def pass_on(belief: float, coupling: float) -> float:
 
 
 @kernel
-def solve_chain(field: Floats, behind: Floats, burst: Record) -> None:
+def solve_chain(field: Floats, behind: Floats, burst: Burst) -> None:
     """Fill `ahead` and each bit's log-likelihood ratio. The two passes share one loop."""
     bits, coupling, ahead = burst.bits, burst.coupling, burst.ahead
-    from_before, from_after = coupling[0], -coupling[bits]
+    from_before: float = coupling[0]
+    from_after: float = -coupling[bits]
     for i in range(bits):
         back = bits - 1 - i
         behind[i] = from_before
@@ -41,7 +44,7 @@ def solve_chain(field: Floats, behind: Floats, burst: Record) -> None:
 
 
 @kernel
-def surprise(burst: Record, signs: Floats, first: int, end: int) -> float:
+def surprise(burst: Burst, signs: Floats, first: int, end: int) -> float:
     """-ln P(these bits | the ones before them). signs[i + 1] is bit i, and signs[0] is 1."""
     ahead, coupling, signs = burst.ahead[first:end], burst.coupling[first:end], signs[first:]
     result: float = f32(0)
@@ -51,7 +54,7 @@ def surprise(burst: Record, signs: Floats, first: int, end: int) -> float:
 
 
 @kernel
-def harden(burst: Record, signs: Floats) -> None:
+def harden(burst: Burst, signs: Floats) -> None:
     signs[0] = 1
     for i in range(burst.bits):
         signs[i + 1] = f32(1) if burst.llr[i] > 0 else f32(-1)

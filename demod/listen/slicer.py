@@ -12,10 +12,13 @@ bits under a Mode A/C pulse count as erased rather than as wrong.
 
 import math
 
-from demod.chain import solve_chain
-from demod.jit import Floats, Record, f32, kernel
-from demod.layout import FIRST_BIT, GRID, LONG, SLOTS
-from demod.vecmath import clamp, peak_offset, quiet_mean, sine, total
+from demod.common.burst import Burst
+from demod.common.chain import solve_chain
+from demod.common.grid import FIRST_BIT, GRID, LONG, SLOTS
+from demod.common.records import Floats
+from demod.common.vecmath import clamp, peak_offset, quiet_mean, sine, total
+from demod.jit import f32, kernel
+from demod.listen.workspace import Work
 
 # These were set by maximising the probability given to the true bits of simulated and real frames.
 DECISIVENESS = 1.5  # a tentative decision is firm from 2/3 of the swing
@@ -47,7 +50,7 @@ def read_chips(values: Floats, shift: float, split: Floats, both: Floats) -> Non
 
 
 @kernel
-def best_shift(work: Record) -> float:
+def best_shift(work: Work) -> float:
     """The timing at which `split` best matches the tentative decisions."""
     v, before, at, after = work.along[FIRST_BIT * GRID :], f32(0), f32(0), f32(0)
     for i in range(LONG):
@@ -59,7 +62,7 @@ def best_shift(work: Record) -> float:
 
 
 @kernel
-def guess_bits(work: Record, bits: int, leak: float) -> float:
+def guess_bits(work: Work, bits: int, leak: float) -> float:
     """Tentative decisions between -1 and 1, each made with its neighbours' leak taken off.
 
     Returns a first estimate of the swing.
@@ -95,7 +98,7 @@ def project(values: Floats, basis: Floats, weight: Floats) -> float:
 
 
 @kernel
-def fit_swing(work: Record, swing: float, leak: float, noise: float) -> tuple[float, float]:
+def fit_swing(work: Work, swing: float, leak: float, noise: float) -> tuple[float, float]:
     """Fit swing and leak. The given leak is a prior, which only a strong burst overrules."""
     own = cross = near = own_split = near_split = f32(0)
     for i in range(SLOTS):
@@ -113,7 +116,7 @@ def fit_swing(work: Record, swing: float, leak: float, noise: float) -> tuple[fl
 
 
 @kernel
-def measure_errors(work: Record, swing: float, leak: float, coherent: bool) -> float:
+def measure_errors(work: Work, swing: float, leak: float, coherent: bool) -> float:
     """Each bit's unexplained power, scaled to the variance of `split`. Returns the amplitude."""
     weight, slope, turning = work.weight, work.slope, work.scratch
     amplitude = project(work.both, work.used, weight)
@@ -134,7 +137,7 @@ def measure_errors(work: Record, swing: float, leak: float, coherent: bool) -> f
 
 
 @kernel
-def weigh_bits(work: Record, bits: int, swing: float) -> float:
+def weigh_bits(work: Work, bits: int, swing: float) -> float:
     """Set each bit's weight, 1 where it sees only the frame's own noise. Returns that noise."""
     error, near, wide = work.error, work.scratch, work.behind
     for i in range(SLOTS - 2):
@@ -152,7 +155,7 @@ def weigh_bits(work: Record, bits: int, swing: float) -> float:
 
 
 @kernel
-def weigh_chain(work: Record, swing: float, leak: float, noise: float, burst: Record) -> None:
+def weigh_chain(work: Work, swing: float, leak: float, noise: float, burst: Burst) -> None:
     """Turn the fitted model into the fields and couplings of chain.py, and solve it."""
     bits, split, weight = burst.bits, work.split[FIRST_BIT:], work.weight[FIRST_BIT - 1 :]
     gain, coupling = swing / noise, -leak * swing * swing / noise
@@ -165,7 +168,7 @@ def weigh_chain(work: Record, swing: float, leak: float, noise: float, burst: Re
 
 
 @kernel
-def slice_bits(work: Record, leak_here: float, leak_beside: float, burst: Record) -> float:
+def slice_bits(work: Work, leak_here: float, leak_beside: float, burst: Burst) -> float:
     """Fill the burst's soft bits from `along` and `across`. Returns the timing, in grid points.
 
     Timing, decisions and weights each depend on the others, so they are refined in turn.

@@ -3,27 +3,30 @@
 Every bit holds one pulse, so the sum over a bit is the same whatever its value: half of the
 power is a plain carrier, 20 dB above the noise over 56 us when the pulses are at 7 dB. Its
 frequency comes from a DFT and its phase from a moving average. The preamble is not used:
-some transponders jump in phase after it.
+some transponders jump in phase after it. One in eight wanders by tens of kHz within a frame.
 """
 
 import math
 
 import numpy as np
 
-from demod.jit import Floats, Record, f32, kernel
-from demod.layout import FIRST_BIT, GRID, SHORT, SLOTS, WINDOW
-from demod.vecmath import peak_offset, sine, total
+from demod.common.grid import FIRST_BIT, GRID, LONG, SHORT, SLOTS, WINDOW
+from demod.common.records import Floats
+from demod.common.vecmath import angle, peak_offset, sine, total
+from demod.jit import f32, kernel, unsigned
+from demod.listen.workspace import Work
 
 BINS = SLOTS // 2  # on each side of zero, out to 500 kHz: 2.3 bins to the width of a peak
 _ANGLES = np.pi / BINS * np.outer(np.arange(SHORT // 2) + 0.5, np.arange(BINS) + 0.5)
 COSINES, SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
-TRACKING = 18  # bits on each side in the phase average; wider loses drifting transmitters
-PAD = 24
+PAD = 32
 LIMIT = 1.3 * GRID  # times the level: a bit that sums to more is cut down to this
+
+TURN_REACH = 12  # bits on each side, over which a wandering frequency is averaged
 
 
 @kernel
-def sum_bits(re: Floats, im: Floats, level: float, work: Record) -> None:
+def sum_bits(re: Floats, im: Floats, level: float, work: Work) -> None:
     """One carrier sample a bit, limited so that another sender's pulses cannot take it over."""
     for i in range(SLOTS):
         x = re[4 * i] + re[4 * i + 1] + re[4 * i + 2] + re[4 * i + 3]
@@ -33,7 +36,7 @@ def sum_bits(re: Floats, im: Floats, level: float, work: Record) -> None:
 
 
 @kernel
-def find_frequency(work: Record) -> float:
+def find_frequency(work: Work) -> float:
     """The carrier's offset in MHz, from the first 56 bits.
 
     One pass gives both signs. Timed from their middle, two mirrored bits share a cosine and a sine.
@@ -65,7 +68,7 @@ def find_frequency(work: Record) -> float:
 
 
 @kernel
-def stop_carrier(work: Record, mhz: float) -> None:
+def stop_carrier(work: Work, mhz: float) -> None:
     for i in range(SLOTS):
         cos, sin = sine(mhz * f32(i) + f32(0.25)), sine(mhz * f32(i))
         x, y = work.line_re[i], work.line_im[i]
@@ -73,7 +76,7 @@ def stop_carrier(work: Record, mhz: float) -> None:
 
 
 @kernel
-def steadiness(work: Record, first_bit: int) -> float:
+def steadiness(work: Work, first_bit: int) -> float:
     """How much of 56 bits adds up in phase: near 1 for a clean carrier, under 0.3 for none."""
     result = f32(0)
     for first in (FIRST_BIT + first_bit, FIRST_BIT + first_bit + SHORT // 2):
@@ -84,28 +87,65 @@ def steadiness(work: Record, first_bit: int) -> float:
 
 
 @kernel
-def track_phase(work: Record, bits: int) -> None:
-    """Replace the carrier samples by unit phasors, averaged over the frame's own bits."""
+def sum_around(work: Work, re: Floats, im: Floats, bits: int, reach: int) -> None:
+    """Leave in carrier_re, carrier_im each slot's sum with its neighbours within the frame."""
     sum_re, sum_im, x, y = work.sums[0], work.sums[1], f32(0), f32(0)
-    for i in range(SLOTS + 2 * PAD):
-        if FIRST_BIT <= i - PAD < FIRST_BIT + bits:
-            x += work.line_re[i - PAD]
-            y += work.line_im[i - PAD]
-        sum_re[i], sum_im[i] = x, y
+    for i in range(PAD + FIRST_BIT):
+        sum_re[i] = sum_im[i] = 0
+    for i in range(bits):
+        x += re[i + FIRST_BIT]
+        y += im[i + FIRST_BIT]
+        sum_re[i + PAD + FIRST_BIT], sum_im[i + PAD + FIRST_BIT] = x, y
+    for i in range(PAD + FIRST_BIT + bits, SLOTS + 2 * PAD):
+        sum_re[unsigned(i)], sum_im[unsigned(i)] = x, y
+    late_re, late_im = sum_re[PAD + reach :], sum_im[PAD + reach :]
+    early_re, early_im = sum_re[PAD - reach - 1 :], sum_im[PAD - reach - 1 :]
     for i in range(SLOTS):
-        x = sum_re[i + PAD + TRACKING] - sum_re[i + PAD - TRACKING - 1]
-        y = sum_im[i + PAD + TRACKING] - sum_im[i + PAD - TRACKING - 1]
-        size = math.sqrt(x * x + y * y) + f32(1e-9)
-        work.line_re[i], work.line_im[i] = x / size, y / size
+        work.carrier_re[i], work.carrier_im[i] = late_re[i] - early_re[i], late_im[i] - early_im[i]
 
 
 @kernel
-def derotate(re: Floats, im: Floats, mhz: float, work: Record) -> None:
+def follow_wander(steady: Work, work: Work) -> None:
+    """Fill `work` with the same carrier samples, with their changes of frequency taken out too.
+
+    The turn from three bits to the next three gives the frequency around each bit, within 160 kHz.
+    """
+    re, im, turn_re, turn_im = steady.line_re, steady.line_im, work.line_re, work.line_im
+    for i in range(SLOTS - 6):
+        x0, y0 = re[i] + re[i + 1] + re[i + 2], im[i] + im[i + 1] + im[i + 2]
+        x1, y1 = re[i + 3] + re[i + 4] + re[i + 5], im[i + 3] + im[i + 4] + im[i + 5]
+        turn_re[i + 3], turn_im[i + 3] = x1 * x0 + y1 * y0, y1 * x0 - x1 * y0
+    turn_re[FIRST_BIT] = turn_im[FIRST_BIT] = 0
+    sum_around(work, turn_re, turn_im, LONG - 1, TURN_REACH)
+    for i in range(SLOTS):
+        work.wander[i] = angle(work.carrier_re[i], work.carrier_im[i]) * f32(1 / 3)
+    turns = f32(0)
+    for i in range(SLOTS):
+        turns += work.wander[i]
+        work.wander[i] = turns
+    for i in range(SLOTS):
+        cos, sin = sine(work.wander[i] + f32(0.25)), sine(work.wander[i])
+        work.line_re[i], work.line_im[i] = re[i] * cos + im[i] * sin, im[i] * cos - re[i] * sin
+
+
+@kernel
+def track_phase(work: Work, bits: int, reach: int) -> None:
+    """The carrier's phase in each slot, averaged over `reach` bits on each side."""
+    sum_around(work, work.line_re, work.line_im, bits, reach)
+    for i in range(SLOTS):
+        x, y = work.carrier_re[i], work.carrier_im[i]
+        scale = f32(1) / (math.sqrt(x * x + y * y) + f32(1e-9))
+        cos, sin = scale * sine(work.wander[i] + f32(0.25)), scale * sine(work.wander[i])
+        work.carrier_re[i], work.carrier_im[i] = x * cos - y * sin, x * sin + y * cos
+
+
+@kernel
+def derotate(re: Floats, im: Floats, mhz: float, work: Work) -> None:
     """Split the window into its parts along and across the carrier, which is kept in cos, sin."""
     for i in range(SLOTS):
         for point in range(GRID):
-            work.cos[GRID * i + point] = work.line_re[i]
-            work.sin[GRID * i + point] = work.line_im[i]
+            work.cos[GRID * i + point] = work.carrier_re[i]
+            work.sin[GRID * i + point] = work.carrier_im[i]
     for j in range(WINDOW):
         turns = mhz * f32(1 / GRID) * (f32(np.int32(j)) - f32(1.5))
         spin_cos, spin_sin = sine(turns + f32(0.25)), sine(turns)

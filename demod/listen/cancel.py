@@ -1,34 +1,39 @@
-"""Subtract a burst, to hear what lies beneath it.
+"""Rebuild a burst, so that it can be subtracted to hear what lies beneath it.
 
 Along its own carrier a burst is its chips through some short filter. Fitting that filter by
 least squares takes in the timing, the dongle's real response and the tilt of an off-centre
 carrier, with no model of any of them. Doubtful bits go in at their expected value.
 """
 
-from demod.jit import Floats, Record, f32, kernel
-from demod.layout import DATA, GRID, ORIGIN, PREAMBLE_PULSES, WINDOW
-from demod.vecmath import clamp, dot
+from demod.common.burst import Burst
+from demod.common.grid import DATA, GRID, ORIGIN, PREAMBLE_PULSES, WINDOW
+from demod.common.records import Floats
+from demod.common.vecmath import clamp, dot
+from demod.jit import f32, kernel
+from demod.listen.workspace import Work
 
 REACH = 6  # the filter's taps run from 6 points before a chip's centre to 5 after
 UNKNOWNS = 6  # chips are 2 points apart, so even and odd taps are two separate problems
 MARGIN = 16
 PREAMBLE_END = ORIGIN + DATA - REACH
 
+SOFTNESS = 0.17  # a bit is subtracted whole from a log-likelihood ratio of about 3
+
 
 @kernel
-def lay_chips(burst: Record, chips: Floats) -> None:
+def lay_chips(burst: Burst, chips: Floats) -> None:
     for j in range(len(chips)):
         chips[j] = 0
     for offset in PREAMBLE_PULSES:
         chips[MARGIN + ORIGIN + offset] = 1
     data = chips[MARGIN + ORIGIN + DATA :]
     for i in range(burst.bits):
-        early = f32(0.5) + clamp(f32(0.17) * burst.llr[i], f32(0.5))
+        early = f32(0.5) + clamp(f32(SOFTNESS) * burst.llr[i], f32(0.5))
         data[GRID * i], data[GRID * i + 2] = early, f32(1) - early
 
 
 @kernel
-def fit_filter(work: Record, end: int) -> None:
+def fit_filter(work: Work, end: int) -> None:
     """Solve the normal equations for the taps along and across, by Gauss-Jordan elimination."""
     chips, rows, lags = work.chips, work.gram, work.scratch
     first = MARGIN + PREAMBLE_END
@@ -51,7 +56,7 @@ def fit_filter(work: Record, end: int) -> None:
 
 
 @kernel
-def synthesise(work: Record, end: int) -> None:
+def synthesise(work: Work, end: int) -> None:
     along, across, rows = work.model_re[:end], work.model_im[:end], work.gram
     for j in range(end):
         along[j] = across[j] = 0
@@ -66,7 +71,7 @@ def synthesise(work: Record, end: int) -> None:
 
 
 @kernel
-def refit_preamble(work: Record) -> None:
+def refit_preamble(work: Work) -> None:
     """Give the preamble a complex gain of its own: its phase may differ, or it may be missing."""
     x, y = work.model_re[:PREAMBLE_END], work.model_im[:PREAMBLE_END]
     power = dot(x, x) + dot(y, y) + f32(1e-24)
@@ -77,8 +82,8 @@ def refit_preamble(work: Record) -> None:
 
 
 @kernel
-def subtract(re: Floats, im: Floats, burst: Record, work: Record) -> None:
-    """Take the burst just sliced out of the window that it was read from."""
+def rebuild(burst: Burst, work: Work) -> None:
+    """Leave in model_re, model_im the burst just sliced, as it lies in its window."""
     last_chip = ORIGIN + DATA + GRID * burst.bits
     end = min(last_chip + REACH + 2, WINDOW)
     lay_chips(burst, work.chips)
@@ -86,5 +91,6 @@ def subtract(re: Floats, im: Floats, burst: Record, work: Record) -> None:
     synthesise(work, end)
     refit_preamble(work)
     for j in range(end):
-        re[j] -= work.model_re[j] * work.cos[j] - work.model_im[j] * work.sin[j]
-        im[j] -= work.model_re[j] * work.sin[j] + work.model_im[j] * work.cos[j]
+        x, y = work.model_re[j], work.model_im[j]
+        work.model_re[j] = x * work.cos[j] - y * work.sin[j]
+        work.model_im[j] = x * work.sin[j] + y * work.cos[j]

@@ -6,8 +6,9 @@ the interrogator's code for an all-call reply, and the sender's address for the 
 
 import numpy as np
 
-from demod.jit import Floats, kernel
-from demod.layout import LONG
+from demod.common.grid import LONG
+from demod.common.records import Floats
+from demod.jit import kernel
 
 GENERATOR = 0x1FFF409
 PARITY_BITS = 24

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from demod.layout import FRONT_END, GRID, GROUP_POINTS, GROUP_US, TAPS
+from demod.common.grid import GRID, GROUP_POINTS, GROUP_US, TAPS
+from demod.listen.workspace import FRONT_END, PULSE_PHASES, PULSE_POINTS
 
 CUTOFF = 0.435  # a little under: a filter that is too wide loses more than one too narrow
 FILTER_HALF_WIDTH = 4  # samples
@@ -22,6 +23,24 @@ def shape(time_us: NDArray[np.float64], rate_mhz: float) -> NDArray[np.float64]:
     window = 0.54 + 0.46 * np.cos(np.pi * np.clip(samples / FILTER_HALF_WIDTH, -1, 1))
     low_pass = 2 * CUTOFF * rate_mhz * np.sinc(2 * CUTOFF * samples) * window
     return np.asarray(0.5 * low_pass.mean(axis=-1))
+
+
+def _reply_pulses(
+    taps: NDArray[np.float64], tap_us: NDArray[np.float64], rate_mhz: float
+) -> tuple[NDArray[np.float64], float]:
+    """A filtered pulse and its two derivatives, mixed to have a unit value, slope or bend."""
+
+    def derivatives(points: NDArray[np.float64]) -> NDArray[np.float64]:
+        times = (points[..., None] + np.array([-1, 0, 1]))[..., None, None] / GRID + tap_us
+        pulse = (taps * shape(times, rate_mhz)).sum(axis=-1).mean(axis=-1)
+        return np.asarray(pulse @ stencils)
+
+    stencils = np.array([[0, -0.5, 1], [1, 0, -2], [0, 0.5, 1]])
+    at_centre = stencils.T @ derivatives(np.arange(-1.0, 2))
+    points = np.arange(PULSE_POINTS) - (PULSE_POINTS // 2 - 1)
+    drawn = derivatives(points - np.arange(PULSE_PHASES)[:, None] / PULSE_PHASES)
+    narrower = 0.45 / 0.5
+    return (drawn @ np.linalg.inv(at_centre)).transpose(0, 2, 1), 1 / (narrower * at_centre[0, 0])
 
 
 def design_front_end(rate_mhz: float) -> NDArray[Any]:
@@ -39,4 +58,5 @@ def design_front_end(rate_mhz: float) -> NDArray[Any]:
     for chips in range(4):
         overlap = (taps * shape(tap_us + chips / 2, rate_mhz)).sum(axis=1)
         front["overlap"][0, :, chips] = overlap[0::2].mean(), overlap[1::2].mean()
+    front["reply_pulse"], front["reply_gain"] = _reply_pulses(taps, tap_us, rate_mhz)
     return front

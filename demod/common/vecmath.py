@@ -1,8 +1,11 @@
 """Branch-free arithmetic, so that loops which use it vectorise. libm's calls would not."""
 
+import math
+
 import numpy as np
 
-from demod.jit import Floats, f32, kernel
+from demod.common.records import Floats
+from demod.jit import f32, kernel
 
 
 @kernel
@@ -64,3 +67,22 @@ def peak_offset(before: float, at: float, after: float) -> float:
     if bend <= f32(0):
         return f32(0.5) if after > before else f32(-0.5)
     return clamp(f32(0.5) * (after - before) / bend, f32(1))
+
+
+@kernel
+def angle(x: float, y: float) -> float:
+    """In turns, within 0.001."""
+    along, across = abs(x) + f32(1e-20), abs(y)
+    ratio = (across - along) / (across + along)
+    first_quadrant = f32(0.125) + ratio * (f32(0.1562) - f32(0.0312) * ratio * ratio)
+    upper_half = first_quadrant if x >= 0 else f32(0.5) - first_quadrant
+    return upper_half if y >= 0 else -upper_half
+
+
+@kernel
+def logarithm(x: float) -> float:
+    """ln(x) within 0.05, for x from 1e-5 to 1."""
+    root = math.sqrt(math.sqrt(math.sqrt(x)))
+    ratio = (root - f32(1)) / (root + f32(1))
+    square = ratio * ratio
+    return f32(16) * ratio * (f32(1) + square * (f32(0.325) + f32(0.31) * square))

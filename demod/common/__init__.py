@@ -1,0 +1,1 @@
+"""What both halves use: the burst that passes between them, and arithmetic."""

@@ -1,0 +1,1 @@
+"""The second half: soft bits in, frames out. It runs in time order."""
