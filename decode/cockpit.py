@@ -27,6 +27,13 @@ def indicated_altitude(pressure_altitude_ft: float, setting_hpa: float) -> float
     return pressure_altitude_ft - 145_442 * (1 - float((setting_hpa / STANDARD_HPA) ** 0.190263))
 
 
+def pressure_altitude(indicated_ft: float, state: TargetState | None) -> float:
+    """Where an aircraft is on standard pressure when its altimeter shows this."""
+    if state is None or state.baro_setting_hpa is None or is_standard_pressure(state):
+        return indicated_ft
+    return indicated_ft - indicated_altitude(0, state.baro_setting_hpa)
+
+
 def cockpit_altitude(pressure_altitude_ft: int | None, state: TargetState | None) -> int | None:
     """The altitude on the crew's own setting, which is what their selected altitude is on."""
     if pressure_altitude_ft is None or pressure_altitude_ft > ALWAYS_STANDARD_FT:

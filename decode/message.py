@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from decode.frames.origin import Origin
+
 
 @dataclass(kw_only=True)
 class TargetState:
@@ -54,28 +56,59 @@ class Message(TargetState):
     vertical_rate_fpm: int | None = None
     squawk: str | None = None
     on_ground: bool | None = None
-    _details: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    origin: Origin | None = None
+    bds: str | None = None
+    doubtful: bool = False
+    gnss_altitude_ft: int | None = None
+    fms_altitude_ft: int | None = None
+    ias_kt: int | None = None
+    tas_kt: int | None = None
+    mach: float | None = None
+    magnetic_heading_deg: float | None = None
+    true_heading_deg: float | None = None
+    roll_deg: float | None = None
+    track_rate_dps: float | None = None
+    wind_speed_kt: float | None = None
+    wind_from_deg: float | None = None
+    temperature_c: float | None = None
+    adsb_version: int | None = None
+    nic: int | None = None
+    category: str | None = None
+    advisory: str | None = None
+    level_off_s: float | None = None
+    _set_aside: bool = field(default=False, repr=False, compare=False)
 
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""
         record = _BLANK_RECORD | vars(self)
-        del record["_details"]
+        record.pop("_set_aside", None)
         return record
 
 
-def message_of(fields: dict[str, Any]) -> Message:
-    """`Message(**fields)` in a tenth of the time. What is left out reads as the class's default."""
-    message = Message.__new__(Message)
-    message.__dict__ = fields.copy()
-    return message
+def copy_of(message: Message) -> Message:
+    """`copy.copy` in a tenth of the time."""
+    copy = Message.__new__(Message)
+    copy.__dict__ = message.__dict__.copy()
+    return copy
 
 
-def details(message: Message) -> dict[str, Any]:
-    """All that pyModeS made of the frame, under its names. Empty for TC 29."""
-    return message._details
+def set_aside(message: Message) -> None:
+    """Its aircraft did not take it: it awaits a second reply, or may be from another sender."""
+    message._set_aside = True
 
 
-TARGET_TYPE_CODE = 29
+def was_believed(message: Message) -> bool:
+    return not (message.doubtful or message._set_aside)
+
+
+def is_intent(message: Message) -> bool:
+    return message.tc == TARGET_TYPE_CODE or (message.bds == INTENT_BDS and not message.doubtful)
+
+
+TARGET_TYPE_CODE, INTENT_BDS = 29, "4,0"
 TARGET_KEYS = tuple(each.name for each in fields(TargetState))
-RECORD_KEYS = tuple(each.name for each in fields(Message)[len(TARGET_KEYS) : -1]) + TARGET_KEYS
-_BLANK_RECORD: dict[str, Any] = dict.fromkeys(RECORD_KEYS)
+_OWN_KEYS = tuple(each.name for each in fields(Message)[len(TARGET_KEYS) : -1])
+# CSV columns keep their places, so a new key goes at the end of Message.
+_AFTER_TARGET = _OWN_KEYS.index("origin")
+RECORD_KEYS = _OWN_KEYS[:_AFTER_TARGET] + TARGET_KEYS + _OWN_KEYS[_AFTER_TARGET:]
+_BLANK_RECORD = dict.fromkeys(RECORD_KEYS) | {"doubtful": False}

@@ -1,3 +1,4 @@
 from receiver.cli.main import main
 
-main()
+if __name__ == "__main__":  # an export's workers import this too
+    main()

@@ -2,16 +2,21 @@
 
 import contextlib
 import os
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
+from typing import TYPE_CHECKING
 
-from decode import Message
+from decode import Message, Thresholds
 from decode.bds62 import STANDARD
-from decode.position import Point
+from decode.earth import Point
 from demod.frame import Effort, check_effort
 from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station
+from receiver.pipeline.station import Settings, Station
 from receiver.pipeline.updates import updates
 from receiver.stream import Source
+from receiver.system.optional import require_extra
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 Messages = Generator[Message, None, None]
 
@@ -30,14 +35,20 @@ def replay(
     effort: Effort = "deep",
     layout: str = STANDARD,
     antenna: Point | None = None,
+    clock: str | None = None,
+    trust_replies: bool = False,
 ) -> Messages:
     """Every message in these recordings or logs. What is not given is found out."""
     from receiver.sources.files.overrides import Overrides
     from receiver.sources.replay import Replay
 
     health = Health(check_effort(effort))
-    source = Replay([os.fspath(path) for path in paths], health, Overrides(format, rate, frequency))
-    return _messages(source, Station(health, layout, antenna))
+    source = Replay(
+        [os.fspath(path) for path in paths], health, Overrides(format, rate, frequency, clock)
+    )
+    return _messages(
+        source, Station(health, Settings(layout, antenna, trust_replies=trust_replies))
+    )
 
 
 def live(
@@ -58,7 +69,7 @@ def live(
 
     health = Health(check_effort(effort))
     source = Live(str(device), Tuning(rate, gain, ppm or None, bias_tee), health, seconds)
-    return _messages(source, Station(health, layout, antenna))
+    return _messages(source, Station(health, Settings(layout, antenna)))
 
 
 def connect(
@@ -70,8 +81,37 @@ def connect(
     antenna: Point | None = None,
 ) -> Messages:
     """Every message in another receiver's Beast or AVR feed."""
-    from receiver.sources.feed import Feed
+    from receiver.sources.net.feed import Feed
     from receiver.system.address import Address
 
     health = Health()
-    return _messages(Feed(Address(host, port), health, seconds), Station(health, layout, antenna))
+    return _messages(
+        Feed(Address(host, port), health, seconds), Station(health, Settings(layout, antenna))
+    )
+
+
+def table(
+    *paths: str | os.PathLike[str],
+    kind: str = "states",
+    every: float = 1.0,
+    aircraft: str | Sequence[str] = (),
+    format: str | None = None,
+    rate: float | None = None,
+    frequency: float | None = None,
+    effort: Effort = "deep",
+    layout: str = STANDARD,
+    antenna: Point | None = None,
+    clock: str | None = None,
+    trust_replies: bool = False,
+    thresholds: Thresholds | None = None,
+) -> "pa.Table":
+    """The `states`, `messages` or `events` in these recordings or logs, as one Arrow table."""
+    require_extra("tables", "A table")
+    from receiver.archive.playing import Job
+    from receiver.archive.tables import whole_table
+    from receiver.sources.files.overrides import Overrides
+
+    only = (aircraft,) if isinstance(aircraft, str) else tuple(aircraft or ())
+    settings = Settings(layout, antenna, thresholds or Thresholds(), None, trust_replies, only)
+    job = Job(Overrides(format, rate, frequency, clock), settings, check_effort(effort), every)
+    return whole_table([os.fspath(path) for path in paths], kind, job)

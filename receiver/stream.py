@@ -24,15 +24,25 @@ class Block(NamedTuple):
         return self.time + len(self.values) / 2 / self.rate
 
 
+# A frame's marks.
+VOUCHED = 1  # its source has checked the address
+FROM_MLAT = 2  # made up on the ground, to carry an MLAT result
+FROM_UAT = 4  # converted from the other link
+PRIVATE = 8  # stamped "do not forward"
+REMOTE = 16  # from another receiver, over the network
+MODE_AC_BYTES = 2
+
+
 class Reception(NamedTuple):
-    """A frame, and what its source knows about it."""
+    """A frame, and what its source knows about it. A Mode A/C reply is its code, in two bytes."""
 
     data: bytes
     time: float | None = None
     timestamp: float | None = None
     rssi_dbfs: float | None = None
     corrected_bits: int | None = None
-    ticks: int | None = None  # another receiver's 12 MHz stamp, passed on as it came
+    ticks: int | None = None  # another receiver's stamp, passed on as it came
+    marks: int = 0
 
 
 class Batch(NamedTuple):
@@ -41,6 +51,7 @@ class Batch(NamedTuple):
     frames: list[Reception]
     time: float | None = None  # how far the source has come
     checked: bool = False  # by the demodulator; other frames may be damaged
+    after_break: bool = False  # nobody knows how long it is since the frames before
 
 
 Items = Generator[Block | Batch, None, None]

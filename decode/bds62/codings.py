@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 RESERVED = "reserved"
+Value = float | str | None
 
 
 class Coding:
     unknown_code = 0
     vouches = False  # whether code 1 is a fair default when another field depends on this one
 
-    def decode(self, code: int) -> Any:
+    def decode(self, code: int) -> Value:
         return code
 
-    def encode(self, value: Any) -> int | None:
+    def encode(self, value: float | str) -> int | None:
         return int(value)
 
     def describe(self, code: int) -> str:
@@ -52,7 +52,7 @@ class Flag(Coding):
     def decode(self, code: int) -> bool:
         return code == self.true_code
 
-    def encode(self, value: Any) -> int:
+    def encode(self, value: float | str) -> int:
         return self.true_code if value else 1 - self.true_code
 
     def describe(self, code: int) -> str:
@@ -70,8 +70,8 @@ class Choice(Coding):
     def decode(self, code: int) -> str | None:
         return self._words[code]
 
-    def encode(self, value: Any) -> int | None:
-        return self._words.index(value) if value in self._words else None
+    def encode(self, value: float | str) -> int | None:
+        return self._words.index(str(value)) if value in self._words else None
 
     def fault(self, code: int) -> str | None:
         return f"reserved code {code}" if self._words[code] == RESERVED else None
@@ -93,8 +93,8 @@ class Scale(Coding):
             return None
         return round(self.origin + self.step * (code - self.lowest), 6)
 
-    def encode(self, value: Any) -> int | None:
-        code: int = round((value - self.origin) / self.step) + self.lowest
+    def encode(self, value: float | str) -> int | None:
+        code = round((float(value) - self.origin) / self.step) + self.lowest
         return code if self.lowest <= code <= self.highest else None
 
     def describe(self, code: int) -> str:
@@ -108,9 +108,8 @@ class Scale(Coding):
 class Angle(Scale):
     """A scale that wraps, so that 359.9 and 360 are both north."""
 
-    def encode(self, value: Any) -> int | None:
-        code: int = round(value / self.step) % round(360 / self.step)
-        return code
+    def encode(self, value: float | str) -> int | None:
+        return round(float(value) / self.step) % round(360 / self.step)
 
 
 EMERGENCIES = ("none", "general", "lifeguard", "minfuel", "nordo", "unlawful", "downed", RESERVED)

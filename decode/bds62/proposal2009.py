@@ -5,14 +5,13 @@ that the proposal's text leaves open; docs/layouts.md gives the reasons.
 """
 
 from collections.abc import Mapping
-from typing import Any
 
-from decode.bds62.codings import NAC_P, WHOLE_DEGREES, Choice, Flag, Number, Scale
+from decode.bds62.codings import NAC_P, WHOLE_DEGREES, Choice, Flag, Number, Scale, Value
 from decode.bds62.do260a import TCAS_AND_EMERGENCY
 from decode.bds62.table import Field, Layout
 
 
-def _fms_needs_vnav(values: Mapping[str, Any]) -> str | None:
+def _fms_needs_vnav(values: Mapping[str, Value]) -> str | None:
     if values["altitude_source"] == "fms" and values["vnav"] is False:
         return "Altitude source (bit 8): FMS altitude without VNAV engaged"
     return None

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from decode.bds62.codings import Coding, Number
+from decode.bds62.codings import Coding, Number, Value
 from decode.message import TARGET_TYPE_CODE, TargetState
 
 ME_BITS = 56
@@ -43,7 +43,7 @@ class Row(NamedTuple):
 
 TYPE_CODE = Field(1, 5, "Type code", None, Number())
 SUBTYPE = Field(6, 7, "Subtype", None, Number())
-Rule = Callable[[Mapping[str, Any]], str | None]
+Rule = Callable[[Mapping[str, Value]], str | None]
 
 
 class Layout:
@@ -69,7 +69,7 @@ class Layout:
         voucher = self._by_first_bit[field.needs]
         return (1 << voucher.width) - 1 << ME_BITS - voucher.last
 
-    def decode(self, me: int) -> dict[str, Any]:
+    def decode(self, me: int) -> dict[str, Value]:
         values = {
             key: meanings[me >> shift & mask] if me & voucher else None
             for key, shift, mask, meanings, voucher in self._readers

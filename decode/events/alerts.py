@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from decode.events.event import Finding
-from decode.message import Message
+from decode.message import Message, was_believed
 
 EMERGENCY_SQUAWKS = {"7500": "unlawful", "7600": "nordo", "7700": "general"}
 ADVISORY_SECONDS = 30.0  # an advisory not heard of for this long is over
@@ -26,11 +26,13 @@ class Alerts:
             self._emergencies[message.tc] = message.emergency, now
         if message.squawk is not None:
             # A reply has no parity of its own, so it must come twice.
-            if message.tc is not None or message.squawk == self._squawk:
+            if message.tc is not None or (message.squawk == self._squawk and not message.doubtful):
                 self._emergencies[None] = EMERGENCY_SQUAWKS.get(message.squawk, "none"), now
             self._squawk = message.squawk
         if message.emergency is not None or message.squawk is not None:
             yield from self._new_emergency(now)
+        if not was_believed(message):
+            return
         if message.tcas_ra_active:
             if all(now - time > ADVISORY_SECONDS for time in self._advisories.values()):
                 yield Finding("tcas_ra")
@@ -42,7 +44,7 @@ class Alerts:
         declared = [
             kind
             for kind, time in self._emergencies.values()
-            if kind not in ("none", "reserved") and now - time <= SOURCE_SECONDS
+            if kind != "none" and now - time <= SOURCE_SECONDS
         ]
         if not declared:
             self._reported.clear()

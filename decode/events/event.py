@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to")
+from decode.frames.origin import Origin
+
+EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin")
+Setting = float | str | list[str] | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -13,21 +16,22 @@ class Event:
     icao: str
     callsign: str | None
     event: str
-    before: Any = None  # "from" in a record
-    after: Any = None  # "to" in a record
+    before: Setting = None  # "from" in a record
+    after: Setting = None  # "to" in a record
+    origin: Origin | None = None
 
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""
         head = self.time, self.timestamp, self.icao, self.callsign, self.event
-        return dict(zip(EVENT_KEYS, (*head, self.before, self.after), strict=True))
+        return dict(zip(EVENT_KEYS, (*head, self.before, self.after, self.origin), strict=True))
 
 
 class Finding(NamedTuple):
     """An event that has yet to be given its aircraft and time."""
 
     event: str
-    before: Any = None
-    after: Any = None
+    before: Setting = None
+    after: Setting = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from decode.aircraft import KEPT_SECONDS
 from decode.events.alerts import Alerts
 from decode.events.event import Event, Finding, Thresholds
 from decode.events.motion import Motion
 from decode.events.passing import Passing
 from decode.events.pressure import CHECK_SECONDS, LocalPressure, Mismatch, is_on_local_pressure
 from decode.events.selections import Selections
-from decode.message import Message
+from decode.message import INTENT_BDS, Message, was_believed
 from decode.recent import Recent
+from decode.tracking.aircraft import KEPT_SECONDS
+from decode.tracking.datum import HOLD_SECONDS
 
 
 @dataclass(slots=True)
@@ -20,6 +21,7 @@ class _Watch:
     callsign: str | None = None
     local_hpa: float | None = None
     pressure_checked: float = -math.inf
+    target_heard: float = -math.inf  # TC 29 with an altitude, which outranks BDS 4,0
     motion: Motion = field(default_factory=Motion)
     alerts: Alerts = field(default_factory=Alerts)
     selections: Selections = field(default_factory=Selections)
@@ -46,11 +48,19 @@ class Monitor:
     def update(self, message: Message) -> list[Event]:
         self._now = now = max(message.time or 0.0, self._now)
         watch = self._watches.keep(message.icao, _new_watch, now)
-        watch.callsign = message.callsign or watch.callsign
-        watch.motion.update(message, now)
-        findings = list(watch.alerts.update(message, now))
-        if message.layout and message.time is not None:
-            findings += filter(None, self._judge_target_state(watch, message, now))
+        findings: list[Finding] = []
+        if message.squawk or message.emergency or message.tcas_ra_active is not None:
+            findings += watch.alerts.update(message, now)
+        if was_believed(message):
+            watch.callsign = message.callsign or watch.callsign
+            watch.motion.update(message, now)
+            if message.layout and message.selected_altitude_ft is not None:
+                watch.target_heard = now
+            stands_in = message.bds == INTENT_BDS and now - watch.target_heard > HOLD_SECONDS
+            if (message.layout or stands_in) and message.time is not None:
+                findings += filter(None, self._judge_target_state(watch, message, now))
+        elif message.tc is not None:  # another aircraft may be on this address
+            watch.selections, watch.passing = Selections(), Passing()
         if not findings:
             return []
         return [
@@ -59,6 +69,7 @@ class Monitor:
                 timestamp=message.timestamp,
                 icao=message.icao,
                 callsign=watch.callsign,
+                origin=message.origin,
                 **finding._asdict(),
             )
             for finding in findings

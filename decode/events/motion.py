@@ -1,7 +1,8 @@
 """How one aircraft is moving, as far as the event rules need to know."""
 
+from decode.earth import Point
+from decode.frames.origin import MLAT, RANK, Origin
 from decode.message import TARGET_TYPE_CODE, Message
-from decode.position import Point
 
 FRESH_SECONDS = 10.0
 LEVEL_BAND_FT, LEVEL_SECONDS = 50, 12.0  # even a slow descent leaves this band sooner
@@ -11,7 +12,7 @@ CLIMB_FPM = 300
 class Motion:
     __slots__ = (
         *("_altitude", "_altitude_time", "_band", "_band_time", "_rate", "_rate_time"),
-        *("_rose", "point", "speed_kt"),
+        *("_best", "_best_time", "_rose", "point", "speed_kt"),
     )
 
     def __init__(self) -> None:
@@ -21,11 +22,17 @@ class Motion:
         self._band: int | None = None
         self._rate: int | None = None
         self._rose: bool | None = None
-        self._altitude_time = self._band_time = self._rate_time = 0.0
+        self._best: Origin = MLAT
+        self._altitude_time = self._band_time = self._rate_time = self._best_time = 0.0
 
     def update(self, message: Message, now: float) -> None:
         if message.tc == TARGET_TYPE_CODE:  # its altitude and position are copies
             return
+        origin = message.origin or self._best
+        if RANK[origin] < RANK[self._best] and now - self._best_time <= FRESH_SECONDS / 2:
+            return
+        if message.altitude_ft is not None or message.on_ground:
+            self._best, self._best_time = origin, now
         if message.latitude is not None and message.longitude is not None:
             self.point = message.latitude, message.longitude
         if message.ground_speed_kt is not None:

@@ -6,10 +6,10 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from decode.cockpit import indicated_altitude, is_standard_pressure
+from decode.earth import Point, distance_nm
 from decode.events.event import Finding, Thresholds
 from decode.events.motion import Motion
 from decode.message import Message
-from decode.position import Point, distance_nm
 from decode.recent import Recent
 
 LEAST_WITNESSES, MOST_WITNESSES = 3, 25

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from decode.bds62 import LAYOUTS, STANDARD
 from demod.frame import EFFORTS
-from receiver.cli import options, values
-from receiver.sources.files.overrides import FORMATS
+from receiver.cli import options, readsb, values
 
 
 def _demo(parser: ArgumentParser) -> None:
@@ -25,28 +24,41 @@ def _live(parser: ArgumentParser) -> None:
 
 
 def _replay(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    about = "IQ recordings or frame logs, played in order; - is standard input"
-    add("files", nargs="+", metavar="FILE", help=about)
-    about = f"one of {', '.join(FORMATS)} (default: find out)"
-    add("--format", choices=FORMATS, metavar="F", help=about)
-    about = "2 to 20 MS/s, as 2.4, 2.4M or 2400000 (default: find out)"
-    add("--rate", type=values.rate, metavar="R", help=about)
-    about = "what it was tuned to, as 1091 or 1091M (default: find out)"
-    add("--frequency", type=values.frequency, metavar="F", help=about)
+    options.files(parser)
     about = "1 is real time (default: flat out)"
-    add("--speed", type=values.between(0.001, 1e6), metavar="X", help=about)
-    options.effort(parser)
+    parser.add_argument("--speed", type=values.between(0.001, 1e6), metavar="X", help=about)
     options.outputs(parser)
 
 
 def _connect(parser: ArgumentParser) -> None:
-    about = "usually port 30005 or 30002"
-    parser.add_argument("address", type=values.address, metavar="HOST:PORT", help=about)
+    about = "usually port 30005 or 30002; may be left out if there is an input port"
+    parser.add_argument("address", type=values.address, nargs="?", metavar="HOST:PORT", help=about)
     options.seconds(parser)
     # Accepted like the other shared options, though a feed has nothing to demodulate.
     parser.add_argument("--effort", choices=EFFORTS, default="deep", help=SUPPRESS)
     options.outputs(parser)
+
+
+def _export(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    options.files(parser)
+    add("--to", metavar="DIR", help="where the folders states and events go (required)")
+    about = "seconds between an aircraft's states (default: 1)"
+    add("--every", type=values.between(0.1, 3600), default=1.0, metavar="SECONDS", help=about)
+    add("--messages", action="store_true", help="also write a row for each frame, in DIR/messages")
+    about = "processes on this machine (default: one for each core)"
+    add("--workers", type=values.whole_between(1, 1024), metavar="N", help=about)
+    about = "run on this Dask cluster, whose workers see the same folders"
+    add("--scheduler", metavar="ADDRESS", help=about)
+    options.tracking(parser)
+    options.events(parser)
+
+
+def _report(parser: ArgumentParser) -> None:
+    options.files(parser)
+    parser.add_argument("--to", metavar="FILE.html", help="the file to write (required)")
+    options.tracking(parser)
+    options.events(parser)
 
 
 def _decode(parser: ArgumentParser) -> None:
@@ -54,7 +66,7 @@ def _decode(parser: ArgumentParser) -> None:
     add("frames", nargs="+", metavar="HEX", help="14 or 28 hex digits, or an AVR line")
     add("--explain", action="store_true", help="show each field's bits, raw code and meaning")
     add("-o", "--output", choices=options.RECORD_STYLES, default="text", help="(default: text)")
-    add("--show", choices=("targets", "all"), default="all", help="(default: all)")
+    add("--show", choices=("targets", "intent", "all"), default="all", help="(default: all)")
     options.decoding(parser)
 
 
@@ -94,6 +106,9 @@ COMMANDS = {
     "live": Command("receive from an RTL-SDR dongle", _live, RECEIVE),
     "replay": Command("play recordings or logs of frames", _replay, RECEIVE),
     "connect": Command("read another receiver's Beast or AVR feed", _connect, RECEIVE),
+    "readsb": Command("run with a readsb command line", readsb.add_flags, RECEIVE),
+    "export": Command("write recordings or logs as Parquet tables", _export, "archive:export"),
+    "report": Command("write a page about each flight in them", _report, "archive:report"),
     "decode": Command("decode frames, each on its own", _decode, "frames:decode"),
     "record": Command("write a dongle's samples as SigMF", _record, "recording:record"),
     "simulate": Command("write a simulated sky as SigMF", _simulate, "recording:simulate"),

@@ -2,9 +2,11 @@
 
 import argparse
 import os
+import re
 from typing import Any
 
 PREFIX = "INTENT1090_"
+_SEPARATOR = re.compile(r"\s+|,(?!reduced\b|uuid=)")  # those two belong to the --push before them
 _SWITCH = {
     **dict.fromkeys(("1", "true", "yes", "on"), True),
     **dict.fromkeys(("0", "false", "no", "off"), False),
@@ -18,7 +20,7 @@ def _value(action: argparse.Action, text: str) -> Any:
         return _SWITCH[text.lower()]
     convert = action.type if callable(action.type) else str
     if isinstance(action, argparse._AppendAction):
-        return [convert(part) for part in text.replace(",", " ").split()]
+        return [convert(part) for part in _SEPARATOR.split(text) if part]
     if action.choices and text not in action.choices:
         raise argparse.ArgumentTypeError(
             f"expected one of {', '.join(action.choices)}, not {text!r}"

@@ -5,10 +5,10 @@ from argparse import Namespace
 
 import orjson
 
-from decode import FrameError, Message, decode_frame
+from decode import FrameError, Message
 from decode.explain import explain
-from decode.message import TARGET_TYPE_CODE, details
-from decode.position import near
+from decode.frame import read_alone
+from decode.message import TARGET_TYPE_CODE, is_intent
 from receiver.cli.logs import StderrLog
 from receiver.cli.wiring import to_stdout
 from receiver.outputs import text
@@ -24,9 +24,10 @@ def _explained(message: Message, options: Namespace) -> list[str]:
     if options.output == "json":
         rows = {
             part: [row._asdict() for row in getattr(explanation, part)]
-            for part in ("frame", "target_state")
+            for part in ("frame", "target_state", "message")
         }
-        record = message.to_record() | {"explanation": rows | {"notes": explanation.notes}}
+        parts = {name: rows.get(name, explanation.notes) for name in explanation._fields}
+        record = message.to_record() | {"explanation": parts}
         return [orjson.dumps(record).decode()]
     return [text.summary_line(message, options.layout), "", *text.explanation_lines(explanation)]
 
@@ -35,16 +36,15 @@ def decode(options: Namespace, _stderr: StderrLog) -> int:
     messages = []
     for frame in options.frames:
         try:
-            messages.append(decode_frame(frame, layout=options.layout))
+            messages.append(read_alone(frame, options.layout, options.antenna).message)
         except FrameError as error:
             log.error("%s: %s", frame[:60], error)
     status = int(len(messages) < len(options.frames))
-    for message in messages:
-        if options.antenna and "cpr_format" in details(message):
-            message.latitude, message.longitude = near(details(message), options.antenna)
     frames = [Reception(bytes.fromhex(message.hex)) for message in messages]
     if options.show == "targets":
         messages = [message for message in messages if message.tc == TARGET_TYPE_CODE]
+    elif options.show == "intent":
+        messages = list(filter(is_intent, messages))
     if options.explain or options.output == "text":
         for message in messages:
             lines = (

@@ -1,11 +1,14 @@
 """The options that several commands share."""
 
-from argparse import ArgumentParser
+from argparse import Action, ArgumentParser
+from collections.abc import Callable
 
 from decode import Thresholds
 from decode.bds62 import READINGS, STANDARD
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.cli import values
+from receiver.cli.extras import Extras
+from receiver.sources.files.overrides import CLOCKS, FORMATS
 from receiver.sources.live.tuner import BUNDLED
 
 USUAL_PORTS = {"beast": 30005, "avr": 30002, "sbs": 30003}
@@ -22,7 +25,7 @@ _THRESHOLDS = {
 }
 
 
-def decoding(parser: ArgumentParser) -> None:
+def decoding(parser: ArgumentParser) -> Callable[..., Action]:
     add = parser.add_argument_group("decoding").add_argument
     about = "proposal-2009 reads subtype 0 as the 2009 proposal (default: standard)"
     add("--layout", choices=list(READINGS), default=STANDARD, help=about)
@@ -30,6 +33,36 @@ def decoding(parser: ArgumentParser) -> None:
     add("--lat", type=values.between(-90, 90), metavar="DEG", help=about)
     about = "the antenna's longitude, east positive"
     add("--lon", type=values.between(-180, 180), metavar="DEG", help=about)
+    return add
+
+
+def tracking(parser: ArgumentParser) -> None:
+    """Decoding, for a stream of frames."""
+    add = decoding(parser)
+    about = "refuse positions further than this from the antenna (default: a first one past 450)"
+    add("--max-range", type=values.between(1, 11_000), metavar="NM", help=about)
+    add(
+        "--aircraft",
+        action="append",
+        metavar="ID",
+        help="only this address or callsign; may be repeated",
+    )
+
+
+def files(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    about = "IQ recordings or frame logs, played in order; - is standard input"
+    add("files", nargs="+", metavar="FILE", help=about)
+    about = f"one of {', '.join(FORMATS)} (default: find out)"
+    add("--format", choices=FORMATS, metavar="F", help=about)
+    about = "2 to 20 MS/s, as 2.4, 2.4M or 2400000 (default: find out)"
+    add("--rate", type=values.rate, metavar="R", help=about)
+    about = "what it was tuned to, as 1091 or 1091M (default: find out)"
+    add("--frequency", type=values.frequency, metavar="F", help=about)
+    add("--clock", choices=CLOCKS, help="what a log's stamps count (default: find out)")
+    about = "take replies that no squitter vouches for, from a log that was already filtered"
+    add("--trust-replies", action="store_true", help=about)
+    effort(parser)
 
 
 def effort(parser: ArgumentParser) -> None:
@@ -86,16 +119,19 @@ def dongle(parser: ArgumentParser) -> None:
 def outputs(parser: ArgumentParser) -> None:
     """All that a command which runs the pipeline takes."""
     add = parser.add_argument_group("output").add_argument
-    about = "target states (the default), events, or every frame"
-    add("--show", choices=("targets", "events", "all"), help=about)
+    about = "target states (the default), those and Comm-B's intent, events, or every frame"
+    add("--show", choices=("targets", "intent", "events", "all"), help=about)
     about = (
         "avr and beast carry every frame "
         "(default: table for a running source on a terminal, else text)"
     )
     add("-o", "--output", choices=("table", *RECORD_STYLES), help=about)
-    decoding(parser)
+    add("--mode-ac", action="store_true", help="also Mode A/C replies, in avr, beast and the feeds")
+    add("--log-dir", metavar="DIR", help="keep every frame here, in one compressed file an hour")
+    tracking(parser)
     _serving(parser)
-    _events(parser)
+    events(parser)
+    parser.set_defaults(extras=Extras())
 
 
 def _serving(parser: ArgumentParser) -> None:
@@ -108,12 +144,27 @@ def _serving(parser: ArgumentParser) -> None:
         add(f"--{feed}-port", type=values.port, metavar="PORT", help=f"serve {name} on this port")
     about = "where to listen; 0.0.0.0 for other machines too (default: 127.0.0.1)"
     add("--bind", default="127.0.0.1", metavar="ADDRESS", help=about)
-    about = "send Beast to an aggregator; may be repeated"
-    add("--push", type=values.address, action="append", metavar="HOST:PORT", help=about)
-    add("--write-json", metavar="DIR", help="keep aircraft.json and receiver.json in this folder")
+    about = "send Beast to an aggregator: HOST:PORT[,reduced][,uuid=U]; may be repeated"
+    add("--push", type=values.push, action="append", metavar="HOST:PORT", help=about)
+    for feed, name in (("beast", "Beast"), ("avr", "AVR")):
+        about = f"take {name} in on these ports, joined by commas"
+        add(f"--{feed}-in-port", type=values.ports, metavar="PORTS", help=about)
+    add("--forward-mlat", action="store_true", help="let MLAT results out on Beast")
+    add(
+        "--write-json",
+        metavar="DIR",
+        help="keep aircraft.json, stats.json and others in this folder",
+    )
+    about = "the antenna's place as it is served: 0 hidden, 1 to two decimals, 2 exact (default: 2)"
+    add("--location-accuracy", type=values.whole_between(0, 2), default=2, metavar="N", help=about)
+    add(
+        "--db-file",
+        metavar="FILE",
+        help="registrations and types, as in tar1090-db's aircraft.csv.gz",
+    )
 
 
-def _events(parser: ArgumentParser) -> None:
+def events(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("events (for study, not for air traffic control)")
     for name, (least, most, about) in _THRESHOLDS.items():
         default = getattr(Thresholds(), name)

@@ -3,6 +3,7 @@
 import argparse
 from typing import NoReturn
 
+from receiver.cli import readsb
 from receiver.cli.commands import COMMANDS
 from receiver.cli.environment import fill_from_environment
 from receiver.cli.values import check_radio
@@ -48,8 +49,19 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         top.parse_args(arguments[:1])
         top.exit(2, top.format_help())
     parser = command_parser(arguments[0])
-    options = fill_from_environment(parser, arguments[1:])
-    options.command = arguments[0]
+    if arguments[0] == "readsb":
+        options = readsb.translate(parser, arguments[1:], command_parser("live"))
+    else:
+        options = fill_from_environment(parser, arguments[1:])
+        options.command = arguments[0]
+    if arguments[0] == "connect" and not (
+        options.address or options.beast_in_port or options.avr_in_port
+    ):
+        parser.error("the following arguments are required: HOST:PORT")
+    if not getattr(options, "to", True):
+        parser.error("the following arguments are required: --to")
+    if getattr(options, "workers", None) and options.scheduler:
+        parser.error("--workers and --scheduler do not go together")
     lat, lon = getattr(options, "lat", None), getattr(options, "lon", None)
     if (lat is None) != (lon is None):
         parser.error("--lat and --lon go together")

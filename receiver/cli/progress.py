@@ -11,6 +11,10 @@ WIDTH = 24
 REDRAW_SECONDS = 0.1
 
 
+def bar_of(share: float | None) -> str:
+    return "" if share is None else f"[{'#' * round(WIDTH * share):.<{WIDTH}}] {share:4.0%}  "
+
+
 class ProgressBar:
     def __init__(self, source: Source, health: Health, *, shares_terminal: bool) -> None:
         self._source, self._health, self._shares_terminal = source, health, shares_terminal
@@ -24,9 +28,7 @@ class ProgressBar:
     def draw(self) -> None:
         if self._showing and time.monotonic() - self._drawn_at < REDRAW_SECONDS:
             return
-        share, bar = self._source.progress(), ""
-        if share is not None:
-            bar = f"[{'#' * round(WIDTH * share):.<{WIDTH}}] {share:4.0%}  "
+        bar = bar_of(self._source.progress())
         sys.stderr.write(
             f"{ERASE_LINE}{bar}{self._health.time:,.1f} s  {self._health.frames:,} frames"
         )

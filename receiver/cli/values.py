@@ -6,6 +6,8 @@ from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 
 from demod.frame import RATES
+from receiver.cli.extras import Connector
+from receiver.formats.aggregator import check_uuid
 from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY
 from receiver.system.address import Address
 
@@ -73,6 +75,26 @@ def address(text: str) -> Address:
         return Address.parse(text)
     except ValueError as error:
         raise ArgumentTypeError(str(error)) from None
+
+
+def ports(text: str) -> tuple[int, ...]:
+    return tuple(port(part) for part in text.split(","))
+
+
+def uuid(text: str) -> str:
+    try:
+        return check_uuid(text.strip())
+    except ValueError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def push(text: str) -> Connector:
+    where, *words = text.split(",")
+    uuids = [uuid(word.removeprefix("uuid=")) for word in words if word.startswith("uuid=")]
+    if len(words) != len(uuids) + words.count("reduced"):
+        raise ArgumentTypeError(f"expected HOST:PORT[,reduced][,uuid=U], not {text!r}")
+    feed = "reduced" if "reduced" in words else "beast"
+    return Connector((address(where),), feed, uuids[-1] if uuids else None)
 
 
 def device(text: str) -> str:

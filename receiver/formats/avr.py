@@ -3,13 +3,14 @@
 import re
 
 from receiver.formats.beast import dbfs_of
-from receiver.formats.ticks import ticks_of
+from receiver.formats.ticks import LABELS, ticks_of
 from receiver.stream import Reception
 
 HEARTBEAT = b"*0000;\n"
-# `%` is another mark for a timed line, and `<` has a level after the time.
+# `%` also marks a timed line, and `<` has a level after the time. Four digits are Mode A/C.
 _FRAME = re.compile(
-    r"(?:\*|[@%]([0-9a-f]{12})|<([0-9a-f]{12})([0-9a-f]{2}))([0-9a-f]{28}|[0-9a-f]{14})(?![0-9a-f])",
+    r"(?:\*|[@%]([0-9a-f]{12})|<([0-9a-f]{12})([0-9a-f]{2}))"
+    r"([0-9a-f]{28}|[0-9a-f]{14}|(?!0000)[0-7]{4}(?=;))(?![0-9a-f])",
     re.IGNORECASE,
 )
 
@@ -29,5 +30,6 @@ def parse(line: str) -> list[Reception]:
     for time, levelled_time, level, data in _FRAME.findall(line):
         rssi_dbfs = dbfs_of(int(level, 16)) if level else None
         ticks = int(time or levelled_time or "0", 16) or None
-        frames.append(Reception(bytes.fromhex(data), None, None, rssi_dbfs, None, ticks))
+        marks = LABELS.get(ticks, 0) if ticks else 0
+        frames.append(Reception(bytes.fromhex(data), None, None, rssi_dbfs, None, ticks, marks))
     return frames

@@ -2,9 +2,10 @@
 
 from datetime import datetime
 
-from decode import Message
+from decode import Message, decode_frame
 from decode.events.alerts import EMERGENCY_SQUAWKS
-from decode.message import details
+from decode.frames.header import flight_status_of
+from decode.message import INTENT_BDS
 
 HEARTBEAT = b"\r\n"
 _TYPE_BY_FORMAT = {4: 5, 20: 5, 5: 6, 21: 6, 0: 7, 16: 7, 11: 8}
@@ -30,21 +31,27 @@ def _local_time(unix: float) -> str:
 
 def _alert_and_ident(message: Message) -> tuple[bool | None, bool | None]:
     if message.df in (4, 5, 20, 21):
-        flight_status = int(message.hex[:2], 16) & 7
-        return flight_status in (2, 3, 4), flight_status in (4, 5)
-    status = details(message).get("surveillance_status")
-    return (None, None) if status is None else (status in (1, 2), status == 3)
+        return flight_status_of(bytes.fromhex(message.hex))
+    if _TYPE_BY_CODE.get(message.tc or 0) != 3:
+        return None, None
+    status = int(message.hex[9], 16) >> 1 & 3
+    return status in (1, 2), status == 3
 
 
 def encode(message: Message, now: float) -> bytes:
     """Empty for what the format has no line for, which includes the target state."""
     kind = _TYPE_BY_FORMAT.get(message.df) or _TYPE_BY_CODE.get(message.tc or 0)
+    timestamp = message.timestamp
     if kind is None or message.icao.startswith("~"):
         return b""
+    if message.doubtful:
+        return b""
+    if message.bds == INTENT_BDS:  # the rest of its record is the aircraft's, not the frame's
+        message = decode_frame(message.hex)
     alert, ident = _alert_and_ident(message)
     fields = (
         f"MSG,{kind},1,1,{message.icao.upper()},1",
-        _local_time(message.timestamp or now),
+        _local_time(timestamp or now),
         _local_time(now),
         f"{message.callsign:8}" if message.callsign else "",
         _number(message.altitude_ft),

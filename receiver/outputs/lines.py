@@ -7,7 +7,7 @@ import orjson
 
 from decode import Event, Message
 from decode.events.event import EVENT_KEYS
-from decode.message import RECORD_KEYS, TARGET_TYPE_CODE
+from decode.message import RECORD_KEYS, TARGET_TYPE_CODE, is_intent
 from receiver.outputs import text
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
@@ -16,7 +16,9 @@ from receiver.stream import Reception
 
 
 def _cell(value: Any) -> str:
-    """No cell needs quoting: text is our own words, hex, or a callsign of A-Z, 0-9 and space."""
+    """Text is our own words, hex, or a callsign of A-Z, 0-9 and space, so it holds no quote."""
+    if isinstance(value, str):
+        return f'"{value}"' if "," in value else value
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, list):
@@ -37,6 +39,8 @@ class Records(Output):
         shown: Iterable[Message | Event] = update.events if self.wants_events else update.messages
         if self._show == "targets":
             shown = (message for message in update.messages if message.tc == TARGET_TYPE_CODE)
+        elif self._show == "intent":
+            shown = (message for message in update.messages if is_intent(message))
         lines = [self._line(each) for each in shown]
         if self._header and (lines or self._style == "csv"):
             lines.insert(0, text.encode(self._header))

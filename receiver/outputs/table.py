@@ -48,9 +48,10 @@ class _Column(NamedTuple):
 
 _COLUMNS = (
     _Column("Callsign", lambda v: v["callsign"] or v["icao"], right=False, style="bold"),
-    _Column("ICAO", lambda v: v["icao"], right=False, style="dim", from_width=90),
+    _Column("ICAO", lambda v: v["icao"], right=False, style="dim", from_width=100),
     _Column("Alt ft", _altitude),
     _Column("Selected ft", _selected, right=False, style="cyan"),
+    _Column("Level in", lambda v: words.duration(v["level_off_s"]), style="cyan", from_width=80),
     _Column("Hdg", lambda v: words.degrees(v["heading_deg"]), style="cyan"),
     _Column("Baro", lambda v: v["baro"].removesuffix(" hPa")),
     _Column(
@@ -59,10 +60,10 @@ _COLUMNS = (
         right=False,
         style="green",
     ),
-    _Column("Kt", lambda v: _known(v["ground_speed_kt"], "{:.0f}"), from_width=110),
-    _Column("Layout", lambda v: v["layout"] or UNKNOWN, right=False, from_width=97),
-    _Column("Every", lambda v: _known(v["interval_s"], "{:.2f} s"), from_width=106),
-    _Column("dBFS", lambda v: _known(v["rssi_dbfs"], "{:.0f}"), from_width=70),
+    _Column("Kt", lambda v: _known(v["ground_speed_kt"], "{:.0f}"), from_width=120),
+    _Column("Layout", lambda v: v["layout"] or UNKNOWN, right=False, from_width=107),
+    _Column("Every", lambda v: _known(v["interval_s"], "{:.2f} s"), from_width=116),
+    _Column("dBFS", lambda v: _known(v["rssi_dbfs"], "{:.0f}"), from_width=88),
     _Column("Age", lambda v: f"{v['age_s']:.0f} s", from_width=64),
 )
 
@@ -95,7 +96,10 @@ def _health_line(facts: dict[str, str], width: int) -> str:
 def render(station: Station, width: int, height: int, address: str | None = None) -> Group:
     health = station.health
     with station.lock:
-        views = [aircraft_view(aircraft, station.sky.now) for aircraft in station.sky.listed()]
+        views = [
+            aircraft_view(aircraft, station.sky.now, station.layout)
+            for aircraft in station.listed()
+        ]
         latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
     notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]]

@@ -5,7 +5,7 @@ import sys
 from decode import Event, Message, bds62
 from decode.bds62.table import Row, bit_range
 from decode.explain import Explanation
-from decode.frame import me_field
+from decode.frames.header import me_field
 from decode.message import TARGET_TYPE_CODE
 from receiver.outputs import words
 from receiver.outputs.words import UNKNOWN
@@ -19,6 +19,7 @@ HEADERS = {
     "events": _WHO_HEADER + "  event",
     "all": _WHO_HEADER + "  format        level  contents",
 }
+HEADERS["intent"] = HEADERS["targets"]
 _PLAIN = str.maketrans({"→": ">", "°": " "})
 
 
@@ -40,7 +41,7 @@ def _target(message: Message, reading: str) -> str:
         *(words.selected_feet(message.selected_altitude_ft), words.altitude_source(message)),
         f"{words.degrees(message.selected_heading_deg)} {words.heading_type(message)}",
         *(words.baro(message), words.modes(message)),
-        words.LAYOUT_NAMES.get(message.layout or "", UNKNOWN),
+        words.carrier(message) or UNKNOWN,
     )
     return "  ! ".join([line, *_remarks(message, reading)])
 
@@ -58,18 +59,23 @@ def _labelled_target(message: Message) -> str:
 
 
 def _remarks(message: Message, reading: str) -> list[str]:
+    if message.tc != TARGET_TYPE_CODE:
+        return []
     return [*_alerts(message), *bds62.breaches(me_field(bytes.fromhex(message.hex)), reading)]
 
 
 def _alerts(message: Message) -> list[str]:
     alerts = ["TCAS resolution advisory"] if message.tcas_ra_active else []
-    if message.emergency not in (None, "none", "reserved"):
+    if message.advisory:
+        alerts = [f"TCAS resolution advisory: {message.advisory}"]
+    if message.emergency not in (None, "none"):
         alerts.append(f"emergency: {words.emergency(str(message.emergency))}")
     return alerts
 
 
 def _contents(message: Message) -> str:
     point = None if message.latitude is None else (message.latitude, message.longitude)
+    wind = None if message.wind_speed_kt is None else (message.wind_from_deg, message.wind_speed_kt)
     parts = {
         "{:,} ft": message.altitude_ft,
         "{0[0]:.5f}, {0[1]:.5f}": point,
@@ -78,7 +84,27 @@ def _contents(message: Message) -> str:
         "{:+,} ft/min": message.vertical_rate_fpm,
         "squawk {}": message.squawk,
         "Comm-B selected {:,} ft": message.selected_altitude_ft,
+        "FMS {:,} ft": message.fms_altitude_ft,
+        "baro {} hPa": message.baro_setting_hpa,
+        "modes {}": None if message.vnav is None else words.modes(message),
+        "GNSS {:,} ft": message.gnss_altitude_ft,
+        "IAS {} kt": message.ias_kt,
+        "TAS {} kt": message.tas_kt,
+        "Mach {:.3f}": message.mach,
+        "heading {:03.0f}°": message.magnetic_heading_deg,
+        "true heading {:03.0f}°": message.true_heading_deg,
+        "roll {:+.1f}°": message.roll_deg,
+        "turn {:+.2f}°/s": message.track_rate_dps,
+        "wind {0[0]:03.0f}° {0[1]:.0f} kt": wind,
+        "{:.0f} °C": message.temperature_c,
+        "category {}": message.category,
+        "version {}": message.adsb_version,
+        "NIC {}": message.nic,
+        "NACp {}": message.nac_p,
+        "SIL {}": message.sil,
         "on the ground": message.on_ground or None,
+        "by {}": words.ORIGIN_NAMES.get(message.origin or ""),
+        "! doubtful": message.doubtful or None,
     }
     said = [form.format(value) for form, value in parts.items() if value is not None]
     return "  ".join(said + _alerts(message)) or UNKNOWN
@@ -89,6 +115,8 @@ def target_line(message: Message, reading: str) -> str:
 
 
 def _kind(message: Message) -> str:
+    if message.bds:
+        return f"DF{message.df} {message.bds}"
     return f"DF{message.df}" + ("" if message.tc is None else f" TC{message.tc}")
 
 
@@ -118,7 +146,9 @@ def _rows(heading: str, rows: list[Row]) -> list[str]:
     lines = [form.format(heading, "field", "bits", "code", "meaning")]
     for row in rows:
         wide = len(row.bits) > 14
-        bits, code = (f"{row.code:0{len(row.bits) // 4}X}", "hex") if wide else (row.bits, row.code)
+        bits, code = (
+            (f"{row.code:0{(len(row.bits) + 3) // 4}X}", "hex") if wide else (row.bits, row.code)
+        )
         lines.append(
             form.format(bit_range(row.first, row.last), row.label, bits, code, row.meaning).rstrip()
         )
@@ -127,6 +157,6 @@ def _rows(heading: str, rows: list[Row]) -> list[str]:
 
 def explanation_lines(explanation: Explanation) -> list[str]:
     lines = _rows("bit", explanation.frame)
-    if explanation.target_state:
-        lines += _rows("ME bit", explanation.target_state)
+    if rows := explanation.target_state or explanation.message:
+        lines += _rows("ME bit" if rows[0].label == "Type code" else "MB bit", rows)
     return lines + [f"  ! {note}" for note in explanation.notes]

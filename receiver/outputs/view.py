@@ -2,50 +2,63 @@
 
 from typing import Any
 
-from decode import Event, TargetState
-from decode.aircraft import Aircraft
+from decode import Event, Message, TargetState
 from decode.cockpit import cockpit_altitude, dialled_altitude, dialled_heading
 from decode.events.alerts import EMERGENCY_SQUAWKS
-from decode.interval import REQUIRED_SECONDS, is_as_required
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
+from decode.tracking.profile import profile_of
 from receiver.outputs import words
 from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
 
-_AS_THEY_ARE = (
-    *("callsign", "latitude", "longitude", "ground_speed_kt", "track_deg"),
-    *("vertical_rate_fpm", "squawk", "on_ground"),
-)
-_NO_TARGET = TargetState()
+ADVISORY_SECONDS = 10.0
+_NO_INTENT = TargetState()
 
 
 def _alert(aircraft: Aircraft, now: float) -> str | None:
-    if aircraft.get("tcas_ra_active", now) and aircraft.age("tcas_ra_active", now) < 10:
+    if aircraft.tcas_ra_active.within(ADVISORY_SECONDS, now):
         return "TCAS RA"
-    declared = aircraft.get("emergency", now) not in (None, "none", "reserved")
-    return "EMERG" if declared or aircraft.get("squawk", now) in EMERGENCY_SQUAWKS else None
+    declared = aircraft.emergency.get(now) not in (None, "none")
+    return "EMERG" if declared or aircraft.squawk.get(now) in EMERGENCY_SQUAWKS else None
 
 
-def aircraft_view(aircraft: Aircraft, now: float) -> dict[str, Any]:
-    target = aircraft.target(now) or _NO_TARGET
-    selected, heading = target.selected_altitude_ft, target.selected_heading_deg
-    interval, notes = aircraft.interval_seconds(), aircraft.notes(now)
+def _intent_view(intent: Message | None) -> dict[str, Any]:
+    state = intent or _NO_INTENT
+    selected, heading = state.selected_altitude_ft, state.selected_heading_deg
+    return {
+        "selected_ft": None if selected is None else dialled_altitude(selected),
+        "selected_by": "Comm-B" if intent and intent.bds else words.altitude_source(state),
+        "heading_deg": None if heading is None else dialled_heading(heading),
+        "heading_by": words.heading_type(state),
+        "baro": words.baro(state),
+        "baro_hpa": state.baro_setting_hpa,
+        "modes": words.modes(state),
+        "tcas": state.tcas_operational,
+        "layout": intent and words.carrier(intent),
+    }
+
+
+def aircraft_view(aircraft: Aircraft, now: float, layout: str) -> dict[str, Any]:
+    intent, point = aircraft.intent(now), aircraft.position.get(now)
+    interval, notes = aircraft.target_meter.seconds(), aircraft.notes(now, layout)
     if interval is not None and not is_as_required(interval):
         notes.append(
             "Sent every {:.2f} s, not every {} to {} s".format(interval, *REQUIRED_SECONDS)
         )
-    by_comm_b = target is not _NO_TARGET and target.layout is None
-    return {key: aircraft.get(key, now) for key in _AS_THEY_ARE} | {
+    profile = profile_of(aircraft, intent, now) if intent else None
+    return _intent_view(intent) | {
         "icao": aircraft.icao,
-        "altitude_ft": cockpit_altitude(aircraft.get("altitude_ft", now), target),
-        "selected_ft": None if selected is None else dialled_altitude(selected),
-        "selected_by": "Comm-B" if by_comm_b else words.altitude_source(target),
-        "heading_deg": None if heading is None else dialled_heading(heading),
-        "heading_by": words.heading_type(target),
-        "baro": words.baro(target),
-        "baro_hpa": target.baro_setting_hpa,
-        "modes": words.modes(target),
-        "tcas": target.tcas_operational,
-        "layout": "Comm-B" if by_comm_b else words.LAYOUT_NAMES.get(target.layout or ""),
+        "callsign": aircraft.callsign.get(now),
+        "latitude": point and point[0],
+        "longitude": point and point[1],
+        "altitude_ft": cockpit_altitude(aircraft.altitude_ft.get(now), intent),
+        "ground_speed_kt": aircraft.ground_speed_kt.get(now),
+        "track_deg": aircraft.track_deg.get(now),
+        "vertical_rate_fpm": aircraft.vertical_rate_fpm(now),
+        "level_off_s": profile.level_off_seconds() if profile else None,
+        "squawk": aircraft.squawk.get(now),
+        "on_ground": aircraft.on_ground.get(now),
         "interval_s": interval,
         "notes": notes,
         "alert": _alert(aircraft, now),

@@ -2,11 +2,12 @@
 
 from datetime import UTC, datetime
 
-from decode import Event, TargetState
+from decode import Event, Message, TargetState
 from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
 
 UNKNOWN = "-"
 LAYOUT_NAMES = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
+ORIGIN_NAMES = {"mlat": "MLAT", "tisb": "TIS-B", "adsr": "ADS-R"}
 ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
 _SOURCES = {"mcp": "MCP", "fms": "FMS", "holding": "HLD"}
 _ANGLES = {"heading": "HDG", "track": "TRK", "course": "CRS"}
@@ -28,6 +29,8 @@ _EMERGENCIES = {
     "nordo": "no communications",
     "unlawful": "unlawful interference",
     "downed": "downed aircraft",
+    "lost_link": "lost link",
+    "reserved": "reserved code",
 }
 
 
@@ -67,6 +70,15 @@ def modes(state: TargetState) -> str:
     return UNKNOWN if engaged is None else " ".join(_MODES[mode] for mode in engaged) or "off"
 
 
+def carrier(intent: Message) -> str | None:
+    """The layout of a target state, or that it came by Comm-B."""
+    return "Comm-B" if intent.bds else LAYOUT_NAMES.get(intent.layout or "")
+
+
+def duration(seconds: float | None) -> str:
+    return UNKNOWN if seconds is None else "{}:{:02}".format(*divmod(round(seconds), 60))
+
+
 def emergency(kind: str) -> str:
     return _EMERGENCIES.get(kind, kind)
 
@@ -80,12 +92,16 @@ def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str
 
 
 def sentence(event: Event) -> str:
-    before, after = event.before, event.after
+    before, after = map(event.to_record().__getitem__, ("from", "to"))
     match event.event:
         case "altitude_selected":
             return f"selected {selected_feet(after)}, was {selected_feet(before)}"
         case "heading_selected":
             return f"selected heading {degrees(after)}, was {degrees(before)}"
+        case "heading_on":
+            return f"selected heading {degrees(after)}, had none"
+        case "heading_off":
+            return f"no selected heading, was {degrees(before)}"
         case "baro_set":
             now, was = (baro(TargetState(baro_setting_hpa=hpa)) for hpa in (after, before))
             return f"set baro {now}, was {was}"

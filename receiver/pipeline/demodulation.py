@@ -9,7 +9,7 @@ from demod.frame import Frame
 from receiver.errors import ReceiverError
 from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.health import Health
-from receiver.stream import Batch, Block, Reception
+from receiver.stream import VOUCHED, Batch, Block, Reception
 from receiver.system.cores import usable_cores
 
 if TYPE_CHECKING:
@@ -22,7 +22,8 @@ PIECES_AHEAD = 2  # for each thread
 
 def _reception(frame: Frame, epoch: float | None) -> Reception:
     timestamp = None if epoch is None else round(epoch + frame.time, 6)
-    return Reception(frame.data, frame.time, timestamp, frame.rssi_dbfs, frame.corrected_bits)
+    time, data, rssi_dbfs, corrected_bits = frame
+    return Reception(data, time, timestamp, rssi_dbfs, corrected_bits, None, VOUCHED)
 
 
 class _Demodulation:
@@ -46,6 +47,7 @@ class _Demodulation:
             yield from self.finish()
         self._cutter = self._cutter or Cutter(block.rate, block.time)
         self._last = block
+        self._health.samples += len(block.values) // 2
         pieces = self._cutter.cut(block.values, self._threads if block.urgent else 1)
         self._submit(pieces, block)
         yield from self._collect(0 if block.urgent else PIECES_AHEAD * self._threads)

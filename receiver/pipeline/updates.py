@@ -1,19 +1,33 @@
 """Run a source through the demodulator and a station."""
 
 import contextlib
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterator
 
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.station import Station, Update
-from receiver.stream import Source
+from receiver.stream import Batch, Source
+
+Beside = Callable[[Batch], Batch]  # what came from elsewhere while the source gave this batch
 
 
-def updates(
-    source: Source, station: Station, *, messages: bool, events: bool
-) -> Generator[Update, None, None]:
+def batches_of(source: Source, station: Station) -> Generator[Batch, None, None]:
     with (
         contextlib.closing(source.read()) as items,
         contextlib.closing(demodulated(items, station.health)) as batches,
     ):
-        for batch in batches:
+        yield from batches
+
+
+def _with(batches: Iterator[Batch], beside: Beside) -> Iterator[Batch]:
+    for batch in batches:
+        yield batch
+        if (more := beside(batch)).frames:
+            yield more
+
+
+def updates(
+    source: Source, station: Station, *, messages: bool, events: bool, beside: Beside | None = None
+) -> Generator[Update, None, None]:
+    with contextlib.closing(batches_of(source, station)) as batches:
+        for batch in _with(batches, beside) if beside else batches:
             yield station.take(batch, messages=messages, events=events)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from decode.position import Point
+from decode.earth import Point
 
 STANDARD_HPA = 1013.25
 TURN_DEG_A_SECOND = 3.0

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from decode.position import distance_nm
+from decode.earth import distance_nm
 from receiver.simulator.flight import Flight
 from receiver.simulator.radio import Burst, Radio, draw_curve, mode_ac_pulses, mode_s_pulses
 from receiver.simulator.traffic import ANTENNA, Sent, Traffic

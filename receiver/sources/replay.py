@@ -1,20 +1,19 @@
 """Files, one after another, as one source."""
 
-import contextlib
 import logging
 import os
 
 from receiver.errors import ReceiverError, cause_of
 from receiver.pipeline.health import Health
-from receiver.sources.files.overrides import SAMPLE_FORMATS, TEXT_FORMATS, Overrides
+from receiver.sources.clock.log_clock import LogClock
+from receiver.sources.clock.timeline import Timeline
+from receiver.sources.files import zips
+from receiver.sources.files.overrides import TEXT_FORMATS, Overrides
 from receiver.sources.files.reader import STANDARD_INPUT, Reader, open_reader
 from receiver.sources.logs import framelog
-from receiver.sources.logs.times import LogClock
-from receiver.sources.samples import sigmf, wav
+from receiver.sources.samples import containers
 from receiver.sources.samples.diagnosis import Diagnosis
-from receiver.sources.samples.playback import Playback
-from receiver.sources.samples.recording import Recording, hints_in_name
-from receiver.stream import Items, Source
+from receiver.stream import Batch, Items, Source
 
 log = logging.getLogger(__name__)
 
@@ -25,34 +24,31 @@ def _is_plainly_a_log(head: bytes) -> bool:
     return framelog.is_beast(head) or framelog.has_frame_line(head)
 
 
-def _kind_of(path: str, reader: Reader, stated: str | None) -> str:
-    """Options come first, then the header, then the name, then the contents."""
+def _kind_of_log(name: str, reader: Reader, stated: str | None) -> str | None:
+    """None for samples. Options come first, then a header, then the contents, then the name."""
     head = reader.peek(HEAD_BYTES, _is_plainly_a_log if reader.is_pipe else None)
     if not head:
         raise ReceiverError("it is empty")
-    if stated and stated not in SAMPLE_FORMATS:
-        return "text" if stated in TEXT_FORMATS else stated
-    if wav.is_wav(head):
-        return "wav"
-    if sigmf.is_archive(head):
-        return "sigmf"
-    if stated or hints_in_name(path).sample_type:
-        return "samples"
+    if stated:
+        return "text" if stated in TEXT_FORMATS else stated if stated == "beast" else None
+    if containers.has_header(head) or containers.is_named_for_samples(name):
+        return None
     if framelog.is_beast(head):
         return "beast"
-    return "text" if framelog.has_frame_line(head) or framelog.is_text(head) else "samples"
+    return "text" if framelog.has_frame_line(head) or framelog.is_text(head) else None
 
 
 class Replay(Source):
     """A file that fails is reported, and the ones after it still play."""
 
-    def __init__(self, paths: list[str], health: Health, overrides: Overrides) -> None:
+    def __init__(
+        self, paths: list[str], health: Health, overrides: Overrides, origin: float | None = None
+    ) -> None:
         super().__init__()
         self._paths, self._health, self._overrides = paths, health, overrides
-        self._diagnosis = Diagnosis(health)
+        self._diagnosis, self._timeline = Diagnosis(health), Timeline(origin)
         self._done = 0
         self._reader: Reader | None = None
-        self._time = 0.0
 
     def progress(self) -> float | None:
         share = self._reader.progress() if self._reader else None
@@ -65,49 +61,69 @@ class Replay(Source):
         failure = None
         for done, path in enumerate(self._paths):
             self._done = done
-            name = "standard input" if path == STANDARD_INPUT else path
-            self._health.source = os.path.basename(name)
             try:
-                yield from self._play(path, name)
-            except (OSError, ReceiverError) as error:
+                yield from self.play(path)
+            except ReceiverError as error:
                 if failure:
                     log.error("%s", failure)
-                failure = ReceiverError(
-                    f"{name}: {cause_of(error) if isinstance(error, OSError) else error}"
-                )
+                failure = error
         if failure:
             raise failure
 
-    def _play(self, path: str, name: str) -> Items:
-        if sigmf.is_pair(path):
-            yield from self._play_samples(name, sigmf.open_pair(path))
-            return
-        with open_reader(path) as reader:
-            kind = _kind_of(path, reader, self._overrides.format)
-            if kind in ("text", "beast"):
-                yield from self._play_log(name, reader, kind == "beast")
-            elif kind != "sigmf":
-                recording = wav.open_wav(reader) if kind == "wav" else Recording(None, reader)
-                yield from self._play_samples(name, contextlib.nullcontext(recording))
-            elif reader.is_pipe or path == STANDARD_INPUT:
-                raise ReceiverError("a SigMF archive cannot be piped in: give its file name")
-            else:
-                yield from self._play_samples(name, sigmf.open_archive(path))
-
-    def _play_log(self, name: str, reader: Reader, is_binary: bool) -> Items:
-        self._reader, clock = reader, LogClock(self._time)
+    def play(self, path: str) -> Items:
+        """One file, on from those before it. Raises ReceiverError with its name."""
+        name = "standard input" if path == STANDARD_INPUT else path
+        self._health.source = os.path.basename(name)
         try:
-            yield from framelog.play_log(name, reader, is_binary, clock, self._health)
-        finally:
-            self._time = clock.end
+            yield from self._play_path(path, name)
+        except (OSError, ReceiverError) as error:
+            cause = cause_of(error) if isinstance(error, OSError) else error
+            raise ReceiverError(f"{name}: {cause}") from None
 
-    def _play_samples(
-        self, name: str, opened: contextlib.AbstractContextManager[Recording]
-    ) -> Items:
+    def _play_path(self, path: str, name: str) -> Items:
+        members = zips.members_of(path)
+        if opened := containers.open_in_parts(path, members):
+            yield from self._play_samples(name, opened)
+        elif members:
+            yield from self._play_members(path, members)
+        else:
+            with open_reader(path) as reader:
+                yield from self._play_reader(reader, name, path)
+
+    def _play_members(self, path: str, members: list[zips.Member]) -> Items:
+        """A note that lies beside the logs is no fault, but a damaged log is."""
+        failure, has_played = None, False
+        for member in members:
+            is_playing = False
+            try:
+                with zips.open_member(path, member) as reader:
+                    for item in self._play_reader(reader, f"{path}/{member.name}", None):
+                        is_playing |= not isinstance(item, Batch) or bool(item.frames)
+                        yield item
+            except ReceiverError as error:
+                if is_playing or len(members) == 1 or "zip" in str(error):
+                    failure = ReceiverError(f"{member.name}: {error}")
+                else:
+                    log.warning("%s/%s: %s", path, member.name, error)
+            has_played |= is_playing
+        if failure or not has_played:
+            raise failure or ReceiverError("nothing in the zip can be played")
+
+    def _play_reader(self, reader: Reader, name: str, path: str | None) -> Items:
+        if kind := _kind_of_log(name, reader, self._overrides.format):
+            self._reader, clock = reader, LogClock(name, self._timeline, self._overrides.clock)
+            yield from framelog.play_log(name, reader, kind == "beast", clock, self._health)
+        else:
+            opened = containers.open_samples(reader, name, path, self._overrides.format)
+            yield from self._play_samples(name, opened)
+
+    def _play_samples(self, name: str, opened: "containers.Opened") -> Items:
+        from receiver.sources.samples.playback import Playback
+
         with opened as recording:
             self._reader = recording.data
-            playback = Playback(name, recording, self._overrides, self._time)
+            playback = Playback(name, recording, self._overrides, self._timeline.end)
             try:
                 yield from playback.blocks(self._diagnosis)
             finally:
-                self._time = playback.end
+                self._timeline.skip_to(playback.end)

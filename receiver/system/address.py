@@ -5,6 +5,8 @@ import socket
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from receiver.errors import ReceiverError, cause_of
+
 CONNECT_SECONDS = 3.0
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 0.1, 2.0
 
@@ -37,3 +39,13 @@ def back_off() -> Iterator[float]:
     while True:
         yield seconds
         seconds = min(2 * seconds, LONGEST_RETRY_SECONDS)
+
+
+def cannot_listen(address: Address, error: Exception, option: str) -> ReceiverError:
+    cause = cause_of(error) if isinstance(error, OSError) else "not an address"
+    remedy = (
+        f"Stop what is using it, or choose another with {option}"
+        if "in use" in cause
+        else "Check --bind and the port"
+    )
+    return ReceiverError(f"cannot listen on {address}: {cause}. {remedy}")

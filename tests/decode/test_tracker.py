@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from decode import FrameError, Monitor, Tracker, decode_frame
 from decode.explain import explain
 from decode.frame import seal, squitter
-from decode.interval import IntervalMeter
 from decode.recent import MOST_AIRCRAFT
 from decode.tracker import sky_of
+from decode.tracking.interval import IntervalMeter
 from receiver.simulator import transponder
 from tests.support.frames import DO260B, IDENTITY, flight, introduction
 

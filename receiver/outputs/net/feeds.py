@@ -1,18 +1,21 @@
 """Feeds: the same bytes to every client, whether it called us or we called it."""
 
 import asyncio
+import itertools
 import logging
 import socket
+import threading
 import time
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from collections.abc import Sequence
+from typing import cast
 
 from receiver.errors import cause_of
-from receiver.formats import avr, beast, sbs
+from receiver.formats.aggregator import LONGEST_REQUEST
 from receiver.outputs.net.loop import NetworkThread, address_of
+from receiver.outputs.net.protocols import FeedProtocol
 from receiver.outputs.output import Output
-from receiver.pipeline.health import Occasional
-from receiver.pipeline.station import Station, Update
+from receiver.pipeline.health import Health, Occasional
+from receiver.pipeline.station import Update
 from receiver.system.address import CONNECT_SECONDS, Address, back_off
 
 log = logging.getLogger(__name__)
@@ -22,38 +25,26 @@ BACKLOG_BYTES = 512 << 10  # of one client, on top of the kernel's buffer
 KERNEL_BUFFER_BYTES = 128 << 10
 HEARTBEAT_SECONDS = 10.0
 FLUSH_SECONDS = 0.3
-
-
-def _sbs_lines(update: Update, station: Station) -> bytes:
-    now = time.time()
-    return b"".join(sbs.encode(m, now) for m in update.messages if station.sky.find(m.icao))
-
-
-class FeedFormat(NamedTuple):
-    name: str
-    encode: Callable[[Update, Station], bytes]
-    heartbeat: bytes
-    wants_messages: bool = False
-
-
-FEED_FORMATS = {
-    "beast": FeedFormat(
-        "Beast", lambda u, _: b"".join(map(beast.encode, u.frames)), beast.HEARTBEAT
-    ),
-    "avr": FeedFormat("AVR", lambda u, _: b"".join(map(avr.plain, u.frames)), avr.HEARTBEAT),
-    "sbs": FeedFormat("SBS", _sbs_lines, sbs.HEARTBEAT, wants_messages=True),
-}
+LISTEN_SECONDS = 0.05  # between readings of what a client says, which bounds what it can cost
 
 
 class _Client(asyncio.Protocol):
-    """Whatever a client sends is ignored."""
-
     def __init__(self, feed: "Feed") -> None:
         self._feed = feed
+        self._unanswered = b""
         self.gone = asyncio.Event()
 
+    def data_received(self, data: bytes) -> None:
+        said = self._unanswered + data[-4096:]
+        answer = self._feed.protocol.answer(said)
+        self._unanswered = b"" if answer else said[-LONGEST_REQUEST:]
+        if answer:
+            self._feed.send_to(self._transport, answer)
+        self._transport.pause_reading()
+        asyncio.get_running_loop().call_later(LISTEN_SECONDS, self._transport.resume_reading)
+
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
-        self._transport = cast(asyncio.WriteTransport, transport)
+        self._transport = cast(asyncio.Transport, transport)
         self._feed.admit(self._transport)
 
     def eof_received(self) -> bool:
@@ -66,28 +57,31 @@ class _Client(asyncio.Protocol):
 
 class Feed(Output):
     def __init__(
-        self, label: str, form: FeedFormat, network: NetworkThread, station: Station
+        self, label: str, protocol: FeedProtocol, network: NetworkThread, health: Health
     ) -> None:
-        self.wants_messages = form.wants_messages
-        self._label, self._form, self._network, self._station = label, form, network, station
+        self.protocol, self.wants_messages = protocol, protocol.wants_messages
+        self._label, self._network, self._health = label, network, health
         self._clients: set[asyncio.WriteTransport] = set()
         self._tasks: list[asyncio.Task[None]] = []
-        self._server: asyncio.Server | None = None
+        self._servers: list[asyncio.Server] = []
         self._last_sent = time.monotonic()
         self._warning = Occasional()
-        station.health.clients[label] = 0
+        health.clients.setdefault(label, 0)
         network.run(self._start())
 
-    def serve(self, address: Address) -> None:
-        self._server = self._network.listen(lambda: _Client(self), address, f"--{self._label}-port")
-        log.info("Serving %s on %s", self._form.name, address_of(self._server))
+    def serve(self, address: Address, option: str) -> None:
+        server = self._network.listen(lambda: _Client(self), address, option)
+        self._servers.append(server)
+        log.info("Serving %s on %s", self.protocol.name, address_of(server))
 
-    def push(self, addresses: list[Address]) -> None:
-        """Returns once each has been tried, so that a replay does not begin without them."""
-        self._network.run(self._start_pushing(addresses))
+    def push(self, addresses: Sequence[Address], *, quietly: bool) -> threading.Event:
+        """To the first of these that answers. The event is set once one has been tried."""
+        tried = threading.Event()
+        self._network.run(self._start_pushing(addresses, tried, quietly))
+        return tried
 
     def write(self, update: Update) -> None:
-        if self._clients and (data := self._form.encode(update, self._station)):
+        if self._clients and (data := self.protocol.encode(update)):
             self._network.run(self._send(data))
 
     def close(self) -> None:
@@ -101,16 +95,23 @@ class Feed(Output):
             socket.SOL_SOCKET, socket.SO_SNDBUF, KERNEL_BUFFER_BYTES
         )
         self._clients.add(transport)
-        self._station.health.clients[self._label] = len(self._clients)
+        self._health.clients[self._label] += 1
+        self.send_to(transport, self.protocol.greeting)
 
     def forget(self, transport: asyncio.WriteTransport) -> None:
+        self._health.clients[self._label] -= transport in self._clients
         self._clients.discard(transport)
-        self._station.health.clients[self._label] = len(self._clients)
+
+    def send_to(self, transport: asyncio.WriteTransport, data: bytes) -> None:
+        if transport.get_write_buffer_size() > BACKLOG_BYTES:
+            self._drop(transport, "it stopped reading")
+        elif not transport.is_closing():
+            transport.write(data)
 
     def _drop(self, transport: asyncio.WriteTransport, reason: str) -> None:
-        self._station.health.dropped_clients += 1
+        self._health.dropped_clients += 1
         if self._warning.is_due():
-            log.warning("Dropped a %s client: %s.", self._form.name, reason)
+            log.warning("Dropped a %s client: %s.", self.protocol.name, reason)
         self.forget(transport)
         transport.abort()
 
@@ -120,26 +121,24 @@ class Feed(Output):
     async def _send(self, data: bytes) -> None:
         self._last_sent = time.monotonic()
         for transport in list(self._clients):
-            if transport.get_write_buffer_size() > BACKLOG_BYTES:
-                self._drop(transport, "it stopped reading")
-            elif not transport.is_closing():
-                transport.write(data)
+            self.send_to(transport, data)
 
     async def _beat(self) -> None:
         while True:
             await asyncio.sleep(self._last_sent + HEARTBEAT_SECONDS - time.monotonic())
             if time.monotonic() - self._last_sent >= HEARTBEAT_SECONDS:
-                await self._send(self._form.heartbeat)
+                await self._send(self.protocol.heartbeat)
 
-    async def _start_pushing(self, addresses: list[Address]) -> None:
-        tried = {address: asyncio.Event() for address in addresses}
-        self._tasks += [asyncio.create_task(self._keep_pushing(*each)) for each in tried.items()]
-        for event in tried.values():
-            await event.wait()
+    async def _start_pushing(
+        self, addresses: Sequence[Address], tried: threading.Event, quietly: bool
+    ) -> None:
+        self._tasks.append(asyncio.create_task(self._keep_pushing(addresses, tried, quietly)))
 
-    async def _keep_pushing(self, address: Address, tried: asyncio.Event) -> None:
+    async def _keep_pushing(
+        self, addresses: Sequence[Address], tried: threading.Event, quietly: bool
+    ) -> None:
         loop, waits, warning = asyncio.get_running_loop(), back_off(), Occasional(600)
-        while True:
+        for address in itertools.cycle(addresses):
             try:
                 connecting = loop.create_connection(lambda: _Pusher(self), *address)
                 _, client = await asyncio.wait_for(connecting, CONNECT_SECONDS)
@@ -151,15 +150,15 @@ class Feed(Output):
             except OSError as error:
                 tried.set()
                 cause = cause_of(error)
-            if warning.is_due():
+            if not quietly and warning.is_due():
                 log.warning("Cannot push to %s: %s. Trying again.", address, cause)
             await asyncio.sleep(next(waits))
 
     async def _close(self) -> None:
         for task in self._tasks:
             task.cancel()
-        if self._server:
-            self._server.close()
+        for server in self._servers:
+            server.close()
         deadline = time.monotonic() + FLUSH_SECONDS
         for transport in list(self._clients):
             transport.close()

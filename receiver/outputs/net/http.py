@@ -11,13 +11,14 @@ from typing import cast
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-from receiver.outputs.aircraft_json import MOST_LOAD, aircraft_json, receiver_json
+from receiver.outputs.documents.catalogue import MOST_LOAD, Documents
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.net.metrics import Metrics
 from receiver.outputs.output import Output
 from receiver.outputs.web.page_data import PageData
 from receiver.pipeline.station import Station, Update
 from receiver.system.address import Address
+from receiver.system.optional import has_extra, how_to_install
 
 log = logging.getLogger(__name__)
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
@@ -59,7 +60,10 @@ class _Refusal(asyncio.Protocol):
 class HttpServer(Output):
     wants_messages = wants_events = True
 
-    def __init__(self, address: Address, network: NetworkThread, station: Station) -> None:
+    def __init__(
+        self, address: Address, network: NetworkThread, station: Station, documents: Documents
+    ) -> None:
+        self._documents, self._one_map = documents, asyncio.Lock()
         self._network, self._station, self._page = network, station, PageData(station)
         self._last_request: dict[web.RequestHandler, float] = {}
         self._runner = network.run(self._start())
@@ -68,6 +72,8 @@ class HttpServer(Output):
         everywhere = bound.host in ("0.0.0.0", "::")
         self.url = f"http://{bound._replace(host='localhost') if everywhere else bound}/"
         log.info("Serving the page at %s", self.url)
+        if not has_extra("map"):
+            log.info("The page has no coasts or airports. %s", how_to_install("map"))
 
     def write(self, update: Update) -> None:
         self._page.remember(update)
@@ -77,11 +83,13 @@ class HttpServer(Output):
 
     def _routes(self) -> dict[str, Handler]:
         routes = {
-            "/data/aircraft.json": _serve(lambda: aircraft_json(self._station), JSON),
-            "/data/receiver.json": _serve(lambda: receiver_json(self._station), JSON),
+            **{
+                f"/data/{name}": _serve(make, JSON) for name, make in self._documents.makers.items()
+            },
             "/metrics": _serve(Metrics(self._station), CONTENT_TYPE_PLAIN_0_0_4),
             "/page/state": _serve(self._page.state, JSON),
             "/page/aircraft/{icao}": self._aircraft,
+            "/page/map": self._map,
         }
         for file in (resources.files("receiver.outputs.web") / "static").iterdir():
             if content_type := _TYPES.get(file.name.rpartition(".")[2]):
@@ -91,6 +99,16 @@ class HttpServer(Output):
 
     async def _aircraft(self, request: web.Request) -> web.Response:
         return _response(self._page.aircraft(request.match_info["icao"]), JSON)
+
+    async def _map(self, request: web.Request) -> web.Response:
+        from receiver.outputs.web.geography import Box, map_json
+
+        try:
+            box = Box.parse(request.query.get("box", ""))
+        except ValueError as error:
+            raise web.HTTPBadRequest(text=str(error)) from None
+        async with self._one_map:  # on a thread, so that the feeds do not wait for it
+            return _response(await asyncio.to_thread(map_json, box), JSON)
 
     async def _start(self) -> web.AppRunner:
         @web.middleware

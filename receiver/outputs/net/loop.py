@@ -5,8 +5,7 @@ import threading
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-from receiver.errors import ReceiverError, cause_of
-from receiver.system.address import Address
+from receiver.system.address import Address, cannot_listen
 
 Result = TypeVar("Result")
 
@@ -30,13 +29,7 @@ class NetworkThread:
         try:
             return self.run(start())
         except (OSError, UnicodeError) as error:
-            cause = cause_of(error) if isinstance(error, OSError) else "not an address"
-            remedy = (
-                f"Stop what is using it, or choose another with {option}"
-                if "in use" in cause
-                else "Check --bind and the port"
-            )
-            raise ReceiverError(f"cannot listen on {address}: {cause}. {remedy}") from None
+            raise cannot_listen(address, error, option) from None
 
     def close(self) -> None:
         self.run(_cancel_the_rest())

@@ -36,7 +36,7 @@ class _Health(Collector):
     def collect(self) -> Iterator[Metric]:
         station, health = self._station, self._station.health
         with station.lock:
-            by_format, aircraft = sorted(health.by_format.items()), len(station.sky.listed())
+            by_format, aircraft = sorted(health.by_format.items()), len(station.listed())
         frames = CounterMetricFamily(PREFIX + "frames", "Frames by downlink format", labels=["df"])
         for df, count in by_format:
             frames.add_metric([str(df)], count)

@@ -1,117 +1,127 @@
 """What the page fetches. It is the page's own, and no promise to other programs."""
 
-import math
-from array import array
-from collections import deque
 from typing import Any
 
 import orjson
 
-from decode import Event
-from decode.aircraft import KEPT_SECONDS, Aircraft
 from decode.cockpit import cockpit_altitude, dialled_altitude
+from decode.earth import distance_nm
 from decode.explain import explain
 from decode.recent import Recent
+from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
+from decode.tracking.course import turn_to_selection_deg
+from decode.tracking.outlook import LONGEST_SECONDS, path_of
 from receiver.outputs.view import aircraft_view, event_view, health_view
+from receiver.outputs.web.aloft import Aloft
+from receiver.outputs.web.history import COLUMNS, STEP_SECONDS, History
 from receiver.pipeline.station import Station, Update
 
-STEP_SECONDS = 3.0
-MOST_POINTS = 400  # twenty minutes
-MOST_EVENTS = 20
-TRAIL_POINTS, TRAIL_STRIDE = 10, 5
-COLUMNS = ("time", "altitude", "selected", "latitude", "longitude")
+AHEAD = [0.0, 10.0, 20.0, 30.0, 45.0, 60.0, 90.0, LONGEST_SECONDS]
+CHART_AHEAD = [5.0 * step for step in range(round(LONGEST_SECONDS / 5) + 1)]
+RECENT_EVENT_SECONDS = 600.0
 
 
-class _History:
-    """Rows of COLUMNS, packed so that thousands of aircraft stay small. NaN is unknown."""
-
-    def __init__(self) -> None:
-        self.events: deque[Event] = deque(maxlen=MOST_EVENTS)
-        self.last = -math.inf
-        self._values = array("d")
-
-    def add(self, aircraft: Aircraft, now: float) -> None:
-        target, altitude = aircraft.target(now), aircraft.get("altitude_ft", now)
-        selected = target.selected_altitude_ft if target else None
-        point = aircraft.get("latitude", now), aircraft.get("longitude", now)
-        row = (
-            now,
-            cockpit_altitude(altitude, target),
-            None if selected is None else dialled_altitude(selected),
-            *point,
-        )
-        self._values.extend(math.nan if value is None else value for value in row)
-        del self._values[: -MOST_POINTS * len(COLUMNS)]
-        self.last = now
-
-    def column(self, name: str, rows: slice = slice(None)) -> list[float | None]:
-        values = self._values[COLUMNS.index(name) :: len(COLUMNS)][rows]
-        return [None if math.isnan(value) else value for value in values]
-
-    def trail(self) -> list[tuple[float, float]]:
-        latest_first = slice(None, -TRAIL_POINTS * TRAIL_STRIDE, -TRAIL_STRIDE)
-        points = zip(
-            self.column("latitude", latest_first),
-            self.column("longitude", latest_first),
-            strict=True,
-        )
-        return [
-            (round(lat, 3), round(lon, 3))
-            for lat, lon in points
-            if lat is not None and lon is not None
-        ]
+def _outlook(aircraft: Aircraft, now: float, level_off_s: float | None) -> dict[str, Any]:
+    levels_off = level_off_s is not None and level_off_s <= LONGEST_SECONDS
+    ahead = sorted({*AHEAD, level_off_s or 0.0}) if levels_off else AHEAD
+    path = [(each.latitude, each.longitude) for each in path_of(aircraft, now, ahead)]
+    if path[0][0] is None:
+        return {"path": [], "level_off_at": None}
+    return {
+        "path": path,
+        "level_off_at": path[ahead.index(level_off_s or 0.0)] if levels_off else None,
+    }
 
 
 class PageData:
     def __init__(self, station: Station) -> None:
-        self._station = station
-        self._histories: Recent[str, _History] = Recent(KEPT_SECONDS)
+        self._station, self._breaks = station, 0
+        self._histories: Recent[str, History] = Recent(KEPT_SECONDS)
+        self._aloft = Aloft()
 
     def remember(self, update: Update) -> None:
         sky = self._station.sky
         with self._station.lock:
+            if self._breaks != self._station.health.breaks:
+                self._breaks, self._histories = self._station.health.breaks, Recent(KEPT_SECONDS)
             for icao in {message.icao for message in update.messages}:
-                history = self._histories.get(icao, sky.now) or _History()
+                history = self._histories.get(icao, sky.now) or History()
                 if sky.now - history.last >= STEP_SECONDS and (aircraft := sky.find(icao)):
                     history.add(aircraft, sky.now)
+                    self._aloft.add(aircraft, sky.now)
                     self._histories.put(icao, history, sky.now)
             for event in update.events:
                 if known := self._histories.get(event.icao, sky.now):
                     known.events.append(event)
 
     def state(self) -> bytes:
-        station, now = self._station, self._station.sky.now
+        station = self._station
         with station.lock:
-            aircraft = [
-                aircraft_view(each, now) | {"trail": self._history(each.icao).trail()}
-                for each in station.sky.listed()
-            ]
+            now = station.sky.now
             state = {
                 "state": station.health.state,
                 "source": station.health.source,
-                "antenna": station.antenna,
+                "antenna": station.settings.shown_antenna,
                 "health": health_view(station.health),
                 "pressure_hpa": station.monitor.local_pressure_hpa(),
                 "event_count": station.event_count,
                 "events": [event_view(event) for event in station.events],
-                "aircraft": aircraft,
+                "aloft": self._aloft.rows(now),
+                "aircraft": [self._view(each, now) for each in station.listed()],
             }
         return orjson.dumps(state)
 
-    def aircraft(self, icao: str) -> bytes:
-        station, now = self._station, self._station.sky.now
-        with station.lock:
-            history, aircraft = self._history(icao), station.sky.find(icao)
-            detail: dict[str, Any] = {name: history.column(name) for name in COLUMNS[:3]}
-            detail |= {
-                "icao": icao,
-                "now": now,
-                "events": [event_view(event) for event in history.events],
+    def _view(self, aircraft: Aircraft, now: float) -> dict[str, Any]:
+        settings, history = self._station.settings, self._history(aircraft.icao)
+        view, point = aircraft_view(aircraft, now, settings.layout), aircraft.position.get(now)
+        antenna = settings.shown_antenna
+        facts = settings.registry.facts(aircraft.icao) if settings.registry else {}
+        last_event = history.events[-1].time if history.events else None
+        return (
+            view
+            | _outlook(aircraft, now, view["level_off_s"])
+            | {
+                "trail": history.trail(),
+                "origin": aircraft.position.origin if point else None,
+                "category": aircraft.category.get(now),
+                "distance_nm": round(distance_nm(antenna, point), 1) if antenna and point else None,
+                "registration": facts.get("r"),
+                "type": facts.get("t"),
+                "has_event": last_event is not None and now - last_event <= RECENT_EVENT_SECONDS,
             }
-            if message := aircraft and aircraft.get("target", now):
-                rows = explain(message, station.layout).target_state
-                detail["frame"] = {"hex": message.hex, "rows": [row._asdict() for row in rows]}
+        )
+
+    def aircraft(self, icao: str) -> bytes:
+        station = self._station
+        with station.lock:
+            history, aircraft, now = self._history(icao), station.sky.find(icao), station.sky.now
+            detail: dict[str, Any] = {name: history.column(name) for name in COLUMNS}
+            detail |= {"icao": icao, "now": now, "events": [event_view(e) for e in history.events]}
+            if aircraft:
+                detail |= self._present(aircraft, now)
         return orjson.dumps(detail)
 
-    def _history(self, icao: str) -> _History:
-        return self._histories.get(icao, self._station.sky.now) or _History()
+    def _present(self, aircraft: Aircraft, now: float) -> dict[str, Any]:
+        intent, present = aircraft.intent(now), dict[str, Any]()
+        if message := intent or aircraft.target_state.get(now):
+            explanation = explain(message, self._station.layout)
+            rows = [row._asdict() for row in explanation.target_state or explanation.message]
+            present["frame"] = {"hex": message.hex, "rows": rows}
+        selected = intent.selected_altitude_ft if intent else None
+        heights = [each.altitude_ft for each in path_of(aircraft, now, CHART_AHEAD)]
+        return present | {
+            "ahead": [now + seconds for seconds in CHART_AHEAD],
+            "predicted": [
+                None if feet is None else cockpit_altitude(round(feet), intent) for feet in heights
+            ],
+            "selected_now": None if selected is None else dialled_altitude(selected),
+            "heading_is_flown": turn_to_selection_deg(aircraft, now) is not None,
+            "ias_kt": aircraft.ias_kt.get(now),
+            "mach": aircraft.mach.get(now),
+            "wind": aircraft.wind.get(now),
+            "temperature_c": aircraft.temperature_c.get(now),
+            "advisory": aircraft.advisory.get(now),
+        }
+
+    def _history(self, icao: str) -> History:
+        return self._histories.get(icao, self._station.sky.now) or History()

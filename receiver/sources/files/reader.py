@@ -1,4 +1,4 @@
-"""The bytes of a file or a pipe, with a look ahead and with gzip undone."""
+"""The bytes of a file or a pipe, with a look ahead and with compression undone."""
 
 import contextlib
 import os
@@ -6,14 +6,13 @@ import select
 import stat
 import sys
 import time
-import zlib
 from collections.abc import Callable, Iterator
 
 from receiver.errors import ReceiverError
+from receiver.sources.files import compression
 
 PIECE = 1 << 20
 GATHER_SECONDS = 0.02  # a pipe is read for this long before its bytes are passed on
-GZIP_MAGIC = b"\x1f\x8b\x08"
 STANDARD_INPUT = "-"
 
 
@@ -76,36 +75,11 @@ def _pieces(descriptor: int, is_pipe: bool) -> Iterator[bytes]:
         yield b"".join(parts)
 
 
-def _inflate(pieces: Iterator[bytes]) -> Iterator[bytes]:
-    """Each step gives at most one piece, however well the data was compressed."""
-    inflater = zlib.decompressobj(31)
-    for piece in pieces:
-        data, more = piece, True
-        while data or more:
-            if inflater.eof:
-                if not (data := data.lstrip(b"\0")):
-                    break
-                inflater = zlib.decompressobj(31)
-            saved = inflater.copy()
-            try:
-                plain = inflater.decompress(data, PIECE)
-            except zlib.error:
-                yield from _salvage(saved, data)
-                raise ReceiverError("the gzip data is damaged") from None
-            data = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
-            more = len(plain) == PIECE
-            if plain:
-                yield plain
-    if not inflater.eof:
-        raise ReceiverError("the gzip data is cut short")
-
-
-def _salvage(inflater: "zlib._Decompress", data: bytes) -> Iterator[bytes]:
-    """zlib drops a step's output on an error, so go over that step in small ones."""
-    with contextlib.suppress(zlib.error):
-        for start in range(0, len(data), 64):
-            if plain := inflater.decompress(data[start : start + 64]):
-                yield plain
+def unpacked(reader: Reader) -> Reader:
+    """Once only: a file that holds itself must not be followed."""
+    head = reader.peek(compression.MAGIC_BYTES, compression.is_decided)
+    unpack = compression.unpacker_for(head)
+    return reader.wrap(unpack(reader.pieces())) if unpack else reader
 
 
 @contextlib.contextmanager
@@ -118,6 +92,4 @@ def open_reader(path: str) -> Iterator[Reader]:
         reader = Reader(_pieces(file.fileno(), is_pipe), is_pipe=is_pipe)
         if not is_pipe and status.st_size:
             reader.progress = lambda: 1.0 if file.closed else file.tell() / status.st_size
-        if reader.peek(len(GZIP_MAGIC)) == GZIP_MAGIC:
-            reader = reader.wrap(_inflate(reader.pieces()))
-        yield reader
+        yield unpacked(reader)

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from receiver.errors import ReceiverError
 from receiver.formats import beast
 from receiver.pipeline.health import Health
+from receiver.sources.clock.dates import TimeReader
+from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.reader import Reader
-from receiver.sources.logs.rows import HEX_RUN
+from receiver.sources.logs.cells import HEX_RUN
 from receiver.sources.logs.text import TextParser, encoding_of
-from receiver.sources.logs.times import LogClock
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
@@ -44,28 +45,46 @@ def play_log(
         if is_binary
         else TextParser(encoding_of(reader.peek(200, lambda head: len(head) >= 4)))
     )
-    skipped_before, found = health.skipped_lines, False
+    kind, found, announced = "Beast" if is_binary else "text", False, False
+    failure: ReceiverError | None = None
     while True:
-        data = reader.read(PIECE)
-        frames = parser.feed(data)
-        health.skipped_lines = skipped_before + parser.skipped
-        batch = clock.batch(frames)
-        if frames and not found:
-            found = True
-            times = "no times" if batch.time is None else "times"
-            log.info(
-                "%s: a %s log of frames with %s", name, "Beast" if is_binary else "text", times
-            )
-        yield batch
-        if isinstance(parser, TextParser):
-            parser.check_length()
+        skipped_before, frames, data = parser.skipped, [], b""
+        try:
+            try:
+                data = reader.read(PIECE)
+            except ReceiverError:
+                frames = parser.feed(b"")
+                raise
+            frames = parser.feed(data)
+            if isinstance(parser, TextParser):
+                parser.check_length()
+        except ReceiverError as error:
+            failure, data = error, b""
+        health.skipped_lines += parser.skipped - skipped_before
+        found |= bool(frames)
+        for batch in clock.batches(frames, can_wait=bool(data) and not reader.is_pipe):
+            if batch.frames and not announced:
+                announced = True
+                log.info("%s: a %s log of frames with %s", name, kind, clock.said)
+            yield batch
         if not data:
             break
-    if isinstance(parser, TextParser) and parser.times.unread:
-        log.warning(
-            "%s: cannot read a time such as %a. Use Unix seconds or ISO 8601",
-            name,
-            parser.times.unread,
+    if isinstance(parser, TextParser):
+        _warn_of_times(name, parser.times)
+    if failure or not found:
+        raise failure or ReceiverError(
+            "no frames in it, and it is not IQ samples of any known kind"
         )
-    if not found:
-        raise ReceiverError("no frames in it, and it is not IQ samples of any known kind")
+
+
+def _warn_of_times(name: str, times: TimeReader) -> None:
+    if times.unread:
+        log.warning(
+            "%s: cannot read a time such as %a. Use Unix seconds or ISO 8601", name, times.unread
+        )
+    if times.ambiguous:
+        log.warning(
+            "%s: cannot read a time's date, as no row says which part of %a is the day. "
+            "The times of day still count",
+            *(name, times.ambiguous),
+        )

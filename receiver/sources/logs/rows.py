@@ -4,26 +4,28 @@ import csv
 import re
 from typing import NamedTuple
 
-from receiver.sources.logs.records import FRAME_CELL, from_record
-from receiver.sources.logs.times import UNIX_FROM, TimeReader, parse_time
-from receiver.stream import Reception
+from receiver.sources.clock.dates import Moment, TimeReader, is_date
+from receiver.sources.logs.cells import (
+    ADDRESS,
+    FRAME_NAME,
+    HEX_RUN,
+    TIME_NAME,
+    frame_in,
+    names_sender,
+)
+from receiver.sources.logs.records import Records
+from receiver.stream import VOUCHED, Reception
 
-HEX_RUN = re.compile(
-    r"(?<![0-9a-f])[0-9a-f]{14}(?:[0-9a-f]{12,14}){0,2}(?![0-9a-f])", re.IGNORECASE
-)
-_DATE_THEN_TIME = re.compile(
-    r"(\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4})[ \t,;|]+(?=\d\d?:\d\d)"
-)
-_SPLIT_TIME = re.compile(r"[\dT:.-]{8,}Z?,\d+Z?")
-_FRAME_NAME = re.compile("hex|frame|msg|message|raw|data|avr|squitter")
-_TIME_NAME = re.compile("time|date|unix|epoch|utc|zeit|^ts?$|^sec")
+_SPLIT_TIME = re.compile(r"[\dT:./ -]{8,}Z?,\d+Z?")
+_CLOCK = re.compile(r"\d\d?:\d\d")
+MOST_TIME_CELLS = 6  # Wed Feb 19 10:00:00 UTC 2025
 
 
 def _cells(line: str) -> list[str]:
-    line = _DATE_THEN_TIME.sub(r"\1T", line.strip(), count=1)
+    line = line.strip()
     bare = re.sub('"[^"]*"', "", line).rstrip(";") if '"' in line else line.rstrip(";")
     separator = next((each for each in "\t;|" if each in bare), None)
-    if separator is None and re.fullmatch(r"\S*\d,\d+ +[^,]*", bare):
+    if separator is None and re.fullmatch(r"(?:[^\s,]+ )?[^\s,]*\d,\d+ +[^,]*", bare):
         separator = " "  # its comma is a decimal one
     separator = separator or ("," if "," in bare else " ")
     if separator == " ":
@@ -42,23 +44,15 @@ class _Shape(NamedTuple):
     separator: str
     width: int
     frame_at: int
-    time_at: int | None
-
-    def read(self, line: str) -> Reception | None:
-        cells = line.split(self.separator)
-        if len(cells) != self.width:
-            return None
-        found = FRAME_CELL.fullmatch(cells[self.frame_at].strip(' "'))
-        time = None if self.time_at is None else parse_time(cells[self.time_at].strip(' "'))
-        if not found or (time is None and self.time_at is not None):
-            return None
-        return _reception(found[1], time)
+    time_at: slice | None
+    address_at: int | None
 
 
-def _reception(digits: str, time: float | None) -> Reception:
-    if time is not None and time >= UNIX_FROM:
-        return Reception(bytes.fromhex(digits), None, time)
-    return Reception(bytes.fromhex(digits), time)
+def _reception(frame: Reception, moment: Moment, address: str | None) -> Reception:
+    data, _, _, rssi, _, ticks, marks = frame
+    if address and names_sender(address, data):
+        marks |= VOUCHED
+    return tuple.__new__(Reception, (data, moment[0], moment[1], rssi, None, ticks, marks))
 
 
 def _plain_separator(line: str, cells: list[str]) -> str | None:
@@ -68,14 +62,29 @@ def _plain_separator(line: str, cells: list[str]) -> str | None:
 
 class Rows:
     def __init__(self, times: TimeReader) -> None:
-        self._times = times
+        self._times, self._records = times, Records(times)
         self._columns: list[str] = []
         self._is_ours = False
         self._shape: _Shape | None = None
 
+    def read_alike(self, line: str) -> Reception | None:
+        """The quick way, for a row like the last."""
+        if self._shape is None:
+            return None
+        separator, width, frame_at, time_at, address_at = self._shape
+        cells = line.rstrip().split(separator)
+        if len(cells) != width or not (frame := frame_in(cells[frame_at].strip(' "'))):
+            return None
+        moment: Moment = None, None
+        if time_at:
+            moment = self._times.parse(" ".join([each.strip(' "') for each in cells[time_at]]))
+            if moment == (None, None):
+                return None
+        return _reception(
+            frame, moment, None if address_at is None else cells[address_at].strip(' "')
+        )
+
     def read(self, line: str) -> Reception | None:
-        if self._shape and (frame := self._shape.read(line)):
-            return frame
         if not HEX_RUN.search(line):
             self._take_header(line)
             return None
@@ -84,37 +93,86 @@ class Rows:
         cells = line.split(",")
         if len(cells) != len(self._columns) or '"' in line:  # not as we wrote it
             cells = _cells(line)
-        return from_record(dict(zip(self._columns, cells, strict=False)), self._times)
+        return self._records.read(
+            {k: v.strip() for k, v in zip(self._columns, cells, strict=False) if v}
+        )
 
     def _take_header(self, line: str) -> None:
         names = [cell.lower().lstrip("# ").replace(" ", "_") for cell in _cells(line)]
-        if any(map(_FRAME_NAME.search, names)) and any(map(_TIME_NAME.search, names)):
+        if any(map(FRAME_NAME.search, names)) and any(map(TIME_NAME.search, names)):
             self._columns, self._shape = names, None
             self._is_ours = "hex" in names and "rssi_dbfs" in names
 
     def _search(self, line: str) -> Reception | None:
-        """Find which cells hold the frame and the time."""
+        """Find which cells hold the frame, the time and the address."""
         cells, columns = _cells(line), self._columns
         one_too_many, pair = len(cells) == max(len(columns), 2) + 1, ",".join(cells[:2])
-        if one_too_many and _SPLIT_TIME.fullmatch(pair):
+        if (
+            one_too_many
+            and _SPLIT_TIME.fullmatch(pair)
+            and not (len(cells[1]) == 6 and self._is_address(cells))
+        ):
             cells = [pair, *cells[2:]]  # a decimal comma, in a file of commas
-        # A time in tenths of a millisecond is 14 digits too, so prefer a cell with a letter in it.
-        frames = {
-            i: found[1] for i, cell in enumerate(cells) if (found := FRAME_CELL.fullmatch(cell))
-        }
+        frames = {i: frame for i, cell in enumerate(cells) if (frame := frame_in(cell))}
         if not frames:
             return None
-        place = max(frames, key=lambda i: (len(frames[i]), not frames[i].isdigit(), i))
-        headed = [i for i, name in enumerate(columns[: len(cells)]) if _TIME_NAME.search(name)]
-        others = headed or [i for i in range(len(cells)) if i != place]
-        times = {
-            i: t
-            for i in others
-            if (t := self._times.read(cells[i], expected=bool(headed))) is not None
-        }
-        unix_at = next((i for i in times if times[i] >= UNIX_FROM), None)
-        time_at = next(iter(times), None) if unix_at is None else unix_at
-        certain = unix_at is not None or len(times) == len(others) <= 1
-        if certain and (separator := _plain_separator(line, cells)):
-            self._shape = _Shape(separator, len(cells), place, time_at)
-        return _reception(frames[place], None if time_at is None else times[time_at])
+        # A time can be 14 digits too, so prefer a cell with a letter in it.
+        place = max(frames, key=lambda i: (len(cells[i]), not cells[i].isdigit(), i))
+        addresses = [i for i, cell in enumerate(cells) if ADDRESS.fullmatch(cell)]
+        address_at = next(
+            (i for i in addresses if names_sender(cells[i], frames[place].data)), None
+        )
+        time_at, moment, certain = self._find_time(cells, {place, address_at})
+        if address_at is None:
+            sender = frames[place].data[1:4].hex()
+            address_at = next((i for i in addresses if cells[i].lower() == sender), None)
+        if (
+            certain
+            and (address_at is not None or not addresses)
+            and (separator := _plain_separator(line.rstrip(), cells))
+        ):
+            self._shape = _Shape(separator, len(cells), place, time_at, address_at)
+        return _reception(frames[place], moment, None if address_at is None else cells[address_at])
+
+    @staticmethod
+    def _is_address(cells: list[str]) -> bool:
+        frame = frame_in(cells[-1])
+        return frame is not None and (
+            names_sender(cells[1], frame.data) or cells[1] == frame.data[1:4].hex()
+        )
+
+    def _find_time(
+        self, cells: list[str], taken: set[int | None]
+    ) -> tuple[slice | None, Moment, bool]:
+        """Its cells, what they say, and whether that is sure enough to hold for the next rows."""
+        clock_at = next((i for i, cell in enumerate(cells) if _CLOCK.search(cell)), None)
+        if clock_at is not None:  # the date may be in the cells around it
+            for size in range(min(MOST_TIME_CELLS, len(cells)), 1, -1):
+                for first in range(
+                    max(clock_at - size + 1, 0), min(clock_at, len(cells) - size) + 1
+                ):
+                    span = slice(first, first + size)
+                    if taken.isdisjoint(range(first, first + size)) and self._has_date(cells[span]):
+                        return span, self._times.parse(" ".join(cells[span])), True
+        headed = [i for i, name in enumerate(self._columns[: len(cells)]) if TIME_NAME.search(name)]
+        others = [i for i in headed or range(len(cells)) if i not in taken]
+        moments = {i: self._times.read(cells[i], expected=bool(headed)) for i in others}
+        times = {i: moment for i, moment in moments.items() if moment != (None, None)}
+        dated_at = next((i for i in times if times[i][1] is not None or i == clock_at), None)
+        time_at = next(iter(times), None) if dated_at is None else dated_at
+        certain = dated_at is not None or len(times) == len(others) <= 1 or bool(headed and times)
+        if time_at is None:
+            return None, (None, None), certain
+        return slice(time_at, time_at + 1), times[time_at], certain
+
+    @staticmethod
+    def _has_date(cells: list[str]) -> bool:
+        """Whether these cells make a date and time with none to spare."""
+        return is_date(" ".join(cells)) and not (
+            (cells[0].isdigit() and is_date(" ".join(cells[1:])))
+            or (
+                not cells[-1].isalpha()
+                and cells[-1][:1] not in "+-"
+                and is_date(" ".join(cells[:-1]))
+            )
+        )

@@ -5,9 +5,9 @@ import re
 
 from receiver.errors import ReceiverError
 from receiver.formats import avr
-from receiver.sources.logs.records import JSON_LINE, JsonRecords
+from receiver.sources.clock.dates import TimeReader
+from receiver.sources.logs.records import JSON_LINE, JsonLines
 from receiver.sources.logs.rows import Rows
-from receiver.sources.logs.times import TimeReader
 from receiver.stream import Reception
 
 LONGEST_LINE = 64 << 10
@@ -40,19 +40,33 @@ class TextParser:
         self.times = TimeReader()
         self._decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         self._rest = ""
-        self._rows, self._json = Rows(self.times), JsonRecords(self.times)
+        self._rows, self._json = Rows(self.times), JsonLines(self.times)
 
     def feed(self, data: bytes) -> list[Reception]:
         """Empty data is the end."""
-        *lines, self._rest = _LINE_END.split(
-            self._rest + self._decoder.decode(data, final=not data)
-        )
+        text = self._rest + self._decoder.decode(data, final=not data)
+        if ":" in text and self.times.is_unsettled:
+            self.times.look_ahead(text)
+        *lines, self._rest = _LINE_END.split(text) if "\r" in text else text.split("\n")
+        # An array of records may be all on one line.
+        if (
+            len(self._rest) > LONGEST_LINE // 2
+            and JSON_LINE.match(self._rest)
+            and "}" in self._rest
+        ):
+            whole, brace, self._rest = self._rest.rpartition("}")
+            lines += whole.replace("},", "},\n").split("\n")
+            lines[-1] += brace
         if not data:
             lines.append(self._rest)
             self._rest = ""
         frames: list[Reception] = []
+        alike = self._rows.read_alike
         for number, line in enumerate(lines):
-            if len(line) > LONGEST_LINE:
+            if frame := alike(line):
+                frames.append(frame)
+                continue
+            if len(line) > LONGEST_LINE and not JSON_LINE.match(line):
                 self._rest = "\n".join(lines[number:])
                 break
             found = self._parse(line.lstrip("\ufeff"))

@@ -4,7 +4,7 @@ import itertools
 import logging
 from collections import deque
 from collections.abc import Iterator
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from numpy.typing import NDArray
 
@@ -57,8 +57,13 @@ class Playback:
             given, recording.sample_type, self._hints.sample_type
         )
         self._rate, self._rate_from = _first_known(overrides.rate, recording.rate, self._hints.rate)
-        self._found = Found(self._rate or DEFAULT_RATE, 0.0)
-        self._check(recording.captures[0])
+        if recording.is_real and overrides.rate:
+            self._rate = overrides.rate / 2
+        self._found = Found(self._rate or DEFAULT_RATE, 0.0, recording.is_real)
+        self._check_rate()
+        self._first = (
+            next(filter(self._covers_band, recording.captures), None) or self._refuse_tuning()
+        )
         self._resampler: Resampler | None = None
         self._playing: tuple[Capture, Found] | None = None
         self._epoch: float | None = None
@@ -70,8 +75,20 @@ class Playback:
         )
         return None if frequency is None else MODE_S_HZ - frequency
 
-    def _check(self, capture: Capture) -> None:
-        rate, offset = self._rate or HIGHEST_RATE, self._offset(capture) or 0
+    def _covers_band(self, capture: Capture) -> bool:
+        return abs(self._offset(capture) or 0) < (self._rate or HIGHEST_RATE) / 2
+
+    def _tuning(self, capture: Capture) -> str:
+        return f"tuned to {(MODE_S_HZ - (self._offset(capture) or 0)) / 1e6:g} MHz"
+
+    def _refuse_tuning(self) -> NoReturn:
+        tuning = self._tuning(self._recording.captures[0])
+        raise ReceiverError(
+            f"it is {tuning}, which leaves out 1090 MHz (--frequency overrules this)"
+        )
+
+    def _check_rate(self) -> None:
+        rate = self._rate or HIGHEST_RATE
         if not LOWEST_RATE - 1 <= rate <= HIGHEST_RATE:
             limit = (
                 "under the 2 MS/s that Mode S needs"
@@ -79,22 +96,20 @@ class Playback:
                 else "over the limit of 20 MS/s"
             )
             raise ReceiverError(f"its rate, {megasamples(rate)} {self._rate_from}, is {limit}")
-        if abs(offset) >= rate / 2:
-            tuning = f"{(MODE_S_HZ - offset) / 1e6:g} MHz"
-            raise ReceiverError(
-                f"it is tuned to {tuning}, which leaves out 1090 MHz (--frequency overrules this)"
-            )
 
     def _parts(self, sample_type: SampleType, diagnosis: Diagnosis) -> Iterator[_Part]:
-        data, index = self._recording.data, 0
+        data, index, has_warned = self._recording.data, 0, False
         for capture, following in itertools.pairwise([*self._recording.captures, None]):
             assert capture is not None
-            self._check(capture)
+            if not (is_wanted := self._covers_band(capture)) and not has_warned:
+                has_warned = True
+                log.warning("%s: skipping what was %s", self._name, self._tuning(capture))
             deque(data.pieces(capture.header_bytes), maxlen=0)
             size = following and (following.first_sample - capture.first_sample) * sample_type.size
             for values in sample_type.stream(data.pieces(size)):
-                diagnosis.look(values)
-                yield _Part(values, capture, index)
+                if is_wanted:
+                    diagnosis.look(values)
+                    yield _Part(values, capture, index)
                 index += len(values) // 2
         if not index:
             raise ReceiverError("it holds no samples")
@@ -122,7 +137,8 @@ class Playback:
 
     def _with_rate_found(self, parts: Iterator[_Part], sample_type: SampleType) -> Iterator[_Part]:
         """The same parts, held back for as long as the rate is being sought."""
-        probe = Probe(self._found.rate, self._offset(self._recording.captures[0]))
+        may_be_real = self._recording.container is None
+        probe = Probe(self._found, self._offset(self._first), may_be_real=may_be_real)
         held: deque[_Part] = deque()
         found = None
         if self._rate:
@@ -142,35 +158,41 @@ class Playback:
             self._announce(
                 sample_type, self._rate_from if found else "assumed: no rate gave a frame"
             )
+        elif found and found.is_real and 2 * found.rate == self._rate:
+            self._found = found
+            self._announce(sample_type, self._rate_from)
         elif found and found.rate != self._rate:
             log.warning(
                 "%s gives nothing at %s, but has frames at %s: try --rate %g",
                 *(self._name, megasamples(self._rate), megasamples(found.rate), found.rate / 1e6),
             )
-        elif found:
+        elif found and found != self._found:
+            is_news = found.is_real != self._found.is_real or self._offset(self._first) is None
             self._found = found
+            if is_news:
+                self._announce(sample_type, self._rate_from)
         yield from held
         yield from parts
 
     def _announce(self, sample_type: SampleType, rate_from: str) -> None:
-        offset = self._offset(self._recording.captures[0]) or self._found.offset
-        said = f"{sample_type.name} samples"
+        stated, rate = self._offset(self._first), self._found.rate
+        offset, said = stated or self._found.offset, f"{sample_type.name} samples"
+        if self._found.is_real:
+            said, rate = f"real {said[1:]}", 2 * rate
         if self._recording.container:
             said = f"{self._recording.container}, {said}"
         if self._type_from != rate_from:
             said += f" ({self._type_from})"
-        said += f" at {megasamples(self._found.rate)} ({rate_from})"
+        said += f" at {megasamples(rate)} ({rate_from})"
         if abs(offset) > NEAR_CENTRE_HZ:
             said += f", tuned to {(MODE_S_HZ - offset) / 1e6:g} MHz"
+            said += "" if stated else " (from its contents: --frequency overrules this)"
         log.info("%s: %s", self._name, said)
 
     def _play(self, part: _Part) -> Iterator[Block]:
         if self._resampler is None or self._playing != (part.capture, self._found):
             yield from self._drain()
-            offset = self._offset(part.capture)
-            self._resampler = Resampler(
-                self._found.rate, self._found.offset if offset is None else offset
-            )
+            self._resampler = self._found.resampler(self._offset(part.capture))
             self._playing = part.capture, self._found
             self._set_clock(part)
         yield from self._block(self._resampler.feed(part.values))

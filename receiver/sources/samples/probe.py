@@ -20,12 +20,18 @@ RISE = 2.0  # with this much more power than the quietest tenth
 CONTEXT = 112  # blocks kept on each side of it: a whole frame at the highest rate
 MOST_EXCERPT = 120_000
 FREE_TRIALS, SAMPLES_A_TRIAL = 6, 8_000_000  # which keeps a file of other signals quick
-LEAST_OFFSET = 0.04  # of the rate
+LEAST_OFFSET, EDGE_OFFSET = 0.04, 0.4  # of the rate
+LEAST_GAIN = 1.5  # in frames, for a shift: one transponder may be far off by itself
 
 
 class Found(NamedTuple):
     rate: float
     offset: float
+    is_real: bool = False  # read in pairs, real samples have their signal at the band's edge
+
+    def resampler(self, offset: float | None = None) -> Resampler:
+        offset = self.offset if offset is None else offset
+        return Resampler(self.rate, self.rate / 2 - offset if self.is_real else offset)
 
 
 def _excerpt(values: NDArray[Any]) -> tuple[NDArray[np.complex64], float] | None:
@@ -50,17 +56,17 @@ def _excerpt(values: NDArray[Any]) -> tuple[NDArray[np.complex64], float] | None
     return samples[kept].reshape(-1), float(np.angle(turn)) / (2 * np.pi)
 
 
-def _gives_frames(excerpt: NDArray[np.complex64], trial: Found) -> bool:
-    resampler = Resampler(*trial)
-    return bool(demodulate(resampler.feed(excerpt.view(np.float32), last=True), resampler.rate))
+def _frames(excerpt: NDArray[np.complex64], trial: Found) -> int:
+    resampler = trial.resampler()
+    return len(demodulate(resampler.feed(excerpt.view(np.float32), last=True), resampler.rate))
 
 
 class Probe:
     """`offset` is None where the tuning is unknown; then the signal's own is tried as well."""
 
-    def __init__(self, likeliest: float, offset: float | None) -> None:
-        self._rates = (likeliest, *(rate for rate in USUAL_RATES if rate != likeliest))
-        self._offset = offset
+    def __init__(self, likeliest: Found, offset: float | None, *, may_be_real: bool) -> None:
+        self._rates = (likeliest.rate, *(rate for rate in USUAL_RATES if rate != likeliest.rate))
+        self._offset, self._is_real, self._may_be_real = offset, likeliest.is_real, may_be_real
         self._credit = float(FREE_TRIALS)
 
     def look(self, values: NDArray[Any]) -> Found | None:
@@ -70,12 +76,17 @@ class Probe:
         self._credit -= 1
         prepare_kernels()
         excerpt, centre = stretch
+        if self._is_real or (self._may_be_real and abs(centre) > EDGE_OFFSET):
+            trials = (Found(rate, self._offset or 0.0, True) for rate in self._rates)
+            if (real := next((t for t in trials if _frames(excerpt, t)), None)) or self._is_real:
+                return real
         for rate in self._rates:
-            offsets = [self._offset or 0.0]
+            plain = Found(rate, self._offset or 0.0)
+            heard = _frames(excerpt, plain) if abs(plain.offset) < rate / 2 else 0
             if self._offset is None and abs(centre) > LEAST_OFFSET:
-                # Up to 300 kHz may be the transponders' own. Past that, the shift goes first.
-                offsets.insert(abs(centre * rate) < 300e3, round(centre * rate, -4))
-            for offset in offsets:
-                if abs(offset) < rate / 2 and _gives_frames(excerpt, Found(rate, offset)):
-                    return Found(rate, offset)
+                shifted = Found(rate, round(centre * rate, -4))
+                if _frames(excerpt, shifted) > LEAST_GAIN * heard + (heard > 0):
+                    return shifted
+            if heard:
+                return plain
         return None

@@ -10,20 +10,24 @@ from numpy.typing import NDArray
 class SampleType(NamedTuple):
     name: str
     dtype: str  # of I, and of Q
+    bits: int | None = None  # at full scale, if they do not fill the dtype
+    is_packed: bool = False  # in three bytes
 
     @property
     def size(self) -> int:
-        return 2 * np.dtype(self.dtype).itemsize
+        return 6 if self.is_packed else 2 * np.dtype(self.dtype).itemsize
 
     def convert(self, data: bytes) -> NDArray[Any]:
         """Interleaved I and Q: uint8 for the 8-bit types, and else float32 with full scale at 1."""
+        if self.is_packed:
+            data = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), ((0, 0), (1, 0))).tobytes()
         raw = np.frombuffer(data, self.dtype)
         if raw.itemsize == 1:
             return raw if raw.dtype.kind == "u" else raw.view(np.uint8) ^ np.uint8(128)
         with np.errstate(all="ignore"):
             values = raw.astype(np.float32)
         if raw.dtype.kind != "f":
-            values *= np.float32(2.0 ** (1 - 8 * raw.itemsize))
+            values *= np.float32(2.0 ** (1 - (self.bits or 8 * raw.itemsize)))
             values -= np.float32(raw.dtype.kind == "u")
         return values
 
@@ -40,6 +44,7 @@ class SampleType(NamedTuple):
 
 CU8, CS8 = SampleType("cu8", "u1"), SampleType("cs8", "i1")
 CS16, CS32 = SampleType("cs16", "<i2"), SampleType("cs32", "<i4")
+CS24 = SampleType("cs24", "<i4", is_packed=True)
 CF32 = SampleType("cf32", "<f4")
 SAMPLE_TYPES = {each.name: each for each in (CU8, CS8, CS16, CF32)}
 

@@ -5,25 +5,25 @@ writes our recordings but does not read them.
 """
 
 import contextlib
-import gzip
 import json
 import math
 import os
 import re
 import tarfile
-import zlib
 from collections.abc import Iterator
 from typing import IO, Any, cast
 
 from receiver.errors import ReceiverError, cause_of
 from receiver.formats.sigmf_names import DATA, META, stem_of
-from receiver.sources.files.reader import GZIP_MAGIC, PIECE, Reader, open_reader
-from receiver.sources.samples.recording import Capture, Recording, unix_time
+from receiver.sources.clock.dates import unix_time
+from receiver.sources.files import compression, zips
+from receiver.sources.files.reader import PIECE, Reader, open_reader
+from receiver.sources.samples.recording import Capture, Recording
 from receiver.sources.samples.sampletypes import SampleType
 
 LONGEST_METADATA = 16 << 20
 MOST_MEMBERS = 1000
-_TAR_ERRORS = (tarfile.TarError, EOFError, zlib.error, gzip.BadGzipFile, ValueError, OverflowError)
+_TAR_ERRORS = (tarfile.TarError, ValueError, OverflowError)
 
 
 def is_archive(head: bytes) -> bool:
@@ -54,11 +54,9 @@ def _number(section: dict[str, Any], key: str) -> Any:
 
 
 def _sample_type(datatype: object) -> SampleType:
-    found = re.fullmatch(r"c(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?", str(datatype))
+    found = re.fullmatch(r"[cr](f32|f64|[iu](?:8|16|32))(?:_([lb])e)?", str(datatype))
     if not found:
-        raise ReceiverError(
-            f"the SigMF datatype {str(datatype)[:20]!a} is not one of complex samples"
-        )
+        raise ReceiverError(f"the SigMF datatype {str(datatype)[:20]!a} is not a known one")
     kind, bits = found[1][0], int(found[1][1:])
     return SampleType(
         f"c{kind.replace('i', 's')}{bits}", f"{'>' if found[2] == 'b' else '<'}{kind}{bits // 8}"
@@ -102,13 +100,17 @@ def _recording(metadata: dict[str, Any], data: Reader) -> Recording:
         captures = [each._replace(first_sample=each.first_sample - offset) for each in captures]
     if not captures or captures[0].first_sample:
         captures.insert(0, Capture(frequency=captures[0].frequency if captures else None))
-    return Recording(
-        "SigMF",
-        data,
-        _sample_type(about.get("core:datatype")),
-        _number(about, "sample_rate"),
-        captures,
-    )
+    datatype, rate = about.get("core:datatype"), _number(about, "sample_rate")
+    if is_real := str(datatype).startswith("r"):
+        rate = rate and rate / 2
+        captures = [
+            each._replace(
+                first_sample=each.first_sample // 2,
+                stream_index=each.stream_index and each.stream_index // 2,
+            )
+            for each in captures
+        ]
+    return Recording("SigMF", data, _sample_type(datatype), rate, captures, is_real)
 
 
 @contextlib.contextmanager
@@ -129,18 +131,31 @@ def open_pair(path: str) -> Iterator[Recording]:
         yield _recording(metadata, data)
 
 
+@contextlib.contextmanager
+def _as_tar_error() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # each kind of compression has errors of its own
+        raise tarfile.ReadError from error
+
+
 class _Guarded:
     """Keeps tarfile from believing a header that claims to be enormous."""
 
-    def __init__(self, file: IO[bytes] | gzip.GzipFile) -> None:
-        self._file, self.seek, self.tell = file, file.seek, file.tell
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.tell = file, file.tell
+
+    def seek(self, offset: int) -> int:
+        with _as_tar_error():
+            return self._file.seek(offset)
 
     def read(self, size: int) -> bytes:
         if not 0 <= size <= LONGEST_METADATA:
             raise ReceiverError(
                 f"a header in the archive is past the limit of {LONGEST_METADATA >> 20} MiB"
             )
-        return self._file.read(size)
+        with _as_tar_error():
+            return self._file.read(size)
 
 
 def _member(file: _Guarded, member: tarfile.TarInfo) -> Iterator[bytes]:
@@ -175,7 +190,7 @@ def _first_recording(file: _Guarded) -> dict[str, tarfile.TarInfo]:
 @contextlib.contextmanager
 def open_archive(path: str) -> Iterator[Recording]:
     with open(path, "rb") as raw:
-        file = _Guarded(gzip.GzipFile(fileobj=raw) if raw.peek(3).startswith(GZIP_MAGIC) else raw)
+        file = _Guarded(compression.seekable(raw))
         members, size = _first_recording(file), os.path.getsize(path)
         if DATA not in members:
             raise ReceiverError("the archive holds no SigMF recording")
@@ -187,3 +202,18 @@ def open_archive(path: str) -> Iterator[Recording]:
         else:
             yield Recording("SigMF", data)
             raise ReceiverError("the archive has no metadata")
+
+
+def zipped_pair(members: list[zips.Member]) -> tuple[zips.Member, zips.Member] | None:
+    by_name = {member.name: member for member in members}
+    metas = (member for member in members if member.name.endswith(META))
+    pairs = ((meta, by_name.get(stem_of(meta.name) + DATA)) for meta in metas)
+    return next(((meta, data) for meta, data in pairs if data), None)
+
+
+@contextlib.contextmanager
+def open_zipped(path: str, meta: zips.Member, data: zips.Member) -> Iterator[Recording]:
+    with zips.open_member(path, meta) as reader:
+        metadata = _parse(reader.read_whole(LONGEST_METADATA + 1))
+    with zips.open_member(path, data) as reader:
+        yield _recording(metadata, reader)

@@ -1,4 +1,4 @@
-"""WAV and RF64, with I and Q as the two channels.
+"""WAV and RF64, with I and Q as the two channels, or with real samples as the only one.
 
 Sound-file libraries need to seek, which rules out gzip and pipes, and they hide the chunk that
 holds the tuning. So the few chunks that matter are read here.
@@ -9,13 +9,15 @@ import struct
 from collections.abc import Iterator
 
 from receiver.errors import ReceiverError
+from receiver.sources.clock.dates import unix_time
 from receiver.sources.files.reader import Reader
-from receiver.sources.samples.recording import Capture, Recording, unix_time
-from receiver.sources.samples.sampletypes import CF32, CS16, CS32, CU8, SampleType
+from receiver.sources.samples.recording import Capture, Recording
+from receiver.sources.samples.sampletypes import CF32, CS16, CS24, CS32, CU8, SampleType
 
 LONGEST_HEADER = 4 << 20
+LOWEST_REAL_RATE = 4e6
 PCM, FLOAT, EXTENSIBLE = 1, 3, 0xFFFE
-_TYPES = {(PCM, 8): CU8, (PCM, 16): CS16, (PCM, 32): CS32, (FLOAT, 32): CF32}
+_TYPES = {(PCM, 8): CU8, (PCM, 16): CS16, (PCM, 24): CS24, (PCM, 32): CS32, (FLOAT, 32): CF32}
 # What recorders leave in the header until they are stopped properly.
 _UNKNOWN_LENGTHS = (0, 0x7FFFFFFF, 0x7FFFF000, 0x80000000, 0xFFFFFFFF)
 
@@ -24,26 +26,34 @@ def is_wav(head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE"
 
 
-def _sample_format(chunk: bytes) -> tuple[SampleType, float]:
+def _sample_format(chunk: bytes) -> tuple[SampleType, float, bool]:
     if len(chunk) < 16:
         raise ReceiverError("the WAV header has no sample format")
     coding, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", chunk)
     if coding == EXTENSIBLE:
         coding = int.from_bytes(chunk[24:26], "little")
-    if channels != 2:
+    if channels != 2 and not (channels == 1 and rate >= LOWEST_REAL_RATE):
         raise ReceiverError(f"a WAV of IQ samples has 2 channels, and this has {channels}")
     if (coding, bits) not in _TYPES:
         raise ReceiverError(f"{bits}-bit WAV samples of coding {coding} are not supported")
-    return _TYPES[coding, bits], rate
+    return _TYPES[coding, bits], rate * channels / 2, channels == 1
 
 
 def _capture(auxi: bytes) -> Capture:
-    """Two Windows SYSTEMTIMEs and the centre frequency. Some recorders put XML here instead."""
-    if len(auxi) < 36 or auxi.startswith(b"<"):
+    """Two Windows SYSTEMTIMEs and the centre frequency, or else SDR Console's XML."""
+    if (text := auxi.replace(b"\0", b"").lstrip(b"\xff\xfe\xef\xbb\xbf")).startswith(b"<"):
+        hertz, started = (
+            float(found[1]) or None
+            if (found := re.search(rb'%b\s*=\s*"(\d{1,10}(\.\d*)?)"' % key, text))
+            else None
+            for key in (b"RadioCenterFreq", b"UTCSeconds")
+        )
+        return Capture(0, hertz, started)
+    if len(auxi) < 36:
         return Capture()
     year, month, _, day, hour, minute, second, millis, hertz = struct.unpack_from("<8H16xI", auxi)
-    started = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{millis:03}"
-    return Capture(0, hertz or None, unix_time(started) if 1990 < year < 2200 else None)
+    when = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}.{millis:03}"
+    return Capture(0, hertz or None, unix_time(when) if 1990 < year < 2200 else None)
 
 
 def _data(reader: Reader, length: int) -> Iterator[bytes]:
@@ -69,10 +79,10 @@ def open_wav(reader: Reader) -> Recording:
         if name == b"data":
             if length == 0xFFFFFFFF and b"ds64" in chunks:
                 length = int.from_bytes(chunks[b"ds64"][8:16], "little")
-            sample_type, rate = _sample_format(chunks.get(b"fmt ", b""))
+            sample_type, rate, is_real = _sample_format(chunks.get(b"fmt ", b""))
             capture = _capture(chunks.get(b"auxi", b""))
             return Recording(
-                "WAV", reader.wrap(_data(reader, length)), sample_type, rate, [capture]
+                "WAV", reader.wrap(_data(reader, length)), sample_type, rate, [capture], is_real
             )
         read += max(length, LONGEST_HEADER // 256)
         if read > LONGEST_HEADER:

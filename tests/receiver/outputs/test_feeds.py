@@ -14,7 +14,7 @@ from receiver.formats import beast
 from receiver.outputs.net import feeds, http
 from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
-from receiver.sources.duplicates import Duplicates
+from receiver.sources.clock.duplicates import Duplicates
 from receiver.stream import Reception
 from tests.support.frames import DO260A, DO260B, avr_log, flight, introduction
 from tests.support.running import Running, connect_to, free_port, read_to_end, run, wait_for

@@ -1,10 +1,13 @@
 // Fetches the receiver's state once a second, and hands it to the views.
 
+import { showAloft } from "./aloft.js";
 import { showDetail } from "./detail.js";
 import { byId, pair, setText } from "./dom.js";
 import { EventLog } from "./events.js";
+import { Filters } from "./filters.js";
+import { altitudeColour } from "./ground.js";
 import { AircraftList } from "./list.js";
-import { Radar } from "./radar.js";
+import { TrafficMap } from "./map.js";
 
 const REFRESH_MS = 1000;
 const PATIENCE_MS = 5000;
@@ -12,11 +15,16 @@ const STATUS = { receiving: "Receiving", reconnecting: "Source lost, reconnectin
 
 let state = null;
 let detail = null;
-let chosen = location.hash.match(/~?[0-9a-f]{6}/)?.[0] ?? null;
+let chosen = null;
+let mayChoose = true; // until someone has chosen or closed one, an aircraft with intent is shown
 
 const list = new AircraftList(choose);
-const radar = new Radar(choose);
+const map = new TrafficMap(choose, (box) => get(`map?box=${box}`));
 const log = new EventLog(choose);
+const filters = new Filters(() => {
+  writeAddress();
+  draw();
+});
 
 async function get(path) {
   const response = await fetch(`page/${path}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
@@ -31,17 +39,35 @@ function showStatus(name, text) {
 
 function draw() {
   if (!state) return;
-  list.show(state, chosen);
-  radar.show(state, chosen);
+  const [matching, known] = [state.aircraft.filter(filters.test()), detail?.icao === chosen ? detail : null];
+  document.body.classList.toggle("has-chosen", chosen !== null && !mayChoose);
+  showDetail(chosen, state.aircraft.find((each) => each.icao === chosen), known);
+  list.show(state, matching, chosen);
   log.show(state);
-  showDetail(chosen, state.aircraft.find((each) => each.icao === chosen), detail?.icao === chosen ? detail : null);
+  showAloft(state.aloft);
+  map.show(state, matching, chosen, known);
 }
 
-async function choose(icao, { reveal = false } = {}) {
-  chosen = icao;
-  history.replaceState(null, "", `#${icao}`);
+// The address is #ADDRESS, and then the filters as &name.
+function writeAddress() {
+  const hash = [mayChoose ? "" : (chosen ?? ""), ...filters.words()].join("&");
+  history.replaceState(null, "", hash ? `#${hash}` : location.pathname);
+}
+
+function readAddress() {
+  const [first, ...words] = location.hash.slice(1).split("&");
+  chosen = first.toLowerCase().match(/^~?[0-9a-f]{6}$/)?.[0] ?? null;
+  mayChoose = chosen === null;
+  filters.set(words);
   draw();
-  if (reveal) byId("name").scrollIntoView({ block: matchMedia("(width < 1200px)").matches ? "start" : "nearest" });
+}
+
+async function choose(icao) {
+  [chosen, mayChoose] = [icao, false];
+  writeAddress();
+  draw();
+  if (!icao) return;
+  map.bringIntoView(state.aircraft.find((each) => each.icao === icao));
   detail = await get(`aircraft/${icao}`).catch(() => detail);
   draw();
 }
@@ -49,7 +75,10 @@ async function choose(icao, { reveal = false } = {}) {
 async function refresh() {
   try {
     state = await get("state");
-    chosen ??= state.aircraft.find((each) => each.selected_ft !== null)?.icao ?? null;
+    if (mayChoose && !state.aircraft.some((each) => each.icao === chosen)) {
+      const withIntent = state.aircraft.filter((each) => each.selected_ft !== null);
+      chosen = (withIntent.find((each) => each.level_off_s !== null) ?? withIntent[0])?.icao ?? null;
+    }
     if (chosen) detail = await get(`aircraft/${chosen}`);
   } catch {
     showStatus("lost", "Connection lost. Trying again…");
@@ -59,12 +88,12 @@ async function refresh() {
   const pressure = state.pressure_hpa === null ? "not known yet" : `${Math.round(state.pressure_hpa)} hPa`;
   const facts = [["local pressure", pressure], ...Object.entries(state.health)];
   byId("health").replaceChildren(...facts.map((fact) => pair(...fact)));
-  draw();
+  if (!map.isHeld) draw();
 }
 
 async function keepRefreshing() {
   try {
-    if (!document.hidden) await refresh();
+    if (!document.hidden && !map.isHeld) await refresh();
   } finally {
     setTimeout(keepRefreshing, REFRESH_MS);
   }
@@ -74,6 +103,9 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 
 function applyTheme() {
   document.documentElement.dataset.theme = localStorage.getItem("theme") ?? (prefersDark.matches ? "dark" : "light");
+  const isDark = document.documentElement.dataset.theme === "dark";
+  const stops = Array.from({ length: 21 }, (_, i) => altitudeColour(2000 * i, isDark));
+  byId("heights").style.borderImageSource = `linear-gradient(to right, ${stops})`;
   draw();
 }
 
@@ -83,5 +115,10 @@ byId("theme").addEventListener("click", () => {
 });
 prefersDark.addEventListener("change", applyTheme);
 addEventListener("resize", draw);
+addEventListener("hashchange", readAddress);
+byId("close").addEventListener("click", () => choose(null));
+addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
+byId("aloft").open = matchMedia("(width >= 1200px)").matches;
+readAddress();
 applyTheme();
 keepRefreshing();

@@ -1,51 +1,54 @@
-// Altitude, on the crew's baro setting, against selected altitude.
+// Values against time, with events marked. Reports share it.
 
 import { number, svg } from "./dom.js";
 
-const MARGIN = { left: 56, right: 16, top: 12, bottom: 22 };
-const FEET_STEPS = [200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
-const SECOND_STEPS = [15, 30, 60, 120, 300, 600, 3600];
+const MARGIN = { left: 52, right: 18, top: 12, bottom: 22 };
+const VALUE_STEPS = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
+const SECOND_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200];
 
-function path(name, times, values, x, y, isStepped) {
+// A line is broken where a value is unknown, or leaps by `breakAt`, as a heading does at north.
+function line({ name, time, values, isStepped }, x, y, breakAt) {
   const moves = values.map((value, i) => {
     if (value === null) return "";
-    if (i === 0 || values[i - 1] === null) return `M${x(times[i])} ${y(value)}h1`;
-    return isStepped ? `H${x(times[i])}V${y(value)}` : `L${x(times[i])} ${y(value)}`;
+    const [across, down] = [x(time[i]).toFixed(1), y(value).toFixed(1)];
+    if (i === 0 || values[i - 1] === null || Math.abs(value - values[i - 1]) > breakAt) return `M${across} ${down}h0.5`;
+    return isStepped ? `H${across}V${down}` : `L${across} ${down}`;
   });
   return svg("path", { class: name, d: moves.join("") });
 }
 
-export function drawChart(chart, detail) {
-  const { width, height } = chart.getBoundingClientRect();
-  const known = detail ? [...detail.altitude, ...detail.selected].filter((value) => value !== null) : [];
+// Times are labelled at whole steps from `zero`.
+export function drawChart(chart, { series, from, to, zero, labelOf, events = [], points = [], padding = 100, range, breakAt = Infinity, size }) {
+  const { width, height } = size ?? chart.getBoundingClientRect();
+  const known = series.flatMap(({ values }) => values).filter((value) => value !== null);
   if (!known.length) {
-    chart.replaceChildren(svg("text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, "No altitude yet"));
+    chart.replaceChildren(svg("text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, "Nothing heard"));
     return;
   }
-  const [least, most] = [Math.min(...known) - 100, Math.max(...known) + 100];
-  const feetStep = FEET_STEPS.find((step) => (most - least) / step <= 4) ?? FEET_STEPS.at(-1);
-  const [low, high] = [Math.floor(least / feetStep) * feetStep, Math.ceil(most / feetStep) * feetStep];
-  const span = Math.max(detail.now - detail.time[0], 60);
-  const secondStep = SECOND_STEPS.find((step) => span / step <= 5) ?? span;
+  const [least, most] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
+  const step = range?.step ?? VALUE_STEPS.find((each) => (most - least + 2 * padding) / each <= height / 38) ?? VALUE_STEPS.at(-1);
+  const low = range?.low ?? Math.floor(Math.max(least - padding, Math.min(least, 0)) / step) * step;
+  const high = range?.high ?? Math.ceil((most + padding) / step) * step;
+  const secondStep = SECOND_STEPS.find((each) => (to - from) / each <= width / 75) ?? to - from;
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const x = (time) => right - ((detail.now - time) / span) * (right - MARGIN.left);
-  const y = (feet) => bottom - ((feet - low) / (high - low)) * (bottom - MARGIN.top);
+  const x = (time) => MARGIN.left + ((time - from) / (to - from)) * (right - MARGIN.left);
+  const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - MARGIN.top);
 
   const parts = [];
-  for (let feet = low; feet <= high; feet += feetStep) {
-    parts.push(svg("line", { class: "grid", x1: MARGIN.left, x2: right, y1: y(feet), y2: y(feet) }));
-    parts.push(svg("text", { x: MARGIN.left - 6, y: y(feet) + 4, "text-anchor": "end" }, number(feet)));
+  for (let value = low; value <= high; value += step) {
+    parts.push(svg("line", { class: "grid", x1: MARGIN.left, x2: right, y1: y(value), y2: y(value) }));
+    parts.push(svg("text", { x: MARGIN.left - 6, y: y(value) + 4, "text-anchor": "end" }, number(value)));
   }
-  for (let ago = 0; ago <= span; ago += secondStep) {
-    const label = ago === 0 ? "now" : secondStep < 60 ? `−${ago} s` : `−${number(ago / 60)} min`;
-    parts.push(svg("text", { x: x(detail.now - ago), y: height - 5, "text-anchor": "middle" }, label));
+  for (let steps = Math.ceil((from - zero) / secondStep); zero + steps * secondStep <= to; steps++) {
+    parts.push(svg("text", { x: x(zero + steps * secondStep), y: height - 5, "text-anchor": "middle" }, labelOf(steps * secondStep, secondStep)));
   }
-  for (const event of detail.events.filter(({ time }) => time !== null && time >= detail.now - span)) {
+  for (const event of events.filter(({ time }) => time !== null && time >= from)) {
     const at = x(event.time);
-    const line = svg("line", { x1: at, x2: at, y1: MARGIN.top, y2: bottom });
-    const dot = svg("circle", { cx: at, cy: MARGIN.top - 4, r: 3.5 });
-    parts.push(svg("g", { class: event.alert ? "mark alert" : "mark" }, svg("title", {}, event.text), line, dot));
+    const rule = svg("line", { x1: at, x2: at, y1: MARGIN.top, y2: bottom });
+    const dot = svg("circle", { cx: at, cy: MARGIN.top - 4, r: 3 });
+    parts.push(svg("g", { class: event.alert ? "mark alert" : "mark" }, svg("title", {}, event.text), rule, dot));
   }
-  parts.push(path("altitude", detail.time, detail.altitude, x, y, false), path("selected", detail.time, detail.selected, x, y, true));
+  parts.push(...series.map((each) => line(each, x, y, breakAt)));
+  parts.push(...points.map(([time, value]) => svg("path", { class: "level-off", d: `M${x(time)} ${y(value) - 5}l5 5l-5 5l-5 -5z` })));
   chart.replaceChildren(...parts);
 }

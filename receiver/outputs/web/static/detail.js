@@ -1,9 +1,10 @@
 // The chosen aircraft: its autopilot panel, its chart, and its last frame bit by bit.
 
 import { drawChart } from "./chart.js";
-import { byId, html, nameOf, number, pair, setText, showMessage, threeDigits } from "./dom.js";
+import { byId, duration, html, nameOf, number, pair, setText, showMessage, threeDigits } from "./dom.js";
 
 const LAMPS = ["AP", "VNAV", "LNAV", "ALT", "APP"];
+const ORIGINS = { mlat: "MLAT", tisb: "TIS-B", adsr: "ADS-R" };
 const DO260A_LAMPS = ["V-ACQ", "V-CAP", "H-ACQ", "H-CAP"];
 
 function lamp(name, lit) {
@@ -11,12 +12,15 @@ function lamp(name, lit) {
   return html("li", { class: state, "aria-label": `${name} ${state}` }, lit === null ? `${name} ?` : name);
 }
 
-function showPanel(aircraft) {
+function showPanel(aircraft, detail) {
   byId("windows").replaceChildren(
     pair(aircraft.heading_by || "HDG", aircraft.heading_deg === null ? "---" : threeDigits(aircraft.heading_deg)),
     pair(`ALTITUDE ${aircraft.selected_by}`, String(aircraft.selected_ft ?? "-----")),
     pair("BARO hPa", aircraft.baro_hpa === null ? "----" : aircraft.baro.replace(" hPa", "")),
   );
+  const isIdle = aircraft.heading_deg !== null && detail?.heading_is_flown === false;
+  byId("windows").firstChild.classList.toggle("idle", isIdle);
+  if (isIdle) byId("windows").querySelector("dt").append(" not flown");
   const lit = aircraft.modes === "-" ? null : aircraft.modes.split(" ");
   const names = aircraft.layout === "DO-260A" ? DO260A_LAMPS : LAMPS;
   const sent = (name) => lit && !(name === "LNAV" && aircraft.layout !== "DO-260B") && !(name === "AP" && aircraft.layout === "Comm-B");
@@ -32,22 +36,61 @@ function showFrame(frame) {
   byId("fields").replaceChildren(...(frame?.rows ?? []).map((row) => html("tr", {}, ...cells(row).map((text) => html("td", {}, text)))));
 }
 
+function showFigures(aircraft, detail) {
+  const known = (value, text) => (value ?? null) !== null && text(value);
+  const figures = {
+    Altitude: aircraft.on_ground ? "ground" : known(aircraft.altitude_ft, (feet) => `${number(feet)} ft`),
+    Climb: known(aircraft.vertical_rate_fpm, (rate) => `${number(rate)} ft/min`),
+    "Level in": known(aircraft.level_off_s, duration),
+    Speed: known(aircraft.ground_speed_kt, (knots) => `${number(knots)} kt`),
+    Track: known(aircraft.track_deg, (degrees) => `${threeDigits(degrees)}°`),
+    Distance: known(aircraft.distance_nm, (miles) => `${number(miles)} NM`),
+    Airspeed: known(detail?.ias_kt, (knots) => `${knots} kt${detail.mach ? ` M${detail.mach.toFixed(2).slice(1)}` : ""}`),
+    Wind: known(detail?.wind, ([knots, from]) => `${threeDigits(from)}° ${number(knots)} kt`),
+    Air: known(detail?.temperature_c, (celsius) => `${number(celsius)} °C`),
+  };
+  byId("figures").replaceChildren(...Object.entries(figures).filter(([, text]) => text).map((figure) => pair(...figure)));
+}
+
+function showChart(aircraft, detail) {
+  const { now = 0, time = [], altitude = [], selected = [], ahead = [], predicted = [], events = [] } = detail ?? {};
+  const to = ahead.at(-1) ?? now;
+  const levelsOff = aircraft.level_off_s !== null && now + aircraft.level_off_s <= to;
+  drawChart(byId("chart"), {
+    series: [
+      { name: "selected", time: [...time, now, to], values: [...selected, ...Array(2).fill(detail?.selected_now ?? null)], isStepped: true },
+      { name: "altitude", time: [...time, now], values: [...altitude, predicted[0] ?? null] },
+      { name: "predicted", time: ahead, values: predicted },
+    ],
+    from: Math.min(time[0] ?? now, now - 60),
+    to,
+    zero: now,
+    labelOf: (seconds, step) => (seconds === 0 ? "now" : `${seconds < 0 ? "−" : "+"}${step < 60 ? `${Math.abs(seconds)} s` : `${number(Math.abs(seconds) / 60)} min`}`),
+    events,
+    points: levelsOff ? [[now + aircraft.level_off_s, aircraft.selected_ft]] : [],
+  });
+}
+
 export function showDetail(icao, aircraft, detail) {
+  byId("detail").hidden = !icao;
   byId("detail-body").hidden = !aircraft;
-  const absent = icao ? `${icao} has not been heard for a minute. Choose another aircraft.` : "Choose an aircraft to see its autopilot panel.";
-  showMessage(byId("detail-empty"), aircraft ? "" : absent);
+  showMessage(byId("detail-empty"), aircraft ? "" : "Not heard in the last minute.");
+  setText(byId("name"), aircraft ? nameOf(aircraft) : (icao ?? ""));
   if (!aircraft) return;
-  setText(byId("name"), nameOf(aircraft));
   const facts = [
+    aircraft.registration,
+    aircraft.type,
     aircraft.icao,
     aircraft.squawk && `squawk ${aircraft.squawk}`,
-    aircraft.ground_speed_kt !== null && `${number(aircraft.ground_speed_kt)} kt`,
+    ORIGINS[aircraft.origin],
     aircraft.layout,
     aircraft.interval_s && `every ${aircraft.interval_s.toFixed(2)} s`,
   ];
   setText(byId("facts"), facts.filter(Boolean).join(" · "));
-  showPanel(aircraft);
-  byId("notes").replaceChildren(...[aircraft.alert, ...aircraft.notes].filter(Boolean).map((note) => html("li", {}, note)));
-  drawChart(byId("chart"), detail);
+  showPanel(aircraft, detail);
+  showFigures(aircraft, detail);
+  const notes = [aircraft.alert, detail?.advisory && `TCAS: ${detail.advisory}`, ...aircraft.notes];
+  byId("notes").replaceChildren(...notes.filter(Boolean).map((note) => html("li", {}, note)));
+  showChart(aircraft, detail);
   showFrame(detail?.frame);
 }

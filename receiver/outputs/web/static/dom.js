@@ -33,3 +33,8 @@ export const pair = (label, value) => html("div", {}, html("dt", {}, label), htm
 export function trend({ vertical_rate_fpm: rate }) {
   return rate > 300 ? "↑" : rate < -300 ? "↓" : "";
 }
+
+export function duration(seconds) {
+  const whole = Math.round(seconds);
+  return seconds === null ? UNKNOWN : `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+}

@@ -19,7 +19,7 @@ export class EventLog {
     for (const event of events.slice(Math.max(events.length - (count - this.#count), 0))) {
       const parts = [html("time", {}, event.clock), html("b", {}, event.name), html("span", {}, event.text)];
       const button = html("button", { type: "button", class: event.alert ? "alert" : "" }, ...parts);
-      button.addEventListener("click", () => this.#choose(event.icao, { reveal: true }));
+      button.addEventListener("click", () => this.#choose(event.icao));
       list.prepend(html("li", {}, button));
     }
     while (list.children.length > events.length) list.lastChild.remove();

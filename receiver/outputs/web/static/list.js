@@ -1,6 +1,6 @@
-// The sortable, searchable list. Rows are kept and updated in place, so focus stays put.
+// The sortable list. Rows are kept and updated in place, so focus stays put.
 
-import { UNKNOWN, byId, html, nameOf, number, setText, showMessage, threeDigits, trend } from "./dom.js";
+import { UNKNOWN, byId, duration, html, nameOf, number, setText, showMessage, trend } from "./dom.js";
 
 const numeric = (name, title, key, text = (a) => number(a[key])) => ({ name: `${name} number`, title, text, value: (a) => a[key] });
 const wordy = (name, title, value) => ({ name, title, value, text: (a) => value(a) ?? UNKNOWN });
@@ -9,12 +9,12 @@ const COLUMNS = [
   wordy("callsign", "Callsign", nameOf),
   numeric("altitude", "Altitude", "altitude_ft", (a) => (a.on_ground ? "ground" : `${trend(a)} ${number(a.altitude_ft)}`)),
   numeric("selected", "Selected", "selected_ft"),
-  numeric("heading", "Hdg", "heading_deg", (a) => (a.heading_deg === null ? UNKNOWN : `${threeDigits(a.heading_deg)}°`)),
-  numeric("baro", "Baro", "baro_hpa", (a) => (a.baro_hpa === null ? UNKNOWN : a.baro.replace(" hPa", ""))),
+  numeric("level-off", "Level", "level_off_s", (a) => duration(a.level_off_s)),
+  numeric("speed", "Kt", "ground_speed_kt"),
+  numeric("distance", "NM", "distance_nm"),
+  wordy("squawk", "Squawk", (a) => a.squawk),
+  wordy("type", "Type", (a) => a.type),
   wordy("modes", "Modes", (a) => a.alert ?? (a.modes === "-" ? null : a.modes)),
-  wordy("layout", "Layout", (a) => a.layout),
-  numeric("signal", "dBFS", "rssi_dbfs"),
-  numeric("age", "Age", "age_s", (a) => `${number(a.age_s)} s`),
 ];
 
 export class AircraftList {
@@ -29,14 +29,13 @@ export class AircraftList {
       button.addEventListener("click", () => this.#sortBy(column));
       byId("columns").append(html("th", { class: column.name, scope: "col" }, button));
     }
-    byId("search").addEventListener("input", () => this.#redraw());
-    byId("rows").addEventListener("click", ({ target }) => choose(target.closest("tr").dataset.icao, { reveal: true }));
+    byId("rows").addEventListener("click", ({ target }) => choose(target.closest("tr").dataset.icao));
     byId("rows").addEventListener("keydown", (event) => {
       const row = event.target;
       const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling, Home: row.parentNode.firstChild, End: row.parentNode.lastChild, Enter: row, " ": row }[event.key];
       if (!next) return;
       event.preventDefault();
-      choose(next.dataset.icao, { reveal: next === row });
+      choose(next.dataset.icao);
       next.focus();
     });
     addEventListener("keydown", (event) => {
@@ -46,23 +45,23 @@ export class AircraftList {
     });
   }
 
-  show(state, chosen) {
-    this.#shown = { state, chosen };
-    const wanted = byId("search").value.trim().toLowerCase();
-    const matches = (a) => [a.callsign, a.icao, a.squawk, a.modes, a.layout, a.alert].join(" ").toLowerCase().includes(wanted);
-    const aircraft = state.aircraft.filter(matches).sort((a, b) => this.#compare(a, b));
+  show(state, matching, chosen) {
+    this.#shown = [state, matching, chosen];
+    const aircraft = matching.toSorted((a, b) => this.#compare(a, b));
+    byId("list").classList.toggle("has-types", state.aircraft.some((a) => a.type));
+    byId("list").classList.toggle("has-antenna", state.antenna !== null);
     const tabStop = aircraft.find((a) => a.icao === chosen) ?? aircraft[0];
     this.#arrange(new Map(aircraft.map((a) => [a.icao, this.#row(a, a.icao === chosen, a === tabStop)])));
     COLUMNS.forEach((column, index) => {
       byId("columns").children[index].ariaSort = column !== this.#sorted ? null : this.#direction > 0 ? "ascending" : "descending";
     });
-    setText(byId("count"), wanted ? `${aircraft.length} of ${state.aircraft.length}` : `${aircraft.length}`);
+    setText(byId("count"), aircraft.length < state.aircraft.length ? `${aircraft.length} of ${state.aircraft.length}` : `${aircraft.length}`);
     const quiet = state.state === "finished" ? "No aircraft at the end of this replay." : "No aircraft yet. Listening…";
     showMessage(byId("list-empty"), aircraft.length ? "" : state.aircraft.length ? "No aircraft match." : quiet);
   }
 
   #redraw() {
-    if (this.#shown) this.show(this.#shown.state, this.#shown.chosen);
+    if (this.#shown) this.show(...this.#shown);
   }
 
   #sortBy(column) {
@@ -83,6 +82,8 @@ export class AircraftList {
     const row = this.#rows.get(aircraft.icao) ?? html("tr", { "data-icao": aircraft.icao }, ...COLUMNS.map((c) => html("td", { class: c.name })));
     COLUMNS.forEach((column, index) => setText(row.children[index], column.text(aircraft)));
     row.classList.toggle("alert", aircraft.alert !== null);
+    row.classList.toggle("by-reply", aircraft.layout === "Comm-B");
+    row.classList.toggle("by-mlat", aircraft.origin === "mlat");
     row.ariaCurrent = isChosen ? "true" : null;
     row.tabIndex = isTabStop ? 0 : -1;
     return row;

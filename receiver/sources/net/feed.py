@@ -7,9 +7,9 @@ import time
 from collections.abc import Generator, Iterator
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.formats import avr, beast
 from receiver.pipeline.health import Health
-from receiver.sources.duplicates import Duplicates
+from receiver.sources.clock.duplicates import Duplicates
+from receiver.sources.net.arrivals import EitherParser, arrived
 from receiver.stream import Batch, Items, Reception, Source
 from receiver.system.address import Address, back_off
 
@@ -19,29 +19,6 @@ PIECE = 64 << 10
 TICK_SECONDS = 0.1
 SILENCE_SECONDS = 150.0  # more than two of dump1090's heartbeats
 UNDERSTOOD_WITHIN = 16 << 10  # bytes
-LONGEST_LINE = 256
-
-
-class _EitherParser:
-    """Reads the bytes both ways until one of them gives a frame."""
-
-    def __init__(self) -> None:
-        self._beast, self._rest = beast.Parser(), b""
-        self.kind: str | None = None
-        self.unread = 0
-
-    def feed(self, data: bytes) -> list[Reception]:
-        frames = [] if self.kind == "AVR" else self._beast.feed(data)
-        if frames:
-            self.kind = "Beast"
-        if self.kind != "Beast":
-            whole, _, rest = (self._rest + data).rpartition(b";")
-            self._rest = rest[-LONGEST_LINE:]
-            if frames := avr.parse(whole.decode("latin-1")):
-                self.kind = "AVR"
-        alive = self.kind or beast.HEARTBEAT in data or avr.HEARTBEAT[:-1] in data
-        self.unread = 0 if alive else self.unread + len(data)
-        return frames
 
 
 class Feed(Source):
@@ -52,7 +29,7 @@ class Feed(Source):
     def __init__(self, address: Address, health: Health, seconds: float | None = None) -> None:
         super().__init__()
         self._address, self._health, self._seconds = address, health, seconds
-        self._duplicates = Duplicates()
+        self.duplicates = Duplicates()
         self._began = time.monotonic()
         health.source = str(address)
 
@@ -66,11 +43,7 @@ class Feed(Source):
 
     def _batch(self, frames: list[Reception]) -> Batch:
         now, timestamp = round(self._now(), 6), round(time.time(), 6)
-        fresh = [
-            Reception(frame.data, now, timestamp, frame.rssi_dbfs, None, frame.ticks or 0)
-            for frame in frames
-            if self._duplicates.is_new(frame, now)
-        ]
+        fresh = arrived(self.duplicates.fresh(frames, now), now, timestamp)
         self._health.duplicates += len(frames) - len(fresh)
         return Batch(fresh, now)
 
@@ -95,7 +68,7 @@ class Feed(Source):
 
     def _receive(self, connection: socket.socket) -> Generator[Batch, None, str]:
         """Returns why the connection ended."""
-        parser, heard = _EitherParser(), self._now()
+        parser, heard = EitherParser(), self._now()
         while not self._is_over() and self._now() - heard < SILENCE_SECONDS:
             if not select.select([connection], [], [], TICK_SECONDS)[0]:
                 yield self._batch([])
@@ -107,7 +80,7 @@ class Feed(Source):
             if not data:
                 return "it closed the connection"
             heard, known, frames = self._now(), parser.kind, parser.feed(data)
-            if parser.unread > UNDERSTOOD_WITHIN:
+            if not parser.kind and parser.unread > UNDERSTOOD_WITHIN:
                 raise ReceiverError(
                     f"{self._address} sends neither Beast nor AVR. Try port 30005 or 30002"
                 )

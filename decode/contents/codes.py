@@ -1,0 +1,20 @@
+"""The 13-bit altitude and identity codes, by pyModeS. Each is worked out once."""
+
+import functools
+
+from pyModeS import util
+
+
+@functools.cache
+def altitude_of(code: int) -> int | None:
+    return util.altcode(f"{4 << 27 | code:08x}000000")
+
+
+def squitter_altitude_of(code: int) -> int | None:
+    """Twelve bits: the same code without its metric bit."""
+    return altitude_of(code >> 6 << 7 | code & 0x3F)
+
+
+@functools.cache
+def squawk_of(code: int) -> str | None:
+    return util.idcode(f"{5 << 27 | code:08x}000000")

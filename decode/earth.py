@@ -1,0 +1,57 @@
+"""Places, distances and directions on the globe."""
+
+import functools
+import math
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pygeomag import GeoMag
+
+Point = tuple[float, float]  # latitude and longitude in degrees
+
+EARTH_RADIUS_NM = 3440.065
+# The World Magnetic Model is issued for five years at a time.
+FIRST_MODEL, LATEST_MODEL, MODEL_YEARS = 2010, 2025, 5
+SECONDS_A_YEAR = 31_556_952
+
+
+def distance_nm(one: Point, other: Point) -> float:
+    lat1, lat2 = math.radians(one[0]), math.radians(other[0])
+    across = math.sin(math.radians(other[1] - one[1]) / 2)
+    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * across**2
+    return 2 * EARTH_RADIUS_NM * math.asin(math.sqrt(min(abs(chord), 1)))
+
+
+def bearing_deg(start: Point, end: Point) -> float:
+    lat1, lat2, across = (
+        math.radians(start[0]),
+        math.radians(end[0]),
+        math.radians(end[1] - start[1]),
+    )
+    north = math.cos(lat1) * math.sin(lat2) - math.sin(lat1) * math.cos(lat2) * math.cos(across)
+    return math.degrees(math.atan2(math.sin(across) * math.cos(lat2), north)) % 360
+
+
+def turn_deg(start: float, end: float) -> float:
+    """The shorter way from one direction to another, positive to the right."""
+    return (end - start + 180) % 360 - 180
+
+
+def variation_deg(point: Point, unix_time: float | None) -> float:
+    """How far east of true north a compass points. With no date, in the latest model's middle."""
+    year = LATEST_MODEL + 2 if unix_time is None else 1970 + int(unix_time // SECONDS_A_YEAR)
+    return _variation(round(2 * point[0]), round(2 * point[1]), year)
+
+
+@functools.lru_cache(20_000)
+def _variation(half_degrees_north: int, half_degrees_east: int, year: int) -> float:
+    year = min(max(year, FIRST_MODEL), LATEST_MODEL + MODEL_YEARS - 1)
+    model = _model(year - year % MODEL_YEARS)
+    return float(model.calculate(half_degrees_north / 2, half_degrees_east / 2, 0, year + 0.5).d)
+
+
+@functools.cache
+def _model(year: int) -> "GeoMag":
+    from pygeomag import GeoMag
+
+    return GeoMag(base_year=year)

@@ -1,0 +1,1 @@
+"""One frame alone: its length, parity, address and origin."""

@@ -1,0 +1,1 @@
+"""Whole files at once: tables, Parquet and flight reports."""

@@ -1,0 +1,1 @@
+"""A page about each flight, in one HTML file."""

@@ -1,0 +1,194 @@
+"""aircraft.json: each aircraft under readsb's names."""
+
+import time
+from typing import Any
+
+import orjson
+
+from decode import Message
+from decode.air import total_temperature_c
+from decode.earth import Point, bearing_deg, distance_nm
+from decode.frames.origin import ADSB, MLAT, TISB
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.datum import Datum
+from receiver.pipeline.station import Settings, Station
+
+UNKNOWN_RSSI = -49.5  # what readsb writes; clients expect the key
+Entry = dict[str, Any]
+_MODES = {
+    "autopilot": "autopilot",
+    "vnav": "vnav",
+    "altitude_hold": "althold",
+    "approach": "approach",
+    "lnav": "lnav",
+    "tcas_operational": "tcas",
+}
+_SIL_TYPES = {0: "perhour", 1: "persample", None: "unknown"}
+# Version 0 gives its accuracy only by the type code of its positions.
+_NAC_P_BY_TYPE_CODE = {
+    5: 11,
+    6: 10,
+    7: 8,
+    9: 11,
+    10: 10,
+    11: 8,
+    12: 7,
+    13: 6,
+    14: 5,
+    15: 4,
+    16: 1,
+    17: 1,
+    20: 11,
+    21: 10,
+}
+# The lists `mlat` and `tisb` have other names for these.
+_LISTED_AS = {"flight": ["callsign"], "alt_baro": ["altitude"], "lat": ["lat", "lon", "nic", "rc"]}
+
+
+def address_type(aircraft: Aircraft, now: float) -> str:
+    squitter = aircraft.squitter.get(now)
+    if squitter is None:
+        return "mode_s"
+    origin = aircraft.position.origin if aircraft.position.get(now) else squitter.origin
+    if origin == MLAT:
+        return "mlat"
+    if aircraft.icao.startswith("~"):
+        is_track_file = squitter.origin == TISB and int(squitter.hex[:2], 16) & 7 == 2
+        return "tisb_trackfile" if is_track_file else f"{origin}_other"
+    return "adsb_icao_nt" if origin == ADSB and squitter.df == 18 else f"{origin}_icao"
+
+
+def _data(aircraft: Aircraft) -> dict[str, Datum[Any]]:
+    return {
+        "flight": aircraft.callsign,
+        "alt_baro": aircraft.altitude_ft,
+        "alt_geom": aircraft.gnss_altitude_ft,
+        "gs": aircraft.ground_speed_kt,
+        "ias": aircraft.ias_kt,
+        "tas": aircraft.tas_kt,
+        "mach": aircraft.mach,
+        "track": aircraft.track_deg,
+        "track_rate": aircraft.track_rate_dps,
+        "roll": aircraft.roll_deg,
+        "mag_heading": aircraft.magnetic_heading_deg,
+        "true_heading": aircraft.true_heading_deg,
+        "baro_rate": aircraft.baro_rate_fpm,
+        "geom_rate": aircraft.gnss_rate_fpm,
+        "squawk": aircraft.squawk,
+        "emergency": aircraft.emergency,
+        "category": aircraft.category,
+        "nav_qnh": aircraft.baro_setting_hpa,
+        "nav_altitude_mcp": aircraft.mcp_altitude_ft,
+        "nav_altitude_fms": aircraft.fms_altitude_ft,
+        "lat": aircraft.position,
+        "nac_v": aircraft.nac_v,
+        "alert": aircraft.alert,
+        "spi": aircraft.ident,
+    }
+
+
+def _navigation(intent: Message) -> Entry:
+    modes = [name for key, name in _MODES.items() if getattr(intent, key)]
+    known = intent.vnav is not None
+    if intent.layout == "do260a":  # it has sources and modes in place of mode bits
+        active = ("acquiring", "capturing")
+        vertical, horizontal = intent.vertical_mode in active, intent.horizontal_mode in active
+        implied = {
+            "vnav": vertical and intent.altitude_source == "fms",
+            "althold": vertical and intent.altitude_source == "holding",
+            "lnav": horizontal and intent.horizontal_source == "fms",
+        }
+        modes, known = [name for name, on in implied.items() if on] + modes, vertical or horizontal
+    entry = {
+        "nav_heading": intent.selected_heading_deg,
+        "nav_modes": modes if known else None,
+        "nav_source": "adsb" if intent.layout else "comm-b",
+        "nav_layout": intent.layout,
+    }
+    if intent.altitude_source == "holding":
+        return entry | {"nav_altitude_mcp": intent.selected_altitude_ft}
+    return entry
+
+
+def _quality(aircraft: Aircraft, now: float) -> Entry:
+    status, sent, integrity = aircraft.status, aircraft.target_state.get(now), aircraft.integrity
+    quality: Entry = {}
+    if status and status.version:
+        quality = {"version": status.version, "gva": status.gva, "sda": status.sda}
+    elif status or aircraft.squitter.origin == ADSB:
+        quality = {"version": 0}  # until it says otherwise
+        if integrity and aircraft.position.get(now):
+            nac_p = _NAC_P_BY_TYPE_CODE.get(integrity.type_code, 0)
+            quality |= {"nac_p": nac_p, "sil": 0 if integrity.type_code in (18, 22) else 2}
+    supplement = None
+    for source in (status, sent):
+        if source and source.sil is not None:
+            quality |= {"nac_p": source.nac_p, "sil": source.sil, "nic_baro": source.nic_baro}
+            supplement = supplement if source.sil_supplement is None else source.sil_supplement
+    return quality | {"sil_type": _SIL_TYPES[supplement] if "sil" in quality else None}
+
+
+def _place(aircraft: Aircraft, now: float, antenna: Point | None) -> Entry:
+    point, integrity = aircraft.position.value, aircraft.integrity
+    if point is None or integrity is None or (age := now - aircraft.position.time) > 1e9:
+        return {}
+    place = {"lat": point[0], "lon": point[1], "nic": integrity.nic, "rc": integrity.radius_m}
+    place["seen_pos"] = round(age, 1)
+    if aircraft.position.get(now) is None:
+        return {"lastPosition": place}
+    if antenna:
+        place["r_dst"] = round(distance_nm(antenna, point), 3)
+        place["r_dir"] = round(bearing_deg(antenna, point), 1)
+    return place
+
+
+def _weather(aircraft: Aircraft, now: float) -> Entry:
+    weather = {}
+    if wind := aircraft.wind.get(now):
+        weather = {"ws": round(wind[0]), "wd": round(wind[1]) % 360}
+    if (celsius := aircraft.temperature_c.get(now)) is not None:
+        weather["oat"] = round(celsius)
+        if mach := aircraft.mach.get(now):
+            weather["tat"] = round(total_temperature_c(celsius, mach))
+    return weather
+
+
+def _entry(aircraft: Aircraft, now: float, settings: Settings) -> Entry:
+    entry: Entry = {"hex": aircraft.icao, "type": address_type(aircraft, now)}
+    by_origin: dict[str, list[str]] = {MLAT: [], TISB: []}
+    for key, datum in _data(aircraft).items():
+        if now - datum.time <= datum.kind.lifetime:
+            entry[key] = int(datum.value) if type(datum.value) is bool else datum.value
+            if datum.origin in by_origin and key not in ("category", "alert", "spi"):
+                by_origin[datum.origin] += _LISTED_AS.get(key, [key])
+    if "flight" in entry:
+        entry["flight"] = f"{entry['flight']:8}"
+    if aircraft.on_ground.get(now):
+        entry["alt_baro"] = "ground"
+    if settings.registry:
+        entry |= settings.registry.facts(aircraft.icao)
+    if intent := aircraft.intent(now):
+        entry |= _navigation(intent)
+        entry["nav_interval"] = aircraft.target_meter.seconds()
+    entry["nav_notes"] = aircraft.notes(now, settings.layout) or None
+    if advisory := aircraft.advisory.get(now):
+        issued = time.time() - (now - aircraft.advisory.time)
+        entry["acas_ra"] = {"unix_timestamp": round(issued, 2), "advisory": advisory}
+    entry |= _place(aircraft, now, settings.shown_antenna)
+    entry |= _weather(aircraft, now)
+    entry |= _quality(aircraft, now)
+    entry |= by_origin
+    entry["messages"], entry["seen"] = aircraft.messages, round(now - aircraft.last_heard, 1)
+    entry["rssi"] = UNKNOWN_RSSI if aircraft.rssi_dbfs is None else round(aircraft.rssi_dbfs, 1)
+    return {key: value for key, value in entry.items() if value is not None}
+
+
+def aircraft_json(station: Station) -> bytes:
+    with station.lock:
+        entries = [
+            _entry(aircraft, station.sky.now, station.settings) for aircraft in station.listed()
+        ]
+    # Maps drop data whose `now` is old, so it is the present even in a replay.
+    return orjson.dumps(
+        {"now": round(time.time(), 3), "messages": station.health.frames, "aircraft": entries}
+    )

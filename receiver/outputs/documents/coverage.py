@@ -1,0 +1,68 @@
+"""How far the station hears: outline.json, and the counts of positions."""
+
+import math
+
+import orjson
+
+from decode import Message
+from decode.earth import bearing_deg, distance_nm
+from decode.frames.origin import ADSB
+from decode.recent import Recent
+from decode.tracking.locator import FIX_SECONDS
+from receiver.pipeline.station import Station
+
+SPANS = 24  # the outline's memory is cut into these, and the oldest is dropped whole
+STEP_SECONDS = 3.0  # between two positions of one aircraft that are looked at
+Furthest = tuple[float, float, float, int]  # distance, latitude, longitude and altitude
+
+
+class Coverage:
+    def __init__(self, station: Station, hours: float) -> None:
+        self.positions = self.first_fixes = 0
+        self.furthest_nm = 0.0  # since it was last set to 0
+        self._station, self._antenna = station, station.settings.shown_antenna
+        self._span_seconds = hours * 3600 / SPANS
+        self._spans: dict[int, dict[int, Furthest]] = {}  # each by whole degrees of bearing
+        self._looked_at: Recent[str, float] = Recent(FIX_SECONDS)
+
+    def add(self, messages: list[Message]) -> None:
+        now = self._station.sky.now
+        for message in messages:
+            if message.nic is None or message.latitude is None or message.longitude is None:
+                continue
+            self.positions += 1
+            last = self._looked_at.get(message.icao, now)
+            self.first_fixes += last is None
+            if last is None or not 0 <= now - last < STEP_SECONDS:
+                self._looked_at.put(message.icao, now, now)
+                if self._antenna and message.origin == ADSB:
+                    point = message.latitude, message.longitude
+                    away = distance_nm(self._antenna, point)
+                    self._reach(
+                        bearing_deg(self._antenna, point), (away, *point, message.altitude_ft or 0)
+                    )
+
+    def _reach(self, bearing: float, reached: Furthest) -> None:
+        self.furthest_nm = max(self.furthest_nm, reached[0])
+        span = self._recent_spans().setdefault(self._span(), {})
+        span[int(bearing)] = max(reached, span.get(int(bearing), reached))
+
+    def _span(self) -> int:
+        return math.floor(self._station.sky.now / self._span_seconds)
+
+    def _recent_spans(self) -> dict[int, dict[int, Furthest]]:
+        if self._spans and min(self._spans) < self._span() - SPANS:
+            self._spans = {k: span for k, span in self._spans.items() if k >= self._span() - SPANS}
+        return self._spans
+
+    def outline_json(self) -> bytes:
+        furthest: dict[int, Furthest] = {}
+        with self._station.lock:
+            for span in self._recent_spans().values():
+                for bearing, reached in span.items():
+                    furthest[bearing] = max(reached, furthest.get(bearing, reached))
+        points = [
+            (round(lat, 4), round(lon, 4), feet)
+            for _, (_, lat, lon, feet) in sorted(furthest.items())
+        ]
+        return orjson.dumps({"actualRange": {"last24h": {"points": points}}})

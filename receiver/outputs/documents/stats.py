@@ -1,0 +1,132 @@
+"""stats.json: counts since the start, and over the last 1, 5 and 15 minutes of the wall clock."""
+
+import contextlib
+import threading
+import time
+from collections import Counter, deque
+from typing import Any, NamedTuple
+
+import orjson
+
+from receiver.outputs.documents.aircraft import address_type
+from receiver.outputs.documents.coverage import Coverage
+from receiver.pipeline.station import Station
+
+SAMPLE_SECONDS = 5.0
+PERIODS = {"last1min": 60, "last5min": 300, "last15min": 900}
+METRES_A_NM = 1852
+_THREAD_WORK = {"demod": "demod", "judge": "demod", "capture": "reader"}
+
+
+class _Sample(NamedTuple):
+    time: float
+    counts: Counter[str]
+    furthest_nm: float  # since the sample before
+
+
+def _cpu_ms() -> Counter[str]:
+    spent: Counter[str] = Counter(demod=0, reader=0)
+    for thread in threading.enumerate():
+        if (
+            (work := _THREAD_WORK.get(thread.name.partition("_")[0]))
+            and thread.ident
+            and thread.is_alive()
+        ):
+            with contextlib.suppress(OSError, AttributeError):  # only Linux tells
+                spent[work] += round(
+                    1000 * time.clock_gettime(time.pthread_getcpuclockid(thread.ident))
+                )
+    spent["background"] = max(round(1000 * time.process_time()) - spent.total(), 0)
+    return spent
+
+
+class Stats:
+    def __init__(self, station: Station, coverage: Coverage) -> None:
+        self._station, self._coverage = station, coverage
+        self._start = _Sample(time.time(), Counter(), 0.0)
+        self._samples = deque([self._start], round(max(PERIODS.values()) / SAMPLE_SECONDS) + 1)
+        self._furthest_ever_nm = 0.0
+
+    def sample(self) -> None:
+        if abs(time.time() - self._samples[-1].time) >= SAMPLE_SECONDS:
+            self._samples.append(self._now())
+            self._coverage.furthest_nm = 0.0
+
+    def _now(self) -> _Sample:
+        health, sky, coverage = self._station.health, self._station.sky, self._coverage
+        self._furthest_ever_nm = max(self._furthest_ever_nm, coverage.furthest_nm)
+        counts = Counter(
+            {name: value for name, value in vars(health).items() if type(value) is int}
+        )
+        counts.update(
+            positions=coverage.positions,
+            first_fixes=coverage.first_fixes,
+            arrivals=sky.arrivals,
+            followed=sky.followed,
+        )
+        counts.update(_cpu_ms())
+        return _Sample(time.time(), counts, coverage.furthest_nm)
+
+    def _period(self, first: _Sample, last: _Sample, furthest_nm: float) -> dict[str, Any]:
+        n, health = last.counts - first.counts, self._station.health
+        local = n["frames"] - n["remote_frames"]
+        levels = {
+            "signal": health.signal_dbfs,
+            "noise": health.noise_dbfs,
+            "peak_signal": max(health.levels, default=None),
+        }
+        return {
+            "start": round(first.time, 1),
+            "end": round(last.time, 1),
+            "local": {
+                "samples_processed": n["samples"],
+                "samples_dropped": n["dropped_samples"],
+                "samples_lost": n["lost_samples"],
+                "modeac": n["mode_ac_replies"],
+                "modes": local,
+                "accepted": [
+                    local - n["repaired"],
+                    n["repaired_by_one_bit"],
+                    n["repaired"] - n["repaired_by_one_bit"],
+                ],
+                "strong_signals": n["strong"],
+                **{key: round(level, 1) for key, level in levels.items() if level is not None},
+            },
+            "remote": {
+                "modes": n["remote_frames"] + n["damaged"] + n["unconfirmed"],
+                "bad": n["damaged"],
+                "unknown_icao": n["unconfirmed"],
+                "basestation": 0,
+                "accepted": [n["remote_frames"], 0],
+            },
+            "messages": n["frames"],
+            "messages_valid": n["frames"],
+            "position_count_total": n["positions"],
+            "cpr": {"global_ok": n["first_fixes"], "local_ok": n["positions"] - n["first_fixes"]},
+            "cpu": {work: n[work] for work in ("demod", "reader", "background")},
+            "tracks": {
+                "all": n["arrivals"],
+                "single_message": max(n["arrivals"] - n["followed"], 0),
+            },
+            "max_distance": round(furthest_nm * METRES_A_NM),
+        }
+
+    def json(self) -> bytes:
+        station = self._station
+        with station.lock:
+            last, now = self._now(), station.sky.now
+            listed = station.listed()
+            placed = [each.position.origin for each in listed if each.position.get(now)]
+            stats: dict[str, Any] = {
+                "now": round(last.time, 1),
+                "aircraft_with_pos": len(placed),
+                "aircraft_without_pos": len(listed) - len(placed),
+                "aircraft_count_by_type": Counter(address_type(each, now) for each in listed),
+            }
+            if station.health.gain_db is not None:
+                stats["gain_db"] = station.health.gain_db
+            for name, seconds in PERIODS.items():
+                first, *rest = [s for s in self._samples if last.time - s.time <= seconds] or [last]
+                stats[name] = self._period(first, last, max(s.furthest_nm for s in (*rest, last)))
+            stats["total"] = self._period(self._start, last, self._furthest_ever_nm)
+        return orjson.dumps(stats)

@@ -1,0 +1,82 @@
+"""What each kind of feed sends, and what it makes of what its clients send."""
+
+import time
+
+from receiver.formats import aggregator, avr, beast, sbs
+from receiver.outputs.net.thinning import Thinner
+from receiver.pipeline.station import Station, Update
+from receiver.stream import FROM_MLAT, PRIVATE
+
+
+class FeedProtocol:
+    name = ""
+    heartbeat = greeting = b""
+    wants_messages = False
+
+    def __init__(self, station: Station, *, forward_mlat: bool = False) -> None:
+        self._station = station
+        self._withheld = PRIVATE if forward_mlat else PRIVATE | FROM_MLAT
+
+    def encode(self, update: Update) -> bytes:
+        raise NotImplementedError
+
+    def answer(self, said: bytes) -> bytes:  # noqa: ARG002
+        return b""
+
+
+class Avr(FeedProtocol):
+    """It has no stamp by which an MLAT result could be told, so it never carries one."""
+
+    name, heartbeat = "AVR", avr.HEARTBEAT
+
+    def encode(self, update: Update) -> bytes:
+        return b"".join(
+            [avr.plain(f) for f in update.frames if not f.marks & (PRIVATE | FROM_MLAT)]
+        )
+
+
+class Sbs(FeedProtocol):
+    name, heartbeat, wants_messages = "SBS", sbs.HEARTBEAT, True
+
+    def encode(self, update: Update) -> bytes:
+        now, find = time.time(), self._station.sky.find
+        return b"".join(
+            sbs.encode(message, now)
+            for frame, message in update.pairs()
+            if not frame.marks & self._withheld and find(message.icao)
+        )
+
+
+class Beast(FeedProtocol):
+    name, heartbeat = "Beast", beast.HEARTBEAT
+
+    def __init__(
+        self,
+        station: Station,
+        *,
+        forward_mlat: bool = False,
+        thinner: Thinner | None = None,
+        uuid: str | None = None,
+        mode_ac_on_request: bool = False,
+    ) -> None:
+        super().__init__(station, forward_mlat=forward_mlat)
+        self._thinner, self._mode_ac_on_request = thinner, mode_ac_on_request
+        if thinner:
+            self.name, self.wants_messages = "thinned Beast", True
+        if uuid:
+            self.greeting = aggregator.greeting(uuid)
+
+    def encode(self, update: Update) -> bytes:
+        frames, withheld = update.frames, self._withheld
+        if self._thinner:
+            frames = self._thinner.kept(update, self._station.sky.now, withheld)
+        return b"".join([beast.encode(frame) for frame in frames if not frame.marks & withheld])
+
+    def answer(self, said: bytes) -> bytes:
+        """A ping is sent straight back, which tells the aggregator the round trip's time."""
+        if self._thinner and aggregator.SEND_LESS in said:
+            self._thinner.slow_down()
+        if self._mode_ac_on_request and aggregator.WANTS_MODE_AC in said:
+            self._station.health.mode_ac = True
+        pings: list[bytes] = aggregator.PING.findall(said)
+        return pings[-1] if pings else b""

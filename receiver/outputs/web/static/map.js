@@ -1,0 +1,179 @@
+// The map. It stays fitted to the traffic until someone moves it.
+
+import { byId, setText, showMessage } from "./dom.js";
+import { listenForGestures } from "./gestures.js";
+import { Ground, Space, View, clamp, clearCanvas, drawTrack, latitudeOf, scaleBar, themeColours, wrap } from "./ground.js";
+import { drawAircraft, drawLabel, drawPaths } from "./traffic.js";
+
+const PICK_PX = 24;
+const [CLOSEST_FIT, CLOSEST] = [700, 60000]; // pixels a degree
+const SLIDE_PX = 200; // the canvas overhangs by this, so a short drag only slides it
+const RINGS_NM = [50, 100, 150, 200];
+const CROWD = 150; // with more in view, they are drawn smaller
+
+export class TrafficMap {
+  #plan = byId("plan");
+  #canvas = byId("radar");
+  #view = new View();
+  #ground = null;
+  #wantedBox = "";
+  #isFitted = true;
+  #hasFitted = false;
+  #shown = null;
+  #blips = [];
+  #corners = new Map();
+  #slid = { x: 0, y: 0 };
+  #frame = 0;
+  #fetchMap;
+  isHeld = false;
+
+  constructor(choose, fetchMap) {
+    this.#fetchMap = fetchMap;
+    listenForGestures(byId("surface"), {
+      move: (...change) => this.#move(...change),
+      hold: (isHeld) => {
+        this.isHeld = isHeld;
+        if (!isHeld) this.#drawSoon();
+      },
+      tap: ({ x, y }) => {
+        const away = (blip) => Math.hypot(blip.x - SLIDE_PX - x, blip.y - SLIDE_PX - y);
+        const [nearest] = this.#blips.filter((blip) => away(blip) < PICK_PX).sort((a, b) => away(a) - away(b));
+        if (nearest) choose(nearest.aircraft.icao);
+      },
+    });
+    byId("zoom-in").addEventListener("click", () => this.#move(0, 0, 1.6));
+    byId("zoom-out").addEventListener("click", () => this.#move(0, 0, 1 / 1.6));
+    byId("zoom-fit").addEventListener("click", () => {
+      [this.#isFitted, this.#hasFitted] = [true, false];
+      this.#drawSoon();
+    });
+  }
+
+  show(state, aircraft, chosen, detail) {
+    this.#shown = { state, placed: aircraft.filter((a) => a.latitude !== null), chosen, detail };
+    const why = !state.aircraft.length ? "The sky is empty." : aircraft.length ? "No checked positions yet." : "No aircraft match.";
+    showMessage(byId("plan-empty"), this.#shown.placed.length ? "" : why);
+    this.#draw();
+  }
+
+  bringIntoView(aircraft) {
+    if (this.#isFitted || !aircraft || aircraft.latitude === null) return;
+    const [room, at] = [this.#room(), this.#view.project(aircraft.latitude, aircraft.longitude)];
+    if (!this.#isIn(room, at)) this.#move(room.x + room.w / 2 - at.x, room.y + room.h / 2 - at.y, 1);
+  }
+
+  #move(dx, dy, zoom, x, y) {
+    const [view, room] = [this.#view, this.#room()];
+    const scale = clamp(view.scale * zoom, view.width / 360, CLOSEST);
+    const fromCentre = { x: (x === undefined ? room.x + room.w / 2 : x + SLIDE_PX) - view.width / 2, y: (y === undefined ? room.y + room.h / 2 : y + SLIDE_PX) - view.height / 2 };
+    view.x = wrap(view.x + (fromCentre.x - dx) / view.scale - fromCentre.x / scale);
+    view.y = clamp(view.y - (fromCentre.y - dy) / view.scale + fromCentre.y / scale, -150, 150);
+    view.scale = scale;
+    this.#isFitted = false;
+    this.#slid = { x: this.#slid.x + dx, y: this.#slid.y + dy };
+    if (this.isHeld && zoom === 1) this.#canvas.style.transform = `translate(${this.#slid.x}px, ${this.#slid.y}px)`;
+    if (!this.isHeld || zoom !== 1 || Math.max(Math.abs(this.#slid.x), Math.abs(this.#slid.y)) > SLIDE_PX) this.#drawSoon();
+  }
+
+  #drawSoon() {
+    cancelAnimationFrame(this.#frame);
+    this.#frame = requestAnimationFrame(() => this.#draw());
+  }
+
+  // The part of the canvas that no panel covers, less a margin.
+  #room(margin = 0.09) {
+    const [clear, plan] = [byId("clear").getBoundingClientRect(), this.#plan.getBoundingClientRect()];
+    const [across, down] = [clear.width * margin + 10, clear.height * margin + 10];
+    return { x: clear.left - plan.left + SLIDE_PX + across, y: clear.top - plan.top + SLIDE_PX + down, w: Math.max(clear.width - 2 * across, 40), h: Math.max(clear.height - 2 * down, 40) };
+  }
+
+  #isIn({ x, y, w, h }, at) {
+    return at.x >= x && at.x <= x + w && at.y >= y && at.y <= y + h;
+  }
+
+  // Only when it has to, so that the map does not creep.
+  #keepFitted({ state, placed }) {
+    const points = placed.length ? placed.flatMap((a) => [[a.latitude, a.longitude], ...a.path.slice(-1)]) : state.antenna && !this.#hasFitted ? [state.antenna] : [];
+    if (!points.length) return;
+    const fitted = Object.assign(new View(), this.#view);
+    fitted.fit(points, this.#room(), placed.length ? CLOSEST_FIT : CLOSEST_FIT / 5);
+    const edge = this.#room(0.01);
+    const holdsAll = points.every((point) => this.#isIn(edge, this.#view.project(...point)));
+    if (!this.#hasFitted || !holdsAll || fitted.scale > 1.7 * this.#view.scale) this.#view = fitted;
+    this.#hasFitted = true;
+  }
+
+  // Boxes lie on a grid, so that a small move needs no new one.
+  async #keepGround() {
+    const view = this.#view;
+    const step = 2 ** Math.ceil(Math.log2(Math.max(view.width, view.height) / view.scale / 4));
+    const edges = (centre, pixels) => [Math.floor((centre - pixels / 2 / view.scale) / step - 0.3) * step, Math.ceil((centre + pixels / 2 / view.scale) / step + 0.3) * step];
+    const [[west, east], [south, north]] = [edges(view.x, view.width), edges(view.y, view.height).map(latitudeOf)];
+    const box = [Math.max(west, -540), south, Math.min(east, 540), north].map((each) => each.toFixed(4)).join();
+    if (box === this.#wantedBox) return;
+    this.#wantedBox = box;
+    const data = await this.#fetchMap(box).catch(() => null);
+    if (box !== this.#wantedBox) return;
+    if (!data) this.#wantedBox = "";
+    else {
+      this.#ground = new Ground(data);
+      byId("no-map").hidden = data.is_installed;
+      if (!this.isHeld) this.#drawSoon();
+    }
+  }
+
+  #draw() {
+    if (!this.#shown) return;
+    const { state, placed, chosen, detail } = this.#shown;
+    const colours = themeColours();
+    const pen = clearCanvas(this.#canvas, this.#view, colours);
+    if (this.#isFitted) this.#keepFitted(this.#shown);
+    const view = this.#view;
+    this.#slid = { x: 0, y: 0 };
+    this.#canvas.style.transform = "";
+    this.#keepGround();
+    this.#ground?.draw(pen, view, colours);
+    if (state.antenna) this.#drawAntenna(pen, state.antenna, colours);
+
+    const rank = (a) => (a.icao === chosen ? 0 : a.alert ? 1 : a.level_off_s !== null ? 2 : a.on_ground ? 4 : 3);
+    this.#blips = placed
+      .map((aircraft) => ({ aircraft, ...view.project(aircraft.latitude, aircraft.longitude) }))
+      .filter(({ x, y }) => x > 0 && x < view.width && y > 0 && y < view.height)
+      .sort((a, b) => rank(a.aircraft) - rank(b.aircraft) || (a.aircraft.icao < b.aircraft.icao ? -1 : 1));
+    const size = this.#blips.length > CROWD ? 0.75 : 1;
+    const space = new Space();
+    for (const { x, y } of this.#blips) space.take({ x: x - 10 * size, y: y - 10 * size, w: 20 * size, h: 20 * size });
+    if (detail && placed.some((a) => a.icao === chosen)) drawTrack(pen, view, detail, colours);
+    for (const blip of this.#blips) drawPaths(pen, view, blip, colours, blip.aircraft.icao === chosen);
+    for (const blip of this.#blips.toReversed()) drawAircraft(pen, blip, colours, blip.aircraft.icao === chosen, size);
+    if (this.#corners.size > 2 * placed.length) this.#corners.clear();
+    for (const blip of this.#blips) drawLabel(pen, blip, colours, space, this.#corners, rank(blip.aircraft) < 2);
+    this.#ground?.drawAirports(pen, view, colours, space);
+
+    const { miles, pixels } = scaleBar(view);
+    setText(byId("scale"), `${miles} NM`);
+    byId("scale").style.width = `${pixels}px`;
+  }
+
+  #drawAntenna(pen, [lat, lon], colours) {
+    const [sin, cos, radians] = [Math.sin, Math.cos, Math.PI / 180];
+    pen.strokeStyle = pen.fillStyle = colours.dim;
+    pen.lineWidth = 1;
+    pen.globalAlpha = 0.3;
+    for (const miles of RINGS_NM) {
+      const [arc, start] = [(miles / 60) * radians, lat * radians];
+      pen.beginPath();
+      for (let bearing = 0; bearing < 6.3; bearing += Math.PI / 45) {
+        const end = Math.asin(sin(start) * cos(arc) + cos(start) * sin(arc) * cos(bearing));
+        const across = Math.atan2(sin(bearing) * sin(arc) * cos(start), cos(arc) - sin(start) * sin(end));
+        const { x, y } = this.#view.project(end / radians, lon + across / radians);
+        pen.lineTo(x, y);
+      }
+      pen.stroke();
+    }
+    pen.globalAlpha = 1;
+    const { x, y } = this.#view.project(lat, lon);
+    pen.fillRect(x - 5, y - 1, 10, 2);
+    pen.fillRect(x - 1, y - 5, 2, 10);
+  }
+}

@@ -1,0 +1,52 @@
+"""What a stamp may count."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from receiver.formats.ticks import seconds_of
+from receiver.sources.clock.dates import DAY
+
+SPREADSHEET_DAYS_TO_1970 = 25_569
+
+
+class Scale(NamedTuple):
+    name: str
+    seconds: Callable[[float], float]
+    allows: Callable[[float], bool] = lambda _: True
+    is_unix: bool = False
+
+
+def _is_whole(stamp: float) -> bool:
+    return stamp == int(stamp)
+
+
+def _gps_seconds(stamp: float) -> float:
+    """18 bits of second of the day, and 30 of nanosecond."""
+    return (int(stamp) >> 30) + (int(stamp) & 0x3FFFFFFF) / 1e9
+
+
+def _is_gps(stamp: float) -> bool:
+    return _is_whole(stamp) and int(stamp) >> 30 <= DAY and int(stamp) & 0x3FFFFFFF < 10**9
+
+
+BY_OPTION = {
+    "12M": Scale("a 12 MHz count", seconds_of, _is_whole),
+    "20M": Scale("a 20 MHz count", lambda stamp: stamp / 20e6, _is_whole),
+    "gps": Scale("GPS time of day", _gps_seconds, _is_gps),
+}
+SECONDS = Scale("seconds", lambda stamp: stamp)
+SPREADSHEET = Scale(
+    "a spreadsheet's days",
+    lambda stamp: round((stamp - SPREADSHEET_DAYS_TO_1970) * DAY, 5),
+    lambda stamp: 32_874 <= stamp < 73_051,  # 1990 to 2100
+    is_unix=True,
+)
+# The first of each is the usual one.
+OF_TICKS = tuple(BY_OPTION.values())
+OF_NUMBERS = (
+    SECONDS,
+    Scale("milliseconds", lambda stamp: stamp / 1e3),
+    Scale("microseconds", lambda stamp: stamp / 1e6, _is_whole),
+    Scale("nanoseconds", lambda stamp: stamp / 1e9, _is_whole),
+    *OF_TICKS,
+)

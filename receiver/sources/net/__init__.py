@@ -1,0 +1,1 @@
+"""Frames from other programs, over TCP."""

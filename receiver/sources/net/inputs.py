@@ -1,0 +1,186 @@
+"""Frames that come in beside a source: on ports that we listen on, and from feeds that we dial.
+
+Nothing is queued here. Each client is read only as far as its share allows, and the rest waits
+in the kernel's buffer, which holds the sender back. So a flood delays nobody but its sender.
+"""
+
+import contextlib
+import logging
+import queue
+import selectors
+import socket
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from receiver.errors import cause_of
+from receiver.pipeline.health import Health, Occasional
+from receiver.sources.clock.duplicates import Duplicates
+from receiver.sources.net.arrivals import EitherParser, arrived
+from receiver.stream import Batch, Items, Reception, Source
+from receiver.system.address import Address, back_off, cannot_listen
+
+log = logging.getLogger(__name__)
+
+MOST_CLIENTS = 64
+# Bytes a second, shared among the clients that have any: 5,000 frames a second, or 45,000.
+BESIDE_A_RADIO, ALONE = 115_000, 1_000_000
+BURST_SECONDS, MOST_AT_ONCE = 2.0, 64 << 10
+RUBBISH_BYTES = 64 << 10  # with no frame among them
+SILENCE_SECONDS = 150.0  # for a feed that we dialled: more than two of readsb's heartbeats
+TICK_SECONDS = 0.02
+LABEL = "in"
+
+
+@dataclass(eq=False)
+class _Client:
+    connection: socket.socket
+    gone: threading.Event | None = None  # for the thread that dialled it
+    parser: EitherParser = field(default_factory=EitherParser)
+    heard: float = field(default_factory=time.monotonic)
+
+
+class Inputs:
+    def __init__(self, health: Health, bytes_a_second: int, duplicates: Duplicates) -> None:
+        self._health, self._rate, self._duplicates = health, bytes_a_second, duplicates
+        self._selector = selectors.DefaultSelector()
+        self._clients: set[_Client] = set()
+        self._dialled: queue.SimpleQueue[_Client] = queue.SimpleQueue()  # one for each dialler
+        self._closing, self._warning = threading.Event(), Occasional()
+        self._credit, self._credited = BURST_SECONDS * bytes_a_second, time.monotonic()
+        health.clients[LABEL] = 0
+
+    def listen(self, address: Address, form: str, option: str) -> None:
+        try:
+            family = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0][0]
+            server = socket.create_server(address, family=family, backlog=MOST_CLIENTS)
+        except (OSError, UnicodeError) as error:
+            raise cannot_listen(address, error, option) from None
+        server.setblocking(False)
+        self._selector.register(server, selectors.EVENT_READ, server)
+        log.info("Taking %s in on %s", form, Address(*server.getsockname()[:2]))
+
+    def dial(self, addresses: Sequence[Address], *, quietly: bool) -> None:
+        """The first of these that answers, and again whenever it is lost."""
+        threading.Thread(
+            target=self._keep_dialling, args=(addresses, quietly), name="dial", daemon=True
+        ).start()
+
+    def close(self) -> None:
+        self._closing.set()
+        for key in list(self._selector.get_map().values()):
+            (key.data.connection if isinstance(key.data, _Client) else key.data).close()
+        self._selector.close()
+
+    def beside(self, batch: Batch) -> Batch:
+        """What has come since the last call. The source's own frames are never the duplicates."""
+        now, timestamp = batch.time or self._health.time, round(time.time(), 6)
+        ready = self._ready_clients()
+        if batch.checked and self._clients:
+            self._duplicates.remember(batch.frames, now)
+        wall = time.monotonic()
+        self._credit = min(
+            self._credit + (wall - self._credited) * self._rate, BURST_SECONDS * self._rate
+        )
+        self._credited, frames = wall, []
+        share = min(int(self._credit) // max(len(ready), 1), MOST_AT_ONCE)
+        for client in ready if share > 0 else ():
+            heard = self._read(client, share)
+            fresh = self._duplicates.fresh(heard, now, client)
+            self._health.duplicates += len(heard) - len(fresh)
+            frames += arrived(fresh, now, timestamp)
+        return Batch(frames, now)
+
+    def _ready_clients(self) -> list[_Client]:
+        while not self._dialled.empty():
+            self._admit(self._dialled.get())
+        ready = []
+        for key, _ in self._selector.select(0):
+            if isinstance(key.data, _Client):
+                ready.append(key.data)
+                continue
+            with contextlib.suppress(OSError):
+                for _ in range(MOST_CLIENTS):
+                    self._admit(_Client(key.data.accept()[0]))
+        for client in [each for each in self._clients if each.gone and each not in ready]:
+            if time.monotonic() - client.heard > SILENCE_SECONDS:
+                self._forget(client)
+        return ready
+
+    def _read(self, client: _Client, size: int) -> list[Reception]:
+        try:
+            data = client.connection.recv(size)
+        except BlockingIOError:
+            return []
+        except OSError:
+            data = b""
+        self._credit -= len(data)
+        client.heard, frames = time.monotonic(), client.parser.feed(data)
+        if client.parser.unread > RUBBISH_BYTES:
+            self._count_drop("it sends neither Beast nor AVR")
+        if not data or client.parser.unread > RUBBISH_BYTES:
+            self._forget(client)
+        return frames
+
+    def _admit(self, client: _Client) -> None:
+        if len(self._clients) >= MOST_CLIENTS and not client.gone:
+            self._count_drop(f"it is past the limit of {MOST_CLIENTS}")
+            client.connection.close()
+            return
+        client.connection.setblocking(False)
+        client.connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        self._selector.register(client.connection, selectors.EVENT_READ, client)
+        self._clients.add(client)
+        self._health.clients[LABEL] = len(self._clients)
+
+    def _forget(self, client: _Client) -> None:
+        self._selector.unregister(client.connection)
+        client.connection.close()
+        self._clients.remove(client)
+        self._health.clients[LABEL] = len(self._clients)
+        if client.gone:
+            client.gone.set()
+
+    def _count_drop(self, reason: str) -> None:
+        self._health.dropped_clients += 1
+        if self._warning.is_due():
+            log.warning("Dropped an input: %s.", reason)
+
+    def _keep_dialling(self, addresses: Sequence[Address], quietly: bool) -> None:
+        waits, warning = back_off(), Occasional(600)
+        while not self._closing.is_set():
+            for address in addresses:
+                try:
+                    client = _Client(address.connect(), gone := threading.Event())
+                except OSError as error:
+                    if not quietly and warning.is_due():
+                        log.warning(
+                            "Cannot read from %s: %s. Trying again.", address, cause_of(error)
+                        )
+                    continue
+                self._dialled.put(client)
+                gone.wait()
+                if client.parser.kind:
+                    waits = back_off()
+                break
+            self._closing.wait(next(waits))
+
+
+class Idle(Source):
+    """Only the passing of time, for a station whose frames all come in on its inputs."""
+
+    paced = live = True
+
+    def __init__(self, health: Health, seconds: float | None = None) -> None:
+        super().__init__()
+        self._seconds = seconds
+        health.source = "network inputs"
+
+    def read(self) -> Items:
+        began = time.monotonic()
+        while not self.stopping.wait(TICK_SECONDS):
+            now = round(time.monotonic() - began, 6)
+            yield Batch([], now)
+            if self._seconds is not None and now >= self._seconds:
+                return

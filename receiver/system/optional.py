@@ -1,0 +1,30 @@
+"""The extras: libraries that are large or seldom needed, and how to get them."""
+
+from importlib.util import find_spec
+
+from receiver.errors import ReceiverError
+
+_MODULES = {
+    "map": ("airportsdata", "mpl_toolkits.basemap_data"),
+    "tables": ("pyarrow",),
+    "cluster": ("pyarrow", "distributed"),
+}
+
+
+def has_extra(extra: str) -> bool:
+    try:
+        return all(find_spec(module) for module in _MODULES[extra])
+    except ImportError:
+        return False
+
+
+def how_to_install(extra: str) -> str:
+    return (
+        f"Add the extra intent1090[{extra}]: in its source folder, run `pip install '.[{extra}]'`"
+    )
+
+
+def require_extra(extra: str, purpose: str) -> None:
+    if not has_extra(extra):
+        missing = " and ".join(module for module in _MODULES[extra] if not find_spec(module))
+        raise ReceiverError(f"{purpose} needs {missing}. {how_to_install(extra)}")
