@@ -85,13 +85,6 @@ class Message(TargetState):
         return record
 
 
-def copy_of(message: Message) -> Message:
-    """`copy.copy` in a tenth of the time."""
-    copy = Message.__new__(Message)
-    copy.__dict__ = message.__dict__.copy()
-    return copy
-
-
 def set_aside(message: Message) -> None:
     """Its aircraft did not take it: it awaits a second reply, or may be from another sender."""
     message._set_aside = True

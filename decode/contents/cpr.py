@@ -52,8 +52,9 @@ def from_pair(newer: Cpr, older: Cpr, reference: Point | None) -> Point | None:
     return _rounded(*point) if point and abs(point[0]) <= 90 else None
 
 
-def least_apart_nm(one: Cpr, other: Cpr) -> float:
-    """For two of one format, whatever their zones. A zone is 360 NM across, or 90 on the ground."""
+def least_apart_nm(one: Cpr, other: Cpr) -> tuple[float, float]:
+    """North and east, for two of one format. A zone is 360 NM across, or 90 on the ground."""
     steps = one.latitude - other.latitude, one.longitude - other.longitude
-    most = max(abs((each + ZONE // 2) % ZONE - ZONE // 2) for each in steps)
-    return most / ZONE * (90 if one.on_surface else 360)
+    size = 90 if one.on_surface else 360
+    north, east = (abs((each + ZONE // 2) % ZONE - ZONE // 2) / ZONE * size for each in steps)
+    return north, east

@@ -45,4 +45,4 @@ def read_frame(data: bytes, layout: str) -> Reading:
     message.hex, message.origin = data.hex().upper(), header.origin_of(data, df)
     message.on_ground = header.is_on_ground(data, df, tc)
     contents.fill(message)
-    return Reading(message, contents, overlay)
+    return tuple.__new__(Reading, (message, contents, overlay))

@@ -71,10 +71,12 @@ class Locator:
             for odd, (half, time) in self._halves.items()
             if now - time <= longest and half.on_surface == cpr.on_surface
         }
-        earlier = halves.get(cpr.odd)
-        if earlier and least_apart_nm(earlier[0], cpr) > _reach_nm(now - earlier[1]):
-            self._unpaired = self._candidate = None
-            raise ImpossibleError
+        if earlier := halves.get(cpr.odd):
+            north, east = least_apart_nm(earlier[0], cpr)
+            if max(north, east) > (reach := _reach_nm(now - earlier[1])):
+                self._unpaired = self._candidate = None
+            if north > reach:  # eastwards it may only have crossed to where zones are wider
+                raise ImpossibleError
         halves[cpr.odd] = cpr, now
         if self._unpaired != 1 - cpr.odd or len(halves) < 2:
             self._unpaired = cpr.odd

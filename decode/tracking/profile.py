@@ -31,8 +31,11 @@ class Profile(NamedTuple):
     stop_ft: float | None = None
     levels_off: bool = False  # at its selection, rather than at the ground
 
+    def _return_seconds(self) -> float:
+        return CLIMB_RETURN_SECONDS if self.rate_fpm > 0 else DESCENT_RETURN_SECONDS
+
     def _free_ft(self, seconds: float) -> float:
-        lag = CLIMB_RETURN_SECONDS if self.rate_fpm > 0 else DESCENT_RETURN_SECONDS
+        lag = self._return_seconds()
         swing = (self.rate_fpm - self.usual_fpm) * lag * (1 - math.exp(-seconds / lag))
         return self.start_ft + (self.usual_fpm * seconds + swing) / 60
 
@@ -45,10 +48,10 @@ class Profile(NamedTuple):
     def level_off_seconds(self) -> float | None:
         if not self.levels_off or self.stop_ft is None:
             return None
-        seconds = 0.0
-        for _ in range(4):  # Newton's method, on a nearly straight line
-            slope = self._free_ft(seconds + 1) - self._free_ft(seconds)
-            seconds = max(seconds + (self.stop_ft - self._free_ft(seconds)) / slope, 0)
+        seconds, lag = 0.0, self._return_seconds()
+        for _ in range(3):  # Newton's method, on a nearly straight line
+            fpm = self.usual_fpm + (self.rate_fpm - self.usual_fpm) * math.exp(-seconds / lag)
+            seconds = max(seconds + 60 * (self.stop_ft - self._free_ft(seconds)) / fpm, 0)
         return round(max(seconds - self.age, 0), 1) if seconds < LEVEL_OFF_HORIZON_SECONDS else None
 
 
@@ -94,7 +97,7 @@ def profile_of(aircraft: "Aircraft", intent: Message | None, now: float) -> Prof
         speed = aircraft.ground_speed_kt.get(now)
         glide = -GLIDE_FPM_A_KT * speed if speed else usual
         return Profile(altitude, age, glide, glide, min(pressure_altitude(0, intent), altitude))
-    if selected is not None and (selected - altitude) * rate > 0:
+    if selected is not None and (selected - altitude) * rate > 0 and rate * usual > 0:
         return Profile(altitude, age, rate, usual, selected, levels_off=True)
     floor = min(pressure_altitude(0, intent), altitude) if rate < 0 else None
     return Profile(altitude, age, rate, usual, floor)

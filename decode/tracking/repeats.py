@@ -2,7 +2,6 @@
 
 from decode.contents.position import AirbornePosition
 from decode.contents.reading import Reading, read_frame
-from decode.message import copy_of
 
 GENERATION_SECONDS = 3.0
 LEAST_IN_GENERATION, MOST_IN_GENERATION = 1000, 40_000
@@ -18,7 +17,7 @@ class Repeats:
         self._began = 0.0
 
     def read(self, data: bytes, now: float) -> Reading:
-        """Its message is the caller's own. Raises FrameError."""
+        """Its message is shared, and must be copied. Raises FrameError."""
         if (found := self._new.get(data)) is None:
             found = self._old.get(data) or read_frame(data, self._layout)
             if type(found.contents) is AirbornePosition:  # it never comes twice
@@ -28,4 +27,4 @@ class Repeats:
             if is_old or size == MOST_IN_GENERATION:
                 self._new, self._old, self._began = {}, self._new, now
             self._new[data] = found
-        return tuple.__new__(Reading, (copy_of(found[0]), found[1], found[2]))
+        return found

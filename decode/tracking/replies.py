@@ -28,8 +28,8 @@ def take_reply(aircraft: Aircraft, reply: Reply, message: Message, now: float) -
         set_aside(message)
         return
     alone = now - aircraft.squitter.time > FRESH_SECONDS or aircraft.squitter.origin == MLAT
-    altitude = aircraft.altitude_ft.hear(reply.altitude_ft, now, alone)
-    squawk = aircraft.squawk.hear(reply.squawk, now, alone)
+    altitude = reply.altitude_ft is None or aircraft.altitude_ft.hear(reply.altitude_ft, now, alone)
+    squawk = reply.squawk is None or aircraft.squawk.hear(reply.squawk, now, alone)
     ground = aircraft.on_ground.hear(message.on_ground, now, alone)
     if ground is False and TAXIING_KT < (aircraft.ground_speed_kt.get(now) or 0) < RUNWAY_KT:
         ground = None  # on the runway its squitters and replies change over seconds apart
@@ -42,10 +42,12 @@ def take_reply(aircraft: Aircraft, reply: Reply, message: Message, now: float) -
     if not (altitude and squawk and ground):
         set_aside(message)
         return
-    aircraft.altitude_ft.offer(reply.altitude_ft, now, REPLY)
     aircraft.on_ground.offer(message.on_ground, now, REPLY)
-    if reply.alert is not None:
+    if reply.altitude_ft is not None:
+        aircraft.altitude_ft.offer(reply.altitude_ft, now, REPLY)
+    elif reply.squawk is not None:
         aircraft.squawk.offer(reply.squawk, now, REPLY)
+    if reply.alert is not None:
         aircraft.alert.offer(reply.alert, now, REPLY)
         aircraft.ident.offer(reply.ident, now, REPLY)
 

@@ -14,6 +14,7 @@ from decode.tracking.squitters import take_squitter
 
 TRUST_SECONDS = 60.0
 UNTIMED_STEP_SECONDS = 0.002  # stands in for the clock where frames have no times
+_new = object.__new__
 
 
 class Sky:
@@ -53,11 +54,12 @@ class Sky:
             self.now = time
         now = self.now
         try:
-            message, contents, overlay = self._repeats.read(data, now)
+            said, contents, overlay = self._repeats.read(data, now)
         except FrameError:
             self.damaged += 1
             return None
-        message.time, message.timestamp = time, timestamp
+        message = _new(Message)  # a copy, in a tenth of the time that `copy` takes
+        message.__dict__ = {**said.__dict__, "time": time, "timestamp": timestamp}
         if corrected_bits is not None:
             message.corrected_bits = corrected_bits
         if is_mlat:

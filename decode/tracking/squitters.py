@@ -46,6 +46,8 @@ def take_squitter(
             aircraft.squawk.offer(contents.squawk, now, origin)
         case OperationalStatus():
             aircraft.status = contents
+            if contents.headings_are_true and aircraft.magnetic_heading_deg.origin == origin:
+                aircraft.magnetic_heading_deg.forget()
             aircraft.nac_v.offer(contents.nac_v, now, origin)
             aircraft.tcas_ra_active.offer(contents.tcas_ra_active, now, origin)
         case Advisory():

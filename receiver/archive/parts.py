@@ -117,7 +117,7 @@ def _write(part: Part, run: Run, tabulator: Tabulator) -> str | None:
 
 def work(run: Run) -> list[str]:
     """Returns what was wrong with the inputs. Done again, it writes only what is missing."""
-    tabulator, problems = Tabulator(run.job, run.kinds, run.origin), []
+    tabulator, problems = Tabulator(run.job, run.kinds, run.origin), list[str]()
 
     def pass_through(path: str, since: float) -> None:
         with hushed(), contextlib.suppress(ReceiverError):

@@ -23,11 +23,10 @@ def _arrow_type(hint: object) -> pa.DataType:
     return _BY_PYTHON_TYPE[kind] if isinstance(kind, type) else pa.string()  # a Literal of words
 
 
-_TYPES = {key: _arrow_type(hint) for key, hint in typing.get_type_hints(Message).items()} | {
-    "timestamp": pa.timestamp("us", tz="UTC"),
-    **dict.fromkeys(("position_age_s", "from", "to"), pa.float64()),
-    **dict.fromkeys(("intent_origin", "event", "from_text", "to_text"), pa.string()),
-}
+_TYPES = {key: _arrow_type(hint) for key, hint in typing.get_type_hints(Message).items()}
+_TYPES["timestamp"] = pa.timestamp("us", tz="UTC")
+_TYPES.update(dict.fromkeys(("position_age_s", "from", "to"), pa.float64()))
+_TYPES.update(dict.fromkeys(("intent_origin", "event", "from_text", "to_text"), pa.string()))
 _COLUMNS = {
     "states": (
         *("time", "timestamp", "icao", "callsign", "squawk", "category", "latitude", "longitude"),

@@ -34,7 +34,7 @@ def _event_row(event: Event) -> Row:
     return row
 
 
-def _column(values: tuple[Any, ...], kind: pa.DataType) -> "pa.Array[Any]":
+def _column(values: tuple[Any, ...], kind: pa.DataType) -> Any:
     if not pa.types.is_timestamp(kind):
         return pa.array(values, kind)
     seconds = np.array(values, float)

@@ -42,11 +42,11 @@ def encode(frame: Reception) -> bytes:
     return _TYPE_BY_LENGTH[len(frame.data)] + body.replace(ESCAPE, 2 * ESCAPE)
 
 
-def frame_in(body: bytes, timestamp: float | None = None) -> Reception:
+def frame_in(body: bytes, time: float | None, timestamp: float | None) -> Reception:
     """The body of a record of type 1, 2 or 3, with its escapes undone."""
     ticks = int.from_bytes(body[:6])
     level, marks = dbfs_of(body[6]), LABELS.get(ticks, 0)
-    return Reception(body[7:], None, timestamp, level, None, ticks or None, marks)
+    return tuple.__new__(Reception, (body[7:], time, timestamp, level, None, ticks or None, marks))
 
 
 class Parser:
@@ -71,7 +71,7 @@ class Parser:
             self.records += 1
             kind, body, end = data[start + 1], data[start + 2 : stop], stop
             if kind in b"23" or (kind == 0x31 and not body.endswith(b"\0\0")):
-                frames.append(frame_in(body.replace(2 * ESCAPE, ESCAPE), self._timestamp))
+                frames.append(frame_in(body.replace(2 * ESCAPE, ESCAPE), None, self._timestamp))
             elif kind == WALL_CLOCK and 0 < (millis := int.from_bytes(body, "little")) < LATEST_MS:
                 self._timestamp = millis / 1000
         self._rest = data[max(end, len(data) - LONGEST_RECORD) :]

@@ -120,11 +120,11 @@ class _Flights:
     def close_all(self) -> list[Flight]:
         for icao in list(self._open):
             self._close(icao)
-        return sorted(self._closed, key=lambda flight: (flight.first, flight.icao))
+        return sorted(self._closed, key=lambda flight: (-flight.check.frames, flight.first))
 
 
 def flights_in(paths: list[str], job: Job) -> tuple[list[Flight], list[str]]:
-    """And what was wrong with the files. What never left the ground is left out unless named."""
+    """The best heard first, and the files' faults. What never flew is left out unless named."""
     order, flights, problems = order_of(paths, job), _Flights(job), []
     player, breaks = Player(job, order.origin, ticks=True, events=True), 0
     for path in order.paths:

@@ -17,9 +17,11 @@ from receiver.outputs.web.geography import Box, map_of
 LEAST_MAP_DEG = 1.0
 SHARED_SCRIPTS = ("dom.js", "ground.js", "chart.js")
 _CHARTS = {
-    "heights": "Altitude on the crew's setting, and <span class=intent>selected altitude</span>, ft",
-    "headings": "Track, <span class=good>magnetic heading</span> and <span class=intent>selected heading</span>",
-    "speeds": "Ground speed, <span class=good>true</span> and <span class=reply>indicated</span> airspeed, kt",
+    "heights": "Altitude on the crew's setting, and <span class=intent>selected</span>, ft",
+    "headings": "Track, <span class=good>magnetic</span> and "
+    "<span class=intent>selected</span> heading",
+    "speeds": "Ground speed, <span class=good>true</span> and "
+    "<span class=reply>indicated</span> airspeed, kt",
 }
 
 
@@ -76,7 +78,8 @@ def _article(flight: Flight, number: int) -> str:
         for event in flight.events
     )
     return f"""<article id=flight-{number}>
-<header><h2>{escape(_name(flight))}</h2><p class=dim>{escape(flight.icao)} · {_when(flight)}</header>
+<header><h2>{escape(_name(flight))}</h2>
+<p class=dim>{escape(flight.icao)} · {_when(flight)}</header>
 {charts}
 <div class=columns><div><h3>Transponder check</h3><table>{findings}</table></div>
 <div><h3>Track <span class=scale></span></h3><canvas></canvas></div></div>

@@ -29,7 +29,9 @@ function drawMap(article, flight) {
   const pen = clearCanvas(canvas, view, colours, 2);
   const points = flight.latitude.map((lat, i) => [lat, flight.longitude[i]]).filter(([lat]) => lat !== null);
   view.fit(points, { x: 24, y: 24, w: view.width - 48, h: view.height - 48 }, view.width / 1.1);
-  const ground = new Ground(flight.map);
+  const isAtAnEnd = (lat, lon) => [points[0], points.at(-1)].some((end) => Math.hypot(end[0] - lat, wrap(end[1] - lon)) < 0.06);
+  const airports = flight.map.airports.map(([code, lat, lon, rank]) => [code, lat, lon, rank < 2 && isAtAnEnd(lat, lon) ? -1 : rank]);
+  const ground = new Ground({ ...flight.map, airports: airports.sort((a, b) => a[3] - b[3]) });
   ground.draw(pen, view, colours);
   ground.drawAirports(pen, view, colours, new Space());
   drawTrack(pen, view, flight, colours);

@@ -138,7 +138,7 @@ def _place(aircraft: Aircraft, now: float, antenna: Point | None) -> Entry:
         return {"lastPosition": place}
     if antenna:
         place["r_dst"] = round(distance_nm(antenna, point), 3)
-        place["r_dir"] = round(bearing_deg(antenna, point), 1)
+        place["r_dir"] = round(bearing_deg(antenna, point), 1) % 360
     return place
 
 
@@ -161,6 +161,7 @@ def _entry(aircraft: Aircraft, now: float, settings: Settings) -> Entry:
             entry[key] = int(datum.value) if type(datum.value) is bool else datum.value
             if datum.origin in by_origin and key not in ("category", "alert", "spi"):
                 by_origin[datum.origin] += _LISTED_AS.get(key, [key])
+    entry.pop("lat", None)  # it is the pair, which _place gives
     if "flight" in entry:
         entry["flight"] = f"{entry['flight']:8}"
     if aircraft.on_ground.get(now):

@@ -110,7 +110,11 @@ class TimeReader:
         if value is None or not (text := str(value).strip()):
             return None, None
         moment = self.parse(text)
-        if moment == (None, None) and self.unread is None and (expected or ":" in text):
+        if (
+            moment == (None, None)
+            and self.unread is None
+            and (expected or _TIME_OF_DAY.search(text))
+        ):
             self.unread = text[:40]
         return moment
 

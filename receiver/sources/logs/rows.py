@@ -4,7 +4,7 @@ import csv
 import re
 from typing import NamedTuple
 
-from receiver.sources.clock.dates import Moment, TimeReader, is_date
+from receiver.sources.clock.dates import UNIX_FROM, UNIX_UNTIL, Moment, TimeReader, is_date
 from receiver.sources.logs.cells import (
     ADDRESS,
     FRAME_NAME,
@@ -48,11 +48,10 @@ class _Shape(NamedTuple):
     address_at: int | None
 
 
-def _reception(frame: Reception, moment: Moment, address: str | None) -> Reception:
-    data, _, _, rssi, _, ticks, marks = frame
-    if address and names_sender(address, data):
-        marks |= VOUCHED
-    return tuple.__new__(Reception, (data, moment[0], moment[1], rssi, None, ticks, marks))
+def _vouched(frame: Reception, address: str) -> Reception:
+    return (
+        frame._replace(marks=frame.marks | VOUCHED) if names_sender(address, frame.data) else frame
+    )
 
 
 def _plain_separator(line: str, cells: list[str]) -> str | None:
@@ -73,16 +72,25 @@ class Rows:
             return None
         separator, width, frame_at, time_at, address_at = self._shape
         cells = line.rstrip().split(separator)
-        if len(cells) != width or not (frame := frame_in(cells[frame_at].strip(' "'))):
+        if len(cells) != width:
             return None
-        moment: Moment = None, None
+        time = timestamp = None
         if time_at:
-            moment = self._times.parse(" ".join([each.strip(' "') for each in cells[time_at]]))
-            if moment == (None, None):
-                return None
-        return _reception(
-            frame, moment, None if address_at is None else cells[address_at].strip(' "')
-        )
+            try:
+                (cell,) = cells[time_at]
+                timestamp = float(cell)
+            except ValueError:
+                timestamp = 0.0
+            if not UNIX_FROM <= timestamp < UNIX_UNTIL:
+                time, timestamp = self._times.parse(
+                    " ".join([c.strip(' "') for c in cells[time_at]])
+                )
+                if time is None and timestamp is None:
+                    return None
+        frame = frame_in(cells[frame_at].strip(' "'), time, timestamp)
+        if frame is None or address_at is None:
+            return frame
+        return _vouched(frame, cells[address_at].strip(' "'))
 
     def read(self, line: str) -> Reception | None:
         if not HEX_RUN.search(line):
@@ -132,7 +140,8 @@ class Rows:
             and (separator := _plain_separator(line.rstrip(), cells))
         ):
             self._shape = _Shape(separator, len(cells), place, time_at, address_at)
-        return _reception(frames[place], moment, None if address_at is None else cells[address_at])
+        frame = frames[place]._replace(time=moment[0], timestamp=moment[1])
+        return frame if address_at is None else _vouched(frame, cells[address_at])
 
     @staticmethod
     def _is_address(cells: list[str]) -> bool:

@@ -2,7 +2,7 @@
 
 import { number, svg } from "./dom.js";
 
-const MARGIN = { left: 52, right: 18, top: 12, bottom: 22 };
+const MARGIN = { left: 52, right: 24, top: 12, bottom: 22 };
 const VALUE_STEPS = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
 const SECOND_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200];
 

@@ -142,6 +142,11 @@ export class TrafficMap {
       .sort((a, b) => rank(a.aircraft) - rank(b.aircraft) || (a.aircraft.icao < b.aircraft.icao ? -1 : 1));
     const size = this.#blips.length > CROWD ? 0.75 : 1;
     const space = new Space();
+    const { left, top } = this.#canvas.getBoundingClientRect();
+    for (const cover of document.querySelectorAll("#side, #detail, #aloft, .zoom, .legend, header")) {
+      const { x, y, width: w, height: h } = cover.getBoundingClientRect();
+      space.take({ x: x - left, y: y - top, w, h });
+    }
     for (const { x, y } of this.#blips) space.take({ x: x - 10 * size, y: y - 10 * size, w: 20 * size, h: 20 * size });
     if (detail && placed.some((a) => a.icao === chosen)) drawTrack(pen, view, detail, colours);
     for (const blip of this.#blips) drawPaths(pen, view, blip, colours, blip.aircraft.icao === chosen);
