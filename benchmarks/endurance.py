@@ -1,19 +1,24 @@
 """The long runs. `faults` and `minutes` go through the real pyrtlsdr and librtlsdr."""
 
 import argparse
+import contextlib
+import itertools
 import json
 import statistics
 import tempfile
+import threading
 import time
 from pathlib import Path
 
 import psutil
 
 from benchmarks.scoring import save
+from receiver.formats import beast
 from receiver.simulator import scenes, transponder
 from receiver.simulator.traffic import Traffic
+from receiver.stream import Reception
 from tests.support import usb
-from tests.support.running import Running, wait_for
+from tests.support.running import Running, connect_to, wait_for
 
 
 def dongle_playing(scene, folder):
@@ -23,6 +28,45 @@ def dongle_playing(scene, folder):
 
 def megabytes(command):
     return round(psutil.Process(command.process.pid).memory_info().rss / 1e6)
+
+
+def everything(folder):
+    ports = ("http", "beast", "avr", "sbs", "beast-in")
+    return (
+        *(word for name in ports for word in (f"--{name}-port", 0)),
+        *("--write-json", folder / "json", "--log-dir", folder / "log", "--lat", 52, "--lon", 4),
+    )
+
+
+def keep_busy(command):
+    """A reader on each feed, an open page, and a second receiver that sends in 20 aircraft."""
+
+    def read(feed):
+        with connect_to(command.port(feed)) as client:
+            while client.recv(1 << 16):
+                pass
+
+    def look():
+        while True:
+            command.get("page/state")
+            time.sleep(1)
+
+    def send_in():
+        traffic = Traffic(99, 20)
+        with connect_to(int(command.await_saying(r"Taking Beast in on .*:(\d+)")[1])) as client:
+            for second in itertools.count(1):
+                sent = traffic.until(second)
+                client.sendall(
+                    b"".join(beast.encode(Reception(each.data, each.time)) for each in sent)
+                )
+                time.sleep(1)
+
+    def until_it_ends(work, *arguments):
+        with contextlib.suppress(OSError):
+            work(*arguments)
+
+    for task in ((read, "Beast"), (read, "AVR"), (read, "SBS"), (look,), (send_in,)):
+        threading.Thread(target=until_it_ends, args=task, daemon=True).start()
 
 
 def faults(folder):
@@ -51,13 +95,16 @@ def faults(folder):
 
 
 def minutes(folder):
-    """Ten minutes of the busy scene in real time."""
+    """Ten minutes of the busy scene in real time, with everything on and in use."""
     dongle, delays, memory = dongle_playing(scenes.busy(2.4e6, 20, seed=1), folder), [], []
     arguments = "live", "--rate", "2.4", "--show", "all", "-o", "json", "--seconds", 600
-    with Running(*arguments, env=dongle.env, read_stdout=False) as live:
+    with Running(*arguments, *everything(folder), env=dongle.env, read_stdout=False) as live:
+        keep_busy(live)
         began = float(wait_for(lambda: dongle.calls("stream"))[0].split()[2])
         for line in live.process.stdout:
             record = json.loads(line)
+            if record["corrected_bits"] is None:  # it came in on the port
+                continue
             delays.append(
                 time.monotonic() - began - record["time"] - (8 + 4 * len(record["hex"])) / 1e6
             )
@@ -70,13 +117,14 @@ def minutes(folder):
     print("MB each minute:", memory)
 
 
-def day(_folder):
-    """A day of frames, thinned to keep it short, with events and the page's history on."""
+def day(folder):
+    """A day of frames, thinned to keep it short, with everything on and in use."""
     thinned = [
         (make, 5 * shortest, 5 * longest) for make, shortest, longest in transponder.SQUITTERS
     ]
     traffic, addresses, memory = Traffic(1, 37, schedule=thinned), set(), []
-    with Running("replay", "-", "-o", "none", "--http-port", "0") as command:
+    with Running("replay", "-", "-o", "none", *everything(folder)) as command:
+        keep_busy(command)
         for end in range(10, 86_401, 10):
             sent = traffic.until(end)
             addresses.update(each.flight.address for each in sent)
@@ -89,6 +137,7 @@ def day(_folder):
                 memory.append(megabytes(command))
         print(f"{len(addresses):,} aircraft, {command.metric('frames_total'):,.0f} frames")
         print("MB every three hours:", memory)
+        print(f"{len(list((folder / 'log').iterdir()))} hourly files")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """Many clients, a heavy feed, and a crowded page, all on the loopback address."""
 
+import argparse
+import math
 import re
 import selectors
 import shutil
@@ -17,7 +19,7 @@ from receiver.formats import beast
 from receiver.simulator import scenes
 from receiver.simulator.traffic import Traffic
 from receiver.stream import Reception
-from tests.support.running import Running, wait_for
+from tests.support.running import COMMAND, Running, wait_for
 
 
 def many_clients():
@@ -48,22 +50,27 @@ def many_clients():
         print(f"{command.metric('dropped_clients_total'):.0f} stalled clients dropped")
 
 
-def heavy_feed():
-    """20,000 frames a second for 30 s: plain, and then with the page, events and --write-json."""
+def heavy_feed(baseline):
+    """20,000 frames a second for 30 s, with the page, events and --write-json."""
     traffic, stream = Traffic(1, 5000), []
     while len(stream) < 600_000:
         stream += [
             beast.encode(Reception(each.data, each.time))
             for each in traffic.until(len(stream) / 30_000 + 1)
         ]
-    take_feed(stream, "-o", "text")
-    take_feed(stream, "-o", "none", "--http-port", "0", "--write-json", scratch("json"))
+    options = "-o", "none", "--http-port", "0", "--net", "--write-json", scratch("json")
+    options += tuple(word for feed in ("beast", "avr", "sbs") for word in (f"--{feed}-port", "0"))
+    ours = take_feed(COMMAND, stream, *options)
+    if baseline:
+        print(f"{ours / take_feed([baseline], stream, *options):.2f} times the baseline's CPU")
 
 
-def take_feed(stream, *options):
+def take_feed(program, stream, *options):
     with (
         socket.create_server(("127.0.0.1", 0)) as server,
-        Running("connect", f"127.0.0.1:{server.getsockname()[1]}", *options) as command,
+        Running(
+            "connect", f"127.0.0.1:{server.getsockname()[1]}", *options, command=program
+        ) as command,
     ):
         with server.accept()[0] as feed:
             began = time.monotonic()
@@ -74,10 +81,27 @@ def take_feed(stream, *options):
         seconds, process = time.monotonic() - began, psutil.Process(command.process.pid)
         cpu, megabytes = sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
         command.stop()
-    print(*options, f"took {seconds:.1f} s; {cpu:.0f} s of CPU, {megabytes:.0f} MB")
+    print(f"took {seconds:.1f} s; {cpu:.1f} s of CPU, {megabytes:.0f} MB")
     print(summary := command.log[-1])
     fates = re.findall(r"([\d,]+) (?:frames|duplicate|repl)", summary)
     assert sum(int(count.replace(",", "")) for count in fates) == 600_000, "frames went missing"
+    return cpu
+
+
+def pan(page):
+    """The milliseconds between frames while the map is dragged in circles."""
+    page.evaluate("""() => {
+        window.gaps = [];
+        let last = performance.now();
+        const note = (now) => { gaps.push(now - last); last = now; requestAnimationFrame(note); };
+        requestAnimationFrame(note);
+    }""")
+    page.mouse.move(950, 450)
+    page.mouse.down()
+    for step in range(300):
+        page.mouse.move(750 + 200 * math.cos(step / 20), 450 + 200 * math.sin(step / 20))
+    page.mouse.up()
+    return page.evaluate("gaps.slice(2)")
 
 
 def crowded_page():
@@ -108,12 +132,21 @@ def crowded_page():
         for click in range(40):
             page.wait_for_timeout(500)
             delays.append(page.evaluate(sort_and_paint, click % 5))
+        gaps = pan(page)
         page.screenshot(path=scratch("crowded.png"))
+        slowest = statistics.quantiles(gaps, n=20)[-1]
+        print(
+            f"panning: {statistics.median(gaps):.0f} ms a frame, "
+            f"95 % within {slowest:.0f}, worst {max(gaps):.0f}"
+        )
         median, worst = statistics.median(delays), max(delays)
         print(f"500 aircraft, click to repaint: median {median:.0f} ms, worst {worst:.0f} ms")
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--baseline", help="the intent1090 of another install, to compare with")
+    baseline = parser.parse_args().baseline
     many_clients()
-    heavy_feed()
+    heavy_feed(baseline)
     crowded_page()

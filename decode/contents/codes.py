@@ -1,12 +1,15 @@
-"""The 13-bit altitude and identity codes, by pyModeS. Each is worked out once."""
+"""The 13-bit altitude and identity codes, by pyModeS. Each is worked out once.
+
+pyModeS is loaded at its first use, since it takes as long as all else that `decode` needs.
+"""
 
 import functools
-
-from pyModeS import util
 
 
 @functools.cache
 def altitude_of(code: int) -> int | None:
+    from pyModeS import util
+
     return util.altcode(f"{4 << 27 | code:08x}000000")
 
 
@@ -17,4 +20,6 @@ def squitter_altitude_of(code: int) -> int | None:
 
 @functools.cache
 def squawk_of(code: int) -> str | None:
+    from pyModeS import util
+
     return util.idcode(f"{5 << 27 | code:08x}000000")

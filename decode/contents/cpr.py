@@ -1,8 +1,8 @@
 """Compact position reports, solved by pyModeS. Each gives a place within a zone, in 17 bits."""
 
+import functools
+from types import ModuleType
 from typing import NamedTuple
-
-from pyModeS import position
 
 from decode.earth import Point
 
@@ -23,6 +23,13 @@ def cpr_in(me: int, on_surface: bool) -> Cpr | None:
     return Cpr(me >> 34 & 1, me >> 17 & 0x1FFFF, me & 0x1FFFF, on_surface)
 
 
+@functools.cache
+def _solvers() -> ModuleType:
+    from pyModeS import position
+
+    return position
+
+
 def _rounded(latitude: float, longitude: float) -> Point:
     longitude = (longitude + 180) % 360 - 180
     return round(latitude * 1e6) / 1e6, round(longitude * 1e6) / 1e6  # round(x, 6) is far slower
@@ -30,7 +37,7 @@ def _rounded(latitude: float, longitude: float) -> Point:
 
 def near(cpr: Cpr, reference: Point) -> Point:
     """The position that one frame gives if it is within half a zone of the reference."""
-    odd, latitude, longitude, on_surface = cpr
+    (odd, latitude, longitude, on_surface), position = cpr, _solvers()
     solve = (
         position.surface_position_with_ref if on_surface else position.airborne_position_with_ref
     )
@@ -41,6 +48,7 @@ def from_pair(newer: Cpr, older: Cpr, reference: Point | None) -> Point | None:
     """On the surface a pair fits eight places, a quarter of the globe apart: the nearest is it."""
     even, odd = (older, newer) if newer.odd else (newer, older)
     fields = even.latitude, even.longitude, odd.latitude, odd.longitude
+    position = _solvers()
     if not newer.on_surface:
         point = position.airborne_position_pair(*fields, even_is_newer=not newer.odd)
     elif reference:

@@ -66,9 +66,9 @@ def read_to_end(connection):
 class Running:
     """A command in the background, with its lines gathered as they come."""
 
-    def __init__(self, *arguments, env=None, read_stdout=True, **options):
+    def __init__(self, *arguments, env=None, read_stdout=True, command=COMMAND, **options):
         self.process = subprocess.Popen(
-            [*COMMAND, *map(str, arguments)],
+            [*command, *map(str, arguments)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,

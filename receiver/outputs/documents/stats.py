@@ -15,7 +15,14 @@ from receiver.pipeline.station import Station
 SAMPLE_SECONDS = 5.0
 PERIODS = {"last1min": 60, "last5min": 300, "last15min": 900}
 METRES_A_NM = 1852
-_THREAD_WORK = {"demod": "demod", "judge": "demod", "capture": "reader"}
+# Our threads, by the names that readsb has for their work.
+_THREAD_WORK = {
+    "demod": "demod",
+    "judge": "demod",
+    "capture": "reader",
+    "json": "aircraft_json",
+    "network": "api_workers",
+}
 
 
 class _Sample(NamedTuple):
@@ -25,7 +32,7 @@ class _Sample(NamedTuple):
 
 
 def _cpu_ms() -> Counter[str]:
-    spent: Counter[str] = Counter(demod=0, reader=0)
+    spent: Counter[str] = Counter()
     for thread in threading.enumerate():
         if (
             (work := _THREAD_WORK.get(thread.name.partition("_")[0]))
@@ -103,7 +110,7 @@ class Stats:
             "messages_valid": n["frames"],
             "position_count_total": n["positions"],
             "cpr": {"global_ok": n["first_fixes"], "local_ok": n["positions"] - n["first_fixes"]},
-            "cpu": {work: n[work] for work in ("demod", "reader", "background")},
+            "cpu": {work: n[work] for work in (*_THREAD_WORK.values(), "background")},
             "tracks": {
                 "all": n["arrivals"],
                 "single_message": max(n["arrivals"] - n["followed"], 0),

@@ -1,0 +1,56 @@
+"""Exports, and a real Dask cluster on the loopback address."""
+
+import contextlib
+import subprocess
+import sys
+
+import pyarrow.parquet as pq
+
+from tests.support.running import Running, connect_to, free_port, wait_for
+
+
+def exported(folder):
+    return {kind.name: pq.read_table(kind) for kind in sorted(folder.iterdir())}
+
+
+@contextlib.contextmanager
+def cluster(scratch):
+    from distributed import Client
+
+    port, dask = free_port(), [sys.executable, "-m", "dask"]
+    address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
+    local += ["--dashboard-address", "127.0.0.1:0"]
+    worker = [
+        *dask,
+        "worker",
+        address,
+        *local,
+        "--no-nanny",
+        "--nthreads",
+        "1",
+        "--local-directory",
+        scratch,
+    ]
+    commands = [[*dask, "scheduler", *local, "--port", str(port)], worker, worker]
+    processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for command in commands]
+    try:
+        connect_to(port).close()
+        with Client(address) as client:
+            client.wait_for_workers(2, 60)
+        yield address, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def kill_a_worker_midway(files, folder, address, workers, *options):
+    with Running("export", *files, "--to", folder, "--scheduler", address, *options) as command:
+        wait_for(
+            lambda: (
+                len(list(folder.glob("states/.*.draft"))) == 2
+                and list(folder.glob("states/*.parquet"))
+            )
+        )
+        workers[0].kill()
+        assert command.process.wait(600) == 0, command.log
