@@ -37,7 +37,7 @@ test-arm: $(VENV)/.test
 
 install:
 	umask 022 && $(PYTHON) -m venv --copies "$(STATION)"
-	umask 022 && "$(STATION)/bin/python" -m pip install --quiet --disable-pip-version-check '.'
+	umask 022 && "$(STATION)/bin/python" -m pip install --quiet --disable-pip-version-check '.[map]'
 	install -m 755 packaging/launcher "$(STATION)/bin/intent1090"
 	@echo "Compiling the demodulator for this CPU"
 	umask 022 && env -u NUMBA_CACHE_DIR "$(STATION)/bin/python" -I -c 'from demod.stages import warm_up; warm_up()'
@@ -67,7 +67,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e .
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[map]'
 	@touch $@
 
 $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip

@@ -82,3 +82,25 @@ def driver(request, program):
     if request.param == "soapy":
         return request.getfixturevalue("soapy")
     return "--rtlsdr-library", request.param
+
+
+@pytest.fixture(scope="module")
+def browser(program):
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program("chromium"))
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on any error in the page, and on a request to another host."""
+    page, problems = browser.new_page(viewport={"width": 1440, "height": 900}), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    here = "http://127.0.0.1:", "file:"
+    page.on("request", lambda request: request.url.startswith(here) or problems.append(request.url))
+    page.problems = problems
+    yield page
+    page.close()
+    assert problems == []

@@ -8,6 +8,8 @@ import functools
 
 @functools.cache
 def altitude_of(code: int) -> int | None:
+    if code & 0x50 == 0x10:  # steps of 25 ft, which nearly all send: not worth loading it for
+        return 25 * (code >> 7 << 5 | code >> 1 & 0x10 | code & 0xF) - 1000
     from pyModeS import util
 
     return util.altcode(f"{4 << 27 | code:08x}000000")

@@ -60,9 +60,7 @@ def export(options: Namespace, _stderr: StderrLog) -> int:
         cluster_pool(options.scheduler) if options.scheduler else local_pool(workers, plan) as pool
     ):
         status = _status(carry_out(plan, *pool, show_progress))
-    log.info(
-        "%s holds the %s of %s of %s files.", options.to, ", ".join(kinds), plan.count_done(), total
-    )
+    log.info("%s of %s files are exported to %s", plan.count_done(), total, options.to)
     return status
 
 

@@ -174,6 +174,23 @@ def test_an_hour_of_ordinary_traffic_cries_no_wolf(qnh, seed):
     assert {event.event for event in events_of(heard)} == {
         "altitude_selected",
         "heading_selected",
+        "heading_on",
+        "heading_off",
         "baro_set",
         "mode_changed",
     }
+
+
+def test_a_heading_comes_and_goes_and_is_not_compared_with_a_stale_one():
+    values = [None] * 4 + [90] * 9 + [None] * 9 + [180] * 9
+    assert reports(*({"selected_deg": degrees} for degrees in values)) == [
+        ("heading_on", None, 90),
+        ("heading_off", 90, None),
+        ("heading_on", None, 180),
+    ]
+
+
+def test_a_heading_that_wavers_by_a_degree_is_no_change():
+    values = [299] * 6 + [298] * 6 + [300] * 6 + [305] * 6
+    (event,) = reports(*({"selected_deg": degrees} for degrees in values))
+    assert event == ("heading_selected", pytest.approx(299, abs=0.4), pytest.approx(305, abs=0.4))

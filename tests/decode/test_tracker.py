@@ -117,16 +117,13 @@ def test_an_interrogators_code_is_no_error():
 
 def test_tc29_beats_comm_b_until_it_is_stale():
     tracker, _ = fed(introduction(flight()))
-    aircraft = sky_of(tracker).find("4840d6")
-    for time in (10, 50):
+    aircraft, intents = sky_of(tracker).find("4840d6"), []
+    for time in (10, 12, 30, 34):
         tracker.update(transponder.velocity(flight()), time)
         tracker.update(transponder.comm_b_reply(flight(selected_ft=20_000)), time)
-    assert (aircraft.target(50).selected_altitude_ft, aircraft.target(50).layout) == (
-        9984,
-        "do260b",
-    )
-    assert (aircraft.target(64).selected_altitude_ft, aircraft.target(64).layout) == (20_000, None)
-    assert aircraft.target(111) is None
+        intents.append((aircraft.intent(time).selected_altitude_ft, aircraft.intent(time).layout))
+    assert intents == [(9984, "do260b")] * 3 + [(20_000, None)]
+    assert aircraft.intent(95) is None
 
 
 def test_the_table_of_aircraft_is_bounded():

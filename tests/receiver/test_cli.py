@@ -117,7 +117,7 @@ def test_options_come_from_the_environment_unless_typed(monkeypatch, capsys):
     for name, value in {
         "GAIN": "auto",
         "BIAS_TEE": "yes",
-        "PUSH": "a:1, b:2",
+        "PUSH": "a:1, b:2,reduced",
         "OUTPUT": "json",
         "PPM": "3",
         "LAT": "-1.5",
@@ -132,8 +132,11 @@ def test_options_come_from_the_environment_unless_typed(monkeypatch, capsys):
         0,
         (-1.5, 2),
     )
-    assert options.push == [("a", 1), ("b", 2)]
-    assert parse(["live", "--push", "c:3"]).push == [("c", 3)]
+    assert [(p.addresses[0], p.feed) for p in options.push] == [
+        (("a", 1), "beast"),
+        (("b", 2), "reduced"),
+    ]
+    assert parse(["live", "--push", "c:3"]).push[0].addresses == (("c", 3),)
     monkeypatch.setenv("INTENT1090_EFFORT", "huge")
     with pytest.raises(SystemExit):
         parse(["live"])
@@ -223,10 +226,11 @@ def test_the_table_is_whole_at_80_columns_without_colour(tmp_path):
         "ft",
         "Selected",
         "ft",
+        "Level",
+        "in",
         "Hdg",
         "Baro",
         "Modes",
-        "dBFS",
         "Age",
     ]
     assert max(map(len, lines)) <= 80

@@ -14,7 +14,12 @@ from receiver.cli.parsing import parse
 from tests.conftest import ROOT
 from tests.support.running import environment
 
-PAGES = [ROOT / "README.md", ROOT / "recordings/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "recordings/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def blocks(*languages):
@@ -46,8 +51,9 @@ def test_commands_print_what_the_docs_show(block):
 
 
 @pytest.mark.usefixtures("scratch_clone")
-def test_the_python_examples():
-    result = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False, encoding="utf-8")
+@pytest.mark.parametrize("page", ["python.md", "archives.md"])
+def test_the_python_examples(page):
+    result = doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
     assert result.attempted > 0
     assert result.failed == 0
 
@@ -60,9 +66,9 @@ def test_the_python_programs_run_on_a_dongle(block, dongle):
 
 def test_commands_that_need_a_station_are_at_least_well_formed():
     text = "".join(block.values[0] for block in blocks("sh", "ini"))
-    commands = re.findall(r"^(?:ExecStart=\S*/)?intent1090 (.*)", text, re.MULTILINE)
+    commands = re.findall(r"^(?:ExecStart=\S*/)?intent1090 ([^|\n]*)", text, re.MULTILINE)
     parsed = {parse(shlex.split(command, comments=True)).command for command in commands}
-    assert parsed == {"live", "doctor", "replay", "connect", "record"}
+    assert parsed == {"live", "doctor", "replay", "connect", "record", "export", "report"}
 
 
 def test_links_lead_somewhere():

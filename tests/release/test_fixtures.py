@@ -1,17 +1,23 @@
 """What each release wrote must open whole."""
 
 import csv
+import gzip
 import io
 import json
 
+import pyarrow.parquet as pq
 import pytest
 
+import receiver
 from tests.conftest import ROOT
 from tests.support.running import records, run
 
-pytestmark = pytest.mark.parametrize(
-    "release", sorted((ROOT / "tests/fixtures").iterdir()), ids=lambda folder: folder.name
-)
+
+def each_release_with(pattern):
+    folders = [
+        each for each in sorted((ROOT / "tests/fixtures").iterdir()) if any(each.glob(pattern))
+    ]
+    return pytest.mark.parametrize("release", folders, ids=lambda folder: folder.name)
 
 
 def logged(release):
@@ -21,23 +27,51 @@ def logged(release):
 def assert_nothing_is_lost(written, replayed):
     assert len(replayed) == len(written) > 0
     for old, new in zip(written, replayed, strict=True):
+        if old["ground_speed_kt"] not in (None, ""):  # 1.0.0 cut off its fraction
+            assert 0 <= float(new["ground_speed_kt"]) - float(old.pop("ground_speed_kt")) <= 1
         assert old.items() <= new.items()
 
 
+@each_release_with("log.json")
 def test_its_json_log(release):
     replayed = records("replay", release / "log.json", "--show", "all")
     assert_nothing_is_lost(logged(release), replayed)
 
 
+@each_release_with("log.csv")
 def test_its_csv_log(release):
     path = release / "log.csv"
     texts = path.read_text(), run("replay", path, "--show", "all", "-o", "csv").stdout
     assert_nothing_is_lost(*(list(csv.DictReader(io.StringIO(text))) for text in texts))
 
 
+@each_release_with("recording.sigmf-meta")
 def test_its_recording_gives_the_frames_logged_with_it(release):
     heard = records("replay", release / "recording.sigmf-meta", "--show", "all")
     for old in logged(release):
         new = min(heard, key=lambda record: abs(record["time"] - old["time"]))
         assert new["hex"] == old["hex"]
         assert new["timestamp"] == pytest.approx(old["timestamp"], abs=1e-5)
+
+
+@each_release_with("*.jsonl.gz")
+def test_its_hourly_log(release):
+    (path,) = release.glob("*.jsonl.gz")
+    written = [json.loads(line) for line in gzip.decompress(path.read_bytes()).splitlines()]
+    assert [
+        (r["timestamp"], r["hex"].lower(), r["rssi_dbfs"])
+        for r in records("replay", path, "--show", "all")
+    ] == [(r["timestamp"], r["frame"], r["rssi_dbfs"]) for r in written]
+
+
+@each_release_with("*.parquet")
+@pytest.mark.parametrize("kind", ["states", "events", "messages"])
+def test_its_tables_keep_their_columns(release, kind):
+    stored, made = (
+        pq.read_table(release / f"{kind}.parquet"),
+        receiver.table(*release.glob("*.jsonl.gz"), kind=kind),
+    )
+    assert stored.schema.metadata[b"intent1090.format_version"] == b"1"
+    assert list(stored.schema) == list(made.schema)[: stored.num_columns]
+    keys = ["timestamp", "icao", "callsign"]
+    assert stored.select(keys).to_pylist() == made.select(keys).to_pylist() != []

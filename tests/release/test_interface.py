@@ -9,6 +9,7 @@ import pytest
 import decode
 import demod
 import receiver
+from receiver.archive.schemas import SCHEMAS
 from receiver.cli.commands import COMMANDS
 from receiver.cli.parsing import command_parser
 from tests.conftest import ROOT
@@ -16,14 +17,17 @@ from tests.support.frames import DO260B, avr_log, flight, introduction
 from tests.support.running import Running, records
 
 NAMES = {
-    receiver: "ReceiverError connect live replay",
+    receiver: "ReceiverError connect live replay table",
     demod: "Demodulator Frame demodulate",
-    decode: """Event FrameError Message Monitor TargetState Thresholds Tracker decode_frame
-        encode_frame""",
+    decode: """Event FrameError Message Monitor Prediction TargetState Thresholds Tracker
+        decode_frame encode_frame""",
 }
 DECODING = "layout='standard', antenna=None"
 SIGNATURES = {
-    receiver.replay: f"*paths, format=None, rate=None, frequency=None, effort='deep', {DECODING}",
+    receiver.replay: f"*paths, format=None, rate=None, frequency=None, effort='deep', {DECODING}, "
+    "clock=None, trust_replies=False",
+    receiver.table: "*paths, kind='states', every=1.0, aircraft=(), format=None, rate=None, "
+    f"frequency=None, effort='deep', {DECODING}, clock=None, trust_replies=False, thresholds=None",
     receiver.live: "device=0, *, gain=None, ppm=0, bias_tee=False, rate=2000000.0, seconds=None, "
     f"effort='deep', {DECODING}",
     receiver.connect: f"host, port=30005, *, seconds=None, {DECODING}",
@@ -38,27 +42,35 @@ SIGNATURES = {
     decode.Tracker.update: "self, frame, time=None, *, timestamp=None, rssi_dbfs=None, "
     "corrected_bits=None",
     decode.Tracker.aircraft: "self",
+    decode.Tracker.predict: "self, icao, seconds",
+    decode.Prediction: "latitude=None, longitude=None, altitude_ft=None",
     decode.Monitor: "thresholds=None",
     decode.Monitor.update: "self, message",
     decode.Monitor.local_pressure_hpa: "self",
     decode.Thresholds: "*, settle_seconds=3.0, altitude_margin_ft=300.0, baro_margin_hpa=6.0, "
     "transition_altitude_ft=6000.0, nearby_nm=50.0",
-    decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None",
+    decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None, origin=None",
 }
 
 DONGLE = "--device --gain --ppm --bias-tee --rate --seconds --bandwidth --rtlsdr-library"
 PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port --net --beast-port
     --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
-    --baro-margin-hpa --transition-altitude-ft --nearby-nm"""
+    --baro-margin-hpa --transition-altitude-ft --nearby-nm --mode-ac --log-dir --aircraft
+    --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file"""
+FILES = """--format --rate --frequency --clock --trust-replies --effort --layout --lat --lon
+    --max-range --aircraft --settle-seconds --altitude-margin-ft --baro-margin-hpa
+    --transition-altitude-ft --nearby-nm"""
 FLAGS = {
     "demo": f"--seconds --seed --rate {PIPELINE}",
     "live": f"{DONGLE} --record --overwrite {PIPELINE}",
-    "replay": f"--format --rate --frequency --speed {PIPELINE}",
+    "replay": f"--format --rate --frequency --clock --trust-replies --speed {PIPELINE}",
     "connect": f"--seconds {PIPELINE}",
     "decode": "--explain -o --output --show --layout --lat --lon",
     "record": f"{DONGLE} --overwrite",
     "simulate": "--seconds --layout --seed --rate --overwrite",
     "doctor": DONGLE,
+    "export": f"{FILES} --to --every --messages --workers --scheduler",
+    "report": f"{FILES} --to",
 }
 
 RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign altitude_ft
@@ -66,8 +78,10 @@ RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign
     selected_altitude_ft altitude_source baro_setting_hpa selected_heading_deg heading_type
     autopilot vnav altitude_hold approach lnav tcas_operational tcas_ra_active nac_p nic_baro sil
     sil_supplement emergency altitude_reference altitude_capability vertical_mode
-    horizontal_source horizontal_mode"""
-EVENT_KEYS = "time timestamp icao callsign event from to"
+    horizontal_source horizontal_mode origin bds doubtful gnss_altitude_ft fms_altitude_ft ias_kt
+    tas_kt mach magnetic_heading_deg true_heading_deg roll_deg track_rate_dps wind_speed_kt
+    wind_from_deg temperature_c adsb_version nic category advisory level_off_s"""
+EVENT_KEYS = "time timestamp icao callsign event from to origin"
 EXPLANATION_KEYS = "first last label bits code meaning"
 NAVIGATION_KEYS = "nav_altitude_mcp nav_qnh nav_heading nav_modes nav_source nav_layout"
 METRICS = """frames_total target_states_total repaired_frames_total strong_frames_total
@@ -88,7 +102,7 @@ def test_arguments(function):
     assert str(bare) == f"({SIGNATURES[function]})"
 
 
-@pytest.mark.parametrize("command", COMMANDS | FLAGS)
+@pytest.mark.parametrize("command", [name for name in COMMANDS | FLAGS if name != "readsb"])
 def test_flags(command):
     parser = command_parser(command)
     assert set(parser._option_string_actions) == {"-h", "--help", *FLAGS[command].split()}
@@ -99,7 +113,7 @@ def test_json_keys():
     (record,) = records("decode", DO260B, "--explain")
     explanation = record.pop("explanation")
     assert list(record) == RECORD_KEYS.split()
-    assert list(explanation) == ["frame", "target_state", "notes"]
+    assert list(explanation) == ["frame", "target_state", "notes", "message"]
     assert list(explanation["target_state"][0]) == EXPLANATION_KEYS.split()
     event = decode.Event(time=0, timestamp=None, icao="4840d6", callsign=None, event="tcas_ra")
     assert list(event.to_record()) == EVENT_KEYS.split()
@@ -111,6 +125,7 @@ def test_routes_and_metrics(tmp_path):
         command.await_saying("has finished")
         assert "<title>intent1090" in command.get("")
         assert set(json.loads(command.get("data/receiver.json"))) >= {"version", "refresh"}
+        assert json.loads(command.get("data/stats.json"))["total"]["messages"] == 7
         (aircraft,) = json.loads(command.get("data/aircraft.json"))["aircraft"]
         metrics = re.findall(r"# TYPE intent1090_(\w+)", command.get("metrics"))
     assert set(aircraft) >= set(NAVIGATION_KEYS.split())
@@ -121,4 +136,5 @@ def test_all_that_is_promised_is_in_the_docs():
     text = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
     quoted = {word for code in re.findall("`([^`\n]+)`", text) for word in code.split()}
     lists = [*NAMES.values(), *FLAGS.values(), RECORD_KEYS, EVENT_KEYS, NAVIGATION_KEYS, METRICS]
+    lists += [" ".join(schema.names) for schema in SCHEMAS.values()]
     assert set(" ".join(lists).split()) - quoted == set()

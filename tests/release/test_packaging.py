@@ -2,6 +2,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 from tests.conftest import ROOT
 from tests.support.frames import DO260B
 from tests.support.running import Running, environment
@@ -30,3 +32,15 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
             assert command.get(path) == file.read_text()
         assert command.stop() == 0
     assert "17,000 ft" in command.lines[-1]
+
+
+@pytest.mark.parametrize(
+    ("absent", "arguments", "extra"),
+    [("pyarrow", [], "tables"), ("distributed", ["--scheduler", "127.0.0.1:1"], "cluster")],
+)
+def test_a_missing_extra_is_named(absent, arguments, extra, tmp_path):
+    program = f"import sys; sys.modules['{absent}'] = None; import receiver.cli.main as m; m.main()"
+    command = [sys.executable, "-c", program, "export", "log", "--to", tmp_path, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True, env=environment())
+    assert done.returncode == 1
+    assert f"pip install '.[{extra}]'" in done.stderr

@@ -1,13 +1,17 @@
 """Frames and flights for tests. The named frames were received from real aircraft."""
 
+import random
+
 import numpy as np
 
+from decode.frame import seal
 from receiver.simulator import transponder
 from receiver.simulator.flight import Flight
 from receiver.simulator.radio import Burst, Radio, mode_s_pulses
 
 DO260B = "8DA05629EA21485CBF3F8CADAEEB"
 DO260A = "8D7C6A57E9980CAD11381057C5E7"
+MLAT_STAMP = 0xFF004D4C4154
 IDENTITY = "8D406B902015A678D4D220AA4BDA"
 
 
@@ -51,3 +55,38 @@ def on_air(bursts, seconds, rate=2e6, seed=1, **radio):
 
 def as_complex(values):
     return ((values.astype(np.float32) - 127.5) / 128).view(np.complex64)
+
+
+def pack(*fields):
+    """(value, width) pairs, first to last, as 56 bits."""
+    return transponder._pack(*fields) << 56 - sum(width for _, width in fields)
+
+
+def reply(plane, df=20, mb=0, status=0):
+    """Its altitude or squawk, and in a long one these 56 bits."""
+    code = transponder._altitude_code(plane, with_metric_bit=True)
+    if df in (5, 21):
+        code = transponder._identity_code(plane.squawk)
+    head = (df << 27 | status << 24 | code).to_bytes(4)
+    return seal(head + mb.to_bytes(7) * (df >= 16), plane.address)
+
+
+def flown(plane, seconds, schedule=transponder.SQUITTERS, seed=1):
+    """(time, frame) for all that it sends."""
+    return transponder.Transponder(plane, schedule, random.Random(seed)).frames_until(seconds)
+
+
+def mlat_result(plane):
+    """As mlat-client makes one: DF18, an even and an odd position, and a velocity."""
+    made = (
+        transponder.position(plane, 0),
+        transponder.position(plane, 1),
+        transponder.velocity(plane),
+    )
+    return [seal(b"\x92" + frame[1:11]) for frame in made]
+
+
+def beast_record(ticks, data, level=100):
+    body = ticks.to_bytes(6) + bytes([level]) + data
+    kind = {2: b"1", 7: b"2", 14: b"3"}[len(data)]
+    return b"\x1a" + kind + body.replace(b"\x1a", b"\x1a\x1a")

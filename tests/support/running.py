@@ -148,3 +148,9 @@ class Running:
     def stop(self, number=signal.SIGINT):
         self.process.send_signal(number)
         return self.finish()
+
+
+def saved(folder, content, name="log"):
+    path = folder / name
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path

@@ -7,6 +7,7 @@ import warnings
 from datetime import UTC, date, datetime
 
 UNIX_FROM, UNIX_UNTIL = 3e8, 1e10  # 1979 to 2286; smaller numbers count from some other start
+PARTS_OF_A_SECOND = (1e3, 1e4, 1e6, 1e9)
 DAY = 86_400
 Moment = tuple[float | None, float | None]  # a count from some start, and Unix time
 
@@ -37,7 +38,7 @@ def moment_of_number(number: float) -> Moment:
     """Unix time may be in seconds or in a decimal part of one."""
     if UNIX_FROM <= number < UNIX_UNTIL:
         return None, number
-    for per_second in (1e3, 1e4, 1e6, 1e9):
+    for per_second in PARTS_OF_A_SECOND:
         if 1e9 <= number / per_second < 4e9:
             return None, number / per_second
     return (number, None) if 0 <= number < 2**63 else (None, None)

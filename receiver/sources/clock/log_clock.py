@@ -6,7 +6,13 @@ from collections.abc import Iterator
 from receiver.formats.ticks import LABELS
 from receiver.sources.clock import scales
 from receiver.sources.clock.scales import Scale
-from receiver.sources.clock.sense import Verdict, is_spreadsheet, scale_of
+from receiver.sources.clock.sense import (
+    Verdict,
+    as_count,
+    is_spreadsheet,
+    misread_as_unix,
+    scale_of,
+)
 from receiver.sources.clock.timeline import LABEL, LOOK_AHEAD, Stamps, Timeline
 from receiver.stream import Batch, Reception
 
@@ -28,10 +34,15 @@ class LogClock:
         self._held: list[Reception] = []
         self._of_ticks: Scale | None = None
         self._of_numbers: Scale | None = None
-        self._is_timed = False
+        self._is_timed, self._is_first = False, True
+        self._misread_by: float | None = None
         timeline.begin(name)
 
     def batches(self, frames: list[Reception], *, can_wait: bool) -> Iterator[Batch]:
+        if self._is_first and frames:
+            self._is_first, self._misread_by = False, misread_as_unix(frames)
+        if self._misread_by:
+            frames = [as_count(frame, self._misread_by) for frame in frames]
         held = self._held = self._held + frames
         is_dated = bool(held) and held[0].timestamp is not None
         if can_wait and not (self._is_timed or is_dated) and len(held) < ENOUGH_FRAMES:

@@ -12,7 +12,9 @@ from decode.contents.reading import read_frame
 from decode.contents.velocity import Velocity
 from decode.earth import Point, distance_nm
 from decode.frames.header import FrameError
-from receiver.sources.clock.scales import SPREADSHEET, Scale
+from receiver.sources.clock.dates import PARTS_OF_A_SECOND
+from receiver.sources.clock.scales import OF_NUMBERS, SPREADSHEET, Scale
+from receiver.stream import Reception
 
 # Positions and velocities are each sent every 0.4 to 0.6 s.
 INTERVAL_SECONDS, USUAL_SECONDS = (0.38, 0.62), (0.44, 0.56)
@@ -137,3 +139,27 @@ def is_spreadsheet(stamped: Sequence[tuple[float, bytes]]) -> bool:
     if most > 1:
         return max(stamps) - min(stamps) < (most - 1) / 60
     return max(stamps) - min(stamps) < 0.01 and any(round(stamp, 3) != stamp for stamp in stamps)
+
+
+def as_count(frame: Reception, per_second: float) -> Reception:
+    """Undo the reading of a bare number as Unix time."""
+    if frame.timestamp is None:
+        return frame
+    return frame._replace(time=round(frame.timestamp * per_second), timestamp=None)
+
+
+def misread_as_unix(frames: list[Reception]) -> float | None:
+    """A count can pass for Unix time, in this part of a second. Then its frames seem far apart."""
+    stamps = [stamp for frame in frames if (stamp := frame.timestamp or frame.time) is not None]
+    if not stamps or stamps[-1] - stamps[0] < len(stamps) or not any(f.timestamp for f in frames):
+        return None
+    if any(frame.time and frame.timestamp for frame in frames):
+        return None
+    for per_second in (1, *PARTS_OF_A_SECOND):
+        counts = (as_count(frame, per_second) for frame in frames)
+        rows = [(frame.time, frame.data) for frame in counts if frame.time is not None]
+        verdict = scale_of(rows, OF_NUMBERS)
+        # Any Unix time, in milliseconds, is a good count of milliseconds.
+        if verdict.is_checked and verdict.scale.seconds(rows[-1][0]) < stamps[-1] / 10:
+            return per_second
+    return None

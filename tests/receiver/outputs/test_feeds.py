@@ -16,7 +16,7 @@ from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
 from receiver.sources.clock.duplicates import Duplicates
 from receiver.stream import Reception
-from tests.support.frames import DO260A, DO260B, avr_log, flight, introduction
+from tests.support.frames import DO260A, DO260B, MLAT_STAMP, avr_log, flight, introduction
 from tests.support.running import Running, connect_to, free_port, read_to_end, run, wait_for
 
 SQUITTERS = [each.data for each in Traffic(3, 8).until(10) if each.data[0] >> 3 == 17]
@@ -232,16 +232,19 @@ def test_connect_reconnects_and_counts_a_shared_frame_once():
     assert command.said("2 duplicates, 1 reopening")
 
 
-def test_a_frame_sent_again_is_no_duplicate():
-    duplicates, data = Duplicates(), bytes.fromhex(DO260B)
-    assert all(
-        duplicates.is_new(Reception(data, ticks=15_000_000 * i), 0) for i in range(1, 4)
-    )  # a backlog
-    assert [duplicates.is_new(Reception(data), now) for now in (10, 10.1, 11.2)] == [
-        True,
-        False,
-        True,
-    ]
+def test_only_another_receivers_copy_is_a_duplicate():
+    data = bytes.fromhex(DO260B)
+
+    def kept(stamps, ways=None):
+        duplicates, ways = Duplicates(), ways or [None] * len(stamps)
+        frames = [Reception(data, ticks=ticks) for ticks in stamps]
+        return [len(duplicates.fresh([f], 0, way)) for f, way in zip(frames, ways, strict=True)]
+
+    assert kept([15_000_000 * i for i in range(1, 4)]) == [1, 1, 1]  # a backlog
+    assert kept([None, None, None]) == [1, 1, 1]
+    assert kept([10**9, MLAT_STAMP, 10**9 + 40_000, MLAT_STAMP, 10**9 + 80_000]) == [1] * 5
+    assert kept([10**12, 10**9, 10**12 + 40_000, 10**9 + 40_000]) == [1, 0, 1, 0]
+    assert kept([None, None], ["one", "another"]) == [1, 0]
 
 
 def test_connect_refuses_what_is_not_a_feed():

@@ -66,7 +66,9 @@ def test_aircraft_json(layout, reading, expected, tmp_path):
     )
     assert sorted(path.name for path in (tmp_path / "data").iterdir()) == [
         "aircraft.json",
+        "outline.json",
         "receiver.json",
+        "stats.json",
     ]
     (entry,) = json.loads((tmp_path / "data" / "aircraft.json").read_text())["aircraft"]
     assert {k: v for k, v in entry.items() if k.startswith("nav_")} == expected | {

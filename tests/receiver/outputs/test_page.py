@@ -1,9 +1,11 @@
 """The page, in a real browser."""
 
+import json
 import re
+import urllib.error
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from receiver.simulator.traffic import Traffic
 from tests.support.running import Running, free_port
@@ -14,27 +16,6 @@ expect.set_options(timeout=30_000)
 def log_of(traffic, seconds):
     sent = [each for second in range(seconds) for each in traffic.until(second + 1)]
     return "".join(f"{each.time:.6f},{each.data.hex()}\n" for each in sent).encode()
-
-
-@pytest.fixture(scope="module")
-def browser(program):
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"))
-
-
-@pytest.fixture
-def page(browser):
-    page, problems = browser.new_page(viewport={"width": 1440, "height": 900}), []
-    page.on("console", lambda message: problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on(
-        "request",
-        lambda request: request.url.startswith("http://127.0.0.1:") or problems.append(request.url),
-    )
-    page.problems = problems
-    yield page
-    page.close()
-    assert problems == []
 
 
 @pytest.fixture(scope="module")
@@ -103,3 +84,53 @@ def test_an_empty_sky_a_lost_connection_and_500_aircraft(page):
         expect(page.locator("#name")).to_have_text("SIM501")
         page.goto("about:blank")
     page.problems[:] = [each for each in page.problems if "net::ERR_" not in each]
+
+
+def test_the_map_has_coasts_airports_and_predicted_paths(page, finished):
+    with page.expect_response(re.compile(r"page/map\?")) as answer:
+        page.goto(finished.url)
+    ground = answer.value.json()
+    assert "AMS" in [code for code, *_ in ground["airports"]]
+    assert ground["land"]
+    assert ground["borders"]
+    climbing = [a for a in json.loads(finished.get("page/state"))["aircraft"] if a["level_off_at"]]
+    assert climbing
+    page.goto(f"{finished.url}#{climbing[0]['icao']}")
+    expect(page.locator("#name")).to_have_text(climbing[0]["callsign"])
+    expect(page.locator("#chart .level-off")).to_have_count(1)
+    before = page.locator("#plan").screenshot()
+    page.mouse.move(700, 500)
+    page.mouse.down()
+    page.mouse.move(900, 600, steps=4)
+    page.mouse.up()
+    assert page.locator("#plan").screenshot() != before
+
+
+@pytest.mark.parametrize("box", ["", "1,2,3", "nan,0,1,1", "5,50,4,51", "0,0,1e9,1"])
+def test_a_box_that_is_none_is_refused(finished, box):
+    with pytest.raises(urllib.error.HTTPError, match="400"):
+        finished.get(f"page/map?box={box}")
+
+
+def test_filters_and_the_choice_are_in_the_address(page, finished):
+    page.goto(finished.url)
+    expect(page.locator("#rows tr")).to_have_count(14)
+    page.get_by_role("button", name="Changing level").click()
+    rows = page.locator("td.altitude").all_inner_texts()
+    assert 0 < len(rows) < 14
+    assert all(text[0] in "↑↓" for text in rows)
+    page.locator("#rows tr").first.click()
+    name = page.locator("#name").inner_text()
+    page.reload()
+    expect(page.locator("#name")).to_have_text(name)
+    expect(page.locator("#rows tr")).to_have_count(len(rows))
+
+
+def test_on_a_phone_the_panel_leaves_the_map_in_view(page, finished):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(finished.url)
+    page.locator("#rows tr").first.click()
+    expect(page.locator("#windows")).to_be_in_viewport()
+    assert page.evaluate("document.elementFromPoint(195, 250).id") == "surface"
+    page.get_by_role("button", name="Close").click()
+    expect(page.locator("#detail")).to_be_hidden()

@@ -14,8 +14,8 @@ from receiver.formats import beast
 from receiver.simulator.traffic import Traffic
 from receiver.sources.logs.text import TextParser
 from receiver.stream import Reception
-from tests.support.frames import DO260A, DO260B, avr_log
-from tests.support.running import Running, records, run
+from tests.support.frames import DO260A, DO260B, avr_log, beast_record
+from tests.support.running import Running, records, run, saved
 
 START = 1_704_067_200
 
@@ -41,11 +41,7 @@ def lines(form, header=""):
 
 
 def as_beast(rows):
-    def record(t, h):
-        body = round(t * 12e6).to_bytes(6) + b"\x1a" + bytes.fromhex(h)
-        return b"\x1a" + (b"3" if len(h) == 28 else b"2") + body.replace(b"\x1a", b"\x1a\x1a")
-
-    return b"".join(itertools.starmap(record, rows))
+    return b"".join(beast_record(round(t * 12e6), bytes.fromhex(h), 0x1A) for t, h in rows)
 
 
 AVR = lines("@{ticks:012X}{hex};\n")
@@ -68,16 +64,16 @@ DATED = {
     "ISO and bars": lines("{at:%Y-%m-%dT%H:%M:%S.%fZ} | {hex}\n"),
     "spaces": lines("{at:%d.%m.%Y %H:%M:%S,%f} {hex}\n"),
     "milliseconds": lines("{i},{ms},{hex},17\n"),
+    "Beast in hex": lines("{unix:.6f},1a33{ticks:012x}7f{low}\n"),
+    "JSON, any keys": lines('{{"mb":"C0780000000000","raw_msg":"{hex}","seen":{{"at":{ms}}}}}\n'),
+    "JSON, padded": lines('{{"timestamp":"{at:%Y-%m-%dT%H:%M:%S.%f}Z","frame":"{low:0<28}"}}\n'),
+    "compact": lines("{at:%Y%m%d%H%M%S%f} {hex} ICAO:4B5000 Alt:9000\n"),
+    "weekday": lines("{at:%a %b %d %Y,%H:%M:%S.%f},{hex},0.01\n", "Date,Time,Data,Correlation\n"),
+    "month by name": lines("{at:%d %b %Y %I:%M:%S.%f %p};{hex}\n"),
     "commas twice over": lines("{comma},{hex}\n"),
 }
 UNTIMED = {"plain AVR": lines("*{hex};\n"), "bare hex": lines(" {low} \r\n")}
 FORMS = TIMED | DATED | UNTIMED
-
-
-def saved(folder, content):
-    path = folder / "log"
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return path
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -206,6 +202,7 @@ FRAMES = st.builds(
     st.binary(min_size=7, max_size=7) | st.binary(min_size=14, max_size=14) | st.just(b"\x1a" * 14),
     rssi_dbfs=st.none() | st.floats(-200, 200),
     ticks=st.integers(1, 2**48 - 1) | st.just(0x1A1A1A1A1A1A),
+    marks=st.just(0),
 )
 
 
@@ -231,6 +228,15 @@ PIECES = st.sampled_from(
         "nan",
         "1704067200",
         "2024-01-01",
+        "01/02/2024",
+        "13/02/24 1:02 PM",
+        "Wed Feb 19 2025",
+        "10:00:00",
+        "20250219100000",
+        "45365.39367",
+        "1a33" + "ff" * 7,
+        "4840d6",
+        '"frame":',
         "99:99:99",
         "0001-01-01T00:00:00",
         '{"hex":',
@@ -257,4 +263,4 @@ def test_fuzzed_text_loses_no_good_line(junk, size):
 def test_fuzzed_logs_play_or_are_refused(tmp_path_factory, junk):
     with contextlib.suppress(ReceiverError):
         for message in replay(saved(tmp_path_factory.getbasetemp(), junk)):
-            assert message.time is None or 0 <= message.time < 1e10
+            assert message.time is None or 0 <= message.time < 1e13

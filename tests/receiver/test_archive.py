@@ -1,0 +1,179 @@
+"""The hourly log, tables, exports and reports."""
+
+import gzip
+import resource
+import signal
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+import pytest
+from playwright.sync_api import expect
+
+import receiver
+from receiver.simulator import transponder
+from receiver.simulator.traffic import Traffic
+from tests.support.archive import cluster, exported, kill_a_worker_midway
+from tests.support.frames import DO260B, MLAT_STAMP, beast_record, flight, flown, mlat_result
+from tests.support.running import Running, records, run, saved, wait_for
+
+HOUR = 1_699_999_200
+SPARSE = [
+    (make, 3 * least, 3 * most)
+    for make, least, most in transponder.SQUITTERS + transponder.RADAR_REPLIES
+]
+
+
+def as_csv(frames, start=HOUR):
+    return "".join(f"{start + time:.6f},{data.hex()}\n" for time, data in frames)
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """Six hours as one log, and as the hourly files that replaying it writes."""
+    folder, traffic = tmp_path_factory.mktemp("archive"), Traffic(1, 1, schedule=SPARSE)
+    frames = [(e.time, e.data) for end in range(10, 6 * 3600, 10) for e in traffic.until(end)]
+    whole = saved(folder, as_csv(frames))
+    run("replay", whole, "-o", "none", "--log-dir", folder / "hours")
+    tables = {kind: receiver.table(whole, kind=kind) for kind in ("events", "messages", "states")}
+    return sorted((folder / "hours").iterdir()), tables
+
+
+def test_the_hourly_log_is_read_by_other_tools(archive):
+    files, tables = archive
+    assert [file.name for file in files[:2]] == [
+        "2023-11-14T22Z.jsonl.gz",
+        "2023-11-14T23Z.jsonl.gz",
+    ]
+    frames = pd.concat(pd.read_json(file, lines=True, dtype={"frame": str}) for file in files)
+    assert frames["frame"].str.upper().tolist() == tables["messages"]["hex"].to_pylist()
+    assert duckdb.execute(
+        "select count(*) from read_json(?)", [list(map(str, files))]
+    ).fetchone() == (len(frames),)
+
+
+def test_the_hourly_log_keeps_what_a_frame_is(tmp_path):
+    log = saved(
+        tmp_path,
+        beast_record(9, bytes.fromhex(DO260B)) + beast_record(MLAT_STAMP, mlat_result(flight())[0]),
+    )
+    first = records("replay", log, "--show", "all", "--log-dir", tmp_path / "hours")
+    again = records("replay", *(tmp_path / "hours").iterdir(), "--show", "all")
+    assert [(r["origin"], r["rssi_dbfs"]) for r in again] == [
+        (r["origin"], r["rssi_dbfs"]) for r in first
+    ]
+
+
+def test_a_kill_loses_seconds_and_a_restart_carries_on(tmp_path):
+    with Running("replay", "-", "--log-dir", tmp_path, "-o", "none") as command:
+        wait_for(
+            lambda: (
+                command.send(f"{HOUR},{DO260B}\n".encode())
+                or any(f.stat().st_size for f in tmp_path.iterdir())
+            )
+        )
+        command.stop(signal.SIGKILL)
+    (path,) = tmp_path.iterdir()
+    kept = gzip.decompress(whole := path.read_bytes()).count(b"\n")
+    path.write_bytes(whole + whole[:30])  # as if it had been killed in the middle of a write
+    run("replay", "-", "--log-dir", tmp_path, input=f"{HOUR + 9},{DO260B}\n")
+    assert len(records("replay", path)) == kept + 1 > 1
+
+
+def test_a_full_disk_does_not_stop_reception(tmp_path):
+    def leave_no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    log = as_csv(flown(flight(), 30))
+    done = run("replay", "-", "--log-dir", tmp_path, input=log, preexec_fn=leave_no_room)
+    assert "Cannot log" in done.stderr
+    assert done.stdout == run("replay", "-", input=log).stdout
+    assert [path.stat().st_size for path in tmp_path.iterdir()] == [0]
+
+
+def test_states_are_every_second_and_null_where_stale(tmp_path):
+    plane = flight()
+    frames = flown(plane, 20) + [
+        (time, transponder.all_call_reply(plane)) for time in range(21, 70)
+    ]
+    table = receiver.table(saved(tmp_path, as_csv(frames)))
+    assert table.schema.field("timestamp").type == pa.timestamp("us", "UTC")
+    rows = {round(row["timestamp"].timestamp()) - HOUR: row for row in table.to_pylist()}
+    assert list(rows) == list(range(1, 69))
+    assert (rows[19]["selected_altitude_ft"], round(rows[19]["latitude"], 1)) == (9984, 52.3)
+    assert [rows[60][key] for key in ("callsign", "latitude", "selected_altitude_ft")] == [
+        "TEST1",
+        None,
+        None,
+    ]
+    assert len(receiver.table(tmp_path / "log", every=10)) == 6
+    assert len(receiver.table(tmp_path / "log", aircraft="nobody")) == 0
+
+
+def test_the_messages_table_is_the_records(recording):
+    assert receiver.table(recording, kind="messages").to_pylist() == records(
+        "replay", recording, "--show", "all"
+    )
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_hourly_files_come_out_as_if_they_were_one(archive, workers, tmp_path):
+    files, tables = archive
+    run("export", *reversed(files), "--to", tmp_path, "--messages", "--workers", workers)
+    assert exported(tmp_path) == tables
+    assert len(tables["events"]) > 50
+
+
+def test_a_cluster_gives_the_same_though_a_worker_is_killed(archive, tmp_path):
+    files, tables = archive
+    with cluster(tmp_path / "dask") as (address, workers):
+        kill_a_worker_midway(files, tmp_path / "out", address, workers, "--messages")
+    assert exported(tmp_path / "out") == tables
+
+
+def test_after_a_kill_only_what_is_left_is_done(archive, tmp_path):
+    files, tables = archive
+    arguments = "export", *files, "--to", tmp_path, "--messages", "--workers", 1
+    with Running(*arguments) as command:
+        wait_for(lambda: list(tmp_path.glob("messages/*.parquet")))
+        command.stop(signal.SIGKILL)
+    first = min(tmp_path.glob("states/*.parquet"))
+    made = first.stat().st_mtime_ns
+    assert "were done already" in run(*arguments).stderr
+    assert (exported(tmp_path), first.stat().st_mtime_ns) == (tables, made)
+    assert list(tmp_path.rglob(".*")) == []
+
+
+def test_a_broken_file_is_named_and_the_rest_are_done(archive, tmp_path):
+    files, _ = archive
+    cut, junk = (
+        saved(tmp_path, files[1].read_bytes()[:9000], "cut.gz"),
+        saved(tmp_path, "No.", "junk"),
+    )
+    for _ in range(2):
+        said = run("export", files[0], cut, junk, "--to", tmp_path / "out", status=1).stderr
+        assert "cut.gz: the gzip data is cut short" in said
+        assert "junk: no frames" in said
+        assert len(list(tmp_path.glob("out/states/*"))) == 2
+
+
+def test_a_report_shows_each_flight_and_checks_its_transponder(page, tmp_path):
+    slow = [
+        *transponder.SQUITTERS[:3],
+        transponder.SQUITTERS[4],
+        (transponder.target_state, 2.4, 2.6),
+    ]
+    slow.append((lambda _: transponder.comm_b_reply(flight(address=7, selected_ft=3000)), 4, 5))
+    frames = flown(flight(altitude_ft=5000), 200, transponder.SQUITTERS + transponder.RADAR_REPLIES)
+    frames += flown(flight(address=7, callsign="SLOW1"), 100, slow)
+    run("report", saved(tmp_path, as_csv(sorted(frames))), "--to", tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("h2")).to_have_text(["TEST1", "SLOW1"])
+    good, bad = page.locator("article").all()
+    expect(good.locator(".heights path")).to_have_count(2)
+    expect(good.locator(".scale")).to_contain_text("NM across")
+    expect(good.locator("table")).to_contain_text("within 1.2 to 1.3 s")
+    expect(good.get_by_role("row", name="Never sent")).to_contain_text("Selected heading")
+    expect(good.locator("tr.alert")).to_have_count(0)
+    expect(bad.locator("tr.alert")).to_contain_text(["outside 1.2 to 1.3 s", "agrees in 0.0%"])
+    assert page.pdf().count(b"/Type /Page\n") == 2
