@@ -60,8 +60,3 @@ class Tracker:
         """Where it will be this long after the latest frame, up to two minutes. For study only."""
         aircraft = self._sky.find(icao.lower())
         return predict(aircraft, self._sky.now, seconds) if aircraft else None
-
-
-def sky_of(tracker: Tracker) -> Sky:
-    """The view into a tracker, which is no part of the public interface."""
-    return tracker._sky

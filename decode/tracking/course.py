@@ -71,7 +71,7 @@ def _drift_deg(aircraft: "Aircraft", heading: float, now: float) -> float | None
 
 def turn_to_selection_deg(aircraft: "Aircraft", now: float) -> float | None:
     """How far it has yet to turn to its selected heading. None if that is not being flown."""
-    sent, trend = aircraft.target_state.within(GAP_SECONDS, now), aircraft.trend
+    sent, trend = aircraft.target_state.get(now), aircraft.trend
     point, track = aircraft.position.get(now), aircraft.track_deg.get(now)
     if sent is None or sent.selected_heading_deg is None or point is None or track is None:
         return None

@@ -51,6 +51,8 @@ class Paced(Source):
             )
 
     def _in_step(self, batch: Batch) -> Iterator[Batch]:
+        if batch.after_break:
+            yield Batch([], None, after_break=True)
         for _, group in itertools.groupby(
             batch.frames, lambda frame: (frame.time or 0) // self._step
         ):

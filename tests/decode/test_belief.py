@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from decode import Monitor, Tracker
 from decode.frame import seal, squitter
-from decode.tracker import sky_of
 from receiver.simulator import transponder
 from tests.decode.test_events import scripted
 from tests.support.frames import flight, flown, introduction, pack, reply
@@ -19,7 +18,7 @@ def played(frames, **options):
     tracker, monitor = Tracker(**options), Monitor()
     messages = [tracker.update(data, time) for time, data in frames]
     events = [event for message in messages if message for event in monitor.update(message)]
-    return messages, events, sky_of(tracker)
+    return messages, events, tracker._sky
 
 
 def callsign_register(callsign):

@@ -8,7 +8,6 @@ from decode import FrameError, Monitor, Tracker, decode_frame
 from decode.explain import explain
 from decode.frame import seal, squitter
 from decode.recent import MOST_AIRCRAFT
-from decode.tracker import sky_of
 from decode.tracking.interval import IntervalMeter
 from receiver.simulator import transponder
 from tests.support.frames import DO260B, IDENTITY, flight, introduction
@@ -117,7 +116,7 @@ def test_an_interrogators_code_is_no_error():
 
 def test_tc29_beats_comm_b_until_it_is_stale():
     tracker, _ = fed(introduction(flight()))
-    aircraft, intents = sky_of(tracker).find("4840d6"), []
+    aircraft, intents = tracker._sky.find("4840d6"), []
     for time in (10, 12, 30, 34):
         tracker.update(transponder.velocity(flight()), time)
         tracker.update(transponder.comm_b_reply(flight(selected_ft=20_000)), time)

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime
 
 UNIX_FROM, UNIX_UNTIL = 3e8, 1e10  # 1979 to 2286; smaller numbers count from some other start
 PARTS_OF_A_SECOND = (1e3, 1e4, 1e6, 1e9)
-DAY = 86_400
+DAY, SPREADSHEET_DAYS_TO_1970 = 86_400, 25_569
 Moment = tuple[float | None, float | None]  # a count from some start, and Unix time
 
 _NUMBER = re.compile(r"\d{1,22}(?:[.,]\d{0,20})?(?:e[-+]?\d{1,2})?", re.IGNORECASE | re.ASCII)
@@ -49,6 +49,8 @@ def _midnight(before: str, after: str, day_first: bool) -> float | None:
     """What stands around a time of day: a date, and perhaps a zone. It seldom changes."""
     from dateutil import parser, tz
 
+    if re.fullmatch(r"[3-6]\d{4} ", before, re.ASCII) and not after:
+        return (int(before) - SPREADSHEET_DAYS_TO_1970) * DAY
     text = f"{before.strip().removesuffix('T').rstrip(' ,_-[')} 00:00:00{after}"
     year_first = re.match(r"\D*\d{4}", before) is not None
     try:

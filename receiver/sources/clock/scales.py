@@ -4,9 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from receiver.formats.ticks import seconds_of
-from receiver.sources.clock.dates import DAY
-
-SPREADSHEET_DAYS_TO_1970 = 25_569
+from receiver.sources.clock.dates import DAY, SPREADSHEET_DAYS_TO_1970
 
 
 class Scale(NamedTuple):

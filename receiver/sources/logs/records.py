@@ -84,8 +84,10 @@ class Records:
         for key in keys.times:
             count, unix = self._moment(record.get(key), len(keys.times) == 1 or key == "timestamp")
             time, timestamp = count if time is None else time, timestamp or unix
-        if timestamp is not None and keys.frame != "hex":
-            time = None  # only in our own records is it known to be seconds
+        # Another decoder's `time` may not be seconds, and its `icao` may be from a garbled reply.
+        is_ours = keys.frame == "hex" and "df" in record
+        if timestamp is not None and not is_ours:
+            time = None
         data, _, _, rssi, _, ticks, marks = frame
         if (level := record.get("rssi_dbfs")) is not None:
             rssi = number_in(level, 200)
@@ -95,7 +97,7 @@ class Records:
         if record.get("forward") is False:
             marks |= PRIVATE
         if record.get("trusted") is True or (
-            "icao" in record and names_sender(str(record["icao"]), data)
+            is_ours and "icao" in record and names_sender(str(record["icao"]), data)
         ):
             marks |= VOUCHED
         return Reception(

@@ -99,10 +99,10 @@ def test_a_log_cut_in_two_plays_as_one(clock, minute, tmp_path):
     assert outcome(*halves) == outcome(saved(tmp_path, CLOCKS[clock](minute)))
 
 
-@pytest.mark.parametrize("clock", ["12 MHz", "day first"])
-def test_nothing_is_carried_across_a_reset(clock, tmp_path):
+@pytest.mark.parametrize(("clock", "options"), [("12 MHz", ["--speed", 100]), ("day first", [])])
+def test_nothing_is_carried_across_a_reset(clock, options, tmp_path):
     rows = flown(flight(), 20) + flown(flight(latitude=52.8, selected_ft=4000, climb_fpm=0), 20)
-    done = run("replay", saved(tmp_path, CLOCKS[clock](rows)), "--show", "events")
+    done = run("replay", saved(tmp_path, CLOCKS[clock](rows)), "--show", "events", *options)
     assert done.stdout == ""
     assert "goes back by 20 s. No track or event" in done.stderr
 

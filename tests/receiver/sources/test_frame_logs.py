@@ -69,6 +69,7 @@ DATED = {
     "JSON, padded": lines('{{"timestamp":"{at:%Y-%m-%dT%H:%M:%S.%f}Z","frame":"{low:0<28}"}}\n'),
     "compact": lines("{at:%Y%m%d%H%M%S%f} {hex} ICAO:4B5000 Alt:9000\n"),
     "weekday": lines("{at:%a %b %d %Y,%H:%M:%S.%f},{hex},0.01\n", "Date,Time,Data,Correlation\n"),
+    "a day's number, and a time": lines("45292,{at:%H:%M:%S.%f},{hex}\n"),
     "month by name": lines("{at:%d %b %Y %I:%M:%S.%f %p};{hex}\n"),
     "commas twice over": lines("{comma},{hex}\n"),
 }

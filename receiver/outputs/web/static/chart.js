@@ -27,7 +27,7 @@ export function drawChart(chart, { series, from, to, zero, labelOf, events = [],
   }
   const [least, most] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
   const step = range?.step ?? VALUE_STEPS.find((each) => (most - least + 2 * padding) / each <= height / 38) ?? VALUE_STEPS.at(-1);
-  const low = range?.low ?? Math.floor(Math.max(least - padding, Math.min(least, 0)) / step) * step;
+  const low = range?.low ?? (least > -step / 10 && least < padding ? 0 : Math.floor((least - padding) / step) * step);
   const high = range?.high ?? Math.ceil((most + padding) / step) * step;
   const secondStep = SECOND_STEPS.find((each) => (to - from) / each <= width / 75) ?? to - from;
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];

@@ -24,7 +24,7 @@ export function showMessage(node, text) {
   setText(node, text || "");
 }
 
-const grouping = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
+const grouping = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0, signDisplay: "negative" });
 export const number = (value) => (value === null ? UNKNOWN : grouping.format(value));
 export const threeDigits = (value) => String(Math.round(value)).padStart(3, "0");
 export const nameOf = (aircraft) => aircraft.callsign ?? aircraft.icao;

@@ -6,7 +6,7 @@ import { Ground, Space, View, clamp, clearCanvas, drawTrack, latitudeOf, scaleBa
 import { drawAircraft, drawLabel, drawPaths } from "./traffic.js";
 
 const PICK_PX = 24;
-const [CLOSEST_FIT, CLOSEST] = [700, 60000]; // pixels a degree
+const [CLOSEST_FIT, CLOSEST] = [320, 60000]; // pixels a degree
 const SLIDE_PX = 200; // the canvas overhangs by this, so a short drag only slides it
 const RINGS_NM = [50, 100, 150, 200];
 const CROWD = 150; // with more in view, they are drawn smaller
@@ -92,11 +92,13 @@ export class TrafficMap {
   }
 
   // Only when it has to, so that the map does not creep.
-  #keepFitted({ state, placed }) {
+  #keepFitted({ state, placed, detail }) {
     const points = placed.length ? placed.flatMap((a) => [[a.latitude, a.longitude], ...a.path.slice(-1)]) : state.antenna && !this.#hasFitted ? [state.antenna] : [];
     if (!points.length) return;
+    // With a single flight, all of it is the traffic.
+    if (placed.length === 1 && detail) points.push(...detail.latitude.map((lat, i) => [lat, detail.longitude[i]]).filter(([lat]) => lat !== null));
     const fitted = Object.assign(new View(), this.#view);
-    fitted.fit(points, this.#room(), placed.length ? CLOSEST_FIT : CLOSEST_FIT / 5);
+    fitted.fit(points, this.#room(), placed.length ? CLOSEST_FIT : CLOSEST_FIT / 2.5);
     const edge = this.#room(0.01);
     const holdsAll = points.every((point) => this.#isIn(edge, this.#view.project(...point)));
     if (!this.#hasFitted || !holdsAll || fitted.scale > 1.7 * this.#view.scale) this.#view = fitted;
