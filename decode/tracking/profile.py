@@ -49,8 +49,9 @@ class Profile(NamedTuple):
         if not self.levels_off or self.stop_ft is None:
             return None
         seconds, lag = 0.0, self._return_seconds()
-        for _ in range(3):  # Newton's method, on a nearly straight line
+        for _ in range(4):  # Newton's method, on a nearly straight line
             fpm = self.usual_fpm + (self.rate_fpm - self.usual_fpm) * math.exp(-seconds / lag)
+            fpm = math.copysign(max(abs(fpm), LEVEL_FPM), self.usual_fpm)
             seconds = max(seconds + 60 * (self.stop_ft - self._free_ft(seconds)) / fpm, 0)
         return round(max(seconds - self.age, 0), 1) if seconds < LEVEL_OFF_HORIZON_SECONDS else None
 

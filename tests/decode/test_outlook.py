@@ -1,12 +1,16 @@
 import copy
+import math
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from decode import Prediction, Tracker
 from decode.earth import distance_nm
+from decode.tracking.profile import Profile
 from receiver.simulator import transponder
 from tests.decode.test_events import scripted
-from tests.support.frames import flight, flown
+from tests.support.frames import flight, flown, introduction
 
 
 def watched(plane, seconds=20):
@@ -73,3 +77,40 @@ def test_what_cannot_be_told():
         tracker.predict("4840d6", -1)
     tracker.update(transponder.all_call_reply(flight()), 60)
     assert tracker.predict("4840d6", 60) == Prediction()
+
+
+def test_a_climb_that_has_paused_still_has_a_time_to_level_off():
+    paused = Profile(
+        start_ft=10_000, age=0, rate_fpm=1e-20, usual_fpm=600, stop_ft=12_000, levels_off=True
+    )
+    assert paused.altitude_ft(paused.level_off_seconds()) == pytest.approx(12_000, abs=5)
+
+
+STEPS = st.tuples(
+    st.sampled_from([0, 0.5, 5, 20]),
+    st.integers(1, 30),
+    st.sampled_from([-30_000, -700, -64, 0, 64, 2000]),
+    st.sampled_from([0, 1, 150, 900]),
+    st.integers(0, 359),
+    st.sampled_from([0, 10_000, 10_100, 40_000]),
+)
+
+
+@given(st.lists(STEPS, max_size=6), st.sampled_from([52.3, 89.9]))
+def test_fuzzed_motion_gives_a_place_on_the_globe_or_none(steps, latitude):
+    tracker, time = Tracker(), 0
+    for gap, count, fpm, knots, degrees, selected in steps:
+        plane = flight(
+            latitude=latitude,
+            vertical_fpm=fpm,
+            speed_kt=knots,
+            track_deg=degrees,
+            selected_ft=selected,
+            selected_deg=90,
+        )
+        for frame in introduction(plane) + [transponder.velocity(plane)] * count:
+            message = tracker.update(frame, time := time + gap)
+            assert message.level_off_s is None or 0 <= message.level_off_s < 3600
+        guess = tracker.predict("4840d6", 120)
+        assert guess.latitude is None or (abs(guess.latitude) <= 90 and abs(guess.longitude) <= 180)
+        assert guess.altitude_ft is None or math.isfinite(guess.altitude_ft)
