@@ -68,8 +68,10 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
     if cost > lowest + MOST_BEHIND or rival_cost < cost + LEAST_LEAD:
         return False
     kind = continuity.kind_of(chosen_me)
+    earlier = trust.last_me[place, trusted.last_of_kind(trust, place, chosen_me, now_us)]
     is_position = continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION
-    roomy = is_position and not trusted.keeps_course(trust, place, chosen_me, now_us)
+    on_course = is_position and trusted.keeps_course(trust, place, chosen_me, now_us)
+    roomy = chosen_me != earlier and not on_course
     if cost + math.log(misfit) > (ROOMY_COST if roomy else NARROW_COST):
         return False
     build_trial(search, chosen)

@@ -13,6 +13,7 @@ from typing import Annotated, Protocol
 import numpy as np
 
 from demod.common.burst import Burst
+from demod.common.grid import LONG
 from demod.common.records import I64, Doubles, Floats, Ints
 from demod.common.vecmath import logarithm, total
 from demod.jit import f32, kernel
@@ -101,7 +102,7 @@ def admit(trust: Trust, address: int, burst: Burst) -> int:
     trust.carrier_mhz[place], trust.amplitude[place] = NO_CARRIER, burst.amplitude
     trust.carrier_spread[place] = f32(FIRST_SPREAD_MHZ)
     for i in range(2 * KINDS):
-        trust.last_me[place, i] = -1
+        trust.last_me[place, i], trust.last_me_us[place, i] = -1, -TRUST_US
     for code in range(INTERROGATORS):
         trust.own_codes[place, code] = 0
     return place
@@ -122,12 +123,21 @@ def refresh(trust: Trust, place: int, capability: int, burst: Burst) -> None:
 @kernel
 def remember(trust: Trust, place: int, me: int, now_us: float) -> None:
     mes, times, last = trust.last_me[place], trust.last_me_us[place], 2 * kind_of(me)
-    mes[last], mes[last + 1], times[last], times[last + 1] = me, mes[last], now_us, times[last]
+    if now_us - times[last] > LONG:
+        mes[last + 1], times[last + 1] = mes[last], times[last]
+    mes[last], times[last] = me, now_us
+
+
+@kernel
+def last_of_kind(trust: Trust, place: int, me: int, now_us: float) -> int:
+    """One transmission can be read twice with the same errors, and must not vouch for itself."""
+    last = 2 * kind_of(me)
+    return last + int(now_us - trust.last_me_us[place, last] <= LONG)
 
 
 @kernel
 def is_familiar(trust: Trust, place: int, me: int, now_us: float) -> bool:
-    last = 2 * kind_of(me)
+    last = last_of_kind(trust, place, me, now_us)
     return follows_on(me, trust.last_me[place, last], now_us - trust.last_me_us[place, last])
 
 
@@ -135,7 +145,8 @@ def is_familiar(trust: Trust, place: int, me: int, now_us: float) -> bool:
 def keeps_course(trust: Trust, place: int, position: int, now_us: float) -> bool:
     mes, times, last = trust.last_me[place], trust.last_me_us[place], 2 * kind_of(position)
     ahead = (now_us - times[last]) / max(times[last] - times[last + 1], 1.0)
-    return bool(mes[last + 1] >= 0 and is_on_course(position, mes[last], mes[last + 1], ahead))
+    has_two = mes[last + 1] >= 0 and last == last_of_kind(trust, place, position, now_us)
+    return bool(has_two and is_on_course(position, mes[last], mes[last + 1], ahead))
 
 
 @kernel
