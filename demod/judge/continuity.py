@@ -15,7 +15,8 @@ USUAL_AGE_US, MOST_AGES = 4e6, 4.0  # an older frame may have moved further, up 
 COURSE_CODES = 8  # about 40 m
 
 # The fields that move in ordinary flight: last ME bit, width, and codes moved in the usual age.
-_MOVING = np.zeros((KINDS, 5, 3), np.int64)
+MOST_FIELDS = 5
+_MOVING = np.zeros((KINDS, MOST_FIELDS, 3), np.int64)
 _MOVING[[EVEN_POSITION, ODD_POSITION], :3] = (20, 12, 24), (39, 17, 256), (56, 17, 256)
 _MOVING[VELOCITY] = (24, 10, 12), (35, 10, 12), (37, 1, 1), (46, 9, 6), (56, 7, 2)
 _MOVING[TARGET, 0] = 39, 9, 3
@@ -44,6 +45,15 @@ def follows_on(me: int, earlier: int, age_us: float) -> bool:
         if min(step, mask + 1 - step) <= slack * field[2]:
             changed &= ~(mask << shift)
     return changed == 0
+
+
+@kernel
+def field_bits(kind: int, chosen: int) -> int:
+    """The ME bits of some of a kind's moving fields. Bit i of `chosen` picks field i."""
+    bits = 0
+    for i, field in enumerate(_MOVING[kind]):
+        bits |= (chosen >> i & 1) * ((1 << field[1]) - 1 << 56 - field[0])
+    return bits
 
 
 @kernel

@@ -28,8 +28,11 @@ DISTURBED_LEAD = 8.0  # more, at most: under another sender, bits seem surer tha
 
 
 @kernel
-def lead_over_neighbours(search: Search, burst: Burst) -> float:
-    """The least that it costs to flip one or two ME bits of `trial`, with their parity."""
+def lead_over_neighbours(search: Search, burst: Burst, kind: int, changed: int) -> float:
+    """The least that it costs to alter `trial` and its parity.
+
+    It is altered in one or two ME bits, or by undoing the change in some of its fields.
+    """
     flips, count = search.cost, 0
     for i in range(LONG):
         flips[i] = burst.llr[i] * search.trial[i + 1]
@@ -42,6 +45,14 @@ def lead_over_neighbours(search: Search, burst: Burst) -> float:
             search.pattern[count] = COLUMNS[first] ^ COLUMNS[second]
             search.pattern_cost[count] = flips[first] + flips[second]
             count += 1
+    for fields in range(1 << continuity.MOST_FIELDS):
+        undone = changed & continuity.field_bits(kind, fields)
+        search.pattern[count], search.pattern_cost[count] = 0, 0
+        for bit in range(HEADER, HEADER + ME_BITS):
+            if undone >> HEADER + ME_BITS - 1 - bit & 1:
+                search.pattern[count] ^= COLUMNS[bit]
+                search.pattern_cost[count] += flips[bit]
+        count += undone != 0
     add_basis_costs(search, search.pattern[:count], search.pattern_cost)
     lead = f32(1e9)
     for i in range(count):
@@ -70,13 +81,15 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
     kind = continuity.kind_of(chosen_me)
     earlier = trust.last_me[place, trusted.last_of_kind(trust, place, chosen_me, now_us)]
     is_position = continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION
-    on_course = is_position and trusted.keeps_course(trust, place, chosen_me, now_us)
-    roomy = chosen_me != earlier and not on_course
+    if is_position:
+        roomy = not trusted.keeps_course(trust, place, chosen_me, now_us)
+    else:
+        roomy = chosen_me != earlier and not burst.coherent
     if cost + math.log(misfit) > (ROOMY_COST if roomy else NARROW_COST):
         return False
     build_trial(search, chosen)
     caution = DISTURBED_LEAD * min(10 * burst.disturbance, 1)
-    if lead_over_neighbours(search, burst) < LEAST_LEAD + caution:
+    if lead_over_neighbours(search, burst, kind, chosen_me ^ earlier) < LEAST_LEAD + caution:
         return False
     for i in range(len(search.best)):
         search.best[i] = search.trial[i]
