@@ -80,8 +80,7 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
         return False
     kind = continuity.kind_of(chosen_me)
     earlier = trust.last_me[place, trusted.last_of_kind(trust, place, chosen_me, now_us)]
-    is_position = continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION
-    if is_position:
+    if continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION:
         roomy = not trusted.keeps_course(trust, place, chosen_me, now_us)
     else:
         roomy = chosen_me != earlier and not burst.coherent

@@ -25,7 +25,8 @@ from demod.listen.workspace import Chunk, FrontEnd, Work
 COHERENT_LEAK, MAGNITUDE_LEAK = 1.1, 0.6
 NO_CARRIER = -1
 PROVING_DOUBT = 0.3
-SQUITTER_HEAD, MOST_EARLY_BITS = 0b100011, 8
+SQUITTER_HEAD, AIRBORNE_HEAD_END = 0b100011, 0b001101  # the first and last six bits of 0x8D
+MOST_EARLY_BITS = 10
 REPLY_FORMATS = sum(1 << df for df in (0, 4, 5, 11, 16, 20, 21))
 
 CONTRADICTION = 4.0  # a first bit this sure overrules the length that the levels suggest
@@ -97,6 +98,10 @@ def squitter_begins_at(work: Work) -> int:
     """The bit at which a DF17 header stands, in a reading that began a little early. Else 0."""
     for bit in range(MOST_EARLY_BITS):
         if read_field(work.hard, bit, 6) == SQUITTER_HEAD:
+            return bit
+    # Whatever hid the preamble may have spoilt the first bits too.
+    for bit in range(MOST_EARLY_BITS):
+        if read_field(work.hard, bit + 2, 6) == AIRBORNE_HEAD_END:
             return bit
     return 0
 

@@ -42,7 +42,7 @@ def test_deep_effort_and_the_frames_that_no_other_receiver_found(melbourne):
     """The recorder cut their heads off. Each must fit what its aircraft sent around it."""
     frames = demodulate(melbourne[0])
     listed, unlisted = split(frames, melbourne[1])
-    assert len(listed) >= 950
+    assert len(listed) >= 958
     tracker = Tracker(antenna=(-37.8, 145.0))
     messages = {frame: tracker.update(frame.data, frame.time) for frame in frames}
     tolerances = {
