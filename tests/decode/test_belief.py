@@ -83,8 +83,12 @@ STRAYS = st.builds(
 )
 
 
+# With no squawk of its own to go by, two strays that agree would rightly be believed.
+IDENTITY_REPLIES = [(lambda plane: reply(plane, 5), 4.0, 6.0)]
+
+
 @pytest.mark.parametrize(
-    "schedule", [transponder.SQUITTERS + transponder.RADAR_REPLIES, COMM_B_ONLY]
+    "schedule", [transponder.SQUITTERS + transponder.RADAR_REPLIES, COMM_B_ONLY + IDENTITY_REPLIES]
 )
 @settings(max_examples=40)
 @given(st.dictionaries(st.integers(0, 11), STRAYS, min_size=1))

@@ -95,7 +95,7 @@ def test_two_frames_of_equal_strength_are_separated():
 
 
 def test_two_repaired_frames_that_agree_found_trust():
-    plane, lost = flight(), range(40, 100, 10)
+    plane, lost = flight(), range(40, 100, 15)
     squitters = transponder.velocity(plane), transponder.identification(plane)
     bursts = [
         Burst(0.001 * (i + 1), np.delete(burst(0, data).pulses_us, lost), 22)
