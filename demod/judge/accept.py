@@ -18,7 +18,8 @@ from demod.common.crc import PARITY_BITS, read_field, syndrome, write_field
 from demod.common.grid import LONG, SHORT
 from demod.jit import f32, kernel
 from demod.judge import trust as trusted
-from demod.judge.familiar import HEADER, choose_familiar
+from demod.judge.familiar import choose_familiar
+from demod.judge.neighbours import HEADER
 from demod.judge.osd import decode
 from demod.judge.state import State
 

@@ -20,6 +20,13 @@ _MOVING = np.zeros((KINDS, MOST_FIELDS, 3), np.int64)
 _MOVING[[EVEN_POSITION, ODD_POSITION], :3] = (20, 12, 24), (39, 17, 256), (56, 17, 256)
 _MOVING[VELOCITY] = (24, 10, 12), (35, 10, 12), (37, 1, 1), (46, 9, 6), (56, 7, 2)
 _MOVING[TARGET, 0] = 39, 9, 3
+# For each kind, the low bits of those fields, which such a move spans.
+FINE_BITS = np.array(
+    [
+        sum((1 << codes.bit_length()) - 1 << 56 - last for last, _, codes in fields)
+        for fields in _MOVING.tolist()
+    ]
+)
 
 
 @kernel

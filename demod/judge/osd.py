@@ -43,6 +43,8 @@ class Search(Protocol):
     target_cost: Annotated[Floats, "f4", MOST_TARGETS]  # -ln of each target's prior probability
     pattern: Annotated[Ints, "i4", MOST_TARGETS]
     pattern_cost: Annotated[Floats, "f4", MOST_TARGETS]
+    pair: Annotated[Ints, "i4", MOST_TARGETS]  # for neighbours.py
+    pair_cost: Annotated[Floats, "f4", MOST_TARGETS]
     basis: Annotated[Ints, "i4", PARITY_BITS]
     basis_cost: Annotated[Floats, "f4", PARITY_BITS]
     listed_cost: Annotated[Floats, "f4", SHORTLIST]

@@ -7,7 +7,7 @@ from demod.common.records import Ints, Records
 from demod.jit import entry_point, kernel
 from demod.judge import trust as trusted
 from demod.judge.accept import FRAME, REJECTED, accept
-from demod.judge.familiar import HEADER
+from demod.judge.neighbours import HEADER
 from demod.judge.state import RECENT, Accepted, State
 
 SAME_FRAME_US = 8  # one aircraft cannot start two frames this close together

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
+from decode.frame import squitter
 from demod.common.burst import BURST
-from demod.judge import continuity, familiar
+from demod.judge import continuity, neighbours
 from demod.judge.state import STATE
 from demod.stages import Heard, Judge
 from receiver.simulator import transponder
@@ -39,13 +40,26 @@ def test_a_faint_frame_is_proved_by_an_earlier_one_and_not_by_itself(later_us, a
     assert [frame.data for frame in frames] == [position] + accepted * [velocity]
 
 
+def priced(sent, rival):
+    """A search with `sent` on trial, sure of all but the bits in which the rival differs."""
+    differing = signs_of(sent) != signs_of(rival)
+    search = np.zeros(1, STATE)[0]["search"]
+    search["trial"][1:113] = signs_of(sent)
+    neighbours.price_flips(search, burst_of(sent, 0, np.where(differing, 0.5, SURE))[0])
+    return search, pytest.approx(0.5 * differing.sum())
+
+
 def test_a_change_of_several_bits_is_only_as_sure_as_those_bits():
     before, now = (transponder.velocity(flight(vertical_fpm=fpm)) for fpm in (384, 448))
     changed = int.from_bytes(before[4:11]) ^ int.from_bytes(now[4:11])
     assert changed.bit_count() > 2
-    differing = signs_of(before) != signs_of(now)
-    burst = burst_of(now, 0, np.where(differing, 0.5, SURE))[0]
-    search = np.zeros(1, STATE)[0]["search"]
-    search["trial"][1:113] = signs_of(now)
-    lead = familiar.lead_over_neighbours(search, burst, continuity.VELOCITY, changed)
-    assert lead == pytest.approx(0.5 * differing.sum())
+    search, lead = priced(now, before)
+    assert neighbours.lead_over_undoing(search, continuity.VELOCITY, changed) == lead
+
+
+@pytest.mark.parametrize("flips", [0x4, 0x5, 0x40024, 0x40038, 0x1E])
+def test_a_position_a_few_bits_away_is_found(flips):
+    sent = transponder.position(flight(), 0)
+    search, lead = priced(sent, squitter(flight().address, int.from_bytes(sent[4:11]) ^ flips))
+    fine = continuity.FINE_BITS[continuity.EVEN_POSITION]
+    assert neighbours.lead_over_flips(search, fine, True) == lead
