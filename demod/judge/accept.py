@@ -37,6 +37,7 @@ LEAST_HEADER_EVIDENCE, SURE_HEADER_EVIDENCE = 3.0, 7.0  # nats
 HEARD_BIT = 5.0  # a log-likelihood ratio that overrules what is usual in a header
 CLEAN_DOUBT = 3.0  # parity alone is enough for bits this sure: e^3 / 2^24 is about 1e-6
 SURE_CODE_DOUBT = 0.02
+CODE_BITS, SURE_CODE_BIT = 7, 3.0  # an interrogator's code; the log-likelihood ratio of each bit
 OVERLAID_DOUBT = PARITY_NATS + math.log(OVERLAID_RISK)
 
 CANDIDATE_HINT_RISK = 0.004  # the most for a hint that confirms a candidate
@@ -160,12 +161,22 @@ def overlaid(state: State, burst: Burst) -> bool:
 
 
 @kernel
+def least_weight(burst: Burst, first: int, end: int) -> float:
+    least = f32(1e9)
+    for i in range(first, end):
+        least = min(least, abs(burst.llr[i]))
+    return least
+
+
+@kernel
 def is_plainly_a_frame(state: State, burst: Burst, df: int) -> bool:
     """What any receiver would accept: sure bits whose parity checks as they stand."""
     overlay, long = syndrome(state.hard, burst.bits), burst.bits == LONG
     if df in ((17, 18) if long else (11, 11)) and overlay == 0:
         # One wrong bit turns some radars' codes into 0, so a known sender's reply is weighed.
         known = not long and trusted.find(state.trust, read_field(state.hard, 8, 24)) >= 0
+        if known and least_weight(burst, SHORT - CODE_BITS, SHORT) < SURE_CODE_BIT:
+            return False
         return burst.doubt < (SURE_CODE_DOUBT if known and burst.coherent else CLEAN_DOUBT)
     if burst.doubt > SURE_REPLY_DOUBT or df not in ((16, 20, 21) if long else (0, 4, 5)):
         return False

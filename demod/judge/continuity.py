@@ -12,7 +12,7 @@ from demod.jit import kernel
 KINDS = 8
 OTHER, IDENTITY, EVEN_POSITION, ODD_POSITION, VELOCITY, TARGET, STATUS, OPERATIONAL = range(KINDS)
 USUAL_AGE_US, MOST_AGES = 4e6, 4.0  # an older frame may have moved further, up to four times
-COURSE_CODES = 8  # about 40 m
+COURSE_CODES, CLIMB_CODES = 8, 1  # about 40 m, and 25 ft
 
 # The fields that move in ordinary flight: last ME bit, width, and codes moved in the usual age.
 MOST_FIELDS = 5
@@ -70,10 +70,18 @@ def _step(later: int, earlier: int, shift: int) -> int:
 
 
 @kernel
+def _height(position: int) -> int:
+    """In steps of 25 ft: the altitude field without the Q bit that stands in it."""
+    code = position >> 36 & 0xFFF
+    return code >> 5 << 4 | code & 0xF
+
+
+@kernel
 def is_on_course(me: int, last: int, before_last: int, ahead: float) -> bool:
     """Whether a position lies on the line through two earlier ones, `ahead` times their gap on."""
     for shift in (0, 17):
         expected = ahead * _step(last, before_last, shift)
         if abs(_step(me, last, shift) - expected) > COURSE_CODES + min(ahead, MOST_AGES):
             return False
-    return True
+    expected = _height(last) + ahead * (_height(last) - _height(before_last))
+    return abs(_height(me) - expected) <= CLIMB_CODES + min(ahead, MOST_AGES)

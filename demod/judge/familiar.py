@@ -15,6 +15,7 @@ from demod.common.crc import read_field
 from demod.jit import f32, kernel
 from demod.judge import continuity, neighbours
 from demod.judge import trust as trusted
+from demod.judge.continuity import FINE_BITS
 from demod.judge.neighbours import ALL_BITS, HEADER, ME_BITS
 from demod.judge.osd import SHORTLIST, build_trial
 from demod.judge.state import State
@@ -55,10 +56,11 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
     build_trial(search, chosen)
     neighbours.price_flips(search, burst)
     least = LEAST_LEAD + DISTURBED_LEAD * min(10 * burst.disturbance, 1)
+    changed = chosen_me ^ earlier
     if (
         neighbours.lead_over_flips(search, ALL_BITS, False) < least
-        or neighbours.lead_over_undoing(search, kind, chosen_me ^ earlier) < least
-        or (roomy and neighbours.lead_over_flips(search, continuity.FINE_BITS[kind], True) < least)
+        or neighbours.lead_over_undoing(search, kind, changed) < least
+        or (changed and neighbours.lead_over_flips(search, FINE_BITS[kind], True) < least)
     ):
         return False
     for i in range(len(search.best)):

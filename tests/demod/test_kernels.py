@@ -64,12 +64,17 @@ def test_continuity_allows_ordinary_flight_and_not_jumps():
 
 
 def test_a_position_keeps_its_course():
-    def position(seconds, off_deg=0.0):
-        plane = flight(latitude=53.999 + seconds / 1000, longitude=4.7 - seconds / 800 + off_deg)
+    def position(seconds, off_deg=0.0, off_ft=0):
+        plane = flight(
+            latitude=53.999 + seconds / 1000,
+            longitude=4.7 - seconds / 800 + off_deg,
+            altitude_ft=10_100 + 50 * seconds + off_ft,
+        )
         return int.from_bytes(transponder.position(plane, 0)[4:11])
 
     assert continuity.is_on_course(position(3), position(0), position(-1), 3.0)  # into a new zone
     assert not continuity.is_on_course(position(3, 0.002), position(0), position(-1), 3.0)
+    assert not continuity.is_on_course(position(3, 0, 200), position(0), position(-1), 3.0)
     assert not continuity.is_on_course(position(3), position(0), position(-1), 1.0)
 
 

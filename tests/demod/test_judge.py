@@ -63,3 +63,14 @@ def test_a_position_a_few_bits_away_is_found(flips):
     search, lead = priced(sent, squitter(flight().address, int.from_bytes(sent[4:11]) ^ flips))
     fine = continuity.FINE_BITS[continuity.EVEN_POSITION]
     assert neighbours.lead_over_flips(search, fine, True) == lead
+
+
+@pytest.mark.parametrize(("last_bit", "accepted"), [(SURE, 1), (0.5, 0)])
+def test_an_all_call_reply_needs_sure_bits_in_its_code(last_bit, accepted):
+    """One wrong bit turns radar 1's code into a squitter's, whose parity checks."""
+    position, reply = transponder.position(flight(), 0), transponder.all_call_reply(flight())
+    weights = np.where(np.arange(112) == 55, last_bit, SURE)
+    bursts = [burst_of(position, 1e3, SURE), burst_of(reply + bytes(7), 1e6, weights)]
+    bursts[1]["bits"], bursts[1]["coherent"] = 56, 0
+    frames = Judge().frames(Heard(np.concatenate(bursts, dtype=BURST), None, 0.0))
+    assert [frame.data for frame in frames] == [position] + accepted * [reply]
