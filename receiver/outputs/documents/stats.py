@@ -23,6 +23,8 @@ _THREAD_WORK = {
     "json": "aircraft_json",
     "network": "api_workers",
 }
+# readsb writes these even when their feature is off, so readers of stats.json may expect them.
+_WORK_NOT_DONE = ("globe_json", "binCraft", "trace_json", "heatmap_and_state", "api_update")
 
 
 class _Sample(NamedTuple):
@@ -110,7 +112,9 @@ class Stats:
             "messages_valid": n["frames"],
             "position_count_total": n["positions"],
             "cpr": {"global_ok": n["first_fixes"], "local_ok": n["positions"] - n["first_fixes"]},
-            "cpu": {work: n[work] for work in (*_THREAD_WORK.values(), "background")},
+            "cpu": {
+                work: n[work] for work in (*_THREAD_WORK.values(), "background", *_WORK_NOT_DONE)
+            },
             "tracks": {
                 "all": n["arrivals"],
                 "single_message": max(n["arrivals"] - n["followed"], 0),
