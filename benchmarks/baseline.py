@@ -1,6 +1,7 @@
 """CPU beside another install of intent1090, such as the last release, taken in turns."""
 
 import argparse
+import compileall
 import os
 import shutil
 import tempfile
@@ -12,11 +13,13 @@ from receiver.simulator.traffic import Traffic
 from tests.support.frames import DO260B, avr_log
 from tests.support.running import COMMAND
 
+PACKAGES = "decode", "demod", "receiver"
+
 
 def first_start(program, tiny):
     """Ours runs from a copy, because it would otherwise find its kernels beside its source."""
     with tempfile.TemporaryDirectory() as folder:
-        for package in ("decode", "demod", "receiver"):
+        for package in PACKAGES:
             shutil.copytree(package, f"{folder}/{package}", ignore=shutil.ignore_patterns("*.nb?"))
         afresh = "env", "-C", folder, f"NUMBA_CACHE_DIR={folder}/cache"
         return measure([*afresh, *program, "replay", tiny, "--rate", 2.4]).wall
@@ -57,6 +60,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("baseline", help="the path of its intent1090")
     programs = COMMAND, [parser.parse_args().baseline]
+    for package in PACKAGES:  # as pip did for the other; PYTHONDONTWRITEBYTECODE would leave none
+        compileall.compile_dir(package, quiet=1)
     rows = [
         (name, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}")
         for name, (ours, theirs) in comparisons(programs)
