@@ -3,14 +3,32 @@
 import math
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from demod.common.records import Floats
 from demod.jit import f32, kernel
+
+BIT = (1 << np.arange(32)).astype(np.uint32)
 
 
 @kernel
 def clamp(value: float, limit: float) -> float:
     return min(max(value, -limit), limit)
+
+
+@kernel
+def lowest_bit(mask: int) -> int:
+    """Its number. A search collects its hits as a mask, since a branch on each would mispredict."""
+    return int(trailing_zeros(mask))
+
+
+@kernel
+def highest_at(values: Floats) -> int:
+    """The place of the highest of up to 128 values, none negative: those sort as their bits do."""
+    bits, best = values.view(np.int32), np.int32(0)
+    for i in range(len(bits)):
+        best = max(best, np.int32(bits[i] & np.int32(-128) | np.int32(i)))
+    return int(best & 127)
 
 
 @kernel

@@ -10,8 +10,6 @@ how much more the runner-up costs. A codeword can be wrong in two ways:
 
 import math
 
-import numpy as np
-
 from demod.common.burst import Burst
 from demod.common.chain import harden, surprise
 from demod.common.crc import PARITY_BITS, read_field, syndrome, write_field
@@ -21,6 +19,7 @@ from demod.judge import trust as trusted
 from demod.judge.familiar import choose_familiar
 from demod.judge.neighbours import HEADER
 from demod.judge.osd import decode
+from demod.judge.pricing import price, tabulate
 from demod.judge.state import State
 
 PARITY_NATS = PARITY_BITS * math.log(2)
@@ -62,17 +61,13 @@ def risk(cost: float, lead: float, misfit: float) -> float:
 @kernel
 def likeliest_sender(state: State, burst: Burst) -> int:
     """The trusted address that best fits the burst's carrier and its address bits."""
-    trust = state.trust
-    costs, count, place = state.search.pattern_cost, trust.count, 0
-    for i in range(count):
-        costs[i] = state.sender_cost[i]
+    search, place, least = state.search, 0, f32(1e30)
     for bit in range(24):
-        mask, llr = np.int32(1 << 23 - bit), burst.llr[8 + bit]
-        for i in range(count):
-            costs[i] += max(-llr if np.int32(trust.address[i] & mask) else llr, f32(0))
-    for i in range(count):
-        if costs[i] < costs[place]:
-            place = i
+        search.basis_cost[bit] = -burst.llr[HEADER - 1 - bit]
+    tabulate(search.basis_cost, search.prices)
+    for i in range(state.trust.count):
+        cost = state.sender_cost[i] + price(search.prices, state.trust.address[i])
+        place, least = i if cost < least else place, min(cost, least)
     return place
 
 

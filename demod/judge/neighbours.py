@@ -9,7 +9,8 @@ from demod.common.crc import COLUMNS, PARITY_BITS
 from demod.common.grid import LONG
 from demod.jit import f32, kernel
 from demod.judge import continuity
-from demod.judge.osd import Search, add_basis_costs
+from demod.judge.osd import Search
+from demod.judge.pricing import price, tabulate
 
 HEADER, ME_BITS = 32, 56  # the header is the format, the capability and the address
 END = HEADER + ME_BITS
@@ -23,15 +24,7 @@ def price_flips(search: Search, burst: Burst) -> None:
         search.cost[i] = burst.llr[i] * search.trial[i + 1]
     for row in range(PARITY_BITS):
         search.basis_cost[row] = search.cost[LONG - 1 - row]
-
-
-@kernel
-def _cheapest(search: Search, count: int) -> float:
-    add_basis_costs(search, search.pattern[:count], search.pattern_cost)
-    lead = f32(1e9)
-    for i in range(count):
-        lead = min(lead, search.pattern_cost[i])
-    return lead
+    tabulate(search.basis_cost, search.prices)
 
 
 @kernel
@@ -45,30 +38,33 @@ def lead_over_flips(search: Search, among: int, up_to_four: bool) -> float:
         count, earlier = count + 1, count
         for second in range(first + 1, END if up_to_four else 0):
             if among >> END - 1 - second & 1:
+                two, cost = (
+                    COLUMNS[first] ^ COLUMNS[second],
+                    search.cost[first] + search.cost[second],
+                )
                 for i in range(earlier):
-                    search.pattern[i] = pair[i] ^ COLUMNS[first] ^ COLUMNS[second]
-                    search.pattern_cost[i] = pair_cost[i] + search.cost[first] + search.cost[second]
-                lead = min(lead, _cheapest(search, earlier))
+                    lead = min(lead, cost + pair_cost[i] + price(search.prices, pair[i] ^ two))
         for second in range(HEADER, first):
             if among >> END - 1 - second & 1:
                 pair[count] = COLUMNS[first] ^ COLUMNS[second]
                 pair_cost[count] = search.cost[first] + search.cost[second]
                 count += 1
     for i in range(count):
-        search.pattern[i], search.pattern_cost[i] = pair[i], pair_cost[i]
-    return min(lead, _cheapest(search, count))
+        lead = min(lead, pair_cost[i] + price(search.prices, pair[i]))
+    return lead
 
 
 @kernel
 def lead_over_undoing(search: Search, kind: int, changed: int) -> float:
     """Over undoing the change in some of its moving fields."""
-    count = 0
+    lead = f32(1e9)
     for fields in range(1 << continuity.MOST_FIELDS):
         undone = changed & continuity.field_bits(kind, fields)
-        search.pattern[count], search.pattern_cost[count] = 0, 0
+        pattern, cost = 0, f32(0)
         for bit in range(HEADER, END):
             if undone >> END - 1 - bit & 1:
-                search.pattern[count] ^= COLUMNS[bit]
-                search.pattern_cost[count] += search.cost[bit]
-        count += undone != 0
-    return _cheapest(search, count)
+                pattern ^= COLUMNS[bit]
+                cost += search.cost[bit]
+        if undone:
+            lead = min(lead, cost + price(search.prices, pattern))
+    return lead

@@ -16,7 +16,9 @@ from demod.common.chain import surprise
 from demod.common.crc import COLUMNS, PARITY_BITS
 from demod.common.grid import LONG, SLOTS
 from demod.common.records import I32, Floats, Ints
-from demod.jit import f32, kernel
+from demod.common.vecmath import lowest_bit
+from demod.jit import f32, kernel, unsigned
+from demod.judge.pricing import Prices, price, tabulate
 
 MOST_TARGETS = 2048
 SHORTLIST = 6
@@ -41,8 +43,7 @@ class Search(Protocol):
     best: Signs
     gap: Annotated[Ints, "i4", MOST_TARGETS]  # each target's distance from the present syndrome
     target_cost: Annotated[Floats, "f4", MOST_TARGETS]  # -ln of each target's prior probability
-    pattern: Annotated[Ints, "i4", MOST_TARGETS]
-    pattern_cost: Annotated[Floats, "f4", MOST_TARGETS]
+    prices: Prices  # of basis_cost
     pair: Annotated[Ints, "i4", MOST_TARGETS]  # for neighbours.py
     pair_cost: Annotated[Floats, "f4", MOST_TARGETS]
     basis: Annotated[Ints, "i4", PARITY_BITS]
@@ -87,22 +88,13 @@ def choose_basis(search: Search, free_bits: int, targets: int) -> None:
             search.outside[outside] = bit
             outside += 1
             continue
-        row = 0
-        while not (column & open_rows) >> row & 1:
-            row += 1
+        row = lowest_bit(column & open_rows)
         open_rows ^= 1 << row
         search.basis[row], search.basis_cost[row] = bit, search.cost[bit]
         eliminate(search.column, row, column ^ 1 << row)
         eliminate(search.gap[:targets], row, column ^ 1 << row)
     search.outside_count = outside
-
-
-@kernel
-def add_basis_costs(search: Search, patterns: Ints, costs: Floats) -> None:
-    for row in range(PARITY_BITS):
-        mask, cost = np.int32(1 << row), search.basis_cost[row]
-        for i in range(len(patterns)):
-            costs[i] += cost if np.int32(patterns[i] & mask) else f32(0)
+    tabulate(search.basis_cost, search.prices)
 
 
 @kernel
@@ -120,25 +112,23 @@ def shortlist(search: Search, cost: float, target: int, first: int, second: int)
 @kernel
 def try_targets(search: Search, targets: int) -> None:
     for i in range(targets):
-        search.pattern_cost[i] = search.target_cost[i]
-    add_basis_costs(search, search.gap[:targets], search.pattern_cost)
-    for i in range(targets):
-        if search.pattern_cost[i] < search.listed_cost[SHORTLIST - 1]:
-            shortlist(search, search.pattern_cost[i], i, NONE, NONE)
+        cost = search.target_cost[i] + price(search.prices, search.gap[i])
+        if cost < search.listed_cost[SHORTLIST - 1]:
+            shortlist(search, cost, i, NONE, NONE)
 
 
 @kernel
 def try_flips(search: Search, target: int, first: int, others: Ints) -> None:
-    """Flip `first` together with each of `others`."""
+    """Flip `first` together with each of `others`, which are in order of cost."""
     gap = search.gap[target] ^ search.column[first]
-    padded = (len(others) + 31) // 32 * 32  # whole vectors; the extra results are not read
-    for i, bit in enumerate(others):
-        search.pattern[i] = gap ^ search.column[bit]
-        search.pattern_cost[i] = search.target_cost[target] + search.cost[first] + search.cost[bit]
-    add_basis_costs(search, search.pattern[:padded], search.pattern_cost)
-    for i, bit in enumerate(others):
-        if search.pattern_cost[i] < search.listed_cost[SHORTLIST - 1]:
-            shortlist(search, search.pattern_cost[i], target, first, bit)
+    first_cost = search.target_cost[target] + search.cost[first]
+    for bit in others:
+        cost = first_cost + search.cost[unsigned(bit)]
+        if cost >= search.listed_cost[SHORTLIST - 1]:
+            break
+        cost += price(search.prices, gap ^ search.column[unsigned(bit)])
+        if cost < search.listed_cost[SHORTLIST - 1]:
+            shortlist(search, cost, target, first, bit)
 
 
 @kernel

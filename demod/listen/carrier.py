@@ -12,7 +12,7 @@ import numpy as np
 
 from demod.common.grid import FIRST_BIT, GRID, LONG, SHORT, SLOTS, WINDOW
 from demod.common.records import Floats
-from demod.common.vecmath import angle, peak_offset, sine, total
+from demod.common.vecmath import angle, highest_at, peak_offset, sine, total
 from demod.jit import f32, kernel, unsigned
 from demod.listen.workspace import Work
 
@@ -59,10 +59,7 @@ def find_frequency(work: Work) -> float:
     for k in range(BINS):
         power[BINS + k] = (cos_re[k] + sin_im[k]) ** 2 + (cos_im[k] - sin_re[k]) ** 2
         power[BINS - 1 - k] = (cos_re[k] - sin_im[k]) ** 2 + (cos_im[k] + sin_re[k]) ** 2
-    peak, highest = 1, power[1]
-    for k in range(2, 2 * BINS - 1):
-        if power[k] > highest:
-            peak, highest = k, power[k]
+    peak = min(max(highest_at(power), 1), 2 * BINS - 2)
     between = peak_offset(power[peak - 1], power[peak], power[peak + 1])
     return (f32(peak - BINS + 0.5) + between) * f32(0.5 / BINS)
 

@@ -6,9 +6,11 @@ Two cheap tests propose triggers, and neither has to be sure:
 - the end of 112 us of energy, for a long frame whose beginning is buried or cut off.
 """
 
+import numpy as np
+
 from demod.common.grid import BLOCK, BLOCKS, DATA, GRID, LONG, PREAMBLE_PULSES
 from demod.common.records import Floats
-from demod.common.vecmath import total
+from demod.common.vecmath import BIT, lowest_bit, total
 from demod.jit import f32, kernel
 from demod.listen.changes import UNTRIED, WORTH_RETRYING
 from demod.listen.workspace import MOST_TRIGGERS, Chunk
@@ -34,6 +36,17 @@ def scan_contrast(m: Floats, contrast: Floats) -> None:
         pulses = m[i] + m[i + 4] + m[i + 14] + m[i + 18]
         gaps = m[i + 8] + m[i + 10] + m[i + 22] + m[i + 24] + m[i + 26] + m[i + 28]
         contrast[i] = pulses * f32(1 / 4) - gaps * f32(1 / 6)
+
+
+@kernel
+def peaks_over(values: Floats, least: float) -> int:
+    """A bit for each point of a block, from values[1] on."""
+    found = np.uint32(0)
+    for i in range(BLOCK):
+        here = values[i + 1]
+        is_peak = (here > least) & (here > values[i]) & (here >= values[i + 2])
+        found = np.uint32(found | (BIT[i] if is_peak else np.uint32(0)))
+    return int(found)
 
 
 @kernel
@@ -77,12 +90,12 @@ def find_preambles(chunk: Chunk, least_level: float, least_contrast: float) -> i
             scan_contrast(chunk.magnitude[first:], contrast[first:])
             scanned = first + BLOCK
         least = least_contrast * level
-        for at in range(block * BLOCK, (block + 1) * BLOCK):
-            here = contrast[at]
-            if here > least and here > contrast[at - 1] and here >= contrast[at + 1]:
-                strength = preamble_strength(chunk, at, level)
-                if strength > least and chunk.tried[at] in (UNTRIED, WORTH_RETRYING):
-                    count = insert_trigger(chunk, count, at, strength, level)
+        peaks = peaks_over(contrast[block * BLOCK - 1 :], least)
+        while peaks:
+            at, peaks = block * BLOCK + lowest_bit(peaks), peaks & peaks - 1
+            strength = preamble_strength(chunk, at, level)
+            if strength > least and chunk.tried[at] in (UNTRIED, WORTH_RETRYING):
+                count = insert_trigger(chunk, count, at, strength, level)
     return count
 
 

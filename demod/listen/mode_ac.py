@@ -14,7 +14,7 @@ import numpy as np
 
 from demod.common.grid import BLOCK, GRID, GROUP_US, LEAD_US
 from demod.common.records import Floats, Records
-from demod.common.vecmath import clamp, peak_offset, sine
+from demod.common.vecmath import BIT, clamp, highest_at, lowest_bit, peak_offset, sine
 from demod.jit import f32, kernel, unsigned
 from demod.listen.changes import disturb
 from demod.listen.detect import END_BLOCK, FIRST_BLOCK
@@ -89,11 +89,10 @@ def find_phases(work: Work, framing: float) -> None:
         for k in range(BINS):
             sum_re[k] += weight * (cos * COSINES[slot, k] + sin * SINES[slot, k])
             sum_im[k] += weight * (sin * COSINES[slot, k] - cos * SINES[slot, k])
-    power, peak = work.power, 0
+    power = work.power
     for k in range(BINS):
         power[k] = sum_re[k] ** 2 + sum_im[k] ** 2
-    for k in range(BINS):
-        peak = k if power[k] > power[peak] else peak
+    peak = highest_at(power[:BINS])
     if power[peak] > (f32(COHERENT_SHARE) * apart) ** 2:
         between = peak_offset(power[(peak - 1) % BINS], power[peak], power[(peak + 1) % BINS])
         turn = (f32(peak) + between) * f32(1 / BINS)
@@ -158,7 +157,8 @@ def subtract_reply(front: FrontEnd, chunk: Chunk, first: float, work: Work) -> N
 
 
 @kernel
-def read_reply(front: FrontEnd, chunk: Chunk, at: int, work: Work, replies: Records[Reply]) -> None:
+def read_reply(front: FrontEnd, chunk: Chunk, at: int, work: Work, replies: Records[Reply]) -> bool:
+    """Whether there was one to subtract."""
     m, background = chunk.magnitude, f32(0)
     for offset in BACKGROUND:
         background += m[unsigned(at + offset)] * f32(1 / len(BACKGROUND))
@@ -166,7 +166,7 @@ def read_reply(front: FrontEnd, chunk: Chunk, at: int, work: Work, replies: Reco
     if framing < f32(FRAMING_CONTRAST) * background or framing < f32(FRAMING_BALANCE) * max(
         m[at], m[at + LENGTH]
     ):
-        return
+        return False
     end = at + LENGTH
     between = peak_offset(m[at - 1] + m[end - 1], m[at] + m[end], m[at + 1] + m[end + 1])
     first = f32(at) + between + f32(0.5 * (LENGTH - F2 * STEP))
@@ -176,7 +176,7 @@ def read_reply(front: FrontEnd, chunk: Chunk, at: int, work: Work, replies: Reco
     find_phases(work, framing)
     amplitude, left, least_odds = decide_slots(work, framing, chunk.noise)
     if amplitude < f32(SUBTRACTED_CONTRAST) * background or amplitude**2 < f32(LEAST_FIT) * left:
-        return
+        return False
     sure = least_odds > f32(SURE_ODDS) and amplitude > f32(OUTPUT_CONTRAST) * background
     if sure and chunk.replies < MOST_REPLIES:
         reply = replies[chunk.replies]
@@ -190,22 +190,34 @@ def read_reply(front: FrontEnd, chunk: Chunk, at: int, work: Work, replies: Reco
     disturb(chunk, at, end, amplitude)
     for us in range(at // GRID - 1, end // GRID + 2):
         chunk.residue[us] = max(chunk.residue[us], f32(RESIDUE) * amplitude)
+    return True
+
+
+@kernel
+def framing_pairs(m: Floats, least: float) -> int:
+    """A bit for each point of a block, from m[1] on, at which two framing pulses peak."""
+    found = np.uint32(0)
+    for i in range(BLOCK):
+        pair = m[i + 1] * m[i + 1 + LENGTH]
+        is_peak = (pair > m[i] * m[i + LENGTH]) & (pair >= m[i + 2] * m[i + 2 + LENGTH])
+        is_high = (m[i + 1] > least) & (m[i + 1 + LENGTH] > least)
+        found = np.uint32(found | (BIT[i] if is_peak & is_high else np.uint32(0)))
+    return int(found)
 
 
 @kernel
 def remove_replies(front: FrontEnd, chunk: Chunk, work: Work, replies: Records[Reply]) -> None:
     """Look for two framing pulses wherever something has changed."""
-    least, fits = f32(LEAST_PULSE) * chunk.noise, 0
+    m, least, fits = chunk.magnitude, f32(LEAST_PULSE) * chunk.noise, 0
     for block in range(FIRST_BLOCK, END_BLOCK + 14):
-        if chunk.changed[block] < chunk.turn:
+        if chunk.changed[block] < chunk.turn or fits >= MOST_FITS:
             continue
-        m, highest = chunk.magnitude[block * BLOCK - 1 :], np.int32(0)
-        for i in range(BLOCK):
-            highest += np.int32((m[i + 1] > least) & (m[i + 1 + LENGTH] > least))
-        for i in range(BLOCK if highest and fits < MOST_FITS else 0):
-            pair = m[i + 1] * m[i + 1 + LENGTH]
-            is_peak = (pair > m[i] * m[i + LENGTH]) & (pair >= m[i + 2] * m[i + 2 + LENGTH])
-            at = block * BLOCK + i
-            if is_peak & (min(m[i + 1], m[i + 1 + LENGTH]) > max(least, chunk.residue[at // GRID])):
-                read_reply(front, chunk, at, work, replies)
+        pairs = framing_pairs(m[block * BLOCK - 1 :], least)
+        while pairs:
+            point = lowest_bit(pairs)
+            at = block * BLOCK + point
+            if min(m[at], m[at + LENGTH]) > chunk.residue[at // GRID]:
                 fits += 1
+                if read_reply(front, chunk, at, work, replies):
+                    pairs = framing_pairs(m[block * BLOCK - 1 :], least)
+            pairs &= -2 << point
