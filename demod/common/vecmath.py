@@ -57,14 +57,6 @@ def total(values: Floats) -> float:
 
 
 @kernel
-def dot(left: Floats, right: Floats) -> float:
-    result: float = f32(0)
-    for i in range(len(left)):
-        result += left[i] * right[i]
-    return result
-
-
-@kernel
 def quiet_mean(values: Floats, reach: float, rounds: int) -> float:
     """The mean of the lowest cluster: drop what exceeds `reach` times the mean, and repeat."""
     mean: float = total(values) / f32(len(values))

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from demod.common.records import Floats
-from demod.jit import kernel, unsigned
+from demod.jit import f32, kernel, unsigned
 
 Prices = Annotated[Floats, "f4", 4 * 64]
 
@@ -21,9 +21,7 @@ def tabulate(bit_costs: Floats, prices: Floats) -> None:
 
 @kernel
 def price(prices: Floats, pattern: int) -> float:
-    low = prices[unsigned(pattern & 63)] + prices[unsigned(64 + (pattern >> 6 & 63))]
-    high = (
-        prices[unsigned(128 + (pattern >> 12 & 63))] + prices[unsigned(192 + (pattern >> 18 & 63))]
-    )
-    result: float = low + high
+    result: float = f32(0)
+    for part in range(4):
+        result += prices[unsigned(64 * part + (pattern >> 6 * part & 63))]
     return result

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from demod.common.grid import FIRST_BIT, GRID, LONG, SHORT, SLOTS, WINDOW
+from demod.common.grid import FIRST_BIT, GRID, LONG, SHORT, SLOTS
 from demod.common.records import Floats
 from demod.common.vecmath import angle, highest_at, peak_offset, sine, total
 from demod.jit import f32, kernel, unsigned
@@ -19,6 +19,7 @@ from demod.listen.workspace import Work
 BINS = SLOTS // 2  # on each side of zero, out to 500 kHz: 2.3 bins to the width of a peak
 _ANGLES = np.pi / BINS * np.outer(np.arange(SHORT // 2) + 0.5, np.arange(BINS) + 0.5)
 COSINES, SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
+MIDDLE = FIRST_BIT + SHORT // 2
 PAD = 32
 LIMIT = 1.3 * GRID  # times the level: a bit that sums to more is cut down to this
 
@@ -26,13 +27,28 @@ TURN_REACH = 12  # bits on each side, over which a wandering frequency is averag
 
 
 @kernel
-def sum_bits(re: Floats, im: Floats, level: float, work: Work) -> None:
+def sum_bits(level: float, work: Work) -> None:
     """One carrier sample a bit, limited so that another sender's pulses cannot take it over."""
+    re, im = work.re, work.im
     for i in range(SLOTS):
-        x = re[4 * i] + re[4 * i + 1] + re[4 * i + 2] + re[4 * i + 3]
-        y = im[4 * i] + im[4 * i + 1] + im[4 * i + 2] + im[4 * i + 3]
+        x = re[i] + re[SLOTS + i] + re[2 * SLOTS + i] + re[3 * SLOTS + i]
+        y = im[i] + im[SLOTS + i] + im[2 * SLOTS + i] + im[3 * SLOTS + i]
         size = max(math.sqrt(x * x + y * y), f32(LIMIT) * level)
         work.line_re[i], work.line_im[i] = x / size, y / size
+
+
+@kernel
+def transform(line: Floats, basis: Floats, mirror: float, out: Floats) -> None:
+    """Each later bit, with `mirror` times its earlier twin, against the basis. Four at a time."""
+    for k in range(BINS):
+        out[k] = 0
+    for i in range(0, SHORT // 2, 4):
+        late, early = line[MIDDLE + i :], line[MIDDLE - 4 - i :]
+        x0, x1 = late[0] + mirror * early[3], late[1] + mirror * early[2]
+        x2, x3 = late[2] + mirror * early[1], late[3] + mirror * early[0]
+        b0, b1, b2, b3 = basis[i], basis[i + 1], basis[i + 2], basis[i + 3]
+        for k in range(BINS):
+            out[k] += x0 * b0[k] + x1 * b1[k] + x2 * b2[k] + x3 * b3[k]
 
 
 @kernel
@@ -43,18 +59,10 @@ def find_frequency(work: Work) -> float:
     """
     cos_re, cos_im = work.spectrum[0], work.spectrum[1]
     sin_re, sin_im = work.spectrum[2], work.spectrum[3]
-    for k in range(BINS):
-        cos_re[k] = cos_im[k] = sin_re[k] = sin_im[k] = 0
-    re, im = work.line_re, work.line_im
-    for i in range(SHORT // 2):
-        late, early = FIRST_BIT + SHORT // 2 + i, FIRST_BIT + SHORT // 2 - 1 - i
-        even_re, even_im = re[late] + re[early], im[late] + im[early]
-        odd_re, odd_im = re[late] - re[early], im[late] - im[early]
-        for k in range(BINS):
-            cos_re[k] += even_re * COSINES[i, k]
-            cos_im[k] += even_im * COSINES[i, k]
-            sin_re[k] += odd_re * SINES[i, k]
-            sin_im[k] += odd_im * SINES[i, k]
+    transform(work.line_re, COSINES, f32(1), cos_re)
+    transform(work.line_im, COSINES, f32(1), cos_im)
+    transform(work.line_re, SINES, f32(-1), sin_re)
+    transform(work.line_im, SINES, f32(-1), sin_im)
     power = work.power
     for k in range(BINS):
         power[BINS + k] = (cos_re[k] + sin_im[k]) ** 2 + (cos_im[k] - sin_re[k]) ** 2
@@ -67,7 +75,8 @@ def find_frequency(work: Work) -> float:
 @kernel
 def stop_carrier(work: Work, mhz: float) -> None:
     for i in range(SLOTS):
-        cos, sin = sine(mhz * f32(i) + f32(0.25)), sine(mhz * f32(i))
+        turns = mhz * f32(np.int32(i))
+        cos, sin = sine(turns + f32(0.25)), sine(turns)
         x, y = work.line_re[i], work.line_im[i]
         work.line_re[i], work.line_im[i] = x * cos + y * sin, y * cos - x * sin
 
@@ -126,27 +135,26 @@ def follow_wander(steady: Work, work: Work) -> None:
 
 
 @kernel
-def track_phase(work: Work, bits: int, reach: int) -> None:
+def track_phase(work: Work, mhz: float, bits: int, reach: int) -> None:
     """The carrier's phase in each slot, averaged over `reach` bits on each side."""
     sum_around(work, work.line_re, work.line_im, bits, reach)
     for i in range(SLOTS):
         x, y = work.carrier_re[i], work.carrier_im[i]
         scale = f32(1) / (math.sqrt(x * x + y * y) + f32(1e-9))
-        cos, sin = scale * sine(work.wander[i] + f32(0.25)), scale * sine(work.wander[i])
+        turns = work.wander[i] + mhz * f32(np.int32(i))
+        cos, sin = scale * sine(turns + f32(0.25)), scale * sine(turns)
         work.carrier_re[i], work.carrier_im[i] = x * cos - y * sin, x * sin + y * cos
 
 
 @kernel
 def derotate(re: Floats, im: Floats, mhz: float, work: Work) -> None:
     """Split the window into its parts along and across the carrier, which is kept in cos, sin."""
-    for i in range(SLOTS):
-        for point in range(GRID):
-            work.cos[GRID * i + point] = work.carrier_re[i]
-            work.sin[GRID * i + point] = work.carrier_im[i]
-    for j in range(WINDOW):
-        turns = mhz * f32(1 / GRID) * (f32(np.int32(j)) - f32(1.5))
+    for point in range(GRID):
+        turns = mhz * (f32(point) - f32(1.5)) * f32(1 / GRID)
         spin_cos, spin_sin = sine(turns + f32(0.25)), sine(turns)
-        cos = work.cos[j] * spin_cos - work.sin[j] * spin_sin
-        sin = work.cos[j] * spin_sin + work.sin[j] * spin_cos
-        work.cos[j], work.sin[j] = cos, sin
-        work.along[j], work.across[j] = re[j] * cos + im[j] * sin, im[j] * cos - re[j] * sin
+        for i in range(SLOTS):
+            j = point * SLOTS + i
+            cos = work.carrier_re[i] * spin_cos - work.carrier_im[i] * spin_sin
+            sin = work.carrier_re[i] * spin_sin + work.carrier_im[i] * spin_cos
+            work.cos[j], work.sin[j] = cos, sin
+            work.along[j], work.across[j] = re[j] * cos + im[j] * sin, im[j] * cos - re[j] * sin

@@ -5,7 +5,7 @@ import math
 from demod.common.burst import Burst
 from demod.common.chain import harden, surprise
 from demod.common.crc import read_field, syndrome
-from demod.common.grid import BLOCK, DATA, GRID, GROUP_US, LEAD_US, LONG, ORIGIN, SHORT, WINDOW
+from demod.common.grid import BLOCK, DATA, GRID, GROUP_US, LEAD_US, LONG, ORIGIN, SHORT, SLOTS
 from demod.common.records import Floats, Records
 from demod.common.vecmath import clamp, total
 from demod.jit import f32, kernel
@@ -19,6 +19,7 @@ from demod.listen.carrier import (
     track_phase,
 )
 from demod.listen.slicer import slice_bits
+from demod.listen.window import deal
 from demod.listen.workspace import Chunk, FrontEnd, Work
 
 # How much of the pulse model's leak shows: all along a carrier, less where phases are random.
@@ -124,9 +125,9 @@ def from_magnitudes(
     # Another frame can keep the level up, so the first bit has more say than with a carrier.
     burst.bits = LONG if goes_on + 0.5 * first_bit_lean(magnitude, at, level) > 0.75 else SHORT
     burst.coherent, burst.carrier_mhz = False, 0
-    window = magnitude[at - ORIGIN :]
-    for j in range(WINDOW):
-        work.along[j], work.across[j] = window[j], 0
+    deal(magnitude[at - ORIGIN :], work.along)
+    for i in range(SLOTS):
+        work.split_q[i] = work.both_q[i] = 0
     for again in range(2):
         read_bits(front, at, work, burst)
         if again or not contradicts_its_length(burst):
@@ -147,8 +148,10 @@ def along_carrier(
 
     Returns the better of them, or NO_CARRIER, and its steadiness.
     """
-    re, im, steady = chunk.re[at - ORIGIN :], chunk.im[at - ORIGIN :], works[0]
-    sum_bits(re, im, level, steady)
+    steady = works[0]
+    deal(chunk.re[at - ORIGIN :], steady.re)
+    deal(chunk.im[at - ORIGIN :], steady.im)
+    sum_bits(level, steady)
     mhz = find_frequency(steady)
     stop_carrier(steady, mhz)
     first, second = steadiness(steady, 0), steadiness(steady, SHORT)
@@ -169,8 +172,8 @@ def along_carrier(
         work, burst = works[which], bursts[which]
         burst.coherent, burst.carrier_mhz, burst.bits = True, mhz, bits
         for again in range(2):
-            track_phase(work, burst.bits, WANDERING_REACH if which else STEADY_REACH)
-            derotate(re, im, mhz, work)
+            track_phase(work, mhz, burst.bits, WANDERING_REACH if which else STEADY_REACH)
+            derotate(steady.re, steady.im, mhz, work)
             read_bits(front, at, work, burst)
             if again or not contradicts_its_length(burst):
                 break

@@ -16,8 +16,9 @@ from demod.common.burst import Burst
 from demod.common.chain import solve_chain
 from demod.common.grid import FIRST_BIT, GRID, LONG, SLOTS
 from demod.common.records import Floats
-from demod.common.vecmath import clamp, peak_offset, quiet_mean, sine, total
+from demod.common.vecmath import clamp, peak_offset, sine, total
 from demod.jit import f32, kernel
+from demod.listen.window import place_of
 from demod.listen.workspace import Work
 
 # These were set by maximising the probability given to the true bits of simulated and real frames.
@@ -42,23 +43,39 @@ def read_chips(values: Floats, shift: float, split: Floats, both: Floats) -> Non
     w0, w3 = f32(-0.75) * t * (f32(1) - t) ** 2, f32(-0.75) * t * t * (f32(1) - t)
     w1 = (f32(1.25) * t - f32(2.25)) * t * t + f32(1)
     w2 = f32(1) - w0 - w1 - w3
-    v, split, both = values[FIRST_BIT * GRID + whole :], split[FIRST_BIT:], both[FIRST_BIT:]
+    first, split, both = FIRST_BIT * GRID + whole, split[FIRST_BIT:], both[FIRST_BIT:]
+    v0, v1 = values[place_of(first) :], values[place_of(first + 1) :]
+    v2, v3 = values[place_of(first + 2) :], values[place_of(first + 3) :]
     for i in range(LONG):
-        early = w0 * v[4 * i] + w1 * v[4 * i + 1] + w2 * v[4 * i + 2] + w3 * v[4 * i + 3]
-        late = w0 * v[4 * i + 2] + w1 * v[4 * i + 3] + w2 * v[4 * i + 4] + w3 * v[4 * i + 5]
+        early = w0 * v0[i] + w1 * v1[i] + w2 * v2[i] + w3 * v3[i]
+        late = w0 * v2[i] + w1 * v3[i] + w2 * v0[i + 1] + w3 * v1[i + 1]
         split[i], both[i] = early - late, early + late
 
 
 @kernel
 def best_shift(work: Work) -> float:
     """The timing at which `split` best matches the tentative decisions."""
-    v, before, at, after = work.along[FIRST_BIT * GRID :], f32(0), f32(0), f32(0)
-    for i in range(LONG):
-        sign = work.guess[FIRST_BIT + i] * work.weight[FIRST_BIT + i]
-        before += sign * (v[4 * i] - v[4 * i + 2])
-        at += sign * (v[4 * i + 1] - v[4 * i + 3])
-        after += sign * (v[4 * i + 2] - v[4 * i + 4])
+    v, before, at, after = work.along, f32(0), f32(0), f32(0)
+    for i in range(SLOTS):
+        sign = work.guess[i] * work.weight[i]
+        before += sign * (v[i] - v[2 * SLOTS + i])
+        at += sign * (v[SLOTS + i] - v[3 * SLOTS + i])
+        after += sign * (v[2 * SLOTS + i] - v[i + 1])
     return peak_offset(before, at, after)
+
+
+@kernel
+def quiet_mean_of_bits(values: Floats, used: Floats, reach: float, rounds: int) -> float:
+    """As `quiet_mean`. Whole vectors with some slots ignored are quicker than a part of one."""
+    mean = f32(1e30)
+    for _ in range(rounds + 1):
+        limit, kept, count = mean * f32(reach), f32(0), f32(0)
+        for i in range(SLOTS):
+            inside = used[i] if values[i] <= limit else f32(0)
+            kept += inside * values[i]
+            count += inside
+        mean = kept / max(count, f32(1))
+    return mean
 
 
 @kernel
@@ -69,8 +86,8 @@ def guess_bits(work: Work, bits: int, leak: float) -> float:
     """
     split, used, guess, revised = work.split, work.used, work.guess, work.next_guess
     for i in range(SLOTS):
-        work.scratch[i] = abs(split[i]) * used[i]
-    swing: float = quiet_mean(work.scratch[FIRST_BIT : FIRST_BIT + bits], 2.5, 1) + f32(1e-9)
+        work.scratch[i] = abs(split[i])
+    swing: float = quiet_mean_of_bits(work.scratch, used, 2.5, 1) + f32(1e-9)
     gain = f32(DECISIVENESS) / swing
     for i in range(SLOTS):
         guess[i] = clamp(gain * split[i], f32(1)) * used[i]
@@ -137,7 +154,7 @@ def measure_errors(work: Work, swing: float, leak: float, coherent: bool) -> flo
 
 
 @kernel
-def weigh_bits(work: Work, bits: int, swing: float) -> float:
+def weigh_bits(work: Work, swing: float) -> float:
     """Set each bit's weight, 1 where it sees only the frame's own noise. Returns that noise."""
     error, near, wide = work.error, work.scratch, work.behind
     for i in range(SLOTS - 2):
@@ -145,7 +162,7 @@ def weigh_bits(work: Work, bits: int, swing: float) -> float:
         near[i + 1] = f32(OWN_SHARE) * error[i + 1] + f32((1 - OWN_SHARE) / 2) * beside
     for i in range(SLOTS - 8):
         wide[i + 4] = f32(0.2) * (near[i] + near[i + 2] + near[i + 4] + near[i + 6] + near[i + 8])
-    noise: float = quiet_mean(wide[FIRST_BIT : FIRST_BIT + bits], NOISE_REACH, 3)
+    noise: float = quiet_mean_of_bits(wide, work.used, NOISE_REACH, 3)
     noise = noise * f32(NOISE_BIAS) + (f32(DISTORTION) * swing) ** 2
     for i in range(SLOTS):
         excess = max(near[i] - f32(NEAR_LIMIT) * noise, f32(0)) * f32(NEAR_SHARE)
@@ -184,9 +201,10 @@ def slice_bits(work: Work, leak_here: float, leak_beside: float, burst: Burst) -
         shift = best_shift(work)
         leak = leak_here + (leak_beside - leak_here) * sine(f32(0.25) * shift) ** 2
         read_chips(work.along, shift, work.split, work.both)
-        read_chips(work.across, shift, work.split_q, work.both_q)
+        if burst.coherent:
+            read_chips(work.across, shift, work.split_q, work.both_q)
         swing, leak = fit_swing(work, guess_bits(work, bits, leak), leak, noise)
         burst.amplitude = measure_errors(work, swing, leak, burst.coherent != 0)
-        noise = weigh_bits(work, bits, swing)
+        noise = weigh_bits(work, swing)
     weigh_chain(work, swing, leak, noise if burst.coherent else noise * f32(MAGNITUDE_NOISE), burst)
     return shift

@@ -24,6 +24,7 @@ PULSE_PHASES, PULSE_POINTS = 8, 16  # a pulse is drawn at eighths of a point, ov
 
 PerPoint = Annotated[Floats, "f4", POINTS]
 PerWindowPoint = Annotated[Floats, "f4", WINDOW]
+Planes = PerWindowPoint  # in the order of window.py
 PerMicrosecond = Annotated[Floats, "f4", SPAN_US]
 PerReplySlot = Annotated[Floats, "f4", 16]
 
@@ -75,10 +76,14 @@ class Chunk(Protocol):
 class Work(Protocol):
     """One reading of one burst."""
 
-    along: PerWindowPoint
-    across: PerWindowPoint
-    cos: PerWindowPoint
-    sin: PerWindowPoint
+    re: Planes
+    im: Planes
+    along: Planes
+    across: Planes
+    cos: Planes
+    sin: Planes
+    model_along: Planes
+    model_across: Planes
     model_re: PerWindowPoint
     model_im: PerWindowPoint
     line_re: PerSlot  # one sample of the carrier a bit
@@ -102,7 +107,7 @@ class Work(Protocol):
     behind: PerSlot
     hard: PerSlot  # the likeliest bits, as signs
     scratch: PerSlot
-    chips: Annotated[Floats, "f4", WINDOW + 32]
+    chips: Annotated[Floats, "f4", 2 * (SLOTS + 16)]
     gram: Annotated[Floats, "f4", (6, 16)]
     spectrum: Annotated[Floats, "f4", (4, SLOTS // 2)]
     sums: Annotated[Floats, "f4", (2, SLOTS + 64)]
