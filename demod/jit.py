@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import caching, codegen, compiler, registry
+from numba.core import caching, codegen, compiler, registry, types
 from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -83,13 +83,16 @@ class _LinkOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
 class _KernelCompiler(compiler.Compiler):  # type: ignore[misc]
     def __init__(self, typing: Any, target: Any, _library: Any, *rest: Any) -> None:
         super().__init__(typing, target, _LinkOnly(target.codegen(), "kernel"), *rest)
-        self.state.flags.no_compile = True
+        self.state.flags.no_compile = self.state.flags.no_rewrites = True
 
 
 class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        """One compilation, and not one for each constant that it is called with."""
-        return super().get_call_template(tuple(map(unliteral, args)), kws)
+        """One compilation, and not one for each constant or width of integer that it is given."""
+        general = [
+            types.int64 if isinstance(each, types.Integer) else unliteral(each) for each in args
+        ]
+        return super().get_call_template(tuple(general), kws)
 
     def add_overload(self, result: Any) -> None:
         """With no machine code to be known by, it needs some other key."""
