@@ -57,13 +57,16 @@ def total(values: Floats) -> float:
 
 
 @kernel
-def quiet_mean(values: Floats, reach: float, rounds: int) -> float:
-    """The mean of the lowest cluster: drop what exceeds `reach` times the mean, and repeat."""
-    mean: float = total(values) / f32(len(values))
-    for _ in range(rounds):
+def quiet_mean(values: Floats, used: Floats, reach: float, rounds: int) -> float:
+    """The mean of the lowest cluster: drop what exceeds `reach` times the mean, and repeat.
+
+    `used` is 1 or 0 for each value, since whole vectors are quicker than a slice that cuts one.
+    """
+    mean = f32(1e30)
+    for _ in range(rounds + 1):
         limit, kept, count = mean * f32(reach), f32(0), f32(0)
         for i in range(len(values)):
-            inside = f32(1) if values[i] <= limit else f32(0)
+            inside = used[i] if values[i] <= limit else f32(0)
             kept += inside * values[i]
             count += inside
         mean = kept / max(count, f32(1))

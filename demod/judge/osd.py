@@ -63,10 +63,11 @@ def rank_bits(search: Search, burst: Burst, first_free: int) -> None:
         search.cost[i], search.column[i] = burst.llr[i] * search.signs[i + 1], columns[i]
     for i in range(SLOTS):
         search.key[i] = np.int32(min(search.cost[i], f32(1000)) * f32(256)) * SLOTS + i
+    keys = search.key[first_free & -32 : burst.bits + 31 & -32]  # whole vectors
     for i in range(first_free, burst.bits):
         key, rank = search.key[i], np.int32(0)
-        for j in range(SLOTS):
-            rank = np.int32(rank + np.int32(search.key[j] < key))
+        for j in range(len(keys)):
+            rank = np.int32(rank + np.int32(keys[j] < key))
         search.order[rank] = i
     search.cost[NONE] = 0
 

@@ -8,13 +8,14 @@ import math
 
 import numpy as np
 
-from demod.common.grid import BLOCK, GROUP_POINTS, GROUPS, POINTS, TILE
+from demod.common.grid import BLOCK, BLOCKS, GROUP_POINTS, GROUPS, POINTS, TILE
 from demod.common.records import Floats, Ints
 from demod.common.vecmath import clamp, quiet_mean, total
 from demod.jit import f32, kernel
 from demod.listen.workspace import Chunk, FrontEnd
 
 PAIRS = GROUP_POINTS // 2
+EVERY_BLOCK = np.ones(BLOCKS, np.float32)
 NOISE_REACH = 1.3  # blocks of noise alone stay within this factor of their mean
 LOWEST_NOISE = 1e-7  # of full scale, so that silence divides by something
 
@@ -120,4 +121,4 @@ def load(front: FrontEnd, cu8: Ints, cf32: Floats, chunk: Chunk) -> None:
             deal_floats(cf32, part, front.per_group, chunk.planes)
         filter_onto_grid(front, chunk, f32(1 / 128 if len(cu8) else 1), out)
     measure(chunk, 0, POINTS)
-    chunk.noise = max(quiet_mean(chunk.level, NOISE_REACH, 8), f32(LOWEST_NOISE))
+    chunk.noise = max(quiet_mean(chunk.level, EVERY_BLOCK, NOISE_REACH, 8), f32(LOWEST_NOISE))

@@ -16,7 +16,7 @@ from demod.common.burst import Burst
 from demod.common.chain import solve_chain
 from demod.common.grid import FIRST_BIT, GRID, LONG, SLOTS
 from demod.common.records import Floats
-from demod.common.vecmath import clamp, peak_offset, sine, total
+from demod.common.vecmath import clamp, peak_offset, quiet_mean, sine, total
 from demod.jit import f32, kernel
 from demod.listen.window import place_of
 from demod.listen.workspace import Work
@@ -65,20 +65,6 @@ def best_shift(work: Work) -> float:
 
 
 @kernel
-def quiet_mean_of_bits(values: Floats, used: Floats, reach: float, rounds: int) -> float:
-    """As `quiet_mean`. Whole vectors with some slots ignored are quicker than a part of one."""
-    mean = f32(1e30)
-    for _ in range(rounds + 1):
-        limit, kept, count = mean * f32(reach), f32(0), f32(0)
-        for i in range(SLOTS):
-            inside = used[i] if values[i] <= limit else f32(0)
-            kept += inside * values[i]
-            count += inside
-        mean = kept / max(count, f32(1))
-    return mean
-
-
-@kernel
 def guess_bits(work: Work, bits: int, leak: float) -> float:
     """Tentative decisions between -1 and 1, each made with its neighbours' leak taken off.
 
@@ -87,7 +73,7 @@ def guess_bits(work: Work, bits: int, leak: float) -> float:
     split, used, guess, revised = work.split, work.used, work.guess, work.next_guess
     for i in range(SLOTS):
         work.scratch[i] = abs(split[i])
-    swing: float = quiet_mean_of_bits(work.scratch, used, 2.5, 1) + f32(1e-9)
+    swing: float = quiet_mean(work.scratch, used, 2.5, 1) + f32(1e-9)
     gain = f32(DECISIVENESS) / swing
     for i in range(SLOTS):
         guess[i] = clamp(gain * split[i], f32(1)) * used[i]
@@ -162,7 +148,7 @@ def weigh_bits(work: Work, swing: float) -> float:
         near[i + 1] = f32(OWN_SHARE) * error[i + 1] + f32((1 - OWN_SHARE) / 2) * beside
     for i in range(SLOTS - 8):
         wide[i + 4] = f32(0.2) * (near[i] + near[i + 2] + near[i + 4] + near[i + 6] + near[i + 8])
-    noise: float = quiet_mean_of_bits(wide, work.used, NOISE_REACH, 3)
+    noise: float = quiet_mean(wide, work.used, NOISE_REACH, 3)
     noise = noise * f32(NOISE_BIAS) + (f32(DISTORTION) * swing) ** 2
     for i in range(SLOTS):
         excess = max(near[i] - f32(NEAR_LIMIT) * noise, f32(0)) * f32(NEAR_SHARE)
