@@ -1,13 +1,11 @@
 """Load the demodulator's kernels, or compile them and say how far that has come."""
 
-import contextlib
 import functools
 import logging
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
 from pathlib import Path
 
 import demod
@@ -28,25 +26,22 @@ def share_compiled() -> float | None:
     return 0.9 * jit.share_compiled("demod.listen")  # the rest is LLVM's, which cannot be watched
 
 
-@contextlib.contextmanager
-def _judge_on_another_core() -> Iterator[None]:
+def _judge_on_another_core() -> subprocess.Popen[bytes] | None:
     """It lands in the cache before this process needs it. If not, it is only compiled twice."""
     if usable_cores() == 1:
-        yield
-        return
+        return None
     home = str(Path(demod.__file__).parent.parent)
     program = "from demod.stages import warm_up_judge; warm_up_judge()"
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", program],
-        env=os.environ | {"PYTHONPATH": home},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    ) as helper:
-        try:
-            yield
-        finally:
-            helper.kill()
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", program],
+            env=os.environ | {"PYTHONPATH": home},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+    except OSError:  # an embedded or emulated Python may not be able to start another
+        return None
 
 
 @functools.cache
@@ -62,11 +57,15 @@ def prepare_kernels() -> None:
         return
     log.info("Compiling the demodulator for this CPU. This is done once.")
     _compiling.set()
-    with _judge_on_another_core():
-        reported = 0.0
+    helper, reported = _judge_on_another_core(), 0.0
+    try:
         while loader.is_alive():
             loader.join(0.05)
             if (share_compiled() or 0) >= reported + REPORT_EVERY:
                 reported += REPORT_EVERY
                 log.info("Compiled %.0f %%", 100 * reported)
-    _compiling.clear()
+    finally:
+        _compiling.clear()
+        if helper:
+            helper.kill()
+            helper.wait()
