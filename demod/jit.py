@@ -22,9 +22,11 @@ unsigned = cast(Callable[[Any], int], np.uint64)
 # Kernels never allocate, so reference counting (_nrt) is left out of every call and slice.
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 _kernels: list[Any] = []
+# Older numba keeps the name private.
+_InTreeLocator: Any = getattr(caching, "InTreeCacheLocator", None) or caching._InTreeCacheLocator
 
 
-class _InstalledLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
+class _InstalledLocator(_InTreeLocator):  # type: ignore[misc]
     """What root compiled at the install, which numba passes over because it is read-only."""
 
     def ensure_cache_path(self) -> None:
