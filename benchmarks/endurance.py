@@ -34,7 +34,7 @@ def everything(folder):
     ports = ("http", "beast", "avr", "sbs", "beast-in")
     return (
         *(word for name in ports for word in (f"--{name}-port", 0)),
-        *("--write-json", folder / "json", "--log-dir", folder / "log", "--lat", 52, "--lon", 4),
+        *("--write-json", folder / "json", "--log-dir", folder / "hourly", "--lat", 52, "--lon", 4),
     )
 
 
@@ -137,7 +137,7 @@ def day(folder):
                 memory.append(megabytes(command))
         print(f"{len(addresses):,} aircraft, {command.metric('frames_total'):,.0f} frames")
         print("MB every three hours:", memory)
-        print(f"{len(list((folder / 'log').iterdir()))} hourly files")
+        print(f"{len(list((folder / 'hourly').iterdir()))} hourly files")
 
 
 if __name__ == "__main__":
