@@ -21,6 +21,8 @@ from receiver.simulator.traffic import Traffic
 from receiver.stream import Reception
 from tests.support.running import COMMAND, Running, wait_for
 
+ROUNDS = 5
+
 
 def many_clients():
     """A minute of the busy scene in real time, to 90 clients that read and 10 that do not."""
@@ -60,9 +62,11 @@ def heavy_feed(baseline):
         ]
     options = "-o", "none", "--http-port", "0", "--net", "--write-json", scratch("json")
     options += tuple(word for feed in ("beast", "avr", "sbs") for word in (f"--{feed}-port", "0"))
-    ours = take_feed(COMMAND, stream, *options)
+    programs = [COMMAND, [baseline]] if baseline else [COMMAND]
+    rounds = [[take_feed(program, stream, *options) for program in programs] for _ in range(ROUNDS)]
     if baseline:
-        print(f"{ours / take_feed([baseline], stream, *options):.2f} times the baseline's CPU")
+        ours, theirs = map(min, zip(*rounds, strict=True))
+        print(f"{ours / theirs:.2f} times the baseline's CPU, by the least of {ROUNDS} rounds")
 
 
 def take_feed(program, stream, *options):
