@@ -22,6 +22,16 @@ def distance_nm(one: Point, other: Point) -> float:
     return 2 * EARTH_RADIUS_NM * math.asin(math.sqrt(min(abs(chord), 1)))
 
 
+def on_unit_sphere(point: Point) -> tuple[float, float, float]:
+    """For comparing many distances: `math.dist` of two is the chord between them."""
+    north, east = math.radians(point[0]), math.radians(point[1])
+    return math.cos(north) * math.cos(east), math.cos(north) * math.sin(east), math.sin(north)
+
+
+def chord_of(nm: float) -> float:
+    return 2 * math.sin(min(nm / EARTH_RADIUS_NM, math.pi) / 2)
+
+
 def bearing_deg(start: Point, end: Point) -> float:
     lat1, lat2, across = (
         math.radians(start[0]),

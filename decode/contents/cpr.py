@@ -20,7 +20,7 @@ def cpr_in(me: int, on_surface: bool) -> Cpr | None:
     """None if both fields are zero, which a transponder with no position sends."""
     if not me & 0x3FFFFFFFF:
         return None
-    return Cpr(me >> 34 & 1, me >> 17 & 0x1FFFF, me & 0x1FFFF, on_surface)
+    return tuple.__new__(Cpr, (me >> 34 & 1, me >> 17 & 0x1FFFF, me & 0x1FFFF, on_surface))
 
 
 @functools.cache

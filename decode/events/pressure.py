@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from decode.cockpit import indicated_altitude, is_standard_pressure
-from decode.earth import Point, distance_nm
+from decode.earth import Point, chord_of, on_unit_sphere
 from decode.events.event import Finding, Thresholds
 from decode.events.motion import Motion
 from decode.message import Message
@@ -21,7 +21,8 @@ TRANSITION_LAYER_FT = 1500
 
 class _Witness(NamedTuple):
     icao: str
-    point: Point | None
+    band: int | None
+    place: tuple[float, ...]  # on the unit sphere, or empty
     setting_hpa: float
 
 
@@ -38,13 +39,14 @@ def is_on_local_pressure(message: Message, motion: Motion, now: float, limits: T
 
 class LocalPressure:
     def __init__(self, nearby_nm: float) -> None:
-        self._nearby_nm = nearby_nm
+        self._nearby_nm, self._nearby_chord = nearby_nm, chord_of(nearby_nm)
         self._witnesses: Recent[str, _Witness] = Recent(WITNESS_SECONDS)
         self._by_latitude: dict[int | None, list[_Witness]] = {}
         self._sorted_at = -math.inf
 
     def report(self, icao: str, point: Point | None, setting_hpa: float, now: float) -> None:
-        self._witnesses.put(icao, _Witness(icao, point, setting_hpa), now)
+        place = on_unit_sphere(point) if point else ()
+        self._witnesses.put(icao, _Witness(icao, self._band(point), place, setting_hpa), now)
 
     def _band(self, point: Point | None) -> int | None:
         return None if point is None else math.floor(point[0] * 60 / self._nearby_nm)
@@ -54,16 +56,15 @@ class LocalPressure:
         if now - self._sorted_at >= 1:  # bands keep this quick on a feed that spans a continent
             self._by_latitude, self._sorted_at = defaultdict(list), now
             for witness in self._witnesses.values(now):
-                self._by_latitude[self._band(witness.point)].append(witness)
-        band = self._band(point)
+                self._by_latitude[witness.band].append(witness)
+        band, here = self._band(point), on_unit_sphere(point) if point else ()
         settings: list[float] = []
         for each in (None,) if band is None else (band, band - 1, band + 1):
-            for other in self._by_latitude.get(each, ()):
-                if len(settings) == MOST_WITNESSES:
-                    break
-                far = point and other.point and distance_nm(point, other.point) > self._nearby_nm
-                if other.icao != icao and not far:
-                    settings.append(other.setting_hpa)
+            for other, _, place, setting_hpa in self._by_latitude.get(each, ()):
+                if math.dist(here, place) <= self._nearby_chord and other != icao:
+                    settings.append(setting_hpa)
+                    if len(settings) == MOST_WITNESSES:
+                        return _median(settings)
         return _median(settings)
 
     def overall(self, now: float) -> float | None:

@@ -1,13 +1,16 @@
 """What is known of one aircraft now."""
 
+# ruff: noqa: RUF009  # _datum makes a field with a factory, so no default is shared
+
 import math
+from dataclasses import dataclass, field
 
 from decode import bds62
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
 from decode.frames.header import me_field
 from decode.message import Message
-from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, Datum, Kind
+from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, Datum, Kind, Value
 from decode.tracking.integrity import Integrity
 from decode.tracking.interval import IntervalMeter
 from decode.tracking.locator import Locator
@@ -30,59 +33,63 @@ _DIRECTION = Kind(12, 4, is_angle=True)
 _ADVISORY = Kind(math.inf, lifetime=HOLD_SECONDS)
 
 
+def _datum(kind: Kind) -> Datum[Value]:
+    return field(default_factory=lambda: Datum(kind))
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Aircraft:
-    def __init__(self, icao: str) -> None:
-        self.icao = icao
-        self.messages = 0
-        self.sightings = 0  # frames that carried the address openly
-        self.trusted_until = -math.inf  # begun only by a frame that needed no repair
-        self.last_heard = 0.0
-        self.rssi_dbfs: float | None = None
-        self.squitter: Datum[Message] = Datum(_ANYTHING)
+    icao: str
+    messages: int = 0
+    sightings: int = 0  # frames that carried the address openly
+    trusted_until: float = -math.inf  # begun only by a frame that needed no repair
+    last_heard: float = 0.0
+    rssi_dbfs: float | None = None
+    squitter: Datum[Message] = _datum(_ANYTHING)
 
-        self.callsign: Datum[str] = Datum(_NAME)
-        self.category: Datum[str] = Datum(_NAME)
-        self.squawk: Datum[str] = Datum(_EXACT)
-        self.emergency: Datum[str] = Datum(_ANYTHING)
-        self.alert: Datum[bool] = Datum(_ANYTHING)
-        self.ident: Datum[bool] = Datum(_ANYTHING)
-        self.tcas_ra_active: Datum[bool] = Datum(_ADVISORY)
-        self.advisory: Datum[str] = Datum(_ADVISORY)
+    callsign: Datum[str] = _datum(_NAME)
+    category: Datum[str] = _datum(_NAME)
+    squawk: Datum[str] = _datum(_EXACT)
+    emergency: Datum[str] = _datum(_ANYTHING)
+    alert: Datum[bool] = _datum(_ANYTHING)
+    ident: Datum[bool] = _datum(_ANYTHING)
+    tcas_ra_active: Datum[bool] = _datum(_ADVISORY)
+    advisory: Datum[str] = _datum(_ADVISORY)
 
-        self.position: Datum[Point] = Datum(_ANYTHING)
-        self.on_ground: Datum[bool] = Datum(_EXACT)
-        self.altitude_ft: Datum[int] = Datum(_ALTITUDE)
-        self.gnss_altitude_ft: Datum[int] = Datum(_ANYTHING)
-        self.ground_speed_kt: Datum[float] = Datum(_SPEED)
-        self.track_deg: Datum[float] = Datum(_DIRECTION)
-        self.baro_rate_fpm: Datum[int] = Datum(_ANYTHING)
-        self.gnss_rate_fpm: Datum[int] = Datum(_ANYTHING)
+    position: Datum[Point] = _datum(_ANYTHING)
+    on_ground: Datum[bool] = _datum(_EXACT)
+    altitude_ft: Datum[int] = _datum(_ALTITUDE)
+    gnss_altitude_ft: Datum[int] = _datum(_ANYTHING)
+    ground_speed_kt: Datum[float] = _datum(_SPEED)
+    track_deg: Datum[float] = _datum(_DIRECTION)
+    baro_rate_fpm: Datum[int] = _datum(_ANYTHING)
+    gnss_rate_fpm: Datum[int] = _datum(_ANYTHING)
 
-        self.ias_kt: Datum[int] = Datum(_SPEED)
-        self.tas_kt: Datum[int] = Datum(_SPEED)
-        self.mach: Datum[float] = Datum(_MACH)
-        self.magnetic_heading_deg: Datum[float] = Datum(_DIRECTION)
-        self.true_heading_deg: Datum[float] = Datum(_ANYTHING)
-        self.roll_deg: Datum[float] = Datum(_ANYTHING)
-        self.track_rate_dps: Datum[float] = Datum(_ANYTHING)
-        self.wind: Datum[tuple[float, float]] = Datum(_ANYTHING)  # knots, and from where
-        self.temperature_c: Datum[float] = Datum(_ANYTHING)
+    ias_kt: Datum[int] = _datum(_SPEED)
+    tas_kt: Datum[int] = _datum(_SPEED)
+    mach: Datum[float] = _datum(_MACH)
+    magnetic_heading_deg: Datum[float] = _datum(_DIRECTION)
+    true_heading_deg: Datum[float] = _datum(_ANYTHING)
+    roll_deg: Datum[float] = _datum(_ANYTHING)
+    track_rate_dps: Datum[float] = _datum(_ANYTHING)
+    wind: Datum[tuple[float, float]] = _datum(_ANYTHING)  # knots, and from where
+    temperature_c: Datum[float] = _datum(_ANYTHING)
 
-        self.target_state: Datum[Message] = Datum(_ANYTHING)  # TC 29
-        self.intention: Datum[Message] = Datum(_ANYTHING)  # BDS 4,0
-        self.mcp_altitude_ft: Datum[int] = Datum(_SELECTION)
-        self.fms_altitude_ft: Datum[int] = Datum(_SELECTION)
-        self.baro_setting_hpa: Datum[float] = Datum(_BARO)
+    target_state: Datum[Message] = _datum(_ANYTHING)  # TC 29
+    intention: Datum[Message] = _datum(_ANYTHING)  # BDS 4,0
+    mcp_altitude_ft: Datum[int] = _datum(_SELECTION)
+    fms_altitude_ft: Datum[int] = _datum(_SELECTION)
+    baro_setting_hpa: Datum[float] = _datum(_BARO)
 
-        self.status: OperationalStatus | None = None  # it does not change in flight
-        self.integrity: Integrity | None = None  # of `position`
-        self.nac_v: Datum[int] = Datum(_ANYTHING)
+    status: OperationalStatus | None = None  # it does not change in flight
+    integrity: Integrity | None = None  # of `position`
+    nac_v: Datum[int] = _datum(_ANYTHING)
 
-        self.locator = Locator()
-        self.ground_locator: Locator | None = None  # for MLAT and TIS-B, which are rougher
-        self.strangers = Strangers()
-        self.trend = Trend()
-        self.target_meter = IntervalMeter()
+    locator: Locator = field(default_factory=Locator)
+    ground_locator: Locator | None = None  # for MLAT and TIS-B, which are rougher
+    strangers: Strangers = field(default_factory=Strangers)
+    trend: Trend = field(default_factory=Trend)
+    target_meter: IntervalMeter = field(default_factory=IntervalMeter)
 
     @property
     def is_listed(self) -> bool:

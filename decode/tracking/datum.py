@@ -1,7 +1,8 @@
 """A value with its time and origin, and the one rule for what replaces it."""
 
 import math
-from typing import Generic, NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from decode.frames.origin import MLAT, RANK, REPLY, Origin
 
@@ -11,9 +12,11 @@ FRESH_SECONDS = 60.0
 HOLD_SECONDS = 15.0  # for this long a value keeps out those of lesser origin
 SECOND_REPLY_SECONDS = 30.0  # a few turns of a radar
 _REPLY_RANK = RANK[REPLY]
+_NUMBERS = int, float
 
 
-class Kind(NamedTuple):
+@dataclass(slots=True, frozen=True)
+class Kind:
     """How a quantity behaves. Two values agree if they differ by `slack + drift * seconds`."""
 
     slack: float = 0.0
@@ -25,7 +28,7 @@ class Kind(NamedTuple):
     def agree(self, one: object, other: object, seconds: float) -> bool:
         if one == other or self.slack == math.inf:
             return True
-        if not (self.slack and isinstance(one, int | float) and isinstance(other, int | float)):
+        if not (self.slack and isinstance(one, _NUMBERS) and isinstance(other, _NUMBERS)):
             return False
         apart = abs((one - other + 180) % 360 - 180 if self.is_angle else one - other)
         return apart <= self.slack + self.drift * seconds

@@ -17,6 +17,7 @@ from decode.tracking.locator import ImpossibleError, Locator, Site
 from decode.tracking.profile import level_off_seconds
 
 LEAP_FT, LEAP_FT_A_SECOND = 1500, 500  # beyond any fighter
+_POSITIONS = AirbornePosition, SurfacePosition
 
 
 def take_squitter(
@@ -24,7 +25,7 @@ def take_squitter(
 ) -> None:
     origin = message.origin or ADSB
     aircraft.squitter.offer(message, now, origin)
-    if isinstance(contents, AirbornePosition | SurfacePosition):
+    if isinstance(contents, _POSITIONS):
         _take_position(aircraft, contents, message, now, origin, site)
         return
     if now <= aircraft.strangers.wary_until:

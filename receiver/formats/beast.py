@@ -8,11 +8,13 @@ from receiver.formats.ticks import LABELS, ticks_of
 from receiver.stream import Reception
 
 ESCAPE = b"\x1a"
+_DOUBLED = 2 * ESCAPE
 HEARTBEAT = ESCAPE + b"1" + bytes(9)
 _BYTE = rb"(?:[^\x1a]|\x1a\x1a)"
 # Searching for whole records is what finds the place again after damage.
 RECORD = re.compile(
-    rb"\x1a(?:3%(b)b{21}|2%(b)b{14}|1%(b)b{9}"  # a long frame, a short one, and Mode A/C
+    rb"\x1a(?:3[^\x1a]{21}|2[^\x1a]{14}"  # most have no escape, and match sooner this way
+    rb"|3%(b)b{21}|2%(b)b{14}|1%(b)b{9}"  # a long frame, a short one, and Mode A/C
     rb"|[45]%(b)b{7,21}"  # a Radarcape's status and position
     rb"|\xe3%(b)b{8}|\xe4[-0-9a-fA-F]{36}"  # the receiver that heard what follows; a station
     rb"|\xe8.{8}"  # Unix milliseconds for what follows, which readsb does not escape
@@ -39,7 +41,7 @@ def _level_of(rssi_dbfs: float | None) -> bytes:
 
 def encode(frame: Reception) -> bytes:
     body = (ticks_of(frame) or 0).to_bytes(6) + _level_of(frame.rssi_dbfs) + frame.data
-    return _TYPE_BY_LENGTH[len(frame.data)] + body.replace(ESCAPE, 2 * ESCAPE)
+    return _TYPE_BY_LENGTH[len(frame.data)] + body.replace(ESCAPE, _DOUBLED)
 
 
 def frame_in(body: bytes, time: float | None, timestamp: float | None) -> Reception:
@@ -71,7 +73,7 @@ class Parser:
             self.records += 1
             kind, body, end = data[start + 1], data[start + 2 : stop], stop
             if kind in b"23" or (kind == 0x31 and not body.endswith(b"\0\0")):
-                frames.append(frame_in(body.replace(2 * ESCAPE, ESCAPE), None, self._timestamp))
+                frames.append(frame_in(body.replace(_DOUBLED, ESCAPE), None, self._timestamp))
             elif kind == WALL_CLOCK and 0 < (millis := int.from_bytes(body, "little")) < LATEST_MS:
                 self._timestamp = millis / 1000
         self._rest = data[max(end, len(data) - LONGEST_RECORD) :]

@@ -140,6 +140,7 @@ def test_a_baro_mismatch_is_reported_once_until_it_is_put_right():
     [
         (flight(altitude_ft=3000, selected_ft=3000), neighbours(2)),
         (flight(altitude_ft=3000, selected_ft=3000), neighbours(3, latitude=55)),
+        (flight(altitude_ft=3000, selected_ft=3000), neighbours(3, longitude=9)),
         (flight(altitude_ft=2000, selected_ft=9000), neighbours(3)),
         (flight(), neighbours(3)),
         (flight(altitude_ft=3000, baro_hpa=1005.6, climb_fpm=0), neighbours(3)),

@@ -247,6 +247,15 @@ def test_only_another_receivers_copy_is_a_duplicate():
     assert kept([None, None], ["one", "another"]) == [1, 0]
 
 
+@pytest.mark.parametrize("first", [0.0, 0.1, 0.25, 0.39, 0.41, 0.7])
+@pytest.mark.parametrize(("later", "kept"), [(0.01, 0), (0.38, 0), (0.42, 1), (0.7, 1)])
+def test_a_copy_is_a_duplicate_for_the_whole_window_and_no_longer(first, later, kept):
+    duplicates, frames = Duplicates(), [Reception(bytes.fromhex(DO260B))]
+    for hundredths in range(round(100 * (first + later))):
+        duplicates.fresh(frames if hundredths == round(100 * first) else [], hundredths / 100, "a")
+    assert len(duplicates.fresh(frames, first + later, "b")) == kept
+
+
 def test_connect_refuses_what_is_not_a_feed():
     assert "connection refused" in run("connect", f"127.0.0.1:{free_port()}", status=1).stderr
     with socket.create_server(("127.0.0.1", 0)) as server:
