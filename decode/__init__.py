@@ -1,12 +1,13 @@
 """Frames in, meaning out: messages, aircraft and events."""
 
+from decode import build  # noqa: F401  # first, as it chooses how the rest is imported
 from decode.events.event import Event, Thresholds
-from decode.events.monitor import Monitor
 from decode.frame import decode_frame, encode_frame
-from decode.frames.header import FrameError
+from decode.frames.errors import FrameError
 from decode.message import Message, TargetState
+from decode.monitor import Monitor
+from decode.prediction import Prediction
 from decode.tracker import Tracker
-from decode.tracking.outlook import Prediction
 
 __all__ = [
     "Event",

@@ -1,9 +1,13 @@
 """The standard atmosphere, and what airspeeds say of the real one."""
 
 import math
+from typing import Final
 
-KELVIN, SEA_LEVEL_KELVIN, SEA_LEVEL_SOUND_KT = 273.15, 288.15, 661.47
-TROPOPAUSE_FT, KELVIN_A_FOOT = 36_089, 0.0019812
+KELVIN: Final = 273.15
+SEA_LEVEL_KELVIN: Final = 288.15
+SEA_LEVEL_SOUND_KT: Final = 661.47
+TROPOPAUSE_FT: Final = 36_089
+KELVIN_A_FOOT: Final = 0.0019812
 
 
 def standard_temperature_c(altitude_ft: float) -> float:

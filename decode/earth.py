@@ -2,24 +2,32 @@
 
 import functools
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 if TYPE_CHECKING:
     from pygeomag import GeoMag
 
 Point = tuple[float, float]  # latitude and longitude in degrees
 
-EARTH_RADIUS_NM = 3440.065
+EARTH_RADIUS_NM: Final = 3440.065
+DEGREE: Final = math.pi / 180
 # The World Magnetic Model is issued for five years at a time.
-FIRST_MODEL, LATEST_MODEL, MODEL_YEARS = 2010, 2025, 5
-SECONDS_A_YEAR = 31_556_952
+FIRST_MODEL: Final = 2010
+LATEST_MODEL: Final = 2025
+MODEL_YEARS: Final = 5
+SECONDS_A_YEAR: Final = 31_556_952
 
 
 def distance_nm(one: Point, other: Point) -> float:
-    lat1, lat2 = math.radians(one[0]), math.radians(other[0])
-    across = math.sin(math.radians(other[1] - one[1]) / 2)
-    chord = math.sin((lat2 - lat1) / 2) ** 2 + math.cos(lat1) * math.cos(lat2) * across**2
-    return 2 * EARTH_RADIUS_NM * math.asin(math.sqrt(min(abs(chord), 1)))
+    lat1, lat2 = one[0] * DEGREE, other[0] * DEGREE
+    along, across = math.sin((lat2 - lat1) / 2), math.sin((other[1] - one[1]) * DEGREE / 2)
+    chord = along * along + math.cos(lat1) * math.cos(lat2) * across * across
+    return 2 * EARTH_RADIUS_NM * math.asin(math.sqrt(min(abs(chord), 1.0)))
+
+
+def offset_nm(start: Point, end: Point) -> tuple[float, float]:
+    """East and north, for places a few miles apart."""
+    return 60 * turn_deg(start[1], end[1]) * math.cos(start[0] * DEGREE), 60 * (end[0] - start[0])
 
 
 def on_unit_sphere(point: Point) -> tuple[float, float, float]:

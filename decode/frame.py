@@ -1,39 +1,41 @@
 """One frame on its own: decode it, or build it."""
 
 import re
+from typing import Any
 
-from decode import bds62
-from decode.contents.cpr import near
-from decode.contents.position import AirbornePosition, SurfacePosition
-from decode.contents.reading import Reading, read_frame
-from decode.contents.reply import Reply
+from decode.bds62.layouts import LAYOUTS, STANDARD, check_reading
+from decode.contents.cpr import cpr_in, near
+from decode.contents.position import is_airborne_position, is_surface_position
+from decode.contents.reading import read_frame
 from decode.earth import Point
-from decode.frames.header import frame_bytes
+from decode.frames.errors import FrameError
+from decode.frames.header import BAD_PARITY, frame_bytes, misshapen
 from decode.frames.parity import seal
 from decode.message import Message, TargetState
+from decode.record import Record
 from decode.tracking.integrity import integrity_of
-from decode.tracking.registers import fill_from, likeliest
+from decode.tracking.registers import fill_register
 
 __all__ = ["decode_frame", "encode_frame", "read_alone", "seal", "squitter"]
 
 
-def read_alone(frame: str | bytes, layout: str, reference: Point | None = None) -> Reading:
-    """Its contents are a reply's register, if that can be told with no aircraft to go by."""
-    reading = read_frame(frame_bytes(frame), bds62.check_reading(layout))
-    message, contents, _ = reading
-    if isinstance(contents, Reply) and (register := likeliest(contents, None, 0.0)):
-        fill_from(register, message)
-        return reading._replace(contents=register)
-    if isinstance(contents, AirbornePosition | SurfacePosition) and contents.cpr:
-        message.nic = integrity_of(contents, None).nic
+def read_alone(frame: str | bytes, layout: str, reference: Point | None = None) -> Record:
+    """With a reply's register, if that can be told with no aircraft to go by."""
+    data = frame_bytes(frame)
+    if (record := read_frame(data, check_reading(layout))) is None:
+        raise FrameError(misshapen(data) or BAD_PARITY)
+    fill_register(record, None)
+    tc = record.type_code
+    if (is_airborne_position(tc) or is_surface_position(tc)) and (cpr := cpr_in(record.me, tc)):
+        record.nic = integrity_of(record, None).nic
         if reference:
-            message.latitude, message.longitude = near(contents.cpr, reference)
-    return reading
+            record.latitude, record.longitude = near(cpr, reference)
+    return record
 
 
-def decode_frame(frame: str | bytes, *, layout: str = bds62.STANDARD) -> Message:
+def decode_frame(frame: str | bytes, *, layout: str = STANDARD) -> Message:
     """Decode one frame, given as hex or bytes. Raises FrameError if it is not intact."""
-    return read_alone(frame, layout).message
+    return read_alone(frame, layout).to_message()
 
 
 def squitter(address: int, me: int) -> bytes:
@@ -45,9 +47,13 @@ def encode_frame(icao: str, state: TargetState) -> str:
     """The DF17 frame, in hex, that carries this state in its layout (DO-260B if it names none)."""
     if not re.fullmatch("[0-9a-fA-F]{6}", icao):
         raise ValueError(f"an address is six hex digits, not {icao!r}")
-    layout = bds62.LAYOUTS.get(state.layout or "do260b")
+    layout = LAYOUTS.get(state.layout or "do260b")
     if layout is None:
-        raise ValueError(
-            f"the layout must be one of {', '.join(bds62.LAYOUTS)}, not {state.layout!r}"
-        )
-    return squitter(int(icao, 16), layout.encode(state)).hex().upper()
+        raise ValueError(f"the layout must be one of {', '.join(LAYOUTS)}, not {state.layout!r}")
+    plain = TargetState(**{key: plain_value(getattr(state, key)) for key in layout.by_key})
+    return squitter(int(icao, 16), layout.encode(plain)).hex().upper()
+
+
+def plain_value(value: Any) -> Any:
+    """Compiled code takes Python's own numbers, and not numpy's."""
+    return value.item() if hasattr(value, "item") else value

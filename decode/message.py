@@ -1,6 +1,6 @@
 """What a frame says. Field names are the keys of the JSON records."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, fields
 from typing import Any
 
 from decode.frames.origin import Origin
@@ -76,31 +76,19 @@ class Message(TargetState):
     category: str | None = None
     advisory: str | None = None
     level_off_s: float | None = None
-    _set_aside: bool = field(default=False, repr=False, compare=False)
+    nac_v: int | None = None
+    sda: int | None = None
+    gnss: str | None = None
 
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""
         record = _BLANK_RECORD | vars(self)
-        record.pop("_set_aside", None)
+        record.pop("_set_aside", None)  # a message that 1.1.0 pickled may have it
         return record
 
 
-def set_aside(message: Message) -> None:
-    """Its aircraft did not take it: it awaits a second reply, or may be from another sender."""
-    message._set_aside = True
-
-
-def was_believed(message: Message) -> bool:
-    return not (message.doubtful or message._set_aside)
-
-
-def is_intent(message: Message) -> bool:
-    return message.tc == TARGET_TYPE_CODE or (message.bds == INTENT_BDS and not message.doubtful)
-
-
-TARGET_TYPE_CODE, INTENT_BDS = 29, "4,0"
 TARGET_KEYS = tuple(each.name for each in fields(TargetState))
-_OWN_KEYS = tuple(each.name for each in fields(Message)[len(TARGET_KEYS) : -1])
+_OWN_KEYS = tuple(each.name for each in fields(Message)[len(TARGET_KEYS) :])
 # CSV columns keep their places, so a new key goes at the end of Message.
 _AFTER_TARGET = _OWN_KEYS.index("origin")
 RECORD_KEYS = _OWN_KEYS[:_AFTER_TARGET] + TARGET_KEYS + _OWN_KEYS[_AFTER_TARGET:]

@@ -1,52 +1,59 @@
 """A table that forgets."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator
-from typing import Generic, TypeVar
+import math
+from collections.abc import Hashable
+from typing import Final, Generic, TypeVar
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
-MOST_AIRCRAFT = 20_000
+MOST_AIRCRAFT: Final = 20_000
+ROOM_SHARE: Final = 16  # a full table drops this share at once, so that sorting it is seldom
+
+
+class _Entry(Generic[Value]):
+    def __init__(self, value: Value, time: float) -> None:
+        self.value, self.time = value, time
 
 
 class Recent(Generic[Key, Value]):
-    """Keeps an entry for `seconds` after it was last put. When full, the oldest makes room."""
+    """Keeps an entry for `seconds` after it was last put. When full, the oldest make room."""
 
     def __init__(self, seconds: float, most: int = MOST_AIRCRAFT) -> None:
         self._seconds, self._most = seconds, most
-        self._entries: OrderedDict[Key, tuple[float, Value]] = OrderedDict()
+        self._entries: dict[Key, _Entry[Value]] = {}
+        self._swept = -math.inf
 
     def get(self, key: Key, now: float) -> Value | None:
         entry = self._entries.get(key)
-        return entry[1] if entry and now - entry[0] <= self._seconds else None
+        return entry.value if entry is not None and now - entry.time <= self._seconds else None
+
+    def renew(self, key: Key, now: float) -> Value | None:
+        """Get, and keep it for longer."""
+        entry = self._entries.get(key)
+        if entry is None or now - entry.time > self._seconds:
+            return None
+        entry.time = now
+        return entry.value
 
     def put(self, key: Key, value: Value, now: float) -> None:
-        entries = self._entries
-        if key in entries:
-            entries.move_to_end(key)
-        else:
-            self._expire(now)
-            if len(entries) >= self._most:
-                entries.popitem(last=False)
-        entries[key] = now, value
+        if key not in self._entries and (
+            len(self._entries) >= self._most or abs(now - self._swept) > self._seconds / 2
+        ):
+            self._sweep(now)
+        self._entries[key] = _Entry(value, now)
 
-    def keep(self, key: Key, make: Callable[[Key], Value], now: float) -> Value:
-        """Get or make, and put. An entry put within the last second is left as it is."""
-        entry = self._entries.get(key)
-        if entry and now - entry[0] < 1:
-            return entry[1]
-        value = entry[1] if entry and now - entry[0] <= self._seconds else make(key)
-        self.put(key, value, now)
-        return value
+    def _sweep(self, now: float) -> None:
+        kept = {k: entry for k, entry in self._entries.items() if now - entry.time <= self._seconds}
+        if (extra := len(kept) - self._most + self._most // ROOM_SHARE + 1) > 0:
+            keys = list(kept)
+            by_age = sorted([(entry.time, place) for place, entry in enumerate(kept.values())])
+            for _, place in by_age[:extra]:
+                del kept[keys[place]]
+        self._entries, self._swept = kept, now
 
-    def _expire(self, now: float) -> None:
-        entries = self._entries
-        while entries and now - next(iter(entries.values()))[0] > self._seconds:
-            entries.popitem(last=False)
-
-    def values(self, now: float) -> Iterator[Value]:
-        return (value for time, value in self._entries.values() if now - time <= self._seconds)
+    def values(self, now: float) -> list[Value]:
+        return [each.value for each in self._entries.values() if now - each.time <= self._seconds]
 
     def __len__(self) -> int:
         return len(self._entries)

@@ -17,6 +17,7 @@ from demod.listen.search import listen
 from demod.listen.workspace import CHUNK, MOST_BURSTS, MOST_REPLIES, REPLY, WORK
 
 CACHE_LINE = 64
+Row = tuple[float, bytes, float, int]  # the values of a Frame
 _NO_BYTES, _NO_FLOATS = np.empty(0, np.uint8), np.empty(0, np.float32)
 _front_end = functools.cache(design_front_end)
 _idle_workspaces: list[tuple[Any, ...]] = []  # one for each thread at work
@@ -68,10 +69,10 @@ def _times_and_levels(records: NDArray[Any]) -> tuple[list[float], list[float]]:
     return times.round(9).tolist(), (20 * np.log10(amplitudes)).round(1).tolist()
 
 
-def mode_ac_frames(heard: Heard) -> list[Frame]:
+def mode_ac_rows(heard: Heard) -> list[Row]:
     """Each is two bytes, whose hex digits are the code's octal ones."""
     replies = zip(*_times_and_levels(heard.replies), heard.replies["code"].tolist(), strict=True)
-    return [Frame(time, code.to_bytes(2), level, 0) for time, level, code in replies]
+    return [(time, code.to_bytes(2), level, 0) for time, level, code in replies]
 
 
 class Judge:
@@ -81,6 +82,9 @@ class Judge:
         self._state = _aligned(STATE)
 
     def frames(self, heard: Heard) -> list[Frame]:
+        return list(map(Frame._make, self.rows(heard)))
+
+    def rows(self, heard: Heard) -> list[Row]:
         found: Any = np.empty(len(heard.bursts), ACCEPTED)
         order = np.argsort(heard.bursts["start_us"], kind="stable")
         found = found[: judge(self._state, heard.bursts, order, found)]
@@ -90,7 +94,7 @@ class Judge:
             packed[i * width : i * width + bits // 8]
             for i, bits in enumerate(found["bits"].tolist())
         ]
-        return list(map(Frame, times, data, levels, found["corrected"].tolist()))
+        return list(zip(times, data, levels, found["corrected"].tolist(), strict=True))
 
 
 def warm_up() -> None:

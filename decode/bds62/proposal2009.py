@@ -4,38 +4,49 @@ A frame cannot say that it uses this layout. The lines marked (a) to (c) are rea
 that the proposal's text leaves open; docs/layouts.md gives the reasons.
 """
 
-from collections.abc import Mapping
+from typing import Final
 
-from decode.bds62.codings import NAC_P, WHOLE_DEGREES, Choice, Flag, Number, Scale, Value
 from decode.bds62.do260a import TCAS_AND_EMERGENCY
-from decode.bds62.table import Field, Layout
+from decode.bds62.table import Layout
+from decode.fields.codings import Choice, Flag, Scale
+from decode.fields.common import NAC_P, NIC_BARO, SIL, WHOLE_DEGREES
+from decode.fields.field import Field
+
+_ALTITUDE: Final = Field(9, 9, "Altitude valid", Flag())
+_MODES: Final = Field(21, 21, "Mode bits valid", Flag())
+_ANGLE: Final = Field(26, 26, "Angle valid", Flag())
+_BARO: Final = Field(44, 44, "Baro setting valid", Flag())
+_SOURCE: Final = Field(
+    8, 8, "Altitude source", Choice("mcp", "fms"), "altitude_source", needs=_ALTITUDE
+)
+_VNAV: Final = Field(23, 23, "VNAV", Flag(), "vnav", needs=_MODES)
 
 
-def _fms_needs_vnav(values: Mapping[str, Value]) -> str | None:
-    if values["altitude_source"] == "fms" and values["vnav"] is False:
-        return "Altitude source (bit 8): FMS altitude without VNAV engaged"
+def _fms_needs_vnav(me: int) -> str | None:
+    if _SOURCE.text(me) == "fms" and _VNAV.value(me) is False:
+        return f"{_SOURCE}: FMS altitude without VNAV engaged"
     return None
 
 
-PROPOSAL_2009 = Layout(
+PROPOSAL_2009: Final = Layout(
     "proposal-2009",
     0,
-    Field(8, 8, "Altitude source", "altitude_source", Choice("mcp", "fms"), needs=9),
-    Field(9, 9, "Altitude valid", None, Flag()),
-    Field(10, 20, "Selected altitude", "selected_altitude_ft", Scale("ft", 32), needs=9),
-    Field(21, 21, "Mode bits valid", None, Flag()),
-    Field(22, 22, "Autopilot", "autopilot", Flag(), needs=21),
-    Field(23, 23, "VNAV", "vnav", Flag(), needs=21),
-    Field(24, 24, "Altitude hold", "altitude_hold", Flag(), needs=21),  # (a)
-    Field(25, 25, "Approach", "approach", Flag(), needs=21),  # (a)
-    Field(26, 26, "Angle valid", None, Flag()),
-    Field(27, 27, "Angle type", "heading_type", Choice("heading", "course"), needs=26),  # (a)
-    Field(28, 36, "Selected angle", "selected_heading_deg", WHOLE_DEGREES, needs=26),  # (b)
-    Field(37, 40, "NACp", "nac_p", NAC_P),
-    Field(41, 41, "NICbaro", "nic_baro", Number()),
-    Field(42, 43, "SIL", "sil", Number()),
-    Field(44, 44, "Baro setting valid", None, Flag()),
-    Field(45, 51, "Baro setting", "baro_setting_hpa", Scale("hPa", 4.0, 800), needs=44),  # (c)
+    _SOURCE,
+    _ALTITUDE,
+    Field(10, 20, "Selected altitude", Scale("ft", 32), "selected_altitude_ft", needs=_ALTITUDE),
+    _MODES,
+    Field(22, 22, "Autopilot", Flag(), "autopilot", needs=_MODES),
+    _VNAV,
+    Field(24, 24, "Altitude hold", Flag(), "altitude_hold", needs=_MODES),  # (a)
+    Field(25, 25, "Approach", Flag(), "approach", needs=_MODES),  # (a)
+    _ANGLE,
+    Field(27, 27, "Angle type", Choice("heading", "course"), "heading_type", needs=_ANGLE),  # (a)
+    Field(28, 36, "Selected angle", WHOLE_DEGREES, "selected_heading_deg", needs=_ANGLE),  # (b)
+    Field(37, 40, "NACp", NAC_P, "nac_p"),
+    Field(41, 41, "NICbaro", NIC_BARO, "nic_baro"),
+    Field(42, 43, "SIL", SIL, "sil"),
+    _BARO,
+    Field(45, 51, "Baro setting", Scale("hPa", 4.0, 800), "baro_setting_hpa", needs=_BARO),  # (c)
     *TCAS_AND_EMERGENCY,
     rule=_fms_needs_vnav,
 )

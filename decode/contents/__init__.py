@@ -1,1 +1,1 @@
-"""What a frame says, as a typed value: a file for each kind of squitter and each register."""
+"""What a frame says: a file for each kind of squitter and each register, with its fields."""

@@ -1,59 +1,54 @@
 """BDS 4,4: the routine weather report."""
 
-from dataclasses import dataclass
-from typing import Self
+from typing import Final
 
-from decode.contents.base import (
-    Part,
-    Register,
-    bit,
-    bits,
-    if_valid,
-    keeps_to_status,
-    scaled,
-    status_masks,
+from decode.contents.register import Register, keeps_to_status, with_status
+from decode.fields.codings import Number, Scale
+from decode.fields.field import Field, Fields
+from decode.record import Record
+
+STRONGEST_WIND_KT: Final = 250
+COLDEST_C: Final = -80
+WARMEST_C: Final = 60
+
+_SOURCE: Final = Field(1, 4, "Source", Number("invalid", "INS", "GNSS", "DME/DME", "VOR/DME"))
+_SPEED: Final = with_status(5, 14, "Wind speed", Scale("kt", 1))
+_FROM: Final = Field(15, 23, "Wind from", Scale("deg", 360 / 512, decimals=1))
+_TEMPERATURE: Final = Field(24, 34, "Temperature", Scale("C", 0.25, sign_bit=1 << 10))
+_FIELDS: Final[Fields] = (
+    _SOURCE,
+    _SPEED,
+    _FROM,
+    _TEMPERATURE,
+    with_status(35, 46, "Pressure", Scale("hPa", 1)),
+    with_status(47, 49, "Turbulence", Number("none", "light", "moderate", "severe")),
+    with_status(50, 56, "Humidity", Scale("%", 100 / 64, decimals=1)),
 )
-from decode.message import Message
-
-_STATUS = status_masks((35, 46), (47, 49), (50, 56))
-STRONGEST_WIND_KT, TEMPERATURES_C = 250, (-80, 60)
 
 
-@dataclass(slots=True)
 class Weather(Register):
-    name, bds = "weather", "4,4"
-    wind_speed_kt: int
-    wind_from_deg: float
-    temperature_c: float
-    pressure_hpa: int | None
-    humidity_percent: float | None
+    name = "weather"
+    bds = "4,4"
 
-    @classmethod
-    def read(cls, mb: int) -> Self | None:
-        if bits(mb, 1, 4) > 4 or not bit(mb, 5) or not keeps_to_status(mb, _STATUS):
-            return None
-        speed, temperature = bits(mb, 6, 14), (bits(mb, 25, 34) - 1024 * bit(mb, 24)) / 4
-        if speed > STRONGEST_WIND_KT or not TEMPERATURES_C[0] <= temperature <= TEMPERATURES_C[1]:
-            return None
-        humidity = scaled(if_valid(mb, 50, 56), 100 / 64, 1)
-        direction = round(bits(mb, 15, 23) * 360 / 512, 1)
-        return cls(speed, direction, temperature, if_valid(mb, 35, 46), humidity)
+    def __init__(self, mb: int, temperature_c: float) -> None:
+        self._mb, self.temperature_c = mb, temperature_c
 
     def likeness(self) -> float:
         """Few radars ask for it, and many other bit patterns pass for it."""
         return -1.0 if self.temperature_c else -10.0
 
-    def fill(self, message: Message) -> None:
-        message.wind_speed_kt, message.wind_from_deg = self.wind_speed_kt, self.wind_from_deg
-        message.temperature_c = self.temperature_c
+    def fill(self, record: Record) -> None:
+        record.wind_speed_kt, record.wind_from_deg = _SPEED.whole(self._mb), _FROM.number(self._mb)
+        record.temperature_c = self.temperature_c
 
-    def parts(self) -> list[Part]:
-        return [
-            Part(1, 4, "Source"),
-            Part(5, 14, "Wind speed", self.wind_speed_kt, "kt"),
-            Part(15, 23, "Wind from", self.wind_from_deg, "deg"),
-            Part(24, 34, "Temperature", self.temperature_c, "C"),
-            Part(35, 46, "Pressure", self.pressure_hpa, "hPa"),
-            Part(47, 49, "Turbulence"),
-            Part(50, 56, "Humidity", self.humidity_percent, "%"),
-        ]
+    def fields(self) -> Fields:
+        return _FIELDS
+
+
+def read_weather(mb: int) -> Register | None:
+    if _SOURCE.code(mb) > 4 or not keeps_to_status(mb, _FIELDS):
+        return None
+    speed, celsius = _SPEED.whole(mb), _TEMPERATURE.number(mb)
+    if speed is None or celsius is None or speed > STRONGEST_WIND_KT:
+        return None
+    return Weather(mb, celsius) if COLDEST_C <= celsius <= WARMEST_C else None

@@ -1,74 +1,61 @@
 """BDS 6,0: the heading and speed report."""
 
-from dataclasses import dataclass
-from typing import Self
+from typing import Final
 
 from decode.air import mach_of
-from decode.contents.base import (
-    Part,
-    Register,
-    angle,
-    if_valid,
-    keeps_to_status,
-    scaled,
-    status_masks,
-    times,
-)
-from decode.message import Message
+from decode.contents.register import Register, keeps_to_status, with_status
+from decode.fields.codings import Scale
+from decode.fields.field import Fields
+from decode.record import Record
 
-_STATUS = status_masks((1, 12), (13, 23), (24, 34), (35, 45), (46, 56))
-FASTEST_KT, STEEPEST_FPM, RATES_AGREE_FPM = 500, 8000, 2000
-LOWEST_FT, HIGHEST_FT = -3000, 52_000
+FASTEST_KT: Final = 500
+STEEPEST_FPM: Final = 8000
+RATES_AGREE_FPM: Final = 2000
+LOWEST_FT: Final = -3000
+HIGHEST_FT: Final = 52_000
+
+_RATE: Final = Scale("ft/min", 32, sign_bit=512)
+_HEADING: Final = with_status(1, 12, "Magnetic heading", Scale("deg", 360 / 2048, decimals=4))
+_IAS: Final = with_status(13, 23, "Indicated airspeed", Scale("kt", 1))
+_MACH: Final = with_status(24, 34, "Mach", Scale("", 0.004, decimals=3))
+_BARO_RATE: Final = with_status(35, 45, "Baro vertical rate", _RATE)
+_INERTIAL_RATE: Final = with_status(46, 56, "Inertial rate", _RATE)
+_FIELDS: Final[Fields] = (_HEADING, _IAS, _MACH, _BARO_RATE, _INERTIAL_RATE)
 
 
-@dataclass(slots=True)
 class HeadingAndSpeed(Register):
-    name, bds = "heading and speed", "6,0"
-    magnetic_heading_deg: float | None
-    ias_kt: int | None
-    mach: float | None
-    baro_rate_fpm: int | None
-    inertial_rate_fpm: int | None
+    name = "heading and speed"
+    bds = "6,0"
 
-    @classmethod
-    def read(cls, mb: int) -> Self | None:
-        if not keeps_to_status(mb, _STATUS):
-            return None
-        ias, mach = if_valid(mb, 13, 23), scaled(if_valid(mb, 24, 34), 0.004, 3)
-        baro = times(if_valid(mb, 35, 45, signed=True), 32)
-        inertial = times(if_valid(mb, 46, 56, signed=True), 32)
-        steepest = max(abs(baro or 0), abs(inertial or 0))
-        if (ias or 0) > FASTEST_KT or (mach or 0) > 1 or steepest > STEEPEST_FPM:
-            return None
-        return cls(angle(if_valid(mb, 1, 12), 2048), ias, mach, baro, inertial)
+    def __init__(self, mb: int) -> None:
+        self.magnetic_heading_deg = _HEADING.number(mb)
+        self.ias_kt, self.mach = _IAS.whole(mb), _MACH.number(mb)
+        self.baro_rate_fpm, self.inertial_rate_fpm = _BARO_RATE.whole(mb), _INERTIAL_RATE.whole(mb)
 
     def likeness(self) -> float:
-        if not self.ias_kt or not self.mach:
+        ias, mach = self.ias_kt, self.mach
+        if not ias or not mach:
             return -2.0
-        if (
-            not mach_of(self.ias_kt, LOWEST_FT) - 0.01
-            < self.mach
-            < mach_of(self.ias_kt, HIGHEST_FT)
-        ):
+        if not mach_of(ias, LOWEST_FT) - 0.01 < mach < mach_of(ias, HIGHEST_FT):
             return -8.0
         if self.baro_rate_fpm is None or self.inertial_rate_fpm is None:
             return 3.0
         return 5.0 if abs(self.baro_rate_fpm - self.inertial_rate_fpm) < RATES_AGREE_FPM else 0.0
 
-    @property
-    def vertical_rate_fpm(self) -> int | None:
-        return self.inertial_rate_fpm if self.baro_rate_fpm is None else self.baro_rate_fpm
+    def fill(self, record: Record) -> None:
+        record.magnetic_heading_deg = self.magnetic_heading_deg
+        record.ias_kt, record.mach = self.ias_kt, self.mach
+        baro = self.baro_rate_fpm
+        record.vertical_rate_fpm = self.inertial_rate_fpm if baro is None else baro
 
-    def fill(self, message: Message) -> None:
-        message.magnetic_heading_deg = self.magnetic_heading_deg
-        message.ias_kt, message.mach = self.ias_kt, self.mach
-        message.vertical_rate_fpm = self.vertical_rate_fpm
+    def fields(self) -> Fields:
+        return _FIELDS
 
-    def parts(self) -> list[Part]:
-        return [
-            Part(1, 12, "Magnetic heading", self.magnetic_heading_deg, "deg"),
-            Part(13, 23, "Indicated airspeed", self.ias_kt, "kt"),
-            Part(24, 34, "Mach", self.mach),
-            Part(35, 45, "Baro vertical rate", self.baro_rate_fpm, "ft/min"),
-            Part(46, 56, "Inertial vertical rate", self.inertial_rate_fpm, "ft/min"),
-        ]
+
+def read_heading_and_speed(mb: int) -> Register | None:
+    if not keeps_to_status(mb, _FIELDS):
+        return None
+    register = HeadingAndSpeed(mb)
+    steepest = max(abs(register.baro_rate_fpm or 0), abs(register.inertial_rate_fpm or 0))
+    is_too_fast = (register.ias_kt or 0) > FASTEST_KT or (register.mach or 0.0) > 1
+    return None if is_too_fast or steepest > STEEPEST_FPM else register

@@ -1,52 +1,51 @@
 """Type codes 1 to 4, and BDS 2,0: the callsign."""
 
-from dataclasses import dataclass
-from typing import Self
+from typing import Final
 
-from decode.contents.base import (
-    Contents,
-    Part,
-    Register,
-    bits,
-)
-from decode.message import Message
+from decode.contents.advisory import REGISTER
+from decode.contents.register import Register
+from decode.fields.codings import RESERVED, Coding, Number
+from decode.fields.common import Callsign
+from decode.fields.field import Field, Fields
+from decode.record import Record
 
-_LETTERS = "#ABCDEFGHIJKLMNOPQRSTUVWXYZ##### ###############0123456789######"
-
-
-def _callsign(field: int) -> str | None:
-    text = "".join([_LETTERS[field >> shift & 63] for shift in range(42, -1, -6)]).strip()
-    return text if text and "#" not in text else None
-
-
-@dataclass(slots=True)
-class Identification(Contents):
-    name = "identification"
-    category: str
-    callsign: str | None
-
-    @classmethod
-    def read(cls, me: int) -> Self:
-        return cls(f"{'DCBA'[bits(me, 1, 5) - 1]}{bits(me, 6, 8)}", _callsign(me))
-
-    def fill(self, message: Message) -> None:
-        message.callsign, message.category = self.callsign, self.category
-
-    def parts(self) -> list[Part]:
-        return [Part(6, 8, "Category", self.category), Part(9, 56, "Callsign", self.callsign)]
+CALLSIGN: Final = Field(9, 56, "Callsign", Callsign())
+_CATEGORY: Final = Field(6, 8, "Category", Coding())
+_SETS: Final = "DCBA"
+_KINDS: Final = {
+    "A": "light,small,large,high vortex,heavy,high performance,rotorcraft",
+    "B": f"glider,lighter than air,parachutist,ultralight,{RESERVED},unmanned,spacecraft",
+    "C": "emergency vehicle,service vehicle,point obstacle,cluster obstacle,line obstacle",
+    "D": RESERVED,
+}
 
 
-@dataclass(slots=True)
+def read_identification(record: Record) -> None:
+    record.category = f"{_SETS[record.type_code - 1]}{_CATEGORY.code(record.me)}"
+    record.callsign = CALLSIGN.text(record.me)
+
+
+def identification_fields(tc: int) -> Fields:
+    letter = _SETS[tc - 1]
+    kinds = ["not given", *_KINDS[letter].split(",")]
+    meanings = [f"{letter}{code}, {kind}" for code, kind in enumerate(kinds)]
+    return _CATEGORY.read_as(Number(*meanings)), CALLSIGN
+
+
 class CallsignRegister(Register):
-    name, bds = "identification", "2,0"
-    callsign: str
+    name = "identification"
+    bds = "2,0"
 
-    @classmethod
-    def read(cls, mb: int) -> Self | None:
-        return cls(callsign) if mb >> 48 == 0x20 and (callsign := _callsign(mb)) else None
+    def __init__(self, callsign: str) -> None:
+        self.callsign = callsign
 
-    def fill(self, message: Message) -> None:
-        message.callsign = self.callsign
+    def fill(self, record: Record) -> None:
+        record.callsign = self.callsign
 
-    def parts(self) -> list[Part]:
-        return [Part(1, 8, "Register", self.bds), Part(9, 56, "Callsign", self.callsign)]
+    def fields(self) -> Fields:
+        return REGISTER, CALLSIGN
+
+
+def read_callsign(mb: int) -> Register | None:
+    callsign = CALLSIGN.text(mb) if REGISTER.code(mb) == 0x20 else None
+    return CallsignRegister(callsign) if callsign else None

@@ -1,22 +1,53 @@
 """Type code 31: the version of ADS-B, and how far its other messages can be relied on."""
 
-from dataclasses import dataclass
+from typing import Final
 
-from decode.contents.base import (
-    Contents,
-    Part,
-    bit,
-    bits,
+from decode.fields.codings import Choice, Flag, Number, Opaque
+from decode.fields.common import NAC_P, NAC_V, NIC_BARO, NOT_DECODED, SDA, SIL, SIL_SUPPLEMENT
+from decode.fields.field import Field, Fields
+from decode.record import Record
+
+_SUBTYPE: Final = Field(6, 8, "Subtype", Number("airborne", "surface"))
+_NAC_V: Final = Field(17, 19, "NACv", NAC_V)
+_NIC_C: Final = Field(20, 20, "NIC supplement C", Flag())
+_MODE_FORMAT: Final = Field(25, 26, "Mode format", Number("the usual"))
+_ADVISORY: Final = Field(27, 27, "Resolution advisory", Flag())
+_SDA: Final = Field(31, 32, "SDA", SDA)
+_VERSION: Final = Field(41, 43, "Version", Number("DO-260", "DO-260A", "DO-260B", "DO-260C"))
+_NIC_A: Final = Field(44, 44, "NIC supplement A", Flag())
+_NAC_P: Final = Field(45, 48, "NACp", NAC_P)
+_GVA: Final = Field(
+    49, 50, "GVA", Number("accuracy unknown", "height within 150 m", "height within 45 m")
 )
-from decode.message import Message
+_SIL: Final = Field(51, 52, "SIL", SIL)
+_NIC_BARO: Final = Field(53, 53, "NICbaro", NIC_BARO)
+_SURFACE_ANGLE: Final = _NIC_BARO.read_as(Choice("heading", "track"), "Angle on the surface")
+_MAGNETIC: Final = Field(54, 54, "Headings from", Choice("true north", "magnetic north"))
+_SIL_SUPPLEMENT: Final = Field(55, 55, "SIL supplement", SIL_SUPPLEMENT)
+
+_SIZES: Final = (
+    "15x23 25x28.5 25x34 35x33 35x38 45x39.5 45x45 55x45 55x52 65x59.5 65x67 75x72.5 75x80 85x80"
+)
+_IN_THE_AIR: Final[Fields] = (
+    Field(15, 15, "Sends air velocity", Flag()),
+    Field(16, 16, "Sends target state", Flag()),
+    Field(17, 18, "Sends trajectory changes", Number("none", "the next", "several")),
+    _NIC_BARO,
+)
+_ON_THE_SURFACE: Final[Fields] = (
+    Field(11, 11, "Antenna offset applied", Flag()),
+    Field(15, 15, "Under 70 W", Flag()),
+    Field(21, 24, "Length and width", Number(
+        "unknown", *[f"within {size} m" for size in _SIZES.split()], "85x90 m, or larger"
+    )),
+    _SURFACE_ANGLE,
+)  # fmt: skip
+_TCAS: Final = Field(11, 11, "TCAS operational", Flag())
 
 
-@dataclass(slots=True)
-class OperationalStatus(Contents):
+class OperationalStatus:
     """Version 0 has none of the other fields."""
 
-    name = "operational status"
-    version: int
     nic_a: bool = False
     nic_c: bool = False
     nac_p: int | None = None
@@ -30,54 +61,57 @@ class OperationalStatus(Contents):
     headings_are_true: bool = False
     surface_angle_is_track: bool | None = None
 
-    @classmethod
-    def read(cls, me: int) -> Contents:
-        subtype, self = bits(me, 6, 8), cls(bits(me, 41, 43))
-        if subtype > 1:
-            return Contents()
+    def __init__(self, me: int) -> None:
+        self.version = _VERSION.code(me)
         if not self.version:
-            return self
-        airborne, modern, has_modes = subtype == 0, self.version >= 2, not bits(me, 25, 26)
-        self.nic_a, self.nac_p, self.sil = bit(me, 44), bits(me, 45, 48), bits(me, 51, 52)
-        self.headings_are_true = not bit(me, 54)
-        if has_modes:
-            self.tcas_ra_active = bit(me, 27)
-            self.sda = bits(me, 31, 32) if modern else None
+            return
+        modern = self.version >= 2
+        self.nic_a, self.nac_p, self.sil = _NIC_A.is_set(me), _NAC_P.code(me), _SIL.code(me)
+        self.headings_are_true = not _MAGNETIC.is_set(me)
+        if not _MODE_FORMAT.is_set(me):
+            self.tcas_ra_active = _ADVISORY.is_set(me)
+            self.sda = _SDA.code(me) if modern else None
         if modern:
-            self.sil_supplement = bits(me, 55, 55)
-        if airborne:
-            self.nic_baro = bits(me, 53, 53) if self.version < 3 else None
-            self.gva = bits(me, 49, 50) if modern else None
+            self.sil_supplement = _SIL_SUPPLEMENT.code(me)
+        if _SUBTYPE.code(me) == 0:
+            self.nic_baro = _NIC_BARO.code(me) if self.version < 3 else None
+            self.gva = _GVA.code(me) if modern else None
         else:
-            self.surface_angle_is_track = bit(me, 53)
+            self.surface_angle_is_track = _SURFACE_ANGLE.is_set(me)
             if modern:
-                self.nac_v, self.nic_c = bits(me, 17, 19), bit(me, 20)
-        return self
+                self.nac_v, self.nic_c = _NAC_V.code(me), _NIC_C.is_set(me)
 
-    def fill(self, message: Message) -> None:
-        message.adsb_version, message.tcas_ra_active = self.version, self.tcas_ra_active
-        message.nac_p, message.nic_baro = self.nac_p, self.nic_baro
-        message.sil, message.sil_supplement = self.sil, self.sil_supplement
 
-    def parts(self) -> list[Part]:
-        version = Part(41, 43, "Version", self.version)
-        if not self.version:
-            return [version]
-        return [
-            Part(9, 24, "Capabilities"),
-            Part(27, 27, "Resolution advisory", self.tcas_ra_active),
-            Part(31, 32, "SDA", self.sda),
-            version,
-            Part(44, 44, "NIC supplement A", self.nic_a),
-            Part(45, 48, "NACp", self.nac_p),
-            Part(49, 50, "GVA", self.gva),
-            Part(51, 52, "SIL", self.sil),
-            Part(53, 53, "NICbaro", self.nic_baro),
-            Part(
-                54,
-                54,
-                "Headings from",
-                "true north" if self.headings_are_true else "magnetic north",
-            ),
-            Part(55, 55, "SIL supplement", self.sil_supplement),
-        ]
+def read_operational(record: Record) -> None:
+    if _SUBTYPE.code(record.me) <= 1:
+        status = OperationalStatus(record.me)
+        record.adsb_version, record.tcas_ra_active = status.version, status.tcas_ra_active
+        record.nac_p, record.nic_baro = status.nac_p, status.nic_baro
+        record.sil, record.sil_supplement = status.sil, status.sil_supplement
+        record.nac_v, record.sda = status.nac_v, status.sda
+
+
+def operational_fields(me: int) -> Fields:
+    subtype, version = _SUBTYPE.code(me), _VERSION.code(me)
+    if subtype > 1:
+        return _SUBTYPE, Field(9, 56, "Contents", NOT_DECODED)
+    if not version:
+        return _SUBTYPE, Field(9, 40, "Capabilities and modes", NOT_DECODED), _VERSION
+    modern = version >= 2
+    fields = [_SUBTYPE, _MODE_FORMAT, _VERSION, _NIC_A, _NAC_P, _SIL, _MAGNETIC]
+    fields += [Field(12, 12, "Receives 1090ES" if modern else "Traffic display", Flag())]
+    fields += _ON_THE_SURFACE if subtype else _IN_THE_AIR
+    if not subtype:
+        fields += [_TCAS if modern else _TCAS.read_as(Flag(true_code=0))]
+    if modern:
+        uat = 16 if subtype else 19
+        fields += [_SIL_SUPPLEMENT, Field(uat, uat, "Receives UAT", Flag())]
+        fields += [_NAC_V, _NIC_C] if subtype else [_GVA]
+    if _MODE_FORMAT.is_set(me):
+        return (*fields, Field(27, 40, "Modes", NOT_DECODED))
+    fields += [_ADVISORY, Field(28, 28, "Ident", Flag()), Field(29, 29, "ATC services", Flag())]
+    if modern:
+        fields += [Field(30, 30, "Single antenna", Flag()), _SDA]
+        if subtype:
+            fields += [Field(33, 40, "GNSS antenna offset", Opaque("sideways, then aft, by 2 m"))]
+    return tuple(fields)

@@ -1,40 +1,34 @@
 """Type code 28: the emergency state and squawk in subtype 1, and an advisory in subtype 2."""
 
-from dataclasses import dataclass
+from typing import Final
 
-from decode.bds62.codings import EMERGENCIES
-from decode.contents.advisory import Advisory
-from decode.contents.base import (
-    Contents,
-    Part,
-    bits,
-)
-from decode.contents.codes import squawk_of
-from decode.message import Message
+from decode.contents.advisory import Advisory, advisory_fields
+from decode.fields.codings import Choice, Number
+from decode.fields.common import EMERGENCIES, NOT_DECODED, Squawk
+from decode.fields.field import Field, Fields
+from decode.record import Record
 
 # Version 3 (DO-260C) gave these codes new meanings.
-_FROM_VERSION_3 = {2: "lost_link", 6: "distress", 7: "distress"}
+FROM_VERSION_3: Final = {"lifeguard": "lost_link", "downed": "distress", "reserved": "distress"}
+
+_SUBTYPE: Final = Field(6, 8, "Subtype", Number("no information", "emergency", "TCAS advisory"))
+_EMERGENCY: Final = Field(9, 11, "Emergency", Choice(*EMERGENCIES))
+_SQUAWK: Final = Field(12, 24, "Squawk", Squawk())
 
 
-@dataclass(slots=True)
-class Status(Contents):
-    name = "aircraft status"
-    emergency_code: int
-    squawk: str | None
+def read_status(record: Record) -> None:
+    me = record.me
+    if _SUBTYPE.code(me) == 1:
+        record.emergency = _EMERGENCY.text(me)
+        if _SQUAWK.is_set(me):  # versions 0 and 1 may leave it empty
+            record.squawk = _SQUAWK.text(me)
+    elif _SUBTYPE.code(me) == 2:
+        Advisory(me).fill(record)
 
-    @classmethod
-    def read(cls, me: int) -> Contents:
-        if (subtype := bits(me, 6, 8)) == 1:
-            code = bits(me, 12, 24)  # versions 0 and 1 may leave it empty
-            return cls(bits(me, 9, 11), squawk_of(code) if code else None)
-        return Advisory.of(me) if subtype == 2 else Contents()
 
-    def emergency(self, version: int = 0) -> str:
-        usual = EMERGENCIES[self.emergency_code]
-        return _FROM_VERSION_3.get(self.emergency_code, usual) if version >= 3 else usual
-
-    def fill(self, message: Message) -> None:
-        message.emergency, message.squawk = self.emergency(), self.squawk
-
-    def parts(self) -> list[Part]:
-        return [Part(9, 11, "Emergency", self.emergency()), Part(12, 24, "Squawk", self.squawk)]
+def status_fields(me: int) -> Fields:
+    if _SUBTYPE.code(me) == 1:
+        return _SUBTYPE, _EMERGENCY, _SQUAWK
+    if _SUBTYPE.code(me) == 2:
+        return (_SUBTYPE, *advisory_fields(me))
+    return _SUBTYPE, Field(9, 56, "Contents", NOT_DECODED)

@@ -1,84 +1,66 @@
 """Type code 19: over the ground in subtypes 1 and 2, and through the air in 3 and 4."""
 
 import math
-from dataclasses import dataclass
+from typing import Final
 
-from decode.contents.base import (
-    Contents,
-    Part,
-    angle,
-    bit,
-    bits,
-    if_valid,
+from decode.contents.register import with_status
+from decode.fields.codings import RESERVED, Choice, Flag, Number, Scale, Signed
+from decode.fields.common import NAC_V, NOT_DECODED
+from decode.fields.field import Field, Fields
+from decode.record import Record
+
+SUPERSONIC_STEP: Final = 4  # knots, in the even subtypes
+DEGREES_A_RADIAN: Final = 180 / math.pi
+
+_SUBTYPE: Final = Field(6, 8, "Subtype", Number(
+    RESERVED, "over the ground", "over the ground, supersonic", "through the air",
+    "through the air, supersonic",
+))  # fmt: skip
+_NAC_V: Final = Field(11, 13, "NACv", NAC_V)
+_EAST: Final = Field(14, 24, "Speed east", Signed("kt", 1, 1024))
+_NORTH: Final = Field(25, 35, "Speed north", Signed("kt", 1, 1024))
+_HEADING: Final = with_status(14, 24, "Heading", Scale("deg", 360 / 1024, decimals=4))
+_IS_TRUE: Final = Field(25, 25, "Airspeed type", Choice("indicated", "true"))
+_AIRSPEED: Final = Field(26, 35, "Airspeed", Scale("kt", 1, lowest=1))
+RATE_IS_BAROMETRIC: Final = Field(36, 36, "Vertical rate source", Choice("GNSS", "baro"))
+_RATE: Final = Field(37, 46, "Vertical rate", Signed("ft/min", 64, 512))
+GNSS_ABOVE_BARO: Final = Field(
+    49, 56, "GNSS height above baro", Signed("ft", 25, 128, ends_off_scale=True)
 )
-from decode.message import Message
 
 
-def _signed(field: int, width: int, step: int) -> int | None:
-    """A sign bit, and then a size that is 0 for no data."""
-    size = field & (1 << width) - 1
-    return (1 - size if field >> width & 1 else size - 1) * step if size else None
+def is_through_air(me: int) -> bool:
+    return _SUBTYPE.code(me) > 2
 
 
-@dataclass(slots=True)
-class Velocity(Contents):
-    name = "velocity"
-    subtype: int
-    nac_v: int
-    rate_is_barometric: bool
-    vertical_rate_fpm: int | None
-    gnss_above_baro_ft: int | None
-    ground_speed_kt: float | None = None
-    track_deg: float | None = None
-    heading_deg: float | None = None  # magnetic, unless its operational status says otherwise
-    ias_kt: int | None = None
-    tas_kt: int | None = None
+def read_velocity(record: Record) -> None:
+    me = record.me
+    subtype = _SUBTYPE.code(me)
+    if not 1 <= subtype <= 4:
+        return
+    record.nac_v, record.vertical_rate_fpm = _NAC_V.code(me), _RATE.whole(me)
+    step = 1 if subtype % 2 else SUPERSONIC_STEP
+    if is_through_air(me):
+        record.magnetic_heading_deg = _HEADING.number(me)  # unless its status says that it is true
+        if (airspeed := _AIRSPEED.whole(me)) is not None:
+            if _IS_TRUE.is_set(me):
+                record.tas_kt = airspeed * step
+            else:
+                record.ias_kt = airspeed * step
+        return
+    east, north = _EAST.whole(me), _NORTH.whole(me)
+    if east is not None and north is not None:
+        record.ground_speed_kt = round(10 * step * math.sqrt(east * east + north * north)) / 10
+        record.track_deg = round(math.atan2(east, north) * DEGREES_A_RADIAN % 360 * 1e4) / 1e4
 
-    @classmethod
-    def read(cls, me: int) -> Contents:
-        subtype = me >> 48 & 7
-        if not 1 <= subtype <= 4:
-            return Contents()
-        difference = None if me & 0x7F == 0x7F else _signed(me, 7, 25)  # all ones is off the scale
-        self = cls(subtype, me >> 43 & 7, me >> 20 & 1 == 1, _signed(me >> 10, 9, 64), difference)
-        step = 1 if subtype % 2 else 4  # the even subtypes are supersonic
-        if subtype <= 2:
-            east, north = _signed(me >> 32, 10, step), _signed(me >> 21, 10, step)
-            if east is not None and north is not None:
-                self.ground_speed_kt = round(10 * math.hypot(east, north)) / 10
-                self.track_deg = round(math.degrees(math.atan2(east, north)) % 360 * 1e4) / 1e4
-        else:
-            self.heading_deg = angle(if_valid(me, 14, 24), 1024)
-            airspeed = _signed(bits(me, 26, 35), 10, step)
-            self.ias_kt, self.tas_kt = (None, airspeed) if bit(me, 25) else (airspeed, None)
-        return self
 
-    def fill(self, message: Message) -> None:
-        message.vertical_rate_fpm = self.vertical_rate_fpm
-        if self.subtype <= 2:
-            message.ground_speed_kt, message.track_deg = self.ground_speed_kt, self.track_deg
-        else:
-            message.magnetic_heading_deg = self.heading_deg
-            message.ias_kt, message.tas_kt = self.ias_kt, self.tas_kt
-
-    def parts(self) -> list[Part]:
-        over_ground = f"{self.ground_speed_kt} kt on {self.track_deg} deg"
-        is_true = self.tas_kt is not None
-        motion = (
-            [Part(14, 35, "East and north speeds", None if self.track_deg is None else over_ground)]
-            if self.subtype <= 2
-            else [
-                Part(14, 24, "Heading", self.heading_deg, "deg"),
-                Part(25, 25, "Airspeed type", "true" if is_true else "indicated"),
-                Part(26, 35, "Airspeed", self.tas_kt if is_true else self.ias_kt, "kt"),
-            ]
-        )
-        return [
-            Part(6, 8, "Subtype", self.subtype),
-            Part(9, 10, "Flags"),
-            Part(11, 13, "NACv", self.nac_v),
-            *motion,
-            Part(36, 36, "Vertical rate source", "baro" if self.rate_is_barometric else "GNSS"),
-            Part(37, 46, "Vertical rate", self.vertical_rate_fpm, "ft/min"),
-            Part(49, 56, "GNSS height above baro", self.gnss_above_baro_ft, "ft"),
-        ]
+def velocity_fields(me: int) -> Fields:
+    subtype = _SUBTYPE.code(me)
+    if not 1 <= subtype <= 4:
+        return _SUBTYPE, Field(9, 56, "Contents", NOT_DECODED)
+    step = 1 if subtype % 2 else SUPERSONIC_STEP
+    motion = [field.read_as(Signed("kt", step, 1024)) for field in (_EAST, _NORTH)]
+    if is_through_air(me):
+        motion = [_HEADING, _IS_TRUE, _AIRSPEED.read_as(Scale("kt", step, lowest=1))]
+    flags = Field(9, 9, "Intent changed", Flag()), Field(10, 10, "IFR capable (version 0)", Flag())
+    return (_SUBTYPE, *flags, _NAC_V, *motion, RATE_IS_BAROMETRIC, _RATE, GNSS_ABOVE_BARO)

@@ -1,53 +1,56 @@
-"""Emergencies and TCAS resolution advisories, each reported when it begins."""
+"""Emergencies, TCAS resolution advisories and losses of GNSS, each reported when it begins."""
 
-from collections.abc import Iterator
+from typing import Final
 
 from decode.events.event import Finding
-from decode.message import Message, was_believed
+from decode.record import Record
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.datum import NEVER
+from decode.tracking.distress import ADVISORY_SECONDS
+from decode.tracking.positions import GOOD, LOST
 
-EMERGENCY_SQUAWKS = {"7500": "unlawful", "7600": "nordo", "7700": "general"}
-ADVISORY_SECONDS = 30.0  # an advisory not heard of for this long is over
-SOURCE_SECONDS = 60.0
+GNSS_SECONDS: Final = 5.0  # a change must stand for this long, and for this many frames
+GNSS_FRAMES: Final = 4
 
 
 class Alerts:
-    """One aircraft's. Its messages need not agree, so each kind is followed on its own."""
-
-    __slots__ = ("_advisories", "_emergencies", "_reported", "_squawk")
-
     def __init__(self) -> None:
-        self._emergencies: dict[int | None, tuple[str, float]] = {}  # by type code; None: squawk
-        self._advisories: dict[int | None, float] = {}
-        self._reported: set[str] = set()
-        self._squawk: str | None = None
+        self._reported: list[str] = []
+        self._advised_at = NEVER
 
-    def update(self, message: Message, now: float) -> Iterator[Finding]:
-        if message.emergency is not None:
-            self._emergencies[message.tc] = message.emergency, now
-        if message.squawk is not None:
-            # A reply has no parity of its own, so it must come twice.
-            if message.tc is not None or (message.squawk == self._squawk and not message.doubtful):
-                self._emergencies[None] = EMERGENCY_SQUAWKS.get(message.squawk, "none"), now
-            self._squawk = message.squawk
-        if message.emergency is not None or message.squawk is not None:
-            yield from self._new_emergency(now)
-        if not was_believed(message):
-            return
-        if message.tcas_ra_active:
-            if all(now - time > ADVISORY_SECONDS for time in self._advisories.values()):
-                yield Finding("tcas_ra")
-            self._advisories[message.tc] = now
-        elif message.tcas_ra_active is False:
-            self._advisories.pop(message.tc, None)
+    def update(self, aircraft: Aircraft, now: float, findings: list[Finding]) -> None:
+        declared = aircraft.emergencies(now)
+        if declared and declared[0] not in self._reported:
+            findings.append(Finding("emergency", None, declared[0]))
+        if declared or self._reported:
+            self._reported = list({*self._reported, *declared}) if declared else []
+        advised_at = aircraft.distress.advised_at()
+        if advised_at == now and now - self._advised_at > ADVISORY_SECONDS:
+            findings.append(Finding("tcas_ra"))
+        self._advised_at = advised_at
 
-    def _new_emergency(self, now: float) -> Iterator[Finding]:
-        declared = [
-            kind
-            for kind, time in self._emergencies.values()
-            if kind != "none" and now - time <= SOURCE_SECONDS
-        ]
-        if not declared:
-            self._reported.clear()
-        elif declared[0] not in self._reported:
-            yield Finding("emergency", None, declared[0])
-        self._reported.update(declared)
+
+class GnssChanges:
+    def __init__(self) -> None:
+        self._reported: str | None = None  # None until it has had a good fix
+        self._state: str | None = None
+        self._since = NEVER
+        self._frames = 0
+
+    def update(self, aircraft: Aircraft, record: Record) -> Finding | None:
+        state, before = record.gnss, self._reported
+        if state != self._state:
+            self._state, self._since, self._frames = state, record.now, 0
+        self._frames += 1
+        if state == before or (state != GOOD and (state != LOST or before is None)):
+            return None
+        if before is None:
+            self._reported = GOOD if aircraft.position.get(record.now) else None
+            return None
+        if self._frames < GNSS_FRAMES or record.now - self._since < GNSS_SECONDS:
+            return None
+        if aircraft.on_ground.value or aircraft.altitude_ft.get(record.now) is None:
+            self._reported = None
+            return None
+        self._reported = state
+        return Finding("gnss_lost" if state == LOST else "gnss_regained", before, state)

@@ -6,6 +6,12 @@ from typing import Any, NamedTuple
 from decode.frames.origin import Origin
 
 EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin")
+ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
+KINDS = (
+    *("altitude_selected", "heading_selected", "heading_on", "heading_off", "baro_set"),
+    *("mode_changed", *ALERTS, "gnss_lost", "gnss_regained"),
+)
+
 Setting = float | str | list[str] | None
 
 
@@ -27,11 +33,31 @@ class Event:
 
 
 class Finding(NamedTuple):
-    """An event that has yet to be given its aircraft and time."""
+    """An event that has yet to be given its aircraft and time. An int in it stays an int."""
 
     event: str
-    before: Setting = None
-    after: Setting = None
+    before: Any = None
+    after: Any = None
+
+
+class Passage(NamedTuple):
+    """A level bust on standard pressure, by an aircraft that does not send its baro setting."""
+
+    selected_ft: int
+    selected_at: float  # which tells one selection from the next
+    start_ft: int
+    altitude_ft: int
+
+
+class Sounding(NamedTuple):
+    """What one aircraft brings to the rules that need the local pressure."""
+
+    about: Event  # all but its kind and values
+    now: float
+    point: tuple[float, float] | None
+    setting_hpa: float | None = None  # if it is low enough to be on the local pressure
+    is_judged: bool = False
+    passage: Passage | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

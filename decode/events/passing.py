@@ -4,99 +4,105 @@ A selected altitude is not a clearance, and the reported altitude is on standard
 the crew may not be. docs/events.md lists the cases that are passed over.
 """
 
-from decode.cockpit import ALWAYS_STANDARD_FT, dialled_altitude, indicated_altitude
-from decode.events.event import Finding, Thresholds
-from decode.events.motion import Motion
-from decode.message import Message
+from typing import Final
 
-PRESSURE_EXTREMES_HPA = (965.0, 1050.0)
-APPROACHED_FT = 100
-LONGEST_SILENCE_SECONDS = 30.0  # in a longer one it may have levelled off unseen
-HIGHEST_PLATFORM_FT = 10_000  # from which an approach may begin
-FINAL_FT, FINAL_KT = 5_000, 200
+from decode.cockpit import dialled_altitude
+from decode.events.event import Finding, Passage
+from decode.record import Record
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.altimeter import LOWEST_TRANSITION_FT, is_flight_level, offset_of
+from decode.tracking.phase import HIGHEST_PLATFORM_FT, MOTION_SECONDS, may_be_on_approach
 
-
-def _possible_altitudes(
-    message: Message, altitude: int, selected: int, local_hpa: float | None, limits: Thresholds
-) -> list[float]:
-    """What the crew's altimeter may be showing."""
-    if selected > ALWAYS_STANDARD_FT or message.altitude_reference == "flight_level":
-        return [altitude]
-    if (setting := message.baro_setting_hpa) is not None:
-        # Some aircraft go on sending the last QNH after standard pressure is set.
-        may_be_stale = selected > limits.transition_altitude_ft
-        return [indicated_altitude(altitude, setting), *([altitude] if may_be_stale else [])]
-    settings = PRESSURE_EXTREMES_HPA if local_hpa is None else (local_hpa,)
-    return [altitude, *(indicated_altitude(altitude, setting) for setting in settings)]
-
-
-def _is_on_approach(message: Message, motion: Motion, selected: int) -> bool:
-    """On a glide path the selected altitude is the go-around one, and is meant to be left."""
-    if message.approach is not None:
-        return message.approach
-    return selected <= FINAL_FT and motion.speed_kt is not None and motion.speed_kt < FINAL_KT
-
-
-def _may_descend_further(
-    message: Message, motion: Motion, selected: int, past: list[float], limits: Thresholds
-) -> bool:
-    if max(past) < -limits.altitude_margin_ft or selected > HIGHEST_PLATFORM_FT:
-        return False
-    return motion.is_level() or _is_on_approach(message, motion, selected)
+PASSED: Final = "passed_selected_altitude"
+# What an altimeter adds at the extremes of the weather.
+LEAST_OFFSET_FT: Final = offset_of(965.0)
+MOST_OFFSET_FT: Final = offset_of(1050.0)
+APPROACHED_FT: Final = 100
+ON_STANDARD_FT: Final = 150  # a level-off this near the selection shows the setting
+LONGEST_SILENCE_SECONDS: Final = 30.0  # in a longer one it may have levelled off unseen
 
 
 class Passing:
     """One aircraft's progress towards its present selection."""
 
-    __slots__ = ("_approached", "_beyond", "_direction", "_done", "_heard", "_selected", "_start")
-
     def __init__(self) -> None:
         self._selected: int | None = None
-        self._done = False
+        self._selected_at = 0.0
         self._heard = 0.0
-        self._watch_afresh()
+        self._is_done = False
+        self._direction = 0
+        self._start = 0
+        self._has_approached = False
+        self._beyond = 0  # target states in a row
 
     def _watch_afresh(self) -> None:
-        self._direction, self._start, self._approached, self._beyond = 0, 0, False, 0
+        self._direction, self._has_approached, self._beyond = 0, False, 0
 
     def update(
-        self,
-        message: Message,
-        motion: Motion,
-        now: float,
-        local_hpa: float | None,
-        limits: Thresholds,
-    ) -> Finding | None:
-        """Judged only on a target state, so that a change of selection cannot have been missed."""
-        altitude, exact = motion.altitude(now), message.selected_altitude_ft
-        if altitude is None or exact is None or message.altitude_source == "holding":
+        self, aircraft: Aircraft, intent: Record, margin_ft: float
+    ) -> Finding | Passage | None:
+        """Judged only on an intent record, so that a change of selection cannot have been missed."""
+        now, exact, altimeter = intent.now, intent.selected_altitude_ft, aircraft.altimeter
+        altitude = aircraft.altitude_ft.within(MOTION_SECONDS, now)
+        if altitude is None or exact is None or intent.altitude_source == "holding":
             return None
         selected = dialled_altitude(exact)
         if selected != self._selected:
-            self._selected, self._done = selected, False
+            self._selected, self._selected_at, self._is_done = selected, now, False
             self._watch_afresh()
-        elif now - self._heard > LONGEST_SILENCE_SECONDS:
+        elif now - self._heard > LONGEST_SILENCE_SECONDS or aircraft.on_ground.value:
             self._watch_afresh()
         self._heard = now
-        if self._done:
+        if self._is_done:
             return None
-        possible = _possible_altitudes(message, altitude, selected, local_hpa, limits)
+
+        # How far above its selection the crew's altimeter may show it, at the least and the most.
+        is_level_sure = is_flight_level(intent, selected)
+        is_unknown = altimeter.setting_hpa is None and not is_level_sure
+        offset = 0.0 if is_level_sure else altimeter.sent_offset_ft
+        other = 0.0 if altimeter.may_be_stale(selected) else offset
+        above = altitude - selected
+        least, most = above + min(offset, other), above + max(offset, other)
         if not self._direction:
-            side = 1 if max(possible) < selected else -1 if min(possible) > selected else 0
-            self._direction, self._start = side, altitude
+            self._direction, self._start = 1 if most < 0 else -1 if least > 0 else 0, altitude
             return None
-        self._approached |= (altitude - self._start) * self._direction >= APPROACHED_FT
-        past = [(each - selected) * self._direction for each in possible]
-        descending = self._direction < 0
-        if descending and _may_descend_further(message, motion, selected, past, limits):
-            self._done = True
+        if (altitude - self._start) * self._direction >= APPROACHED_FT:
+            self._has_approached = True
+
+        is_level = aircraft.band.is_level()
+        if self._direction < 0 and selected <= HIGHEST_PLATFORM_FT:
+            is_there = least + (LEAST_OFFSET_FT if is_unknown else 0.0) <= margin_ft
+            if (
+                is_there
+                and not self._beyond
+                and (is_level or may_be_on_approach(aircraft, intent, now))
+            ):
+                self._is_done = True  # on a glide path the selection is meant to be left
+                return None
+        if not self._has_approached or (least if self._direction > 0 else -most) <= margin_ft:
+            self._beyond = 0
             return None
         # Twice in a row, and still on its way: a level aircraft has only changed its baro setting.
-        beyond = self._approached and min(past) > limits.altitude_margin_ft
-        self._beyond = self._beyond + 1 if beyond else 0
-        if beyond and motion.is_level():
+        if is_level and self._beyond < 2:
             self._watch_afresh()
+            return None
+        self._beyond += 1
         if self._beyond < 2:
             return None
-        self._done = True
-        return Finding("passed_selected_altitude", exact, round(possible[0]))
+        if is_unknown:
+            return Passage(exact, self._selected_at, self._start, altitude)
+        # A climb to a low flight level on a stale QNH looks the same, until it levels off there.
+        if self._direction > 0 and selected >= LOWEST_TRANSITION_FT and above <= margin_ft:
+            self._is_done = is_level and abs(above) <= ON_STANDARD_FT
+            if self._is_done or not is_level:
+                return None
+        self._is_done = True
+        return Finding(PASSED, exact, round(altitude + offset))
+
+
+def has_passed_on(passage: Passage, offset_ft: float, margin_ft: float) -> bool:
+    """Whether it is a level bust on this setting too."""
+    selected = dialled_altitude(passage.selected_ft)
+    direction = 1 if passage.start_ft < selected else -1
+    came_from = (passage.start_ft + offset_ft - selected) * direction
+    return came_from < 0 and (passage.altitude_ft + offset_ft - selected) * direction > margin_ft

@@ -1,99 +1,132 @@
-"""The local pressure as low traffic gives it, and the aircraft that disagree."""
+"""The rules that need the local pressure, which the low traffic nearby gives.
 
+They alone make one aircraft's events depend on others. They go by soundings and nothing else, so
+an export can track aircraft apart and bring only their soundings together.
+"""
+
+import dataclasses
 import math
 import statistics
-from collections import defaultdict
-from typing import NamedTuple
+from typing import Final
 
-from decode.cockpit import indicated_altitude, is_standard_pressure
+from decode.cockpit import is_standard_pressure
 from decode.earth import Point, chord_of, on_unit_sphere
-from decode.events.event import Finding, Thresholds
-from decode.events.motion import Motion
-from decode.message import Message
+from decode.events.event import Event, Finding, Sounding, Thresholds
+from decode.events.passing import LEAST_OFFSET_FT, MOST_OFFSET_FT, PASSED, has_passed_on
 from decode.recent import Recent
+from decode.record import Record
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.altimeter import offset_of
+from decode.tracking.datum import NEVER
+from decode.tracking.phase import MOTION_SECONDS
 
-LEAST_WITNESSES, MOST_WITNESSES = 3, 25
-WITNESS_SECONDS = 120.0
-CHECK_SECONDS = 4.0
+LEAST_WITNESSES: Final = 3
+MOST_WITNESSES: Final = 25
+WITNESS_SECONDS: Final = 120.0
+CHECK_SECONDS: Final = 4.0
+IN_A_ROW_SECONDS: Final = 30.0
+REMEMBERED_SECONDS: Final = 1800.0
 # Just below the transition altitude an arrival may rightly still be on standard pressure.
-TRANSITION_LAYER_FT = 1500
+TRANSITION_LAYER_FT: Final = 1500
+NOWHERE: Final = 1 << 20  # the band of aircraft with no position, which are near only each other
 
 
-class _Witness(NamedTuple):
-    icao: str
-    band: int | None
-    place: tuple[float, ...]  # on the unit sphere, or empty
-    setting_hpa: float
-
-
-def is_on_local_pressure(message: Message, motion: Motion, now: float, limits: Thresholds) -> bool:
+def ought_to_be_local(aircraft: Aircraft, intent: Record, may_be_climbing: bool) -> bool:
     """Whether the aircraft is low enough that its baro setting ought to be the local one."""
-    altitude, setting = motion.altitude(now), message.baro_setting_hpa
-    if altitude is None or setting is None:
+    altitude, altimeter = (
+        aircraft.altitude_ft.within(MOTION_SECONDS, intent.now),
+        aircraft.altimeter,
+    )
+    if altitude is None or intent.baro_setting_hpa is None or aircraft.on_ground.value:
         return False
-    if is_standard_pressure(message):
-        low = altitude < limits.transition_altitude_ft - TRANSITION_LAYER_FT
-        return low and not motion.may_be_climbing(now)
-    return indicated_altitude(altitude, setting) < limits.transition_altitude_ft
+    if is_standard_pressure(intent.baro_setting_hpa, intent.layout):
+        return altitude < altimeter.transition_ft - TRANSITION_LAYER_FT and not may_be_climbing
+    return altitude + altimeter.sent_offset_ft < altimeter.transition_ft
+
+
+class _Witness:
+    def __init__(self, icao: str) -> None:
+        self.icao = icao
+        self.band = NOWHERE
+        self.place = 0.0, 0.0, 0.0  # on the unit sphere
+        self.setting_hpa = 0.0
+        self.time = NEVER
+        self.was_off_at = NEVER
+        self.is_reported = False
+        self.passed_selection = NEVER
 
 
 class LocalPressure:
-    def __init__(self, nearby_nm: float) -> None:
-        self._nearby_nm, self._nearby_chord = nearby_nm, chord_of(nearby_nm)
-        self._witnesses: Recent[str, _Witness] = Recent(WITNESS_SECONDS)
-        self._by_latitude: dict[int | None, list[_Witness]] = {}
-        self._sorted_at = -math.inf
+    def __init__(self, limits: Thresholds) -> None:
+        self._nearby_nm, self._nearby_chord = limits.nearby_nm, chord_of(limits.nearby_nm)
+        self._margin_hpa, self._margin_ft = limits.baro_margin_hpa, limits.altitude_margin_ft
+        self._witnesses: Recent[str, _Witness] = Recent(REMEMBERED_SECONDS)
+        self._by_latitude: dict[int, list[_Witness]] = {}
+        self._sorted_in = -1
 
-    def report(self, icao: str, point: Point | None, setting_hpa: float, now: float) -> None:
-        place = on_unit_sphere(point) if point else ()
-        self._witnesses.put(icao, _Witness(icao, self._band(point), place, setting_hpa), now)
+    def take(self, sounding: Sounding) -> Event | None:
+        about, now = sounding.about, sounding.now
+        if (witness := self._witnesses.renew(about.icao, now)) is None:
+            witness = _Witness(about.icao)
+            self._witnesses.put(about.icao, witness, now)
+        self._place(witness, sounding.point)
+        finding = None
+        if sounding.setting_hpa is not None:
+            witness.setting_hpa, witness.time = sounding.setting_hpa, now
+            finding = self._mismatch(
+                witness, self._around(witness, now) if sounding.is_judged else None
+            )
+        elif (passage := sounding.passage) and passage.selected_at != witness.passed_selection:
+            local = self._around(witness, now)
+            offsets = [LEAST_OFFSET_FT, MOST_OFFSET_FT] if local is None else [offset_of(local)]
+            if all(has_passed_on(passage, offset, self._margin_ft) for offset in offsets):
+                witness.passed_selection = passage.selected_at
+                finding = Finding(PASSED, passage.selected_ft, passage.altitude_ft)
+        return None if finding is None else dataclasses.replace(about, **finding._asdict())
 
-    def _band(self, point: Point | None) -> int | None:
-        return None if point is None else math.floor(point[0] * 60 / self._nearby_nm)
+    def clear(self) -> None:
+        self._witnesses, self._sorted_in = Recent(REMEMBERED_SECONDS), -1
 
-    def around(self, icao: str, point: Point | None, now: float) -> float | None:
-        """The median of the others nearby. Aircraft with no position are near only each other."""
-        if now - self._sorted_at >= 1:  # bands keep this quick on a feed that spans a continent
-            self._by_latitude, self._sorted_at = defaultdict(list), now
-            for witness in self._witnesses.values(now):
-                self._by_latitude[witness.band].append(witness)
-        band, here = self._band(point), on_unit_sphere(point) if point else ()
+    def overall(self, now: float) -> float | None:
+        return _median([witness.setting_hpa for witness in self._fresh(now)])
+
+    def _fresh(self, now: float) -> list[_Witness]:
+        return [each for each in self._witnesses.values(now) if now - each.time <= WITNESS_SECONDS]
+
+    def _place(self, witness: _Witness, point: Point | None) -> None:
+        witness.band = NOWHERE if point is None else math.floor(point[0] * 60 / self._nearby_nm)
+        witness.place = (0.0, 0.0, 0.0) if point is None else on_unit_sphere(point)
+
+    def _around(self, asker: _Witness, now: float) -> float | None:
+        """The median of the others nearby."""
+        if int(now) != self._sorted_in:  # bands keep this quick on a feed that spans a continent
+            self._by_latitude, self._sorted_in = {}, int(now)
+            for witness in self._fresh(now):
+                self._by_latitude.setdefault(witness.band, []).append(witness)
         settings: list[float] = []
-        for each in (None,) if band is None else (band, band - 1, band + 1):
-            for other, _, place, setting_hpa in self._by_latitude.get(each, ()):
-                if math.dist(here, place) <= self._nearby_chord and other != icao:
-                    settings.append(setting_hpa)
+        for band in (asker.band, asker.band - 1, asker.band + 1):
+            for other in self._by_latitude.get(band, []):
+                if other is not asker and math.dist(asker.place, other.place) <= self._nearby_chord:
+                    settings.append(other.setting_hpa)
                     if len(settings) == MOST_WITNESSES:
                         return _median(settings)
         return _median(settings)
 
-    def overall(self, now: float) -> float | None:
-        return _median([witness.setting_hpa for witness in self._witnesses.values(now)])
+    def _mismatch(self, witness: _Witness, local_hpa: float | None) -> Finding | None:
+        """It must be off at two checks in a row."""
+        was_off = witness.time - witness.was_off_at <= IN_A_ROW_SECONDS
+        witness.was_off_at = NEVER
+        if local_hpa is None:
+            return None
+        if abs(witness.setting_hpa - local_hpa) <= self._margin_hpa:
+            witness.is_reported = False
+            return None
+        witness.was_off_at = witness.time
+        if not was_off or witness.is_reported:
+            return None
+        witness.is_reported = True
+        return Finding("baro_mismatch", local_hpa, witness.setting_hpa)
 
 
 def _median(settings: list[float]) -> float | None:
     return round(statistics.median(settings), 1) if len(settings) >= LEAST_WITNESSES else None
-
-
-class Mismatch:
-    """One aircraft's baro setting against the local one. It must be off at two checks in a row."""
-
-    __slots__ = ("_checks_failed", "_reported")
-
-    def __init__(self) -> None:
-        self._checks_failed, self._reported = 0, False
-
-    def check(
-        self, setting_hpa: float | None, local_hpa: float | None, margin_hpa: float
-    ) -> Finding | None:
-        """`setting_hpa` is None while the aircraft is not to be judged."""
-        if setting_hpa is None or local_hpa is None:
-            self._checks_failed = 0
-        elif abs(setting_hpa - local_hpa) <= margin_hpa:
-            self._checks_failed, self._reported = 0, False
-        else:
-            self._checks_failed += 1
-            if self._checks_failed >= 2 and not self._reported:
-                self._reported = True
-                return Finding("baro_mismatch", local_hpa, setting_hpa)
-        return None

@@ -10,4 +10,13 @@ TISB: Final = "tisb"  # a radar's track, broadcast from the ground
 ADSR: Final = "adsr"  # the aircraft's own report on another link, broadcast again
 ADSB: Final = "adsb"
 
-RANK: dict[Origin, int] = {MLAT: 0, REPLY: 1, TISB: 2, ADSR: 3, ADSB: 4}
+MLAT_RANK: Final = 0
+REPLY_RANK: Final = 1
+ADSR_RANK: Final = 3
+ADSB_RANK: Final = 4
+_RANKS: Final = {MLAT: MLAT_RANK, REPLY: REPLY_RANK, TISB: 2, ADSR: ADSR_RANK, ADSB: ADSB_RANK}
+
+
+def rank_of(origin: Origin) -> int:
+    """A value of a higher rank is preferred."""
+    return _RANKS[origin]

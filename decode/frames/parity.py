@@ -1,6 +1,8 @@
-"""The Mode S parity, CRC-24. A table is several times as fast as pyModeS's checked call."""
+"""The Mode S parity, CRC-24."""
 
-GENERATOR = 0x1FFF409
+from typing import Final
+
+GENERATOR: Final = 0x1FFF409
 
 
 def _remainder(byte: int) -> int:
@@ -10,21 +12,29 @@ def _remainder(byte: int) -> int:
     return value
 
 
-_TABLE = [_remainder(byte) for byte in range(256)]
+_TABLE: Final = [_remainder(byte) for byte in range(256)]
 
 
-def parity(payload: bytes) -> int:
+def number_in(data: bytes, first: int, end: int) -> int:
+    """Up to seven bytes, most significant first."""
     value = 0
-    for byte in payload:
-        value = (value & 0xFFFF) << 8 ^ _TABLE[value >> 16 ^ byte]
+    for index in range(first, end):
+        value = value << 8 | data[index]
+    return value
+
+
+def parity(data: bytes, length: int) -> int:
+    value = 0
+    for index in range(length):
+        value = (value & 0xFFFF) << 8 ^ _TABLE[value >> 16 ^ data[index]]
     return value
 
 
 def overlay_of(data: bytes) -> int:
     """What the parity leaves: an address, an interrogator's code, or 0."""
-    return parity(data[:-3]) ^ int.from_bytes(data[-3:])
+    return parity(data, len(data) - 3) ^ number_in(data, len(data) - 3, len(data))
 
 
 def seal(payload: bytes, overlay: int = 0) -> bytes:
     """Append the parity."""
-    return payload + (parity(payload) ^ overlay).to_bytes(3)
+    return payload + (parity(payload, len(payload)) ^ overlay).to_bytes(3, "big")

@@ -1,95 +1,97 @@
-"""What is known of one aircraft now."""
-
-# ruff: noqa: RUF009  # _datum makes a field with a factory, so no default is shared
+"""What is known of one aircraft now. Screens, the outlook and events all ask this."""
 
 import math
-from dataclasses import dataclass, field
+from typing import Final
 
-from decode import bds62
+from decode.bds62.layouts import breaches
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
-from decode.frames.header import me_field
-from decode.message import Message
-from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, Datum, Kind, Value
+from decode.record import Record, icao_of
+from decode.tracking.altimeter import Altimeter
+from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, NEVER, Datum, Kind
+from decode.tracking.distress import STUCK_NOTE, Distress
 from decode.tracking.integrity import Integrity
 from decode.tracking.interval import IntervalMeter
-from decode.tracking.locator import Locator
+from decode.tracking.phase import Band
+from decode.tracking.positions import Positions
+from decode.tracking.site import Site
 from decode.tracking.strangers import Strangers
 from decode.tracking.trend import Trend
 
-KEPT_SECONDS = 300.0
-SHARED_NOTE = "Two aircraft seem to share this address"
+KEPT_SECONDS: Final = 300.0
+SHARED_NOTE: Final = "Two aircraft seem to share this address"
 
 # Slacks allow for rounding and for the sensors of two systems; drifts, for a brisk airliner.
-_ANYTHING = Kind(math.inf)
-_EXACT = Kind(is_wary=True)
-_NAME = Kind(is_wary=True, lifetime=KEPT_SECONDS)
-_ALTITUDE = Kind(250, 70, is_wary=True)
-_SELECTION = Kind(48, is_wary=True)
-_BARO = Kind(0.85, is_wary=True)
-_SPEED = Kind(15, 6)
-_MACH = Kind(0.02, 0.005)
-_DIRECTION = Kind(12, 4, is_angle=True)
-_ADVISORY = Kind(math.inf, lifetime=HOLD_SECONDS)
+_ANYTHING: Final = Kind(math.inf)
+_EXACT: Final = Kind(is_wary=True)
+_SQUAWK: Final = Kind(takes_two=True)
+_NAME: Final = Kind(is_wary=True, lifetime=KEPT_SECONDS)
+_ALTITUDE: Final = Kind(250, 70, is_wary=True)
+_SELECTION: Final = Kind(48, is_wary=True)
+_BARO: Final = Kind(0.85, is_wary=True)
+_SPEED: Final = Kind(15, 6)
+_MACH: Final = Kind(0.02, 0.005)
+_DIRECTION: Final = Kind(12, 4, is_angle=True)
+_ADVISORY: Final = Kind(math.inf, lifetime=HOLD_SECONDS)
 
 
-def _datum(kind: Kind) -> Datum[Value]:
-    return field(default_factory=lambda: Datum(kind))
-
-
-@dataclass(slots=True, eq=False, repr=False)
 class Aircraft:
-    icao: str
-    messages: int = 0
-    sightings: int = 0  # frames that carried the address openly
-    trusted_until: float = -math.inf  # begun only by a frame that needed no repair
-    last_heard: float = 0.0
-    rssi_dbfs: float | None = None
-    squitter: Datum[Message] = _datum(_ANYTHING)
+    def __init__(self, address: int, site: Site) -> None:
+        self.address, self.icao = address, icao_of(address)
+        self.messages = 0
+        self.sightings = 0  # frames that carried the address openly
+        self.trusted_until = NEVER  # begun only by a frame that needed no repair
+        self.last_heard = 0.0
+        self.rssi_dbfs: float | None = None
+        self.watch: object = None  # what the event rules remember of it
 
-    callsign: Datum[str] = _datum(_NAME)
-    category: Datum[str] = _datum(_NAME)
-    squawk: Datum[str] = _datum(_EXACT)
-    emergency: Datum[str] = _datum(_ANYTHING)
-    alert: Datum[bool] = _datum(_ANYTHING)
-    ident: Datum[bool] = _datum(_ANYTHING)
-    tcas_ra_active: Datum[bool] = _datum(_ADVISORY)
-    advisory: Datum[str] = _datum(_ADVISORY)
+        self.squitter: Datum[Record] = Datum(_ANYTHING)
+        self.callsign: Datum[str] = Datum(_NAME)
+        self.category: Datum[str] = Datum(_NAME)
+        self.squawk: Datum[str] = Datum(_SQUAWK)
+        self.emergency: Datum[str] = Datum(_ANYTHING)
+        self.alert: Datum[bool] = Datum(_ANYTHING)
+        self.ident: Datum[bool] = Datum(_ANYTHING)
+        self.advisory: Datum[str] = Datum(_ADVISORY)
 
-    position: Datum[Point] = _datum(_ANYTHING)
-    on_ground: Datum[bool] = _datum(_EXACT)
-    altitude_ft: Datum[int] = _datum(_ALTITUDE)
-    gnss_altitude_ft: Datum[int] = _datum(_ANYTHING)
-    ground_speed_kt: Datum[float] = _datum(_SPEED)
-    track_deg: Datum[float] = _datum(_DIRECTION)
-    baro_rate_fpm: Datum[int] = _datum(_ANYTHING)
-    gnss_rate_fpm: Datum[int] = _datum(_ANYTHING)
+        self.position: Datum[Point] = Datum(_ANYTHING)
+        self.on_ground: Datum[bool] = Datum(_EXACT)
+        self.altitude_ft: Datum[int] = Datum(_ALTITUDE)
+        self.gnss_altitude_ft: Datum[int] = Datum(_ANYTHING)
+        self.ground_speed_kt: Datum[float] = Datum(_SPEED)
+        self.track_deg: Datum[float] = Datum(_DIRECTION)
+        self.baro_rate_fpm: Datum[int] = Datum(_ANYTHING)
+        self.gnss_rate_fpm: Datum[int] = Datum(_ANYTHING)
 
-    ias_kt: Datum[int] = _datum(_SPEED)
-    tas_kt: Datum[int] = _datum(_SPEED)
-    mach: Datum[float] = _datum(_MACH)
-    magnetic_heading_deg: Datum[float] = _datum(_DIRECTION)
-    true_heading_deg: Datum[float] = _datum(_ANYTHING)
-    roll_deg: Datum[float] = _datum(_ANYTHING)
-    track_rate_dps: Datum[float] = _datum(_ANYTHING)
-    wind: Datum[tuple[float, float]] = _datum(_ANYTHING)  # knots, and from where
-    temperature_c: Datum[float] = _datum(_ANYTHING)
+        self.ias_kt: Datum[int] = Datum(_SPEED)
+        self.tas_kt: Datum[int] = Datum(_SPEED)
+        self.mach: Datum[float] = Datum(_MACH)
+        self.magnetic_heading_deg: Datum[float] = Datum(_DIRECTION)
+        self.true_heading_deg: Datum[float] = Datum(_ANYTHING)
+        self.roll_deg: Datum[float] = Datum(_ANYTHING)
+        self.track_rate_dps: Datum[float] = Datum(_ANYTHING)
+        self.wind: Datum[tuple[float, float]] = Datum(_ANYTHING)  # knots, and from where
+        self.temperature_c: Datum[float] = Datum(_ANYTHING)
 
-    target_state: Datum[Message] = _datum(_ANYTHING)  # TC 29
-    intention: Datum[Message] = _datum(_ANYTHING)  # BDS 4,0
-    mcp_altitude_ft: Datum[int] = _datum(_SELECTION)
-    fms_altitude_ft: Datum[int] = _datum(_SELECTION)
-    baro_setting_hpa: Datum[float] = _datum(_BARO)
+        self.target_state: Datum[Record] = Datum(_ANYTHING)  # TC 29
+        self.intention: Datum[Record] = Datum(_ANYTHING)  # BDS 4,0
+        self.mcp_altitude_ft: Datum[int] = Datum(_SELECTION)
+        self.fms_altitude_ft: Datum[int] = Datum(_SELECTION)
+        self.baro_setting_hpa: Datum[float] = Datum(_BARO)
 
-    status: OperationalStatus | None = None  # it does not change in flight
-    integrity: Integrity | None = None  # of `position`
-    nac_v: Datum[int] = _datum(_ANYTHING)
+        self.status: OperationalStatus | None = None  # it does not change in flight
+        self.integrity: Integrity | None = None  # of `position`
+        self.nac_p: Datum[int] = Datum(_ANYTHING)
+        self.nac_v: Datum[int] = Datum(_ANYTHING)
+        self.sil: Datum[int] = Datum(_ANYTHING)
 
-    locator: Locator = field(default_factory=Locator)
-    ground_locator: Locator | None = None  # for MLAT and TIS-B, which are rougher
-    strangers: Strangers = field(default_factory=Strangers)
-    trend: Trend = field(default_factory=Trend)
-    target_meter: IntervalMeter = field(default_factory=IntervalMeter)
+        self.altimeter = Altimeter(site.transition_altitude_ft)
+        self.band = Band()
+        self.positions = Positions()
+        self.distress = Distress()
+        self.strangers = Strangers()
+        self.trend = Trend()
+        self.target_meter = IntervalMeter()
 
     @property
     def is_listed(self) -> bool:
@@ -99,11 +101,11 @@ class Aircraft:
     def vertical_rate_fpm(self, now: float) -> int | None:
         """Of the two kinds, the one that its squitters give."""
         baro, gnss = self.baro_rate_fpm, self.gnss_rate_fpm
-        if baro.origin != gnss.origin and max(now - baro.time, now - gnss.time) <= HOLD_SECONDS:
-            return (baro if baro.origin == self.squitter.origin else gnss).value
+        if baro.rank != gnss.rank and max(now - baro.time, now - gnss.time) <= HOLD_SECONDS:
+            return (baro if baro.rank == self.squitter.rank else gnss).value
         return (baro if baro.time >= gnss.time else gnss).get(now)
 
-    def intent(self, now: float) -> Message | None:
+    def intent(self, now: float) -> Record | None:
         """TC 29 while it holds its place and names an altitude, or else the latest of the two."""
         sent, replied = self.target_state.get(now), self.intention.get(now)
         if sent is None or sent.layout is None:
@@ -113,18 +115,43 @@ class Aircraft:
         holds = self.target_state.time + HOLD_SECONDS >= self.intention.time
         return sent if holds and sent.selected_altitude_ft is not None else replied
 
+    def shown_altitude_ft(self, now: float) -> int | None:
+        altitude = self.altitude_ft.get(now)
+        return altitude if self.intent(now) is None else self.altimeter.shown_ft(altitude)
+
+    def gnss(self, now: float) -> str | None:
+        return self.positions.health(now) if now - self.squitter.time <= FRESH_SECONDS else None
+
+    def emergencies(self, now: float) -> list[str]:
+        return self.distress.emergencies(self.squawk.get(now), now)
+
+    def take_altitude(self, record: Record) -> None:
+        self.altitude_ft.offer(record.altitude_ft, record)
+        if record.altitude_ft is not None and self.altitude_ft.rank == record.rank:
+            self.band.add(record.altitude_ft, record.now)
+
+    def take_distress(self, record: Record) -> None:
+        self.emergency.offer(record.emergency, record)
+        self.advisory.offer(record.advisory, record)
+        if self.distress.believes_advisory(record):
+            self.distress.add(record)
+
     def forget_intent(self) -> None:
-        for datum in (self.target_state, self.intention, self.baro_setting_hpa):
-            datum.forget()
+        self.target_state.forget()
+        self.intention.forget()
+        self.baro_setting_hpa.forget()
         self.mcp_altitude_ft.forget()
         self.fms_altitude_ft.forget()
 
     def is_fresh(self, now: float) -> bool:
         return now - self.last_heard <= FRESH_SECONDS
 
-    def notes(self, now: float, layout: str) -> list[str]:
+    def is_shared(self, now: float) -> bool:
+        return now <= self.strangers.shared_until
+
+    def notes(self, now: float, reading: str) -> list[str]:
         """What is amiss, such as how its latest target state breaks its layout's rules."""
-        if now <= self.strangers.shared_until:
+        if self.is_shared(now):
             return [SHARED_NOTE]
         sent = self.target_state.get(now)
-        return list(bds62.breaches(me_field(bytes.fromhex(sent.hex)), layout)) if sent else []
+        return (breaches(sent.me, reading) if sent else []) + [STUCK_NOTE] * self.distress.is_stuck

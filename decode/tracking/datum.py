@@ -1,37 +1,48 @@
 """A value with its time and origin, and the one rule for what replaces it."""
 
 import math
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Final, Generic, TypeVar
 
-from decode.frames.origin import MLAT, RANK, REPLY, Origin
+from decode.frames.origin import MLAT, MLAT_RANK, REPLY_RANK, Origin
+from decode.record import Record
 
 Value = TypeVar("Value")
 
-FRESH_SECONDS = 60.0
-HOLD_SECONDS = 15.0  # for this long a value keeps out those of lesser origin
-SECOND_REPLY_SECONDS = 30.0  # a few turns of a radar
-_REPLY_RANK = RANK[REPLY]
-_NUMBERS = int, float
+FRESH_SECONDS: Final = 60.0
+HOLD_SECONDS: Final = 15.0  # for this long a value keeps out those of lesser origin
+SECOND_REPLY_SECONDS: Final = 30.0  # a few turns of a radar
+NEVER: Final = -math.inf
 
 
-@dataclass(slots=True, frozen=True)
 class Kind:
-    """How a quantity behaves. Two values agree if they differ by `slack + drift * seconds`."""
+    """How a quantity behaves. Two values agree if they differ by `slack + drift * seconds`.
 
-    slack: float = 0.0
-    drift: float = 0.0
-    is_angle: bool = False
-    is_wary: bool = False  # one reply is too little even for a first value
-    lifetime: float = FRESH_SECONDS
+    For a first value, one reply is too little if it `is_wary` and the aircraft has squitters to
+    go by, and always if it `takes_two`.
+    """
+
+    def __init__(
+        self,
+        slack: float = 0.0,
+        drift: float = 0.0,
+        *,
+        is_angle: bool = False,
+        is_wary: bool = False,
+        takes_two: bool = False,
+        lifetime: float = FRESH_SECONDS,
+    ) -> None:
+        self.slack, self.drift, self.is_angle = slack, drift, is_angle
+        self.is_wary, self.takes_two, self.lifetime = is_wary, takes_two, lifetime
 
     def agree(self, one: object, other: object, seconds: float) -> bool:
-        if one == other or self.slack == math.inf:
+        if self.slack == math.inf or one == other:
             return True
-        if not (self.slack and isinstance(one, _NUMBERS) and isinstance(other, _NUMBERS)):
+        if not (self.slack and isinstance(one, (int, float)) and isinstance(other, (int, float))):
             return False
-        apart = abs((one - other + 180) % 360 - 180 if self.is_angle else one - other)
-        return apart <= self.slack + self.drift * seconds
+        apart = float(one) - float(other)
+        if self.is_angle:
+            apart = (apart + 180) % 360 - 180
+        return abs(apart) <= self.slack + self.drift * seconds
 
 
 class Datum(Generic[Value]):
@@ -39,14 +50,14 @@ class Datum(Generic[Value]):
     bit can hand it to another aircraft: what it says must fit what is known, or be said twice.
     """
 
-    __slots__ = ("_said", "_said_at", "kind", "origin", "time", "value")
-
     def __init__(self, kind: Kind) -> None:
         self.kind = kind
         self.value: Value | None = None
-        self.time = self._said_at = -math.inf
+        self.time = NEVER
         self.origin: Origin = MLAT
+        self.rank = MLAT_RANK
         self._said: Value | None = None  # by one reply, which awaits a second
+        self._said_at = NEVER
 
     def get(self, now: float) -> Value | None:
         return self.value if now - self.time <= self.kind.lifetime else None
@@ -54,20 +65,19 @@ class Datum(Generic[Value]):
     def within(self, seconds: float, now: float) -> Value | None:
         return self.value if now - self.time <= seconds else None
 
-    def fits(self, value: Value | None, now: float) -> bool | None:
+    def fits(self, value: object, now: float) -> bool | None:
         """None if there is nothing to compare."""
         age = now - self.time
         if value is None or age > self.kind.lifetime:
             return None
         return self.kind.agree(self.value, value, age)
 
-    def offer(self, value: Value | None, now: float, origin: Origin) -> None:
+    def offer(self, value: Value | None, record: Record) -> None:
         if value is not None and (
-            origin == self.origin
-            or RANK[origin] > RANK[self.origin]
-            or now - self.time > HOLD_SECONDS
+            record.rank >= self.rank or record.now - self.time > HOLD_SECONDS
         ):
-            self.value, self.time, self.origin = value, now, origin
+            self.value, self.time = value, record.now
+            self.origin, self.rank = record.origin, record.rank
 
     def hear(self, value: Value | None, now: float, alone: bool = False) -> bool | None:
         """Weigh a reply's value before it is offered: True to believe it, False if it contradicts
@@ -76,15 +86,12 @@ class Datum(Generic[Value]):
         if value is None:
             return True
         age, kind = now - self.time, self.kind
-        known = age <= kind.lifetime and self.origin != MLAT
-        if (
-            (value == self.value or kind.agree(self.value, value, age))
-            if known
-            else alone or not kind.is_wary
-        ):
+        known = age <= kind.lifetime and self.rank != MLAT_RANK
+        takes_one = not kind.takes_two and (alone or not kind.is_wary)
+        if kind.agree(self.value, value, age) if known else takes_one:
             self._said = None
             return True
-        if age <= HOLD_SECONDS and RANK[self.origin] > _REPLY_RANK:
+        if age <= HOLD_SECONDS and self.rank > REPLY_RANK:
             return False
         said, since = self._said, now - self._said_at
         if said is not None and since <= SECOND_REPLY_SECONDS and kind.agree(said, value, since):
@@ -93,4 +100,4 @@ class Datum(Generic[Value]):
         return False if known else None
 
     def forget(self) -> None:
-        self.time, self._said = -math.inf, None
+        self.time, self._said = NEVER, None

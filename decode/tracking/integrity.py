@@ -1,18 +1,19 @@
 """How far a position can be relied on: its type code says, with help from the supplements."""
 
-from typing import NamedTuple
+from typing import Final
 
 from decode.contents.operational import OperationalStatus
-from decode.contents.position import AirbornePosition, SurfacePosition
+from decode.contents.position import NIC_B, is_surface_position
+from decode.record import Record
 
 
-class Integrity(NamedTuple):
-    type_code: int
-    nic: int
-    radius_m: int  # of containment; 0 is unknown
+class Integrity:
+    def __init__(self, type_code: int, nic: int, radius_m: int) -> None:
+        self.type_code, self.nic = type_code, nic
+        self.radius_m = radius_m  # of containment; 0 is unknown
 
 
-_PLAIN = {
+_PLAIN: Final = {
     **dict.fromkeys((5, 9, 20), (11, 8)),
     **dict.fromkeys((6, 10, 21), (10, 25)),
     **dict.fromkeys((7, 11), (8, 186)),
@@ -24,7 +25,7 @@ _PLAIN = {
     17: (1, 37040),
 }
 # By type code, supplement A, and supplement B (C on the surface).
-_SUPPLEMENTED = {
+_SUPPLEMENTED: Final = {
     (7, True, False): (9, 75),
     (8, True, True): (7, 371),
     (8, True, False): (6, 556),
@@ -34,21 +35,26 @@ _SUPPLEMENTED = {
     (13, True, True): (6, 1112),
     (16, True, True): (3, 7408),
 }
-_TABLE = {
-    (code, a, b): Integrity(code, *_SUPPLEMENTED.get((code, a, b), _PLAIN.get(code, (0, 0))))
+_TABLE: Final = [
+    Integrity(code, *_SUPPLEMENTED.get((code, a, b), _PLAIN.get(code, (0, 0))))
     for code in range(23)
     for a in (False, True)
     for b in (False, True)
-}
-_VERSION_0_TYPE_16 = Integrity(16, 2, 18520)
+]
+_VERSION_0_TYPE_16: Final = Integrity(16, 2, 18520)
 
 
-def integrity_of(
-    position: AirbornePosition | SurfacePosition, status: OperationalStatus | None
-) -> Integrity:
+def _with_supplements(code: int, a: bool, b: bool) -> Integrity:
+    return _TABLE[4 * code + 2 * a + b]
+
+
+def integrity_of(position: Record, status: OperationalStatus | None) -> Integrity:
     code = position.type_code
     if status is None or not status.version:
-        return _VERSION_0_TYPE_16 if code == 16 else _TABLE[code, False, False]
-    if isinstance(position, SurfacePosition):
-        return _TABLE[code, status.nic_a and (code == 7 or status.version > 1), status.nic_c]
-    return _TABLE[code, status.nic_a, position.nic_b if status.version > 1 else status.nic_a]
+        return _VERSION_0_TYPE_16 if code == 16 else _with_supplements(code, False, False)
+    modern = status.version > 1
+    if is_surface_position(code):
+        return _with_supplements(code, status.nic_a and (code == 7 or modern), status.nic_c)
+    return _with_supplements(
+        code, status.nic_a, NIC_B.is_set(position.me) if modern else status.nic_a
+    )

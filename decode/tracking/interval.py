@@ -1,18 +1,19 @@
 """How often a transponder sends its target state, allowing for the frames that were missed."""
 
 from collections import deque
+from typing import Final
 
-REQUIRED_SECONDS = (1.2, 1.3)
-TOLERANCE_SECONDS = 0.01  # for the jitter of a feed's arrival times
-MOST_GAPS = 48
-SHORTEST_GAP, LONGEST_GAP = 0.1, 15.0  # a copy of one frame; a loss of coverage
-CLUSTER = 1.25  # gaps within this ratio of each other count as the same number of intervals
-LEAST_IN_CLUSTER = 5
+REQUIRED_SECONDS: Final = (1.2, 1.3)
+TOLERANCE_SECONDS: Final = 0.01  # for the jitter of a feed's arrival times
+MOST_GAPS: Final = 48
+# A copy of one frame; a loss of coverage.
+SHORTEST_GAP: Final = 0.1
+LONGEST_GAP: Final = 15.0
+CLUSTER: Final = 1.25  # gaps within this ratio of each other count as the same number of intervals
+LEAST_IN_CLUSTER: Final = 5
 
 
 class IntervalMeter:
-    __slots__ = ("_gaps", "_last")
-
     def __init__(self) -> None:
         self._gaps: deque[float] = deque(maxlen=MOST_GAPS)
         self._last: float | None = None

@@ -4,24 +4,25 @@ The scores are rough log odds. A check that passes is worth less than one that f
 because a wrong reading passes a loose check now and then, and a right one seldom fails it.
 """
 
-from typing import TYPE_CHECKING
+from typing import Final
 
 from decode.air import mach_of, standard_temperature_c
-from decode.contents.base import Register
 from decode.contents.bds40 import SelectedIntention
 from decode.contents.bds44 import Weather
 from decode.contents.bds50 import TrackAndTurn
 from decode.contents.bds60 import HeadingAndSpeed
-from decode.contents.reply import Reply
+from decode.contents.register import Register
+from decode.contents.reply import candidates_of
 from decode.earth import turn_deg
-from decode.message import Message
+from decode.record import Record
+from decode.tracking.aircraft import Aircraft
 
-if TYPE_CHECKING:
-    from decode.tracking.aircraft import Aircraft
-
-LEAST_LEAD = 2.0
-MACH_SLACK, CRAB_AND_VARIATION_DEG, WARMEST_DAY_C = 0.025, 50, 30
-SLOWEST_FLIGHT_KT, SURELY_FLYING_FT = 40, 15_000
+LEAST_LEAD: Final = 2.0
+MACH_SLACK: Final = 0.025
+CRAB_AND_VARIATION_DEG: Final = 50
+WARMEST_DAY_C: Final = 30
+SLOWEST_FLIGHT_KT: Final = 40
+SURELY_FLYING_FT: Final = 15_000
 
 
 def _weigh(passes: bool | None, gain: float, loss: float) -> float:
@@ -42,7 +43,7 @@ def _by_altitude(register: Register, altitude: int) -> float:
     return 0.0
 
 
-def _by_aircraft(register: Register, aircraft: "Aircraft", now: float) -> float:
+def _by_aircraft(register: Register, aircraft: Aircraft, now: float) -> float:
     if isinstance(register, TrackAndTurn):
         return (
             _weigh(aircraft.ground_speed_kt.fits(register.ground_speed_kt, now), 3, 6)
@@ -60,27 +61,34 @@ def _by_aircraft(register: Register, aircraft: "Aircraft", now: float) -> float:
     return 0.0
 
 
-def likeliest(reply: Reply, aircraft: "Aircraft | None", now: float) -> Register | None:
-    """None if no register fits, or two do."""
-    candidates = reply.candidates
-    if len(candidates) == 1 and candidates[0].likeness > 0:
-        return candidates[0].register
+def _likeliest(reply: Record, aircraft: Aircraft | None) -> Register | None:
+    candidates, now = candidates_of(reply.me, reply.df), reply.now
+    if len(candidates) == 1 and candidates[0][1] > 0:
+        return candidates[0][0]
     altitude = reply.altitude_ft
     if altitude is None and aircraft:
         altitude = aircraft.altitude_ft.within(10, now)
-    best, best_odds, next_odds = None, 0.0, -LEAST_LEAD
+    best: Register | None = None
+    best_odds, next_odds = 0.0, -LEAST_LEAD
     for register, odds in candidates:
         if altitude is not None:
             odds += _by_altitude(register, altitude)
         if aircraft:
             odds += _by_aircraft(register, aircraft, now)
         if odds > best_odds:
-            best, best_odds, next_odds = register, odds, best_odds if best else next_odds
+            if best is not None:
+                next_odds = best_odds
+            best, best_odds = register, odds
         else:
             next_odds = max(next_odds, odds)
     return best if best_odds - next_odds >= LEAST_LEAD else None
 
 
-def fill_from(register: Register, message: Message) -> None:
-    register.fill(message)
-    message.bds = register.bds
+def fill_register(record: Record, aircraft: Aircraft | None) -> Register | None:
+    """Read a long reply's register into its record. None if no register fits, or two do."""
+    if not record.me or record.df not in (16, 20, 21):
+        return None
+    if (register := _likeliest(record, aircraft)) is not None:
+        register.fill(record)
+        record.bds = register.bds
+    return register

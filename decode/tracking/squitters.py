@@ -1,210 +1,192 @@
 """Take a squitter into its aircraft. Its parity vouches for it, but not for who sent it."""
 
-from decode.contents.advisory import Advisory
-from decode.contents.base import Contents
-from decode.contents.identification import Identification
+from typing import Final
+
+from decode.contents.cpr import Cpr, cpr_in
 from decode.contents.operational import OperationalStatus
-from decode.contents.position import AirbornePosition, SurfacePosition
-from decode.contents.status import Status
-from decode.contents.target import Target
-from decode.contents.velocity import Velocity
-from decode.frames.origin import ADSB, MLAT, TISB, Origin
-from decode.message import Message, set_aside
-from decode.tracking.air_data import add_true_heading, date_of
+from decode.contents.position import (
+    IDENT,
+    SURVEILLANCE_STATUS,
+    is_airborne_position,
+    is_surface_position,
+)
+from decode.contents.status import FROM_VERSION_3
+from decode.contents.velocity import GNSS_ABOVE_BARO, RATE_IS_BAROMETRIC, is_through_air
+from decode.earth import Point
+from decode.frames.origin import ADSR_RANK
+from decode.record import TARGET_TYPE_CODE, Record
+from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.integrity import integrity_of
-from decode.tracking.locator import ImpossibleError, Locator, Site
-from decode.tracking.profile import level_off_seconds
+from decode.tracking.intent import take_target_state
+from decode.tracking.site import Site
+from decode.tracking.strangers import Flickers
 
-LEAP_FT, LEAP_FT_A_SECOND = 1500, 500  # beyond any fighter
-_POSITIONS = AirbornePosition, SurfacePosition
+# An altitude is a stranger's if it leaps further than any fighter could, or if it leaps further
+# than any airliner could and its position is refused too.
+LEAP_FT: Final = 1500
+LEAP_FT_A_SECOND: Final = 500
+SMALL_LEAP_FT: Final = 400
+SMALL_LEAP_FT_A_SECOND: Final = 150
+CONFLICT_SECONDS: Final = 10.0
 
 
-def take_squitter(
-    aircraft: Aircraft, contents: Contents, message: Message, now: float, site: Site
-) -> None:
-    origin = message.origin or ADSB
-    aircraft.squitter.offer(message, now, origin)
-    if isinstance(contents, _POSITIONS):
-        _take_position(aircraft, contents, message, now, origin, site)
+def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
+    tc, now = record.type_code, record.now
+    aircraft.squitter.offer(record, record)
+    if is_airborne_position(tc) or is_surface_position(tc):
+        _take_position(aircraft, record, site)
         return
+    if now - aircraft.positions.refused_at <= CONFLICT_SECONDS and _flickers(aircraft, record):
+        aircraft.strangers.share(now)
+        _forget_what_may_be_mixed(aircraft)
     if now <= aircraft.strangers.wary_until:
-        set_aside(message)
+        record.is_set_aside = True
         return
-    match contents:
-        case Velocity():
-            _take_velocity(aircraft, contents, message, now, origin)
-        case Target():
-            _take_target(aircraft, message, now, origin)
-        case Identification():
-            aircraft.callsign.offer(contents.callsign, now, origin)
-            aircraft.category.offer(contents.category, now, origin)
-        case Status():
-            message.emergency = contents.emergency(
-                aircraft.status.version if aircraft.status else 0
-            )
-            aircraft.emergency.offer(message.emergency, now, origin)
-            aircraft.squawk.offer(contents.squawk, now, origin)
-        case OperationalStatus():
-            aircraft.status = contents
-            if contents.headings_are_true and aircraft.magnetic_heading_deg.origin == origin:
-                aircraft.magnetic_heading_deg.forget()
-            aircraft.nac_v.offer(contents.nac_v, now, origin)
-            aircraft.tcas_ra_active.offer(contents.tcas_ra_active, now, origin)
-        case Advisory():
-            aircraft.tcas_ra_active.offer(contents.is_active, now, origin)
-            aircraft.advisory.offer(contents.words, now, origin)
+    if record.rank >= ADSR_RANK:
+        aircraft.positions.note_other_squitter(record)
+    if tc == 19:
+        _take_velocity(aircraft, record)
+        return
+    aircraft.callsign.offer(record.callsign, record)
+    aircraft.category.offer(record.category, record)
+    aircraft.squawk.offer(record.squawk, record)
+    aircraft.nac_p.offer(record.nac_p, record)
+    aircraft.nac_v.offer(record.nac_v, record)
+    aircraft.sil.offer(record.sil, record)
+    if tc == TARGET_TYPE_CODE:
+        take_target_state(aircraft, record)
+    elif record.adsb_version is not None:
+        status = aircraft.status = OperationalStatus(record.me)
+        if status.headings_are_true and aircraft.magnetic_heading_deg.rank == record.rank:
+            aircraft.magnetic_heading_deg.forget()
+    elif record.emergency is not None and aircraft.status and aircraft.status.version >= 3:
+        record.emergency = FROM_VERSION_3.get(record.emergency, record.emergency)
+    if record.emergency is not None or record.tcas_ra_active is not None:
+        aircraft.take_distress(record)
 
 
-def _locate(
-    aircraft: Aircraft,
-    position: AirbornePosition | SurfacePosition,
-    message: Message,
-    now: float,
-    site: Site,
-) -> None:
-    """Raises ImpossibleError."""
-    known, altitude = aircraft.altitude_ft, message.altitude_ft
-    if altitude is not None and known.value is not None and known.origin == message.origin:
-        leap = abs(altitude - known.value)
-        if leap > LEAP_FT + LEAP_FT_A_SECOND * (now - known.time):
-            raise ImpossibleError
-    if position.cpr and (point := aircraft.locator.locate(position.cpr, now, site)):
-        # While two share the address, a first fix may be made of a frame from each.
-        if now <= aircraft.strangers.shared_until and not aircraft.position.get(now):
-            aircraft.locator = Locator()
-        else:
-            message.latitude, message.longitude = point
+def _flickers(aircraft: Aircraft, record: Record) -> bool:
+    flickers = aircraft.strangers.flickers = aircraft.strangers.flickers or Flickers()
+    now, is_mcp = record.now, record.altitude_source == "mcp"
+    return (
+        flickers.speed.shows_two(record.ground_speed_kt, now)
+        or flickers.track.shows_two(record.track_deg, now)
+        or flickers.selection.shows_two(record.selected_altitude_ft if is_mcp else None, now)
+        or flickers.callsign.shows_two(record.callsign, now)
+    )
 
 
-def _locate_from_ground(
-    aircraft: Aircraft,
-    position: AirbornePosition | SurfacePosition,
-    message: Message,
-    now: float,
-    site: Site,
-) -> None:
-    locator = aircraft.ground_locator = aircraft.ground_locator or Locator()
-    try:
-        if position.cpr and (point := locator.locate(position.cpr, now, site)):
-            message.latitude, message.longitude = point
-    except ImpossibleError:
-        aircraft.ground_locator = None
+def _leaps(aircraft: Aircraft, record: Record, feet: int, feet_a_second: int) -> bool:
+    known, altitude = aircraft.altitude_ft, record.altitude_ft
+    if altitude is None or known.value is None or known.rank != record.rank or record.time is None:
+        return False
+    return abs(altitude - known.value) > feet + feet_a_second * (record.now - known.time)
 
 
-def _take_position(
-    aircraft: Aircraft,
-    position: AirbornePosition | SurfacePosition,
-    message: Message,
-    now: float,
-    origin: Origin,
-    site: Site,
-) -> None:
-    if origin in (MLAT, TISB):
-        _locate_from_ground(aircraft, position, message, now, site)
-    else:
-        try:
-            _locate(aircraft, position, message, now, site)
-        except ImpossibleError:
-            _meet_stranger(aircraft, message, now)
-            return
+def _locate(aircraft: Aircraft, cpr: Cpr, record: Record, site: Site) -> Point | None:
+    now, positions = record.now, aircraft.positions
+    if record.rank < ADSR_RANK:
+        return positions.locate_from_ground(cpr, record, site)
+    speed, track = aircraft.ground_speed_kt.get(now), aircraft.track_deg.get(now)
+    point = positions.locate(cpr, record, site, speed, track, not aircraft.is_shared(now))
+    if point is not None and aircraft.is_shared(now) and aircraft.position.get(now) is None:
+        positions.restart()  # a first fix may have been made of a frame from each of the two
+        return None
+    return point
+
+
+def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
+    cpr, is_own = cpr_in(record.me, record.type_code), record.rank >= ADSR_RANK
+    is_stranger = is_own and _leaps(aircraft, record, LEAP_FT, LEAP_FT_A_SECOND)
+    point = None
+    if cpr is not None and not (is_stranger and aircraft.position.get(record.now) is None):
+        point = _locate(aircraft, cpr, record, site)
+    if record.is_late:
+        record.is_set_aside = True
+        return
+    if point is None and aircraft.positions.refused_at == record.now:
+        is_stranger = is_stranger or _leaps(aircraft, record, SMALL_LEAP_FT, SMALL_LEAP_FT_A_SECOND)
+    if is_stranger:
+        _meet_stranger(aircraft, record)
+        return
+    if point is not None:
+        record.latitude, record.longitude = point
+    elif record.latitude is not None and record.longitude is not None:  # given with a message
+        point = record.latitude, record.longitude
+    integrity = integrity_of(record, aircraft.status)
+    if cpr is not None:
+        record.nic = integrity.nic
+    if is_own:
         aircraft.strangers.in_a_row = 0
-    if position.cpr:
-        integrity = integrity_of(position, aircraft.status)
-        message.nic = integrity.nic
-        if message.latitude is not None and message.longitude is not None:
-            aircraft.position.offer((message.latitude, message.longitude), now, origin)
-            if aircraft.position.origin == origin:
-                aircraft.integrity = integrity
-    aircraft.on_ground.offer(message.on_ground, now, origin)
-    if isinstance(position, SurfacePosition):
-        _take_surface_motion(aircraft, position, message, now, origin)
+        # On the surface, type code 8 is all that many good receivers send.
+        has_fix = cpr is not None and (integrity.nic > 0 or cpr.on_surface)
+        aircraft.positions.note_integrity(integrity.nic, has_fix)
+    if point is not None:
+        aircraft.position.offer(point, record)
+        if aircraft.position.rank == record.rank:
+            aircraft.integrity = integrity
+    aircraft.on_ground.offer(record.on_ground, record)
+    if is_surface_position(record.type_code):
+        _take_surface_motion(aircraft, record)
         return
-    aircraft.altitude_ft.offer(message.altitude_ft, now, origin)
-    if message.gnss_altitude_ft is not None:
-        aircraft.gnss_altitude_ft.offer(message.gnss_altitude_ft, now, origin)
-    if position.surveillance_status != 3:
-        aircraft.alert.offer(position.surveillance_status != 0, now, origin)
-    if position.surveillance_status in (0, 3):
-        aircraft.ident.offer(position.surveillance_status == 3, now, origin)
+    aircraft.take_altitude(record)
+    aircraft.gnss_altitude_ft.offer(record.gnss_altitude_ft, record)
+    status = SURVEILLANCE_STATUS.code(record.me)
+    if status != IDENT:
+        aircraft.alert.offer(status != 0, record)
+    if status in (0, IDENT):
+        aircraft.ident.offer(status == IDENT, record)
 
 
-def _meet_stranger(aircraft: Aircraft, message: Message, now: float) -> None:
-    set_aside(message)
-    if aircraft.strangers.count(now):
-        aircraft.locator = Locator()
+def _meet_stranger(aircraft: Aircraft, record: Record) -> None:
+    record.is_set_aside = True
+    if aircraft.strangers.count(record.now):
         aircraft.altitude_ft.forget()
-        aircraft.position.forget()
-        aircraft.forget_intent()
-    elif now <= aircraft.strangers.shared_until:
-        aircraft.forget_intent()
-        for datum in (aircraft.ground_speed_kt, aircraft.track_deg, aircraft.callsign):
-            datum.forget()
+    elif aircraft.is_shared(record.now):
+        _forget_what_may_be_mixed(aircraft)
 
 
-def _take_surface_motion(
-    aircraft: Aircraft, position: SurfacePosition, message: Message, now: float, origin: Origin
-) -> None:
-    aircraft.ground_speed_kt.offer(position.ground_speed_kt, now, origin)
-    aircraft.track_deg.offer(position.track_deg, now, origin)
+def _forget_what_may_be_mixed(aircraft: Aircraft) -> None:
+    aircraft.forget_intent()
+    aircraft.ground_speed_kt.forget()
+    aircraft.track_deg.forget()
+    aircraft.callsign.forget()
+
+
+def _take_surface_motion(aircraft: Aircraft, record: Record) -> None:
+    aircraft.ground_speed_kt.offer(record.speed_kt(), record)
+    aircraft.track_deg.offer(record.track_deg, record)
     if aircraft.status and aircraft.status.surface_angle_is_track is False:
-        _take_heading(aircraft, position.track_deg, message, now, origin)
+        _take_heading(aircraft, record.track_deg, record)
 
 
-def _take_heading(
-    aircraft: Aircraft, heading: float | None, message: Message, now: float, origin: Origin
-) -> None:
+def _take_heading(aircraft: Aircraft, heading: float | None, record: Record) -> None:
     if aircraft.status and aircraft.status.headings_are_true:
-        message.magnetic_heading_deg, message.true_heading_deg = None, heading
+        record.magnetic_heading_deg, record.true_heading_deg = None, heading
     else:
-        message.magnetic_heading_deg = heading
-        aircraft.magnetic_heading_deg.offer(heading, now, origin)
-    add_true_heading(aircraft, message, now)
+        record.magnetic_heading_deg = heading
+        aircraft.magnetic_heading_deg.offer(heading, record)
+    add_true_heading(aircraft, record)
 
 
-def _take_velocity(
-    aircraft: Aircraft, velocity: Velocity, message: Message, now: float, origin: Origin
-) -> None:
-    rate = aircraft.baro_rate_fpm if velocity.rate_is_barometric else aircraft.gnss_rate_fpm
-    rate.offer(velocity.vertical_rate_fpm, now, origin)
-    aircraft.nac_v.offer(velocity.nac_v, now, origin)
-    if velocity.subtype <= 2:
-        aircraft.ground_speed_kt.offer(velocity.ground_speed_kt, now, origin)
-        aircraft.track_deg.offer(velocity.track_deg, now, origin)
+def _take_velocity(aircraft: Aircraft, record: Record) -> None:
+    me = record.me
+    if me and record.nac_v is None:  # a reserved subtype
+        return
+    rate = aircraft.baro_rate_fpm if RATE_IS_BAROMETRIC.is_set(me) else aircraft.gnss_rate_fpm
+    rate.offer(record.vertical_rate_fpm, record)
+    aircraft.nac_v.offer(record.nac_v, record)
+    if is_through_air(me):
+        aircraft.ias_kt.offer(record.ias_kt, record)
+        aircraft.tas_kt.offer(record.tas_kt, record)
+        _take_heading(aircraft, record.magnetic_heading_deg, record)
     else:
-        aircraft.ias_kt.offer(velocity.ias_kt, now, origin)
-        aircraft.tas_kt.offer(velocity.tas_kt, now, origin)
-        _take_heading(aircraft, velocity.heading_deg, message, now, origin)
-    if origin == aircraft.squitter.origin:
-        aircraft.trend.add(velocity, now)
-    altitude = aircraft.altitude_ft.within(2, now)
-    if altitude is not None and velocity.gnss_above_baro_ft is not None:
-        message.gnss_altitude_ft = altitude + velocity.gnss_above_baro_ft
-        aircraft.gnss_altitude_ft.offer(message.gnss_altitude_ft, now, origin)
-
-
-def _take_target(aircraft: Aircraft, message: Message, now: float, origin: Origin) -> None:
-    aircraft.target_state.offer(message, now, origin)
-    if message.time is not None:
-        aircraft.target_meter.add(message.time)
-    if message.altitude_source == "fms":
-        aircraft.fms_altitude_ft.offer(message.selected_altitude_ft, now, origin)
-    elif message.altitude_source == "mcp":
-        aircraft.mcp_altitude_ft.offer(message.selected_altitude_ft, now, origin)
-    aircraft.baro_setting_hpa.offer(message.baro_setting_hpa, now, origin)
-    if message.emergency is not None:
-        aircraft.emergency.offer(message.emergency, now, origin)
-        aircraft.tcas_ra_active.offer(message.tcas_ra_active, now, origin)
-    aircraft.trend.add_heading(message.selected_heading_deg, now)
-    join_intent(aircraft, message, now)
-
-
-def join_intent(aircraft: Aircraft, message: Message, now: float) -> None:
-    """An intent record says whose it is, and where the aircraft is now."""
-    aircraft.trend.date = date_of(message)
-    message.callsign = aircraft.callsign.get(now)
-    if message.altitude_ft is None:
-        message.altitude_ft = aircraft.altitude_ft.get(now)
-    if point := aircraft.position.get(now):
-        message.latitude, message.longitude = point
-    message.level_off_s = level_off_seconds(aircraft, message, now)
+        aircraft.ground_speed_kt.offer(record.speed_kt(), record)
+        aircraft.track_deg.offer(record.track_deg, record)
+    if record.rank == aircraft.squitter.rank:
+        aircraft.trend.add(record)
+    altitude, above = aircraft.altitude_ft.within(2, record.now), GNSS_ABOVE_BARO.whole(me)
+    if altitude is not None and above is not None:
+        record.gnss_altitude_ft = altitude + above
+        aircraft.gnss_altitude_ft.offer(record.gnss_altitude_ft, record)

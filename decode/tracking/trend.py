@@ -1,94 +1,104 @@
 """How an aircraft's motion has been changing, smoothed from its velocity squitters."""
 
-import math
+from typing import Final
 
-from decode.contents.velocity import Velocity
 from decode.earth import turn_deg
+from decode.record import Record
+from decode.tracking.datum import NEVER
 
 # Time constants, in seconds.
-GUST_SECONDS = 1.0  # bumps in the vertical rate last about this long
-PHASE_SECONDS = 40.0  # an autopilot trades height for speed over about this long
-ROLL_SECONDS = 1.5  # enough to hide the whole knots in which the track is sent
-THRUST_SECONDS = 6.0  # engines spool up in about this long
-GAP_SECONDS = 15.0  # after a longer silence the past says nothing
-ENERGY_SECONDS = 20.0  # long enough to even out the gusts in the ground speed
+GUST_SECONDS: Final = 1.0  # bumps in the vertical rate last about this long
+PHASE_SECONDS: Final = 40.0  # an autopilot trades height for speed over about this long
+ROLL_SECONDS: Final = 1.5  # enough to hide the whole knots in which the track is sent
+THRUST_SECONDS: Final = 6.0  # engines spool up in about this long
+GAP_SECONDS: Final = 15.0  # after a longer silence the past says nothing
+ENERGY_SECONDS: Final = 20.0  # long enough to even out the gusts in the ground speed
+LEVEL_SECONDS: Final = 12.0  # a shorter pause is part of a climb
 
-TURNING_DPS = 0.5
-FEET_A_KT_SQUARED = 0.0885  # a knot in feet a second, squared, over gravity
-LEVEL_FPM = 250  # altitude hold keeps within this
+TURNING_DPS: Final = 0.5
+FEET_A_KT_SQUARED: Final = 0.0885  # a knot in feet a second, squared, over gravity
+LEVEL_FPM: Final = 250.0  # altitude hold keeps within this
 
 
 class Trend:
-    __slots__ = (
-        *(
-            "_phase_seconds",
-            "_speed_kt",
-            "_time",
-            "_track_deg",
-            "acceleration_kt_s",
-            "date",
-            "energy_fpm",
-            "has_rate",
-            "swing_fpm",
-            "heading_set_at",
-        ),
-        *("rate_fpm", "selected_deg", "turn_dps", "usual_rate_fpm"),
-    )
-
     def __init__(self) -> None:
-        self.rate_fpm = self.usual_rate_fpm = self.turn_dps = self.acceleration_kt_s = 0.0
-        self.energy_fpm = self.swing_fpm = 0.0
-        self._phase_seconds, self.has_rate = 0.0, False
-        self.selected_deg: float | None = None
-        self.heading_set_at = self._time = -math.inf
+        self.has_rate = False
+        self.rate_fpm = 0.0
+        self.usual_rate_fpm = 0.0  # the mean of this climb or descent
+        self.swing_fpm = 0.0  # how far the rate strays from that
+        self.energy_fpm = 0.0  # the rate, with a gain in speed counted as height
+        self.turn_dps = 0.0
+        self.acceleration_kt_s = 0.0
+        self.heading_set_at = NEVER
+        self.altitude_set_at = NEVER
+        self.turned_at = NEVER
         self.date: float | None = None
-        self._speed_kt: float | None = None
-        self._track_deg: float | None = None
+        self._selected_deg: float | None = None
+        self._selected_ft: int | None = None
+        self._phase_seconds = 0.0
+        self._time = NEVER
+        self._moving_at = NEVER
+        self._speed_kt = 0.0  # 0 is unknown
+        self._track_deg = 0.0
 
     def is_fresh(self, now: float) -> bool:
         return now - self._time <= GAP_SECONDS
 
-    def add(self, velocity: Velocity, now: float) -> None:
-        seconds, rate = now - self._time, velocity.vertical_rate_fpm
-        speed, track = velocity.ground_speed_kt, velocity.track_deg
+    def add(self, velocity: Record) -> None:
+        now, rate = velocity.now, velocity.vertical_rate_fpm
+        seconds, speed, track = (
+            now - self._time,
+            velocity.speed_kt() or 0.0,
+            velocity.track_deg or 0.0,
+        )
         if seconds > GAP_SECONDS:
-            self.rate_fpm = self.usual_rate_fpm = self.energy_fpm = rate or 0.0
+            self.rate_fpm = self.usual_rate_fpm = self.energy_fpm = float(rate or 0)
             self.turn_dps = self.acceleration_kt_s = self._phase_seconds = 0.0
+            self._moving_at = now
         else:
+            has_both = speed > 0 and self._speed_kt > 0
+            gained = speed - self._speed_kt if has_both else 0.0
             if rate is not None:
                 # In a turn the wind changes the ground speed, at no cost in energy.
-                gained = (
-                    speed - self._speed_kt
-                    if speed and self._speed_kt and abs(self.turn_dps) < TURNING_DPS
-                    else 0
+                traded = 60 * FEET_A_KT_SQUARED * speed * gained
+                self._add_rate(
+                    rate, traded if abs(self.turn_dps) < TURNING_DPS else 0.0, seconds, now
                 )
-                self._add_rate(rate, 60 * FEET_A_KT_SQUARED * (speed or 0) * gained, seconds)
-            if speed and track is not None and self._speed_kt and self._track_deg is not None:
-                turned, gained = turn_deg(self._track_deg, track), speed - self._speed_kt
+            if has_both:
+                turned = turn_deg(self._track_deg, track)
                 self.turn_dps += (turned - self.turn_dps * seconds) / (seconds + ROLL_SECONDS)
                 self.acceleration_kt_s += (gained - self.acceleration_kt_s * seconds) / (
                     seconds + THRUST_SECONDS
                 )
+                if abs(self.turn_dps) >= TURNING_DPS:
+                    self.turned_at = now
         self._time, self._speed_kt, self._track_deg = now, speed, track
         self.has_rate = rate is not None
 
-    def _add_rate(self, rate: int, traded: float, seconds: float) -> None:
-        """The usual rate is the mean of this climb or descent. Energy counts speed as height."""
+    def _add_rate(self, rate: int, traded: float, seconds: float, now: float) -> None:
         self.rate_fpm += (rate - self.rate_fpm) * seconds / (seconds + GUST_SECONDS)
-        if self.rate_fpm * self.usual_rate_fpm <= 0 or abs(self.usual_rate_fpm) < LEVEL_FPM:
+        if abs(self.rate_fpm) >= LEVEL_FPM:
+            self._moving_at = now
+        is_level = abs(self.usual_rate_fpm) < LEVEL_FPM or now - self._moving_at > LEVEL_SECONDS
+        if is_level or self.rate_fpm * self.usual_rate_fpm <= 0:
             self.usual_rate_fpm = self.energy_fpm = self.rate_fpm
             self._phase_seconds = 0.0
         elif seconds:
             self._phase_seconds = min(self._phase_seconds, PHASE_SECONDS) + seconds
-            self.usual_rate_fpm += (rate - self.usual_rate_fpm) * seconds / self._phase_seconds
-            self.swing_fpm += (
-                (abs(rate - self.usual_rate_fpm) - self.swing_fpm) * seconds / self._phase_seconds
-            )
+            share = seconds / self._phase_seconds
+            self.usual_rate_fpm += (rate - self.usual_rate_fpm) * share
+            self.swing_fpm += (abs(rate - self.usual_rate_fpm) - self.swing_fpm) * share
             self.energy_fpm += ((rate - self.energy_fpm) * seconds + traded) / min(
                 self._phase_seconds + THRUST_SECONDS, ENERGY_SECONDS + seconds
             )
 
     def add_heading(self, selected_deg: float | None, now: float) -> None:
-        if selected_deg != self.selected_deg:
-            was_known, self.selected_deg = self.selected_deg is not None, selected_deg
-            self.heading_set_at = now if was_known else -math.inf
+        if selected_deg != self._selected_deg:
+            self.heading_set_at = NEVER if self._selected_deg is None else now
+            self._selected_deg = selected_deg
+
+    def add_selection(self, selected_ft: int | None, now: float) -> None:
+        if selected_ft is not None:
+            if self._selected_ft is not None and abs(selected_ft - self._selected_ft) > 50:
+                self.altitude_set_at = now
+            self._selected_ft = selected_ft

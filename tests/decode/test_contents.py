@@ -1,12 +1,12 @@
 """What each kind of frame says. The frames in hex were received from real aircraft."""
 
 import pytest
+from decode.contents.codes import altitude_of
 from hypothesis import given
 from hypothesis import strategies as st
 from pyModeS import util
 
 from decode import Tracker, decode_frame
-from decode.contents.codes import altitude_of
 from decode.explain import explain
 from decode.frame import seal, squitter
 from decode.frames.parity import overlay_of

@@ -1,0 +1,1 @@
+"""A field's bits are declared once. Decoding, encoding and explaining all follow from that."""

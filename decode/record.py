@@ -1,0 +1,138 @@
+"""One frame on its way through the receiver.
+
+`Message` is the same thing as a plain dataclass, for other programs. A compiled class cannot be
+one, so a message is made only when a program asks for it.
+"""
+
+from operator import attrgetter
+from typing import Any, Final
+
+from decode.frames.origin import ADSB, Origin, rank_of
+from decode.message import RECORD_KEYS, Message
+
+TARGET_TYPE_CODE: Final = 29
+INTENT_BDS: Final = "4,0"
+ANONYMOUS: Final = 1 << 24  # set in an address that is not an ICAO one
+UNIX_FROM: Final = 3e8
+
+_values_of: Final[Any] = attrgetter(*RECORD_KEYS)
+
+
+def icao_of(address: int) -> str:
+    return f"{'~' * (address >= ANONYMOUS)}{address & ANONYMOUS - 1:06x}"
+
+
+class Record:
+    time: float | None = None
+    timestamp: float | None = None
+    tc: int | None = None
+    rssi_dbfs: float | None = None
+    corrected_bits: int | None = None
+    callsign: str | None = None
+    altitude_ft: int | None = None
+    latitude: float | None = None
+    longitude: float | None = None
+    track_deg: float | None = None
+    vertical_rate_fpm: int | None = None
+    squawk: str | None = None
+    on_ground: bool | None = None
+    layout: str | None = None
+    selected_altitude_ft: int | None = None
+    altitude_source: str | None = None
+    baro_setting_hpa: float | None = None
+    selected_heading_deg: float | None = None
+    heading_type: str | None = None
+    autopilot: bool | None = None
+    vnav: bool | None = None
+    altitude_hold: bool | None = None
+    approach: bool | None = None
+    lnav: bool | None = None
+    tcas_operational: bool | None = None
+    tcas_ra_active: bool | None = None
+    nac_p: int | None = None
+    nic_baro: int | None = None
+    sil: int | None = None
+    sil_supplement: int | None = None
+    emergency: str | None = None
+    altitude_reference: str | None = None
+    altitude_capability: str | None = None
+    vertical_mode: str | None = None
+    horizontal_source: str | None = None
+    horizontal_mode: str | None = None
+    origin: Origin = ADSB
+    bds: str | None = None
+    doubtful: bool = False
+    gnss_altitude_ft: int | None = None
+    fms_altitude_ft: int | None = None
+    ias_kt: int | None = None
+    tas_kt: int | None = None
+    mach: float | None = None
+    magnetic_heading_deg: float | None = None
+    true_heading_deg: float | None = None
+    roll_deg: float | None = None
+    track_rate_dps: float | None = None
+    wind_from_deg: float | None = None
+    temperature_c: float | None = None
+    adsb_version: int | None = None
+    nic: int | None = None
+    category: str | None = None
+    advisory: str | None = None
+    level_off_s: float | None = None
+    nac_v: int | None = None
+    sda: int | None = None
+    gnss: str | None = None
+
+    # The rest are no keys of a message.
+    name: str = ""  # `icao`, if its aircraft has it ready
+    type_code: int = -1  # `tc`, unboxed
+    me: int = 0  # the 56 bits of a long frame's message
+    overlay: int = 0  # what the parity leaves: an address, an interrogator's code, or 0
+    rank: int = 0  # of its origin
+    now: float = 0.0  # the sky's time, which never goes back and runs even if frames have none
+    is_set_aside: bool = False  # it awaits a second reply, or may be from another sender
+    is_late: bool = False  # a position that its aircraft has already passed
+
+    def __init__(self, data: bytes, df: int, address: int) -> None:
+        self.data, self.df, self.address = data, df, address
+        # An int stays one, and is written as one. mypyc drops a class's default for such a union.
+        self.ground_speed_kt: int | float | None = None
+        self.wind_speed_kt: int | float | None = None
+
+    @property
+    def icao(self) -> str:
+        return self.name or icao_of(self.address)
+
+    @property
+    def hex(self) -> str:
+        return self.data.hex().upper()
+
+    def set_origin(self, origin: Origin) -> None:
+        self.origin, self.rank = origin, rank_of(origin)
+
+    def speed_kt(self) -> float | None:
+        knots = self.ground_speed_kt
+        return float(knots) if isinstance(knots, int) else knots
+
+    def was_believed(self) -> bool:
+        return not (self.doubtful or self.is_set_aside)
+
+    def is_intent(self) -> bool:
+        return self.type_code == TARGET_TYPE_CODE or (self.bds == INTENT_BDS and not self.doubtful)
+
+    def date(self) -> float | None:
+        """Unix time, if the frame has it."""
+        time = self.timestamp or self.time
+        return time if time and time >= UNIX_FROM else None
+
+    def values(self) -> tuple[Any, ...]:
+        """In the order of RECORD_KEYS."""
+        values: tuple[Any, ...] = _values_of(self)
+        return values
+
+    def to_record(self) -> dict[str, Any]:
+        return dict(zip(RECORD_KEYS, self.values(), strict=True))
+
+    def to_message(self) -> Message:
+        message: Message = object.__new__(Message)
+        message.__dict__ = self.to_record()  # several times as fast as its sixty keywords
+        return message

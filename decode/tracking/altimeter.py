@@ -1,0 +1,89 @@
+"""Which altimeter setting is it flying on?
+
+Altitudes are reported on standard pressure, and selected on the crew's own setting. The setting
+that is sent may be stale: some types go on sending the last QNH after standard pressure is set.
+"""
+
+import math
+from typing import Final
+
+from decode.cockpit import STANDARD_HPA, dialled_altitude, is_standard_pressure
+from decode.record import Record
+
+ALWAYS_STANDARD_FT: Final = 18_000  # the highest transition altitude in wide use
+LOWEST_TRANSITION_FT: Final = 3000
+LEVEL_AT_FT: Final = 75  # altitude hold keeps this close to the selection
+NEARBY_FT: Final = 500
+
+
+def offset_of(setting_hpa: float) -> float:
+    """What an altimeter adds on this setting: about 27 ft for each hPa above standard."""
+    return 145_442 * (math.pow(setting_hpa / STANDARD_HPA, 0.190263) - 1)
+
+
+class Altimeter:
+    def __init__(self, transition_ft: float) -> None:
+        self.transition_ft = transition_ft
+        self.setting_hpa: float | None = None  # as sent
+        self.sent_offset_ft = 0.0
+        self._standard_from_ft = math.inf  # going by where it has levelled off on this setting
+        self._has_used_it_higher = False  # than the transition altitude that we were told
+        self._is_climbing_to_level = False
+
+    def update(self, intent: Record, altitude: int | None, is_level: bool) -> None:
+        setting = intent.baro_setting_hpa
+        if setting != self.setting_hpa:
+            is_local = setting is not None and not is_standard_pressure(setting, intent.layout)
+            offset = offset_of(setting) if is_local and setting is not None else 0.0
+            if abs(offset - self.sent_offset_ft) > 30:  # Comm-B and TC 29 round it differently
+                self._standard_from_ft, self._has_used_it_higher = math.inf, False
+            self.setting_hpa, self.sent_offset_ft = setting, offset
+        if not self.sent_offset_ft or altitude is None or intent.selected_altitude_ft is None:
+            return
+        selected = dialled_altitude(intent.selected_altitude_ft)
+        on_standard = abs(altitude - selected) <= LEVEL_AT_FT
+        on_setting = abs(altitude + self.sent_offset_ft - selected) <= LEVEL_AT_FT
+        self._is_climbing_to_level = selected > self.transition_ft and (
+            selected > altitude + abs(self.sent_offset_ft) + LEVEL_AT_FT
+            or (self._is_climbing_to_level and selected > altitude - NEARBY_FT)
+        )
+        if is_level and on_standard and not on_setting and selected >= LOWEST_TRANSITION_FT:
+            self._standard_from_ft = min(float(selected), self.transition_ft) - NEARBY_FT
+        elif is_level and on_setting and not on_standard:
+            self._standard_from_ft = math.inf
+            self._has_used_it_higher = self._has_used_it_higher or selected > self.transition_ft
+
+    def offset_at(self, feet: float) -> float:
+        """What the crew's altimeter most likely adds to a pressure altitude, at about this height."""
+        if feet > ALWAYS_STANDARD_FT or feet >= self._standard_from_ft:
+            return 0.0
+        if (
+            self._is_climbing_to_level
+            and feet > self.transition_ft
+            and not self._has_used_it_higher
+        ):
+            return 0.0
+        return self.sent_offset_ft
+
+    def shown_ft(self, altitude: int | None) -> int | None:
+        """The altitude on the crew's own setting, which is what their selected altitude is on."""
+        if altitude is None or not (offset := self.offset_at(altitude)):
+            return altitude
+        return round((altitude + offset) / 25) * 25
+
+    def selection_ft(self, intent: Record | None) -> float | None:
+        """The pressure altitude at which it will level off."""
+        if intent is None or intent.selected_altitude_ft is None:
+            return None
+        if intent.altitude_source == "holding":
+            return None
+        selected = dialled_altitude(intent.selected_altitude_ft)
+        return selected - (0.0 if is_flight_level(intent, selected) else self.offset_at(selected))
+
+    def may_be_stale(self, selected: int) -> bool:
+        """Whether the crew may well be on standard pressure by this selection."""
+        return selected > self.transition_ft or selected >= self._standard_from_ft
+
+
+def is_flight_level(intent: Record, selected: int) -> bool:
+    return selected > ALWAYS_STANDARD_FT or intent.altitude_reference == "flight_level"

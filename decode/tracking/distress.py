@@ -1,0 +1,50 @@
+"""Has it declared an emergency, and is TCAS giving it an advisory?"""
+
+from typing import Final
+
+from decode.record import Record
+from decode.tracking.datum import FRESH_SECONDS, NEVER
+
+EMERGENCY_SQUAWKS: Final = {"7500": "unlawful", "7600": "nordo", "7700": "general"}
+STUCK_NOTE: Final = "The advisory bit of its operational status seems to be stuck"
+ADVISORY_SECONDS: Final = 30.0  # an advisory not heard of for this long is over
+
+
+class Distress:
+    """Its messages need not agree, so each type code is followed on its own."""
+
+    def __init__(self) -> None:
+        self.is_stuck = False
+        self._emergencies: dict[int, tuple[str, float]] = {}
+        self._advisories: dict[int, float] = {}
+        self._status_was_clear = False
+
+    def believes_advisory(self, record: Record) -> bool:
+        """Some transponders always set the bit in TC 31, so it counts once it has been seen clear."""
+        if record.type_code == 31 and record.tcas_ra_active is not None:
+            self._status_was_clear = self._status_was_clear or not record.tcas_ra_active
+            self.is_stuck = not self._status_was_clear
+            return self._status_was_clear
+        return True
+
+    def add(self, record: Record) -> None:
+        tc = record.type_code
+        if record.emergency == "none":
+            if self._emergencies:
+                self._emergencies.pop(tc, None)
+        elif record.emergency is not None:
+            self._emergencies[tc] = record.emergency, record.now
+        if record.tcas_ra_active:
+            self._advisories[tc] = record.now
+        elif record.tcas_ra_active is False and self._advisories:
+            self._advisories.pop(tc, None)
+
+    def emergencies(self, squawk: str | None, now: float) -> list[str]:
+        kinds = [kind for kind, time in self._emergencies.values() if now - time <= FRESH_SECONDS]
+        if squawk is not None and squawk in EMERGENCY_SQUAWKS:
+            kinds.append(EMERGENCY_SQUAWKS[squawk])
+        return kinds
+
+    def advised_at(self) -> float:
+        """When it last said that an advisory was active, unless it has since said otherwise."""
+        return max(self._advisories.values()) if self._advisories else NEVER

@@ -1,0 +1,19 @@
+"""What the tracker is told of the place where it listens."""
+
+from typing import Final
+
+from decode.earth import Point
+
+USUAL_TRANSITION_FT: Final = 6000.0
+
+
+class Site:
+    def __init__(
+        self,
+        antenna: Point | None = None,
+        max_range_nm: float | None = None,
+        transition_altitude_ft: float = USUAL_TRANSITION_FT,
+    ) -> None:
+        self.antenna, self.max_range_nm = antenna, max_range_nm
+        self.transition_altitude_ft = transition_altitude_ft
+        self.beyond_horizon: Point | None = None  # a sure position that no antenna here could hear
