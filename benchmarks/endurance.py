@@ -14,9 +14,9 @@ import psutil
 
 from benchmarks.scoring import save
 from receiver.formats import beast
+from receiver.reception import Reception
 from receiver.simulator import scenes, transponder
 from receiver.simulator.traffic import Traffic
-from receiver.stream import Reception
 from tests.support import usb
 from tests.support.running import Running, connect_to, wait_for
 

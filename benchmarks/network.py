@@ -16,9 +16,9 @@ from playwright.sync_api import sync_playwright
 from benchmarks.measuring import scratch
 from benchmarks.scoring import save
 from receiver.formats import beast
+from receiver.reception import Reception
 from receiver.simulator import scenes
 from receiver.simulator.traffic import Traffic
-from receiver.stream import Reception
 from tests.support.running import COMMAND, Running, wait_for
 
 ROUNDS = 5

@@ -6,17 +6,22 @@ from collections.abc import Generator, Sequence
 from typing import TYPE_CHECKING
 
 from decode import Message, Thresholds
-from decode.bds62 import STANDARD
+from decode.bds62.layouts import STANDARD
 from decode.earth import Point
 from demod.frame import Effort, check_effort
 from receiver.pipeline.health import Health
-from receiver.pipeline.station import Settings, Station
+from receiver.pipeline.settings import Area, Settings
+from receiver.pipeline.station import Station
 from receiver.pipeline.updates import updates
 from receiver.stream import Source
 from receiver.system.optional import require_extra
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     import pyarrow as pa
+
+    Time = float | str | datetime
 
 Messages = Generator[Message, None, None]
 
@@ -24,7 +29,8 @@ Messages = Generator[Message, None, None]
 def _messages(source: Source, station: Station) -> Messages:
     with contextlib.closing(updates(source, station, messages=True, events=False)) as stream:
         for update in stream:
-            yield from update.messages
+            for record in update.messages:
+                yield record.to_message()
 
 
 def replay(
@@ -104,14 +110,20 @@ def table(
     clock: str | None = None,
     trust_replies: bool = False,
     thresholds: Thresholds | None = None,
+    start: "Time | None" = None,
+    end: "Time | None" = None,
+    area: str | Sequence[float] | None = None,
 ) -> "pa.Table":
-    """The `states`, `messages` or `events` in these recordings or logs, as one Arrow table."""
+    """The `states`, `messages`, `events` or `flights` in these files, as one Arrow table."""
     require_extra("tables", "A table")
-    from receiver.archive.playing import Job
+    from receiver.archive.job import Job
     from receiver.archive.tables import whole_table
+    from receiver.sources.clock.dates import unix_time_of
     from receiver.sources.files.overrides import Overrides
 
     only = (aircraft,) if isinstance(aircraft, str) else tuple(aircraft or ())
     settings = Settings(layout, antenna, thresholds or Thresholds(), None, trust_replies, only)
+    settings.start, settings.end = (None if t is None else unix_time_of(t) for t in (start, end))
+    settings.area = None if area is None else Area.of(area)
     job = Job(Overrides(format, rate, frequency, clock), settings, check_effort(effort), every)
     return whole_table([os.fspath(path) for path in paths], kind, job)

@@ -4,6 +4,8 @@ import threading
 from collections.abc import Generator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from receiver.reception import Reception
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -18,31 +20,11 @@ class Block(NamedTuple):
     time: float  # of the first sample, in seconds since the source began
     epoch: float | None = None  # the Unix time at which `time` was 0
     urgent: bool = False  # the next block may be a while, so do not wait for it
+    uncounted: float = 0.0  # the seconds of `time` that were stepped over, with no samples counted
 
     @property
     def end(self) -> float:
         return self.time + len(self.values) / 2 / self.rate
-
-
-# A frame's marks.
-VOUCHED = 1  # its source has checked the address
-FROM_MLAT = 2  # made up on the ground, to carry an MLAT result
-FROM_UAT = 4  # converted from the other link
-PRIVATE = 8  # stamped "do not forward"
-REMOTE = 16  # from another receiver, over the network
-MODE_AC_BYTES = 2
-
-
-class Reception(NamedTuple):
-    """A frame, and what its source knows about it. A Mode A/C reply is its code, in two bytes."""
-
-    data: bytes
-    time: float | None = None
-    timestamp: float | None = None
-    rssi_dbfs: float | None = None
-    corrected_bits: int | None = None
-    ticks: int | None = None  # another receiver's stamp, passed on as it came
-    marks: int = 0
 
 
 class Batch(NamedTuple):

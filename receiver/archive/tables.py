@@ -1,108 +1,116 @@
-"""From what a player gives to Arrow tables, a bounded chunk at a time."""
+"""From rows to Arrow tables, a bounded chunk at a time."""
 
 import contextlib
 import gc
 import logging
-from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from decode import Event
-from receiver.archive.playing import Job, Player, Tick, order_of
+from receiver.archive.job import Job, Reading
+from receiver.archive.playing import Player
+from receiver.archive.rows import Rows
 from receiver.archive.schemas import SCHEMAS
-from receiver.archive.states import Row, present, state_of
-from receiver.errors import ReceiverError
-from receiver.pipeline.station import Update
+from receiver.archive.states import INTENT_KEYS
+from receiver.pipeline.health import Health
+from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
-CHUNK_ROWS = 32_768
+CHUNK_ROWS = 2048  # few enough to stay in the CPU's cache while each column is read
+_OF_A_RECEPTION = ("time", "timestamp", "rssi_dbfs", "corrected_bits", "station")
+
+Row = dict[str, Any]
+Chunks = Iterator[tuple[str, pa.Table]]
 
 
-def _event_row(event: Event) -> Row:
-    """A column has one type, so modes and kinds of emergency go in columns of their own."""
-    row: Row = event.to_record()
+def event_row(event: Event, flight_id: str) -> Row:
+    """A column has one type, so modes and other words go in columns of their own."""
+    row = event.to_record() | {"flight_id": flight_id}
     for key in ("from", "to"):
         if isinstance(value := row[key], str | list):
-            row[key], row[f"{key}_text"] = (
-                None,
-                value if isinstance(value, str) else " ".join(value) or "off",
-            )
+            row[key] = None
+            row[f"{key}_text"] = value if isinstance(value, str) else " ".join(value) or "off"
     return row
 
 
-def _column(values: tuple[Any, ...], kind: pa.DataType) -> Any:
+def _column(values: list[Any], kind: pa.DataType) -> Any:
     if not pa.types.is_timestamp(kind):
         return pa.array(values, kind)
     seconds = np.array(values, float)
-    missing = np.isnan(seconds)
-    return pa.array(
-        np.rint(np.where(missing, 0, seconds) * 1e6).astype(np.int64), kind, mask=missing
-    )
+    micros = np.rint(np.nan_to_num(seconds) * 1e6).astype(np.int64)
+    return pa.array(micros, kind, mask=np.isnan(seconds))
 
 
-def arrow_of(rows: list[Row], schema: pa.Schema) -> pa.Table:
-    """A row has few of the columns, so rows with the same ones are converted together."""
-    places: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for place, row in enumerate(rows):
-        places[tuple(row)].append(place)
-    chunks: dict[str, list[pa.Array[Any]]] = {name: [] for name in schema.names}
-    for keys, alike in places.items():
-        given = dict(
-            zip(keys, zip(*[rows[place].values() for place in alike], strict=True), strict=True)
-        )
-        for field in schema:
-            if field.name in given:
-                chunk = _column(given[field.name], field.type)
-            else:
-                chunk = (
-                    pa.repeat(False, len(alike))
-                    if field.name == "doubtful"
-                    else pa.nulls(len(alike), field.type)
-                )
-            chunks[field.name].append(chunk)
-    table = pa.table(
-        [pa.chunked_array(chunks[field.name], field.type) for field in schema], schema=schema
-    )
-    return (
-        table.take(np.argsort(np.concatenate(list(places.values())))) if len(places) > 1 else table
-    )
+def _table(kind: str, columns: Iterable[list[Any]]) -> pa.Table:
+    schema = SCHEMAS[kind]
+    return pa.table(list(map(_column, columns, schema.types)), schema=schema)
+
+
+def table_of_rows(kind: str, rows: Sequence[Row]) -> pa.Table:
+    return _table(kind, ([row.get(key) for row in rows] for key in SCHEMAS[kind].names))
+
+
+def _table_of_objects(
+    kind: str, usual: list[Any], keys: Collection[str], other: list[Any]
+) -> pa.Table:
+    names = SCHEMAS[kind].names
+    return _table(kind, (list(map(attrgetter(k), other if k in keys else usual)) for k in names))
 
 
 class Tabulator:
-    def __init__(self, job: Job, kinds: Collection[str], origin: float | None) -> None:
-        self.player = Player(job, origin, ticks="states" in kinds, events="events" in kinds)
-        self._rows: dict[str, list[Row]] = {kind: [] for kind in kinds}
+    """Gives states and messages in chunks. Events and flights are few, and are left in lists."""
 
-    def chunks(self, path: str) -> Iterator[tuple[str, pa.Table]]:
-        """Raises ReceiverError, after all that came before the fault."""
-        try:
-            for item in self.player.play(path):
-                self._add(item)
-                yield from self._full(CHUNK_ROWS)
-        except ReceiverError:
-            yield from self._full(1)
-            raise
+    def __init__(self, job: Job, kinds: Collection[str], health: Health) -> None:
+        every = float(job.every) if "states" in kinds else None
+        self.player = Player(health, job.settings, every, "events" in kinds or "flights" in kinds)
+        self.rows = Rows(self.player.flights, "messages" in kinds)
+
+    def chunks(self, batches: Iterable[Batch], until: tuple[float, float] | None = None) -> Chunks:
+        """`until` is the time and timestamp of a later frame that others are given."""
+        for batch in batches:
+            self.player.play(batch, self.rows)
+            yield from self._full(CHUNK_ROWS)
+        if until:
+            self.player.tick_until(*until, self.rows)
+        self.player.flights.end_all()
         yield from self._full(1)
 
-    def _add(self, item: Update | Tick) -> None:
-        rows = self._rows
-        if isinstance(item, Tick):
-            rows["states"] += [state_of(each, item) for each in present(self.player.station, item)]
-            return
-        if "messages" in rows:
-            rows["messages"] += map(vars, item.messages)
-        if item.events:
-            rows["events"] += map(_event_row, item.events)
+    def _full(self, least: int) -> Chunks:
+        rows = self.rows
+        if len(rows.states) >= least:
+            intents = [state.intent for state in rows.states]
+            yield "states", _table_of_objects("states", rows.states, INTENT_KEYS, intents)
+            rows.states.clear()
+        if len(rows.records) >= least:
+            yield (
+                "messages",
+                _table_of_objects("messages", rows.records, _OF_A_RECEPTION, rows.receptions),
+            )
+            rows.records.clear()
+            rows.receptions.clear()
 
-    def _full(self, least: int) -> Iterator[tuple[str, pa.Table]]:
-        for kind, rows in self._rows.items():
-            if len(rows) >= least:
-                yield kind, arrow_of(rows, SCHEMAS[kind])
-                rows.clear()
+    def event_rows(self) -> list[Row]:
+        return sorted((event_row(*each) for each in self.rows.events), key=in_event_order)
+
+    def flight_rows(self) -> list[Row]:
+        return sorted((each.to_record() for each in self.player.flights.ended), key=in_flight_order)
+
+
+def in_event_order(row: Row) -> tuple[float, str, str]:
+    return (
+        row["time"] or 0.0,
+        row["icao"] if row["time"] else "",
+        row["event"] if row["time"] else "",
+    )
+
+
+def in_flight_order(row: Row) -> tuple[float, str]:
+    return row["start_time"], row["icao"]
 
 
 @contextlib.contextmanager
@@ -120,19 +128,23 @@ def whole_table(paths: list[str], kind: str, job: Job) -> pa.Table:
     """A damaged file gives what came before the damage, with a warning. One with nothing raises."""
     if kind not in SCHEMAS:
         raise ValueError(f"the kind must be one of {', '.join(SCHEMAS)}, not {kind!r}")
-    order, chunks = order_of(paths, job), [SCHEMAS[kind].empty_table()]
-    tabulator = Tabulator(job, [kind], order.origin)
-    health = tabulator.player.station.health
+    reading = Reading(paths, job)
+    tabulator = Tabulator(job, [kind], reading.health)
     with seldom_collecting():
-        for path in order.paths:
-            frames_before = health.frames
-            try:
-                for _, chunk in tabulator.chunks(path):
-                    chunks.append(chunk)
-            except ReceiverError as error:
-                if health.frames == frames_before:
-                    raise
-                log.warning("%s", error)
-    if kind == "states" and health.frames and not any(map(len, chunks)):
-        log.warning("There are no states: they need frames with times, over more than a second.")
-    return pa.concat_tables(chunks)
+        chunks = [chunk for _, chunk in tabulator.chunks(reading.batches())]
+    if reading.replay.has_empty_failure:
+        raise reading.replay.failures[-1]
+    for problem in reading.problems():
+        log.warning("%s", problem)
+    if kind in ("events", "flights"):
+        rows = tabulator.event_rows() if kind == "events" else tabulator.flight_rows()
+        chunks = [table_of_rows(kind, rows)]
+    if reading.health.frames and not any(map(len, chunks)) and kind != "events":
+        log.warning("%s", why_empty(job))
+    return pa.concat_tables([SCHEMAS[kind].empty_table(), *chunks])
+
+
+def why_empty(job: Job) -> str:
+    if job.settings.is_narrowed:
+        return "Nothing matches the aircraft, times or area that were asked for."
+    return "There are no states: they need frames with times, over more than a second."

@@ -1,26 +1,38 @@
-"""The commands that take whole files: export and report."""
+"""The commands that take whole files: export, report and check."""
 
+import contextlib
 import logging
 import sys
 import time
 from argparse import Namespace
+from collections import Counter
 from pathlib import Path
 
-from receiver.archive.playing import Job
+import orjson
+
+from receiver.archive.job import Job
 from receiver.cli.logs import ERASE_LINE, StderrLog
 from receiver.cli.progress import bar_of
 from receiver.cli.settings import overrides_of, settings_of
 from receiver.errors import ReceiverError, cause_of
+from receiver.outputs import text
+from receiver.outputs.stdout import Stdout
 from receiver.system.atomic import replace_file
 from receiver.system.cores import usable_cores
 from receiver.system.optional import has_extra, how_to_install, require_extra
 
 log = logging.getLogger(__name__)
 
-LOG_SECONDS = 1.0
+LOG_SECONDS = 5.0
+NOT_HTML = (".pdf", ".png", ".docx", ".csv", ".json")
+_LEFT_OUT = {
+    "duplicates": "heard by another station too",
+    "damaged": "damaged, and left out",
+    "unconfirmed": "replies from unconfirmed addresses, left out",
+}
 
 
-def _job(options: Namespace, every: float) -> Job:
+def _job(options: Namespace, every: float = 1.0) -> Job:
     return Job(overrides_of(options), settings_of(options), options.effort, every)
 
 
@@ -32,57 +44,90 @@ def _status(problems: list[str]) -> int:
 
 def export(options: Namespace, _stderr: StderrLog) -> int:
     require_extra(*(("cluster", "--scheduler") if options.scheduler else ("tables", "export")))
-    from receiver.archive.export import Export
-    from receiver.archive.workers import carry_out, cluster_pool, local_pool
+    from receiver.archive.export.export import export as export_files
+    from receiver.archive.export.workers import Cluster, Processes
+    from receiver.archive.tables import why_empty
 
-    kinds = ("states", "events", *["messages"] * options.messages)
-    plan = Export(options.files, _job(options, options.every), options.to, kinds)
-    total, shown, shown_at = len(plan.parts), -1, 0.0
-    if len(plan.left) < total:
-        log.info("%s of %s files were done already.", total - len(plan.left), total)
+    shown_at, job = time.monotonic(), _job(options, options.every)
 
-    def show_progress() -> None:
-        nonlocal shown, shown_at
-        done = plan.count_done()
+    def show_progress(done: int, total: int, what: str) -> None:
+        nonlocal shown_at
         if sys.stderr.isatty():
-            print(
-                f"{ERASE_LINE}{bar_of(done / total)}{done} of {total} files",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
-        elif done != shown and time.monotonic() - shown_at >= LOG_SECONDS:
-            log.info("%s of %s files (%.0f %%)", done, total, 100 * done / total)
-            shown, shown_at = done, time.monotonic()
+            line = f"{ERASE_LINE}{bar_of(done / total)}{done} of {total} {what}"
+            print(line, end="", file=sys.stderr, flush=True)
+        elif time.monotonic() - shown_at >= LOG_SECONDS:
+            log.info("%s of %s %s", done, total, what)
+            shown_at = time.monotonic()
 
-    workers = options.workers or usable_cores()
-    with (
-        cluster_pool(options.scheduler) if options.scheduler else local_pool(workers, plan) as pool
-    ):
-        status = _status(carry_out(plan, *pool, show_progress))
-    log.info("%s of %s files are exported to %s", plan.count_done(), total, options.to)
+    with contextlib.closing(
+        Cluster(options.scheduler, show_progress)
+        if options.scheduler
+        else Processes(options.workers or usable_cores(), show_progress)
+    ) as workers:
+        rows, frames, problems = export_files(
+            options.files, job, options.to, workers, messages=options.messages
+        )
+    status = _status(problems)
+    if not (rows["states"] or rows.get("messages") or status):
+        log.warning("%s", why_empty(job))
+    tables = ", ".join(f"{count:,} {kind}" for kind, count in rows.items())
+    others = "".join(f"; {frames[key]:,} {what}" for key, what in _LEFT_OUT.items() if frames[key])
+    log.info("%s has %s, from %s frames%s.", options.to, tables, f"{frames['frames']:,}", others)
     return status
+
+
+def _no_flight(job: Job) -> ReceiverError:
+    if job.settings.is_narrowed:
+        return ReceiverError("no flight matches the aircraft, times or area that were asked for")
+    return ReceiverError("there is no flight: no aircraft was heard twice")
 
 
 def report(options: Namespace, _stderr: StderrLog) -> int:
-    from receiver.archive.report.flights import STEP_SECONDS, flights_in
+    from receiver.archive.report.flights import pages_of
     from receiver.archive.report.page import html_of
 
-    if not Path(options.to).absolute().parent.is_dir():
-        raise ReceiverError(f"cannot write {options.to}: there is no such folder")
-    if Path(options.to).resolve() in [Path(path).resolve() for path in options.files]:
-        raise ReceiverError(f"{options.to} is one of the inputs")
-    flights, problems = flights_in(options.files, _job(options, STEP_SECONDS))
-    status = _status(problems)
-    if not flights:
+    target, job = Path(options.to), _job(options)
+    if target.suffix.lower() in NOT_HTML:
         raise ReceiverError(
-            "there is no flight to report: one needs an altitude, and frames with times"
+            f"a report is HTML. Write it to {target.with_suffix('.html')}, "
+            "and for a PDF open that in a browser and print it"
         )
+    if not target.absolute().parent.is_dir():
+        raise ReceiverError(f"cannot write {options.to}: there is no such folder")
+    if target.resolve() in [Path(path).resolve() for path in options.files]:
+        raise ReceiverError(f"{options.to} is one of the inputs")
+    pages, problems = pages_of(options.files, job)
+    status = _status(problems)
+    if not pages:
+        raise _no_flight(job)
     if not has_extra("map"):
         log.info("The maps have no coasts or airports. %s", how_to_install("map"))
     try:
-        replace_file(Path(options.to), html_of(flights).encode())
+        replace_file(target, html_of(pages).encode())
     except OSError as error:
         raise ReceiverError(f"cannot write {options.to}: {cause_of(error)}") from None
-    log.info("Wrote %s flight%s to %s", len(flights), "s" * (len(flights) > 1), options.to)
+    log.info("Wrote %s flight%s to %s", len(pages), "s" * (len(pages) > 1), options.to)
     return status
+
+
+def check(options: Namespace, _stderr: StderrLog) -> int:
+    from receiver.archive.check import wording
+    from receiver.archive.check.examiner import Examiner
+    from receiver.archive.check.rules import DISCLAIMER
+    from receiver.archive.check.verdicts import FAIL, PASS, UNKNOWN
+
+    job, stdout, counts = _job(options), Stdout(may_block=True), Counter[str]()
+    examiner = Examiner(options.files, job)
+    for flight, verdict in examiner.verdicts():
+        counts[verdict.verdict] += 1
+        if options.output == "json":
+            stdout.write([orjson.dumps(flight.to_record() | verdict.to_record()) + b"\n"])
+        else:
+            stdout.write([text.encode(line) for line in wording.lines(flight, verdict)])
+    status = _status(examiner.reading.problems())
+    if not counts:
+        raise _no_flight(job)
+    if options.output == "text":
+        stdout.write([text.encode(DISCLAIMER)])
+    log.info("Flights: %s.", ", ".join(f"{counts[each]} {each}" for each in (PASS, FAIL, UNKNOWN)))
+    return int(bool(status or counts[FAIL]))

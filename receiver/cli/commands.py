@@ -4,7 +4,7 @@ from argparse import SUPPRESS, ArgumentParser
 from collections.abc import Callable
 from typing import NamedTuple
 
-from decode.bds62 import LAYOUTS, STANDARD
+from decode.bds62.layouts import LAYOUTS, STANDARD
 from demod.frame import EFFORTS
 from receiver.cli import options, readsb, values
 
@@ -42,7 +42,7 @@ def _connect(parser: ArgumentParser) -> None:
 def _export(parser: ArgumentParser) -> None:
     add = parser.add_argument
     options.files(parser)
-    add("--to", metavar="DIR", help="where the folders states and events go (required)")
+    add("--to", metavar="DIR", help="the folder for the tables, new or to be added to (required)")
     about = "seconds between an aircraft's states (default: 1)"
     add("--every", type=values.between(0.1, 3600), default=1.0, metavar="SECONDS", help=about)
     add("--messages", action="store_true", help="also write a row for each frame, in DIR/messages")
@@ -50,15 +50,29 @@ def _export(parser: ArgumentParser) -> None:
     add("--workers", type=values.whole_between(1, 1024), metavar="N", help=about)
     about = "run on this Dask cluster, whose workers see the same folders"
     add("--scheduler", metavar="ADDRESS", help=about)
-    options.tracking(parser)
-    options.events(parser)
+    options.archive(parser)
 
 
 def _report(parser: ArgumentParser) -> None:
     options.files(parser)
     parser.add_argument("--to", metavar="FILE.html", help="the file to write (required)")
-    options.tracking(parser)
-    options.events(parser)
+    options.archive(parser)
+
+
+def _check(parser: ArgumentParser) -> None:
+    options.files(parser)
+    parser.add_argument(
+        "-o", "--output", choices=("text", "json"), default="text", help="(default: text)"
+    )
+    options.archive(parser)
+
+
+def _encode(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("icao", metavar="ICAO", help="the address, as six hex digits")
+    about = "a key of the records and its value, such as selected_altitude_ft=17000"
+    add("settings", nargs="*", metavar="KEY=VALUE", help=about)
+    add("--layout", choices=(STANDARD, *LAYOUTS), default="do260b", help="(default: do260b)")
 
 
 def _decode(parser: ArgumentParser) -> None:
@@ -78,8 +92,10 @@ def _record(parser: ArgumentParser) -> None:
 
 def _simulate(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    about = "up to 300 (default: 10)"
-    add("--seconds", type=values.between(0.001, 300), default=10.0, metavar="N", help=about)
+    about = "make samples of the frames in this log. Never put them on the air"
+    add("--from", metavar="LOG", help=about)
+    about = "up to 3600 (default: 10, or with --from up to 300)"
+    add("--seconds", type=values.between(0.001, 3600), metavar="N", help=about)
     about = "what the aircraft send (default: standard, a mixture of do260b and do260a)"
     add("--layout", choices=(STANDARD, *LAYOUTS), default=STANDARD, help=about)
     for add_shared in (options.recording, options.seed, options.rate):
@@ -109,8 +125,14 @@ COMMANDS = {
     "readsb": Command("run with a readsb command line", readsb.add_flags, RECEIVE),
     "export": Command("write recordings or logs as Parquet tables", _export, "archive:export"),
     "report": Command("write a page about each flight in them", _report, "archive:report"),
+    "check": Command("give a verdict on each flight's transponder", _check, "archive:check"),
     "decode": Command("decode frames, each on its own", _decode, "frames:decode"),
+    "encode": Command("make a target state frame from its values", _encode, "frames:encode"),
     "record": Command("write a dongle's samples as SigMF", _record, "recording:record"),
-    "simulate": Command("write a simulated sky as SigMF", _simulate, "recording:simulate"),
+    "simulate": Command(
+        "write a simulated sky, or a log's frames, as SigMF samples",
+        _simulate,
+        "recording:simulate",
+    ),
     "doctor": Command("find out why nothing is coming in", _doctor, "doctor:doctor"),
 }

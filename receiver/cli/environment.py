@@ -7,7 +7,7 @@ from typing import Any
 
 PREFIX = "INTENT1090_"
 _SEPARATOR = re.compile(r"\s+|,(?!reduced\b|uuid=)")  # those two belong to the --push before them
-_SWITCH = {
+SWITCH = {
     **dict.fromkeys(("1", "true", "yes", "on"), True),
     **dict.fromkeys(("0", "false", "no", "off"), False),
 }
@@ -15,9 +15,9 @@ _SWITCH = {
 
 def _value(action: argparse.Action, text: str) -> Any:
     if action.nargs == 0:
-        if text.lower() not in _SWITCH:
+        if text.lower() not in SWITCH:
             raise argparse.ArgumentTypeError(f"expected 1 or 0, not {text!r}")
-        return _SWITCH[text.lower()]
+        return SWITCH[text.lower()]
     convert = action.type if callable(action.type) else str
     if isinstance(action, argparse._AppendAction):
         return [convert(part) for part in _SEPARATOR.split(text) if part]

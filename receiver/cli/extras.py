@@ -24,3 +24,4 @@ class Extras(NamedTuple):
     json_seconds: float = 1.0
     outline_hours: float = 24.0
     warnings: tuple[str, ...] = ()
+    as_readsb: bool = False

@@ -1,60 +1,112 @@
-"""The decode command."""
+"""The commands for single frames: decode and encode."""
 
 import logging
+import re
 from argparse import Namespace
+from typing import Any
 
 import orjson
 
-from decode import FrameError, Message
-from decode.explain import explain
+from decode import FrameError, TargetState, encode_frame
+from decode.bds62.layouts import LAYOUTS, READINGS, STANDARD
+from decode.bds62.table import Layout
+from decode.explain import Explanation, explain
+from decode.fields.codings import RESERVED, Angle, Choice, Flag, Scale
 from decode.frame import read_alone
-from decode.message import TARGET_TYPE_CODE, is_intent
+from decode.frames.header import BAD_PARITY, frame_bytes
+from decode.record import TARGET_TYPE_CODE
+from receiver.cli.environment import SWITCH
 from receiver.cli.logs import StderrLog
 from receiver.cli.wiring import to_stdout
+from receiver.errors import ReceiverError
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
 from receiver.pipeline.station import Update
-from receiver.stream import Reception
+from receiver.reception import Reception
 
 log = logging.getLogger(__name__)
 
 
-def _explained(message: Message, options: Namespace) -> list[str]:
-    explanation = explain(message, options.layout)
-    if options.output == "json":
-        rows = {
-            part: [row._asdict() for row in getattr(explanation, part)]
-            for part in ("frame", "target_state", "message")
-        }
-        parts = {name: rows.get(name, explanation.notes) for name in explanation._fields}
-        record = message.to_record() | {"explanation": parts}
-        return [orjson.dumps(record).decode()]
-    return [text.summary_line(message, options.layout), "", *text.explanation_lines(explanation)]
+def _explained(
+    explanation: Explanation, record: dict[str, object], summary: str, style: str
+) -> list[str]:
+    if style == "text":
+        return [summary, "", *text.explanation_lines(explanation)]
+    parts = {
+        name: rows if name == "notes" else [row._asdict() for row in rows]
+        for name, rows in explanation._asdict().items()
+    }
+    return [orjson.dumps(record | {"explanation": parts}).decode()]
 
 
 def decode(options: Namespace, _stderr: StderrLog) -> int:
-    messages = []
+    update, status, stdout = Update(), 0, Stdout(may_block=True)
     for frame in options.frames:
+        lines = []
         try:
-            messages.append(read_alone(frame, options.layout, options.antenna).message)
+            record = read_alone(frame, options.layout, options.antenna)
         except FrameError as error:
             log.error("%s: %s", frame[:60], error)
-    status = int(len(messages) < len(options.frames))
-    frames = [Reception(bytes.fromhex(message.hex)) for message in messages]
-    if options.show == "targets":
-        messages = [message for message in messages if message.tc == TARGET_TYPE_CODE]
-    elif options.show == "intent":
-        messages = list(filter(is_intent, messages))
-    if options.explain or options.output == "text":
-        for message in messages:
-            lines = (
-                _explained(message, options)
-                if options.explain
-                else [text.summary_line(message, options.layout)]
-            )
-            Stdout(may_block=True).write([text.encode(line) for line in lines])
-    else:
-        to_stdout(options.output, "all", options.layout, may_block=True).write(
-            Update(frames, messages, [])
-        )
+            status = 1
+            if options.explain and options.output == "text" and str(error) == BAD_PARITY:
+                data = frame_bytes(frame)
+                summary = f"{data.hex().upper()}  bad parity"
+                lines = _explained(explain(data, options.layout), {}, summary, "text")
+        else:
+            update.frames.append(Reception(record.data))
+            shown = {"targets": record.tc == TARGET_TYPE_CODE, "intent": record.is_intent()}
+            if shown.get(options.show, True):
+                update.messages.append(record)
+                summary = text.summary_line(record, options.layout)
+                lines = [summary] * (options.output == "text")
+                if options.explain:
+                    explanation = explain(record.data, options.layout)
+                    lines = _explained(explanation, record.to_record(), summary, options.output)
+        stdout.write([text.encode(line) for line in lines])
+    if not options.explain and options.output != "text":
+        to_stdout(options.output, "all", options.layout, may_block=True).write(update)
     return status
+
+
+def _setting(layout: Layout, word: str) -> tuple[str, object]:
+    key, _, written = word.partition("=")
+    if (field := layout.by_key.get(key)) is None:
+        raise ValueError(f"{layout.name} has no {key[:40]!r}. It has {', '.join(layout.by_key)}")
+    value: object = written
+    if isinstance(field.coding, Flag):
+        value = SWITCH.get(written.lower(), written)
+        fits = isinstance(value, bool)
+    elif isinstance(field.coding, Choice):
+        fits = written != RESERVED
+    else:
+        is_whole = not isinstance(field.coding, Scale)
+        fits = (
+            re.fullmatch(r"\d{1,9}" if is_whole else r"[-+]?\d{1,9}(\.\d*)?", written) is not None
+        )
+        value = written if not fits else float(written) if "." in written else int(written)
+        if isinstance(value, int | float):
+            fits = (
+                0 <= value <= 360
+                if isinstance(field.coding, Angle)
+                else not (is_whole and field.coding.fault(int(value)))
+            )
+    if not fits:
+        raise ValueError(layout.refusal(field, value))
+    return key, value
+
+
+def encode(options: Namespace, _stderr: StderrLog) -> int:
+    layout = LAYOUTS["do260b" if options.layout == STANDARD else options.layout]
+    try:
+        settings: dict[str, Any] = dict(_setting(layout, word) for word in options.settings)
+        frame = encode_frame(options.icao, TargetState(layout=layout.name, **settings))
+    except ValueError as error:
+        raise ReceiverError(str(error)) from None
+    carried = read_alone(frame, layout.name if layout.name in READINGS else STANDARD)
+    for key in [key for key in settings if getattr(carried, key) is None]:
+        needed = layout.by_key[key].needs
+        raise ReceiverError(
+            f"{layout.name} carries {key} only with {needed.key if needed else 'a value'}"
+        )
+    Stdout(may_block=True).write([text.encode(frame)])
+    return 0

@@ -4,7 +4,7 @@ from argparse import Action, ArgumentParser
 from collections.abc import Callable
 
 from decode import Thresholds
-from decode.bds62 import READINGS, STANDARD
+from decode.bds62.layouts import READINGS, STANDARD
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.cli import values
 from receiver.cli.extras import Extras
@@ -51,7 +51,7 @@ def tracking(parser: ArgumentParser) -> None:
 
 def files(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    about = "IQ recordings or frame logs, played in order; - is standard input"
+    about = "IQ recordings, frame logs, or folders of them; - is standard input"
     add("files", nargs="+", metavar="FILE", help=about)
     about = f"one of {', '.join(FORMATS)} (default: find out)"
     add("--format", choices=FORMATS, metavar="F", help=about)
@@ -63,6 +63,18 @@ def files(parser: ArgumentParser) -> None:
     about = "take replies that no squitter vouches for, from a log that was already filtered"
     add("--trust-replies", action="store_true", help=about)
     effort(parser)
+
+
+def archive(parser: ArgumentParser) -> None:
+    """All that a command which takes whole files adds to `files`."""
+    add = parser.add_argument
+    about = "only from this time on: Unix seconds, or like 2024-03-14T09:30 (UTC if it has no zone)"
+    add("--start", type=values.time, metavar="TIME", help=about)
+    add("--end", type=values.time, metavar="TIME", help="only before this time")
+    about = "only aircraft within this south, west, north and east, in degrees"
+    add("--area", type=values.area, metavar="S,W,N,E", help=about)
+    tracking(parser)
+    events(parser)
 
 
 def effort(parser: ArgumentParser) -> None:

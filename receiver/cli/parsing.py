@@ -1,7 +1,8 @@
 """From arguments to options, with one line for a mistake."""
 
 import argparse
-from typing import NoReturn
+import re
+from typing import Any, NoReturn
 
 from receiver.cli import readsb
 from receiver.cli.commands import COMMANDS
@@ -10,6 +11,11 @@ from receiver.cli.values import check_radio
 
 
 class Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # So that an area south of the equator is a value, and not an unknown option.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: {message} (see `{self.prog} --help`)\n")
 
@@ -62,6 +68,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         parser.error("the following arguments are required: --to")
     if getattr(options, "workers", None) and options.scheduler:
         parser.error("--workers and --scheduler do not go together")
+    if getattr(options, "end", None) and (options.start or 0) >= options.end:
+        parser.error("--start must be before --end")
     lat, lon = getattr(options, "lat", None), getattr(options, "lon", None)
     if (lat is None) != (lon is None):
         parser.error("--lat and --lon go together")

@@ -7,7 +7,7 @@ from argparse import Namespace
 from decode import Thresholds
 from receiver.errors import ReceiverError, cause_of
 from receiver.formats.registry import Registry
-from receiver.pipeline.station import EXACT, Settings
+from receiver.pipeline.settings import EXACT, Settings
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.files.reader import open_reader
 
@@ -44,4 +44,5 @@ def settings_of(options: Namespace) -> Settings:
         getattr(options, "location_accuracy", EXACT),
         # readsb starts without its database, and a station must not stop for that either.
         _registry(db_file, is_needed=not hasattr(options, "as_readsb")) if db_file else None,
+        *(getattr(options, name, None) for name in ("start", "end", "area")),
     )

@@ -4,12 +4,17 @@ import math
 import re
 from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
+from typing import TypeVar
 
 from demod.frame import RATES
 from receiver.cli.extras import Connector
 from receiver.formats.aggregator import check_uuid
+from receiver.pipeline.settings import Area
+from receiver.sources.clock.dates import unix_time_of
 from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY
 from receiver.system.address import Address
+
+Value = TypeVar("Value")
 
 _QUANTITY = re.compile(r"(\d+\.?\d*(?:e\+?\d{1,2})?) ?([kmg]?)(?:hz|sps|s/s)?", re.IGNORECASE)
 
@@ -70,22 +75,28 @@ def gain(text: str) -> float | str:
         raise ArgumentTypeError(f"expected dB from 0 to 49.6, or auto, not {text!r}") from None
 
 
-def address(text: str) -> Address:
-    try:
-        return Address.parse(text)
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None
+def _checked(read: Callable[[str], Value]) -> Callable[[str], Value]:
+    """argparse would put its own words in place of a ValueError's."""
+
+    def value(text: str) -> Value:
+        try:
+            return read(text.strip())
+        except ValueError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return value
+
+
+address, uuid, time, area = (
+    _checked(Address.parse),
+    _checked(check_uuid),
+    _checked(unix_time_of),
+    _checked(Area.of),
+)
 
 
 def ports(text: str) -> tuple[int, ...]:
     return tuple(port(part) for part in text.split(","))
-
-
-def uuid(text: str) -> str:
-    try:
-        return check_uuid(text.strip())
-    except ValueError as error:
-        raise ArgumentTypeError(str(error)) from None
 
 
 def push(text: str) -> Connector:

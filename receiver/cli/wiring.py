@@ -129,7 +129,7 @@ class Wiring:
         if feed == "avr":
             return Avr(station)
         if feed == "sbs":
-            return Sbs(station, forward_mlat=extras.forward_mlat_sbs)
+            return Sbs(station, forward_mlat=extras.forward_mlat_sbs, in_utc=extras.as_readsb)
         thinner = Thinner(extras.thinning_seconds, for_mlat=extras.thinning_for_mlat)
         return Beast(
             station,

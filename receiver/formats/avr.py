@@ -1,14 +1,15 @@
 """AVR: one frame a line in hex, as `*HEX;`, or as `@TIMEHEX;` with a 12 MHz time."""
 
 import re
+from typing import Final
 
 from receiver.formats.beast import dbfs_of
-from receiver.formats.ticks import LABELS, ticks_of
-from receiver.stream import Reception
+from receiver.formats.ticks import marks_of, ticks_of
+from receiver.reception import Reception
 
-HEARTBEAT = b"*0000;\n"
+HEARTBEAT: Final = b"*0000;\n"
 # `%` also marks a timed line, and `<` has a level after the time. Four digits are Mode A/C.
-_FRAME = re.compile(
+_FRAME: Final = re.compile(
     r"(?:\*|[@%]([0-9a-f]{12})|<([0-9a-f]{12})([0-9a-f]{2}))"
     r"([0-9a-f]{28}|[0-9a-f]{14}|(?!0000)[0-7]{4}(?=;))(?![0-9a-f])",
     re.IGNORECASE,
@@ -30,6 +31,6 @@ def parse(line: str) -> list[Reception]:
     for time, levelled_time, level, data in _FRAME.findall(line):
         rssi_dbfs = dbfs_of(int(level, 16)) if level else None
         ticks = int(time or levelled_time or "0", 16) or None
-        marks = LABELS.get(ticks, 0) if ticks else 0
+        marks = marks_of(ticks or 0)
         frames.append(Reception(bytes.fromhex(data), None, None, rssi_dbfs, None, ticks, marks))
     return frames

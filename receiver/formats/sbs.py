@@ -1,15 +1,19 @@
 """SBS, or BaseStation: 22 fields a line, filled in as dump1090 fills them."""
 
-from datetime import datetime
+import functools
+import time
+from typing import Final
 
-from decode import Message, decode_frame
-from decode.events.alerts import EMERGENCY_SQUAWKS
+from decode.bds62.layouts import STANDARD
+from decode.contents.position import IDENT, SURVEILLANCE_STATUS
+from decode.frame import read_alone
 from decode.frames.header import flight_status_of
-from decode.message import INTENT_BDS
+from decode.record import INTENT_BDS, Record
+from decode.tracking.distress import EMERGENCY_SQUAWKS
 
-HEARTBEAT = b"\r\n"
-_TYPE_BY_FORMAT = {4: 5, 20: 5, 5: 6, 21: 6, 0: 7, 16: 7, 11: 8}
-_TYPE_BY_CODE = {
+HEARTBEAT: Final = b"\r\n"
+_TYPE_BY_FORMAT: Final = {4: 5, 20: 5, 5: 6, 21: 6, 0: 7, 16: 7, 11: 8}
+_TYPE_BY_CODE: Final = {
     **dict.fromkeys(range(1, 5), 1),
     **dict.fromkeys(range(5, 9), 2),
     **dict.fromkeys((*range(9, 19), 20, 21, 22), 3),
@@ -25,20 +29,26 @@ def _number(value: float | None, decimals: int = 0) -> str:
     return "" if value is None else f"{value:.{decimals}f}"
 
 
-def _local_time(unix: float) -> str:
-    return datetime.fromtimestamp(unix).strftime("%Y/%m/%d,%H:%M:%S.%f")[:-3]
+@functools.lru_cache(8)
+def _second(unix: int, in_utc: bool) -> str:
+    return time.strftime("%Y/%m/%d,%H:%M:%S", time.gmtime(unix) if in_utc else time.localtime(unix))
 
 
-def _alert_and_ident(message: Message) -> tuple[bool | None, bool | None]:
+def _time(unix: float, in_utc: bool) -> str:
+    micros = round(unix * 1e6)
+    return f"{_second(micros // 1_000_000, in_utc)}.{micros // 1000 % 1000:03}"
+
+
+def _alert_and_ident(message: Record) -> tuple[bool | None, bool | None]:
     if message.df in (4, 5, 20, 21):
-        return flight_status_of(bytes.fromhex(message.hex))
+        return flight_status_of(message.data)
     if _TYPE_BY_CODE.get(message.tc or 0) != 3:
         return None, None
-    status = int(message.hex[9], 16) >> 1 & 3
-    return status in (1, 2), status == 3
+    status = SURVEILLANCE_STATUS.code(message.me)
+    return status in (1, 2), status == IDENT
 
 
-def encode(message: Message, now: float) -> bytes:
+def encode(message: Record, now: float, in_utc: bool) -> bytes:
     """Empty for what the format has no line for, which includes the target state."""
     kind = _TYPE_BY_FORMAT.get(message.df) or _TYPE_BY_CODE.get(message.tc or 0)
     timestamp = message.timestamp
@@ -47,12 +57,12 @@ def encode(message: Message, now: float) -> bytes:
     if message.doubtful:
         return b""
     if message.bds == INTENT_BDS:  # the rest of its record is the aircraft's, not the frame's
-        message = decode_frame(message.hex)
+        message = read_alone(message.data, STANDARD)
     alert, ident = _alert_and_ident(message)
     fields = (
         f"MSG,{kind},1,1,{message.icao.upper()},1",
-        _local_time(timestamp or now),
-        _local_time(now),
+        _time(timestamp or now, in_utc),
+        _time(now, in_utc),
         f"{message.callsign:8}" if message.callsign else "",
         _number(message.altitude_ft),
         _number(message.ground_speed_kt),

@@ -1,23 +1,42 @@
-"""The 12 MHz clock of Beast and AVR feeds."""
+"""The stamps of Beast and AVR feeds."""
 
-from receiver.stream import FROM_MLAT, FROM_UAT, PRIVATE, Reception
+from typing import Final
 
-TICKS_A_SECOND = 12_000_000
-STAMP_TICKS = 768  # a frame is stamped 64 us after its preamble starts
-WRAP = 1 << 48
+from receiver.reception import (
+    FROM_MLAT,
+    FROM_UAT,
+    PRIVATE,
+    STAMP_TICKS,
+    TICKS_A_SECOND,
+    WRAP,
+    Reception,
+    stamp_at,
+)
+
 # Stamps that are labels and not times, with the mark that each stands for.
-LABELS = {0xFF004D4C4154: FROM_MLAT, 0xFF004D4C4155: FROM_UAT, 0xFF004D4C4160: PRIVATE, WRAP - 1: 0}
-_LABELLED = FROM_MLAT | FROM_UAT | PRIVATE
-F2_TICKS = 244  # a Mode A/C reply is stamped at its last framing pulse
+LABELS: Final = {
+    0xFF004D4C4154: FROM_MLAT,
+    0xFF004D4C4155: FROM_UAT,
+    0xFF004D4C4160: PRIVATE,
+    WRAP - 1: 0,
+}
+_LOWEST_LABEL: Final = 0xFF004D4C4154
+
+
+def is_label(ticks: int) -> bool:
+    return ticks >= _LOWEST_LABEL and ticks in LABELS
+
+
+def marks_of(ticks: int) -> int:
+    return LABELS[ticks] if is_label(ticks) else 0
 
 
 def ticks_of(frame: Reception) -> int | None:
-    if frame.marks & _LABELLED:
+    if frame.marks & (FROM_MLAT | FROM_UAT | PRIVATE):
         return next(label for label, mark in LABELS.items() if frame.marks & mark)
     if frame.ticks is not None or frame.time is None:
         return frame.ticks
-    late = STAMP_TICKS if len(frame.data) > 2 else F2_TICKS
-    return (round(frame.time * TICKS_A_SECOND) + late) % WRAP
+    return stamp_at(frame.time, len(frame.data))
 
 
 def seconds_of(ticks: float) -> float:

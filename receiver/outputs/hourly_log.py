@@ -14,13 +14,13 @@ from pathlib import Path
 
 import orjson
 
-from decode.frames.header import OVERLAID, format_of
+from decode.frames.header import format_of, is_overlaid
 from receiver.errors import ReceiverError, cause_of
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import write_all
 from receiver.pipeline.health import Occasional
 from receiver.pipeline.station import Update
-from receiver.stream import FROM_MLAT, MODE_AC_BYTES, PRIVATE, Reception
+from receiver.reception import FROM_MLAT, MODE_AC_BYTES, PRIVATE, Reception
 from receiver.system.background import Backlog
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def _line(frame: Reception, timestamp: float) -> bytes:
         record["origin"] = "mlat"
     if frame.marks & PRIVATE:
         record["forward"] = False
-    if frame.corrected_bits or format_of(frame.data) in OVERLAID:
+    if frame.corrected_bits or is_overlaid(format_of(frame.data)):
         record["trusted"] = True  # the squitter that vouched for it may be in the hour before
     return orjson.dumps(record) + b"\n"
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import orjson
 
-from decode import Event, Message
-from decode.events.event import EVENT_KEYS
-from decode.message import RECORD_KEYS, TARGET_TYPE_CODE, is_intent
+from decode.events.event import EVENT_KEYS, Event
+from decode.message import RECORD_KEYS
+from decode.record import TARGET_TYPE_CODE, Record
 from receiver.outputs import text
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
 from receiver.pipeline.station import Update
-from receiver.stream import Reception
+from receiver.reception import Reception
 
 
 def _cell(value: Any) -> str:
@@ -36,11 +36,11 @@ class Records(Output):
         self._header = {"text": text.HEADERS[show], "csv": ",".join(keys)}.get(style)
 
     def write(self, update: Update) -> None:
-        shown: Iterable[Message | Event] = update.events if self.wants_events else update.messages
+        shown: Iterable[Record | Event] = update.events if self.wants_events else update.messages
         if self._show == "targets":
             shown = (message for message in update.messages if message.tc == TARGET_TYPE_CODE)
         elif self._show == "intent":
-            shown = (message for message in update.messages if is_intent(message))
+            shown = (message for message in update.messages if message.is_intent())
         lines = [self._line(each) for each in shown]
         if self._header and (lines or self._style == "csv"):
             lines.insert(0, text.encode(self._header))
@@ -50,12 +50,13 @@ class Records(Output):
     def close(self) -> None:
         self._stdout.close()
 
-    def _line(self, item: Message | Event) -> bytes:
+    def _line(self, item: Record | Event) -> bytes:
         if self._style == "json":
             # Adding makes a copy, which lets go of the several kB that orjson allots to each.
             return orjson.dumps(item.to_record()) + b"\n"
         if self._style == "csv":
-            cells = ["" if value is None else _cell(value) for value in item.to_record().values()]
+            values = item.values() if isinstance(item, Record) else item.to_record().values()
+            cells = ["" if value is None else _cell(value) for value in values]
             return f"{','.join(cells)}\n".encode()
         if isinstance(item, Event):
             return text.encode(text.event_line(item))

@@ -2,11 +2,11 @@
 
 import sys
 
-from decode import Event, Message, bds62
-from decode.bds62.table import Row, bit_range
-from decode.explain import Explanation
-from decode.frames.header import me_field
-from decode.message import TARGET_TYPE_CODE
+from decode.bds62.layouts import breaches
+from decode.events.event import Event
+from decode.explain import Explanation, Row
+from decode.fields.field import bit_range
+from decode.record import TARGET_TYPE_CODE, Record
 from receiver.outputs import words
 from receiver.outputs.words import UNKNOWN
 
@@ -20,51 +20,51 @@ HEADERS = {
     "all": _WHO_HEADER + "  format        level  contents",
 }
 HEADERS["intent"] = HEADERS["targets"]
-_PLAIN = str.maketrans({"→": ">", "°": " "})
+PLAIN = str.maketrans({"→": ">", "°": " ", "↑": "^", "↓": "v", "…": "~"})
 
 
 def encode(line: str) -> bytes:
     encoding = sys.stdout.encoding or "ascii"
-    plain = line if encoding.lower().startswith("utf") else line.translate(_PLAIN)
+    plain = line if encoding.lower().startswith("utf") else line.translate(PLAIN)
     return f"{plain}\n".encode(encoding, "replace")
 
 
-def _who(about: Message | Event) -> str:
+def _who(about: Record | Event) -> str:
     return _WHO.format(
         words.clock(about.time, about.timestamp, 3), about.icao, about.callsign or UNKNOWN
     )
 
 
-def _target(message: Message, reading: str) -> str:
+def _target(message: Record, reading: str) -> str:
     line = _TARGET.format(
         *(words.feet(message.altitude_ft), "→"),
         *(words.selected_feet(message.selected_altitude_ft), words.altitude_source(message)),
         f"{words.degrees(message.selected_heading_deg)} {words.heading_type(message)}",
-        *(words.baro(message), words.modes(message)),
+        *(words.baro(message.baro_setting_hpa, message.layout), words.modes(message)),
         words.carrier(message) or UNKNOWN,
     )
     return "  ! ".join([line, *_remarks(message, reading)])
 
 
-def _labelled_target(message: Message) -> str:
+def _labelled_target(message: Record) -> str:
     selected = words.selected_feet(message.selected_altitude_ft)
     parts = (
         words.LAYOUT_NAMES.get(message.layout or "", "no fields"),
         f"selected {selected} {words.altitude_source(message)}",
         f"{message.heading_type or 'heading'} {words.degrees(message.selected_heading_deg)}",
-        f"baro {words.baro(message)}",
+        f"baro {words.baro(message.baro_setting_hpa, message.layout)}",
         f"modes {words.modes(message)}",
     )
     return "  ".join(part.rstrip() for part in parts)
 
 
-def _remarks(message: Message, reading: str) -> list[str]:
+def _remarks(message: Record, reading: str) -> list[str]:
     if message.tc != TARGET_TYPE_CODE:
         return []
-    return [*_alerts(message), *bds62.breaches(me_field(bytes.fromhex(message.hex)), reading)]
+    return [*_alerts(message), *breaches(message.me, reading)]
 
 
-def _alerts(message: Message) -> list[str]:
+def _alerts(message: Record) -> list[str]:
     alerts = ["TCAS resolution advisory"] if message.tcas_ra_active else []
     if message.advisory:
         alerts = [f"TCAS resolution advisory: {message.advisory}"]
@@ -73,10 +73,10 @@ def _alerts(message: Message) -> list[str]:
     return alerts
 
 
-def _contents(message: Message) -> str:
+def _contents(message: Record) -> str:
     point = None if message.latitude is None else (message.latitude, message.longitude)
     wind = None if message.wind_speed_kt is None else (message.wind_from_deg, message.wind_speed_kt)
-    parts = {
+    parts: dict[str, object] = {
         "{:,} ft": message.altitude_ft,
         "{0[0]:.5f}, {0[1]:.5f}": point,
         "{:g} kt": message.ground_speed_kt,
@@ -110,17 +110,17 @@ def _contents(message: Message) -> str:
     return "  ".join(said + _alerts(message)) or UNKNOWN
 
 
-def target_line(message: Message, reading: str) -> str:
+def target_line(message: Record, reading: str) -> str:
     return _who(message) + _target(message, reading)
 
 
-def _kind(message: Message) -> str:
+def _kind(message: Record) -> str:
     if message.bds:
         return f"DF{message.df} {message.bds}"
     return f"DF{message.df}" + ("" if message.tc is None else f" TC{message.tc}")
 
 
-def summary_line(message: Message, reading: str) -> str:
+def summary_line(message: Record, reading: str) -> str:
     """For a frame on its own, which has no time or level and no header above it."""
     contents = _contents(message)
     if message.tc == TARGET_TYPE_CODE:
@@ -130,7 +130,7 @@ def summary_line(message: Message, reading: str) -> str:
     return f"{message.hex:<28}  {message.icao:<7} {_kind(message):<9}  {contents}"
 
 
-def frame_line(message: Message, reading: str) -> str:
+def frame_line(message: Record, reading: str) -> str:
     level = UNKNOWN if message.rssi_dbfs is None else f"{message.rssi_dbfs:.0f} dBFS"
     is_target = message.tc == TARGET_TYPE_CODE
     contents = _target(message, reading).lstrip() if is_target else _contents(message)

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from decode import Event, Message, TargetState
-from decode.cockpit import cockpit_altitude, dialled_altitude, dialled_heading
-from decode.events.alerts import EMERGENCY_SQUAWKS
+from decode.cockpit import dialled_altitude, dialled_heading
+from decode.events.event import ALERTS, Event
+from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
 from decode.tracking.profile import profile_of
@@ -13,17 +13,16 @@ from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
 
 ADVISORY_SECONDS = 10.0
-_NO_INTENT = TargetState()
+_NO_INTENT = Record(b"", 0, 0)
 
 
 def _alert(aircraft: Aircraft, now: float) -> str | None:
-    if aircraft.tcas_ra_active.within(ADVISORY_SECONDS, now):
+    if now - aircraft.distress.advised_at() <= ADVISORY_SECONDS:
         return "TCAS RA"
-    declared = aircraft.emergency.get(now) not in (None, "none")
-    return "EMERG" if declared or aircraft.squawk.get(now) in EMERGENCY_SQUAWKS else None
+    return "EMERG" if aircraft.emergencies(now) else None
 
 
-def _intent_view(intent: Message | None) -> dict[str, Any]:
+def _intent_view(intent: Record | None) -> dict[str, Any]:
     state = intent or _NO_INTENT
     selected, heading = state.selected_altitude_ft, state.selected_heading_deg
     return {
@@ -31,7 +30,7 @@ def _intent_view(intent: Message | None) -> dict[str, Any]:
         "selected_by": "Comm-B" if intent and intent.bds else words.altitude_source(state),
         "heading_deg": None if heading is None else dialled_heading(heading),
         "heading_by": words.heading_type(state),
-        "baro": words.baro(state),
+        "baro": words.baro(state.baro_setting_hpa, state.layout),
         "baro_hpa": state.baro_setting_hpa,
         "modes": words.modes(state),
         "tcas": state.tcas_operational,
@@ -52,7 +51,8 @@ def aircraft_view(aircraft: Aircraft, now: float, layout: str) -> dict[str, Any]
         "callsign": aircraft.callsign.get(now),
         "latitude": point and point[0],
         "longitude": point and point[1],
-        "altitude_ft": cockpit_altitude(aircraft.altitude_ft.get(now), intent),
+        "altitude_ft": aircraft.shown_altitude_ft(now),
+        "gnss": aircraft.gnss(now),
         "ground_speed_kt": aircraft.ground_speed_kt.get(now),
         "track_deg": aircraft.track_deg.get(now),
         "vertical_rate_fpm": aircraft.vertical_rate_fpm(now),
@@ -75,7 +75,7 @@ def event_view(event: Event) -> dict[str, Any]:
         "name": event.callsign or event.icao,
         "event": event.event,
         "text": words.sentence(event),
-        "alert": event.event in words.ALERTS,
+        "alert": event.event in ALERTS,
     }
 
 

@@ -1,17 +1,18 @@
 """Values in the words that a pilot would use. All screens share them."""
 
 from datetime import UTC, datetime
+from typing import Final
 
-from decode import Event, Message, TargetState
 from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
+from decode.events.event import Event
+from decode.record import Record
 
-UNKNOWN = "-"
-LAYOUT_NAMES = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
-ORIGIN_NAMES = {"mlat": "MLAT", "tisb": "TIS-B", "adsr": "ADS-R"}
-ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
-_SOURCES = {"mcp": "MCP", "fms": "FMS", "holding": "HLD"}
-_ANGLES = {"heading": "HDG", "track": "TRK", "course": "CRS"}
-_MODES = {
+UNKNOWN: Final = "-"
+LAYOUT_NAMES: Final = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
+ORIGIN_NAMES: Final = {"mlat": "MLAT", "tisb": "TIS-B", "adsr": "ADS-R"}
+_SOURCES: Final = {"mcp": "MCP", "fms": "FMS", "holding": "HLD"}
+_ANGLES: Final = {"heading": "HDG", "track": "TRK", "course": "CRS"}
+_MODES: Final = {
     "autopilot": "AP",
     "vnav": "VNAV",
     "altitude_hold": "ALT",
@@ -24,7 +25,7 @@ _MODES = {
     "horizontal_capturing": "H-CAP",
     "horizontal_reserved": "H-?",
 }
-_EMERGENCIES = {
+_EMERGENCIES: Final = {
     "minfuel": "minimum fuel",
     "nordo": "no communications",
     "unlawful": "unlawful interference",
@@ -51,26 +52,26 @@ def degrees(angle: float | None) -> str:
     return UNKNOWN if angle is None else f"{dialled_heading(angle):03}°"
 
 
-def altitude_source(state: TargetState) -> str:
+def altitude_source(state: Record) -> str:
     return _SOURCES.get(state.altitude_source or "", "")
 
 
-def heading_type(state: TargetState) -> str:
+def heading_type(state: Record) -> str:
     return _ANGLES.get(state.heading_type or "", "")
 
 
-def baro(state: TargetState) -> str:
-    if state.baro_setting_hpa is None:
+def baro(setting_hpa: float | None, layout: str | None = None) -> str:
+    if setting_hpa is None:
         return UNKNOWN
-    return "STD" if is_standard_pressure(state) else f"{state.baro_setting_hpa:.0f} hPa"
+    return "STD" if is_standard_pressure(setting_hpa, layout) else f"{setting_hpa:.0f} hPa"
 
 
-def modes(state: TargetState) -> str:
+def modes(state: Record) -> str:
     engaged = engaged_modes(state)
     return UNKNOWN if engaged is None else " ".join(_MODES[mode] for mode in engaged) or "off"
 
 
-def carrier(intent: Message) -> str | None:
+def carrier(intent: Record) -> str | None:
     """The layout of a target state, or that it came by Comm-B."""
     return "Comm-B" if intent.bds else LAYOUT_NAMES.get(intent.layout or "")
 
@@ -92,7 +93,8 @@ def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str
 
 
 def sentence(event: Event) -> str:
-    before, after = map(event.to_record().__getitem__, ("from", "to"))
+    record = event.to_record()
+    before, after = record["from"], record["to"]
     match event.event:
         case "altitude_selected":
             return f"selected {selected_feet(after)}, was {selected_feet(before)}"
@@ -103,16 +105,18 @@ def sentence(event: Event) -> str:
         case "heading_off":
             return f"no selected heading, was {degrees(before)}"
         case "baro_set":
-            now, was = (baro(TargetState(baro_setting_hpa=hpa)) for hpa in (after, before))
-            return f"set baro {now}, was {was}"
+            return f"set baro {baro(after)}, was {baro(before)}"
         case "mode_changed":
             changes = [f"{_MODES[mode]} on" for mode in after if mode not in before]
             return ", ".join(changes + [f"{_MODES[m]} off" for m in before if m not in after])
         case "passed_selected_altitude":
             return f"passed selected altitude {selected_feet(before)}, now {feet(after)}"
         case "baro_mismatch":
-            own = baro(TargetState(baro_setting_hpa=after))
-            return f"baro {own}, but traffic nearby has {before:.0f} hPa"
+            return f"baro {baro(after)}, but traffic nearby has {before:.0f} hPa"
         case "emergency":
             return f"emergency: {emergency(after)}"
+        case "gnss_lost":
+            return "lost its GNSS position"
+        case "gnss_regained":
+            return "has its GNSS position again"
     return "TCAS resolution advisory"

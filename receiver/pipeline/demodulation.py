@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
-from demod.frame import Frame
 from receiver.errors import ReceiverError
 from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.health import Health
-from receiver.stream import VOUCHED, Batch, Block, Reception
+from receiver.reception import demodulated_frames
+from receiver.stream import Batch, Block
 from receiver.system.cores import usable_cores
 
 if TYPE_CHECKING:
@@ -20,19 +20,13 @@ MOST_THREADS = 8  # past this the judge and the decoder, which run in order, set
 PIECES_AHEAD = 2  # for each thread
 
 
-def _reception(frame: Frame, epoch: float | None) -> Reception:
-    timestamp = None if epoch is None else round(epoch + frame.time, 6)
-    time, data, rssi_dbfs, corrected_bits = frame
-    return Reception(data, time, timestamp, rssi_dbfs, corrected_bits, None, VOUCHED)
-
-
 class _Demodulation:
     def __init__(self, health: Health) -> None:
-        from demod.stages import Judge, hear, mode_ac_frames
+        from demod.stages import Judge, hear, mode_ac_rows
 
         prepare_kernels()
         self._health, self._hear, self._judge = health, hear, Judge()
-        self._mode_ac_frames = mode_ac_frames
+        self._mode_ac_rows = mode_ac_rows
         self._threads = min(usable_cores(), MOST_THREADS)
         self._pool = ThreadPoolExecutor(self._threads, "demod")
         self._in_order = ThreadPoolExecutor(1, "judge")
@@ -71,12 +65,11 @@ class _Demodulation:
         heard = future.result()
         if end < block.end or self._health.noise_dbfs is None:  # not padded with silence
             self._health.noise_dbfs = heard.noise_dbfs
-        frames = self._judge.frames(heard)
+        rows = self._judge.rows(heard)
         if len(heard.replies):
-            frames = sorted(frames + self._mode_ac_frames(heard))
-        return Batch(
-            [_reception(frame, block.epoch) for frame in frames], min(end, block.end), checked=True
-        )
+            rows = sorted(rows + self._mode_ac_rows(heard))
+        frames = demodulated_frames(rows, block.epoch, block.uncounted)
+        return Batch(frames, float(min(end, block.end)), checked=True)
 
     def _collect(self, leave: int) -> Iterator[Batch]:
         while len(self._in_hand) > leave:

@@ -4,10 +4,7 @@ import time
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
-from decode.frames.header import COMM_D, type_code
-from decode.message import TARGET_TYPE_CODE
 from demod.frame import Effort
-from receiver.stream import MODE_AC_BYTES, REMOTE, Reception
 
 STRONG_DBFS = -3.0  # a frame this strong is clipping the converter, or nearly
 RATE_SECONDS = 5.0
@@ -48,23 +45,8 @@ class Health:
     dropped_clients: int = 0
     _counts: deque[tuple[float, int]] = field(default_factory=lambda: deque([(0.0, 0)], maxlen=16))
 
-    def count(self, frames: list[Reception], now: float) -> None:
+    def advance(self, now: float) -> None:
         self.time = now
-        if self.mode_ac:
-            heard, frames = len(frames), [each for each in frames if len(each.data) > MODE_AC_BYTES]
-            self.mode_ac_replies += heard - len(frames)
-        self.frames += len(frames)
-        if frames:
-            data, _, _, rssi, corrected, _, marks = zip(*frames, strict=True)
-            self.remote_frames += len([mark for mark in marks if mark & REMOTE])
-            self.repaired_by_one_bit += corrected.count(1)
-            self.by_format.update([each[0] >> 3 if each[0] < 0xC0 else COMM_D for each in data])
-            likely = (each for each in data if each[4] >> 3 == TARGET_TYPE_CODE)
-            self.target_states += sum(type_code(each) is not None for each in likely)
-            self.repaired += len(corrected) - corrected.count(None) - corrected.count(0)
-            levels = [level for level in rssi if level is not None]
-            self.levels.extend(levels)
-            self.strong += len([level for level in levels if level > STRONG_DBFS])
         if now - self._counts[-1][0] >= RATE_SECONDS / 5 or self.signal_dbfs is None:
             self._refresh_averages(now)
 

@@ -1,60 +1,36 @@
 """Batches of frames in, updates out, and all that is known in between."""
 
-import logging
 import threading
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Final
 
-from decode import Event, Message, Monitor, Thresholds
-from decode.bds62 import STANDARD
-from decode.earth import Point
-from decode.message import INTENT_BDS
+from decode.events.event import Event, Sounding
+from decode.events.watcher import Watcher
+from decode.frames.header import format_of, type_code
+from decode.frames.origin import MLAT
+from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.locator import Site
+from decode.tracking.site import Site
 from decode.tracking.sky import Sky
-from receiver.formats.registry import Registry
-from receiver.pipeline.health import Health, Occasional
-from receiver.stream import FROM_MLAT, MODE_AC_BYTES, VOUCHED, Batch, Reception
+from receiver.pipeline.flights import Flight, Flights
+from receiver.pipeline.health import STRONG_DBFS, Health
+from receiver.pipeline.remarks import Remarks
+from receiver.pipeline.settings import Settings
+from receiver.reception import FROM_MLAT, MODE_AC_BYTES, REMOTE, VOUCHED, Reception
+from receiver.stream import Batch
 
-log = logging.getLogger(__name__)
-
-RECENT_EVENTS = 200
-HIDDEN, BLURRED, EXACT = range(3)
-
-
-@dataclass(frozen=True)
-class Settings:
-    layout: str = STANDARD
-    antenna: Point | None = None
-    thresholds: Thresholds = field(default_factory=Thresholds)
-    max_range_nm: float | None = None
-    trust_replies: bool = False
-    only: tuple[str, ...] = ()  # addresses and callsigns; none is all
-    location_accuracy: int = EXACT
-    registry: Registry | None = None
-
-    @property
-    def shown_antenna(self) -> Point | None:
-        """All that is served goes by this, since a few distances would give the place away."""
-        if self.antenna is None or self.location_accuracy == HIDDEN:
-            return None
-        if self.location_accuracy == BLURRED:
-            return round(self.antenna[0], 2), round(self.antenna[1], 2)
-        return self.antenna
+RECENT_EVENTS: Final = 200
 
 
-class Update(NamedTuple):
-    """What one batch came to. Messages are left out if nothing wants them."""
+class Update:
+    """What one batch came to. Frames are decoded only if something wants their messages."""
 
-    frames: list[Reception]
-    messages: list[Message]  # one for each Mode S frame, in the same order
-    events: list[Event]
-
-    def pairs(self) -> Iterator[tuple[Reception, Message]]:
-        mode_s = (frame for frame in self.frames if len(frame.data) > MODE_AC_BYTES)
-        return zip(mode_s, self.messages, strict=True)
+    def __init__(self) -> None:
+        self.frames: list[Reception] = []
+        self.messages: list[Record] = []  # one for each Mode S frame, in the same order
+        self.events: list[Event] = []
+        self.flight_ids: list[str] = []  # one for each event, if flights are followed
+        self.soundings: list[tuple[Sounding, str | None]] = []  # if they are judged elsewhere
 
 
 class Station:
@@ -62,66 +38,161 @@ class Station:
 
     def __init__(self, health: Health, settings: Settings | None = None) -> None:
         self.health, self.settings = health, settings or Settings()
-        self.layout = self.settings.layout
-        self.sky = Sky(self.layout, Site(self.settings.antenna, self.settings.max_range_nm))
-        self.monitor = Monitor(self.settings.thresholds)
+        self.layout: str = self.settings.layout
+        limits = self.settings.thresholds
+        site = Site(
+            self.settings.antenna, self.settings.max_range_nm, limits.transition_altitude_ft
+        )
+        self.sky, self.watcher = Sky(self.layout, site), Watcher(limits)
+        self.flights: Flights | None = None  # set by whoever wants them
+        self.standing: dict[str, list[Event]] = {}  # by flight: alerts raised before a restart
         self.events: deque[Event] = deque(maxlen=RECENT_EVENTS)
         self.event_count = 0
         self.lock = threading.Lock()
-        self._only = {each.strip().upper() for each in self.settings.only}
-        self._sharing_warning = Occasional(600)
+        self._only, self._is_narrowed = set(self.settings.only), self.settings.is_narrowed
+        self._remarks = Remarks()
+        self._newest_feed: str | None = None  # the one that gave the latest position
 
     def listed(self) -> list[Aircraft]:
-        return [each for each in self.sky.listed() if not self._only or self._is_chosen(each.icao)]
+        listed = self.sky.listed()
+        return [each for each in listed if self._is_chosen(each)] if self._is_narrowed else listed
+
+    def _is_chosen(self, aircraft: Aircraft | None) -> bool:
+        only, area = self._only, self.settings.area
+        if aircraft is None:
+            return not only and area is None
+        if only and aircraft.icao.upper() not in only and aircraft.callsign.value not in only:
+            return False
+        return area is None or area.holds(aircraft.position.get(self.sky.now))
 
     def take(self, batch: Batch, *, messages: bool, events: bool) -> Update:
+        update = Update()
         with self.lock:
             if batch.after_break:
-                self.sky.clear()
-                self.monitor = Monitor(self.settings.thresholds)
-                self.health.breaks += 1
-            if batch.checked and not (messages or events or self._only):
-                update = Update(batch.frames, [], [])
+                self._forget_all()
+            if batch.checked and not (messages or events or self._is_narrowed):
+                update.frames = heard = batch.frames
             else:
-                update = self._decode(batch)
-            if events:
-                watch = self.monitor.update
-                update.events.extend([event for each in update.messages for event in watch(each)])
-            self.health.count(update.frames, self.sky.advance(batch.time or 0.0))
-            if self._only:
-                update = self._chosen(update)
+                heard = self._decode(batch.frames, update, events)
+            self._count(heard)
+            self.health.advance(self.sky.advance(batch.time or 0.0))
+            if self.flights is not None:
+                self.flights.sweep(self.sky.now)
             self.events.extend(update.events)
             self.event_count += len(update.events)
         return update
 
-    def _decode(self, batch: Batch) -> Update:
-        sky, health, trusting = self.sky, self.health, self.settings.trust_replies
-        frames, messages, take = [], [], sky.take
-        for frame in batch.frames:
-            data, time, timestamp, rssi, corrected, _, marks = frame
-            if len(data) == MODE_AC_BYTES:
+    def _forget_all(self) -> None:
+        self.sky.clear()
+        self.watcher.pressure.clear()
+        if self.flights is not None:
+            self.flights.end_all()
+        self.health.breaks += 1
+
+    def _decode(self, frames: list[Reception], update: Update, events: bool) -> list[Reception]:
+        """Returns the frames that were taken, whether or not their aircraft is a chosen one."""
+        sky, health, trusting, heard = self.sky, self.health, self.settings.trust_replies, []
+        for frame in frames:
+            if frame.original is not None:
+                continue
+            if len(frame.data) == MODE_AC_BYTES:
                 if health.mode_ac:
-                    frames.append(frame)
+                    heard.append(frame)
+                    update.frames += [frame] * (not self._only)
                 else:
                     health.skipped_lines += 1
                 continue
-            vouched, is_mlat = trusting or marks & VOUCHED != 0, marks & FROM_MLAT != 0
-            if message := take(data, time, timestamp, rssi, corrected, vouched, is_mlat):
-                frames.append(frame)
-                messages.append(message)
+            vouched = trusting or frame.marks & VOUCHED != 0
+            if (record := sky.read(frame.data, frame.time, vouched)) is None:
+                continue
+            heard.append(frame)
+            record.timestamp, record.corrected_bits = frame.timestamp, frame.corrected_bits
+            if frame.marks & FROM_MLAT:
+                record.set_origin(MLAT)
+            else:
+                record.rssi_dbfs = frame.rssi_dbfs
+            aircraft = sky.take(record, vouched)
+            is_chosen = not self._is_narrowed or (
+                self._is_chosen(aircraft) and self.settings.covers(frame.timestamp)
+            )
+            if aircraft is not None:
+                self._remark_on(aircraft, record, frame)
+                flight = None if self.flights is None else self.flights.take(aircraft, record)
+                if flight is not None and is_chosen:
+                    flight.is_chosen, frame.flight_id = True, flight.flight_id
+                if events:
+                    self._watch(aircraft, record, flight, update if is_chosen else Update())
+                    self._pass_on_soundings(update, flight if is_chosen else None)
+            if is_chosen:
+                frame.record = record
+                update.frames.append(frame)
+                update.messages.append(record)
         health.damaged, health.unconfirmed = sky.damaged, sky.unconfirmed
-        health.intent_replies += len([each for each in messages if each.bds == INTENT_BDS])
-        if sky.shared_address and self._sharing_warning.is_due():
-            log.warning("Two aircraft seem to share the address %s.", sky.shared_address)
-        sky.shared_address = None
-        return Update(frames, messages, [])
+        if sky.site.beyond_horizon is not None and sky.site.antenna is not None:
+            self._remarks.beyond_horizon(sky.site.antenna, sky.site.beyond_horizon)
+            sky.site.beyond_horizon = None
+        return heard
 
-    def _is_chosen(self, icao: str, callsign: str | None = None) -> bool:
-        if callsign is None and (aircraft := self.sky.find(icao)):
-            callsign = aircraft.callsign.get(self.sky.now)
-        return icao.upper() in self._only or callsign in self._only
+    def _remark_on(self, aircraft: Aircraft, record: Record, frame: Reception) -> None:
+        if aircraft.is_shared(record.now):
+            self._remarks.shared_address(aircraft.icao)
+        if record.bds is not None and record.bds == INTENT_BDS:
+            self.health.intent_replies += 1
+        if record.is_late and frame.station is not None and frame.station != self._newest_feed:
+            self._remarks.late_position(frame.station)
+        elif aircraft.position.time == record.now:
+            self._newest_feed = frame.station
 
-    def _chosen(self, update: Update) -> Update:
-        pairs = [pair for pair in update.pairs() if self._is_chosen(pair[1].icao)]
-        events = [each for each in update.events if self._is_chosen(each.icao, each.callsign)]
-        return Update([frame for frame, _ in pairs], [message for _, message in pairs], events)
+    def _watch(
+        self, aircraft: Aircraft, record: Record, flight: Flight | None, update: Update
+    ) -> None:
+        before = len(update.events)
+        self.watcher.update(aircraft, record, update.events)
+        if flight is None or len(update.events) == before:
+            return
+        raised = [e for e in update.events[before:] if not self._was_raised(flight.flight_id, e)]
+        update.events[before:] = raised
+        for event in raised:
+            flight.count(event)
+            update.flight_ids.append(flight.flight_id)
+
+    def _pass_on_soundings(self, update: Update, flight: Flight | None) -> None:
+        if soundings := self.watcher.soundings:
+            update.soundings += [(each, flight.flight_id if flight else None) for each in soundings]
+            soundings.clear()
+
+    def _was_raised(self, flight_id: str, event: Event) -> bool:
+        """A restart finds an emergency or a wrong baro setting afresh. That is passed over, once."""
+        standing = self.standing.get(flight_id, [])
+        alike = [old for old in standing if (old.event, old.after) == (event.event, event.after)]
+        for old in alike:
+            standing.remove(old)
+        return bool(alike)
+
+    def _count(self, frames: list[Reception]) -> None:
+        health, by_format, levels = self.health, [0] * 32, []
+        mode_ac = remote = targets = repaired = by_one_bit = strong = 0
+        for frame in frames:
+            if len(frame.data) == MODE_AC_BYTES:
+                mode_ac += 1
+                continue
+            by_format[format_of(frame.data)] += 1
+            remote += frame.marks & REMOTE != 0
+            targets += type_code(frame.data) == TARGET_TYPE_CODE
+            if frame.corrected_bits:
+                repaired += 1
+                by_one_bit += frame.corrected_bits == 1
+            if frame.rssi_dbfs is not None:
+                levels.append(frame.rssi_dbfs)
+                strong += frame.rssi_dbfs > STRONG_DBFS
+        health.frames += len(frames) - mode_ac
+        health.mode_ac_replies += mode_ac
+        health.remote_frames += remote
+        health.target_states += targets
+        health.repaired += repaired
+        health.repaired_by_one_bit += by_one_bit
+        health.strong += strong
+        health.levels.extend(levels)
+        for df, count in enumerate(by_format):
+            if count:
+                health.by_format[df] += count

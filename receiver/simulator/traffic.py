@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from decode.bds62 import STANDARD
+from decode.bds62.layouts import STANDARD
 from receiver.simulator import crews
 from receiver.simulator.flight import STANDARD_HPA, Flight, feet_above_standard
 from receiver.simulator.transponder import RADAR_REPLIES, SQUITTERS, Schedule, Transponder

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from pyModeS.position import cprNL
 
 from decode import TargetState
-from decode.bds62 import LAYOUTS
-from decode.bds62.codings import EMERGENCIES
+from decode.bds62.layouts import LAYOUTS
+from decode.fields.common import EMERGENCIES
 from decode.frame import seal, squitter
 from receiver.simulator.flight import Flight
 

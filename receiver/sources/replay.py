@@ -1,129 +1,114 @@
-"""Files, one after another, as one source."""
+"""Files as one source: dated logs merged into one sky, and any others one after another."""
 
+import contextlib
 import logging
 import os
 
-from receiver.errors import ReceiverError, cause_of
+from receiver.errors import ReceiverError
 from receiver.pipeline.health import Health
-from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.clock.timeline import Timeline
-from receiver.sources.files import zips
-from receiver.sources.files.overrides import TEXT_FORMATS, Overrides
-from receiver.sources.files.reader import STANDARD_INPUT, Reader, open_reader
-from receiver.sources.logs import framelog
-from receiver.sources.samples import containers
-from receiver.sources.samples.diagnosis import Diagnosis
+from receiver.sources.files.folders import Input, inputs_in
+from receiver.sources.files.overrides import Overrides
+from receiver.sources.playing import FilePlayer
 from receiver.stream import Batch, Items, Source
+from receiver.system.quiet import hushed
 
 log = logging.getLogger(__name__)
 
-HEAD_BYTES = 16 << 10
+Span = tuple[float | None, float | None]  # from and until, in Unix time
 
 
-def _is_plainly_a_log(head: bytes) -> bool:
-    return framelog.is_beast(head) or framelog.has_frame_line(head)
-
-
-def _kind_of_log(name: str, reader: Reader, stated: str | None) -> str | None:
-    """None for samples. Options come first, then a header, then the contents, then the name."""
-    head = reader.peek(HEAD_BYTES, _is_plainly_a_log if reader.is_pipe else None)
-    if not head:
-        raise ReceiverError("it is empty")
-    if stated:
-        return "text" if stated in TEXT_FORMATS else stated if stated == "beast" else None
-    if containers.has_header(head) or containers.is_named_for_samples(name):
-        return None
-    if framelog.is_beast(head):
-        return "beast"
-    return "text" if framelog.has_frame_line(head) or framelog.is_text(head) else None
+def is_dated(path: str, overrides: Overrides) -> bool | None:
+    """Whether it is a log that can be read twice, with dates. None if it cannot be read at all."""
+    if not os.path.isfile(path):
+        return False if path == "-" or os.path.exists(path) or "sigmf" in path else None
+    try:
+        with (
+            hushed(),
+            contextlib.closing(FilePlayer(Health(), overrides, None).play(path)) as items,
+        ):
+            for item in items:
+                if isinstance(item, Batch) and item.frames:
+                    return 2 * sum(f.timestamp is not None for f in item.frames) > len(item.frames)
+    except ReceiverError as error:
+        return False if "samples, among logs" in str(error) else None
+    return None
 
 
 class Replay(Source):
-    """A file that fails is reported, and the ones after it still play."""
+    """A file that fails is reported, and the others still play.
+
+    With a `span`, frames that cannot matter to it may be left out.
+    """
 
     def __init__(
-        self, paths: list[str], health: Health, overrides: Overrides, origin: float | None = None
+        self, paths: list[str], health: Health, overrides: Overrides, span: Span = (None, None)
     ) -> None:
         super().__init__()
-        self._paths, self._health, self._overrides = paths, health, overrides
-        self._diagnosis, self._timeline = Diagnosis(health), Timeline(origin)
-        self._done = 0
-        self._reader: Reader | None = None
+        self.failures: list[ReceiverError] = []
+        self.has_empty_failure = False  # a file that gave nothing at all
+        self._paths, self._health, self._overrides, self._span = paths, health, overrides, span
+        self._timeline = Timeline()
+        self._player = FilePlayer(health, overrides, self._timeline)
+        self._done, self._count = 0, len(paths)
+        self._share_merged: float | None = None
 
     def progress(self) -> float | None:
-        share = self._reader.progress() if self._reader else None
-        return None if share is None else min((self._done + share) / len(self._paths), 1.0)
+        if self._share_merged is not None:
+            return self._share_merged
+        share = self._player.progress()
+        return None if share is None else min((self._done + share) / self._count, 1.0)
 
     def why_silent(self) -> str | None:
-        return self._diagnosis.cause()
+        return self._player.diagnosis.cause()
 
     def read(self) -> Items:
-        failure = None
-        for done, path in enumerate(self._paths):
+        yield from self.read_all()
+        for failure in self.failures[:-1]:
+            log.error("%s", failure)
+        if self.failures:
+            raise self.failures[-1]
+
+    def read_all(self) -> Items:
+        """The same, but that faults are left in `failures`."""
+        inputs = inputs_in(self._paths)
+        dated = [is_dated(each.path, self._overrides) for each in inputs]
+        self._count = len(inputs)
+        if True in dated and False not in dated:
+            yield from self._play_merged(inputs)
+            return
+        for done, each in enumerate(inputs):
             self._done = done
+            if dated[done]:
+                yield from self._play_merged([each])
+                continue
             try:
-                yield from self.play(path)
+                yield from self._player.play(each.path)
             except ReceiverError as error:
-                if failure:
-                    log.error("%s", failure)
-                failure = error
-        if failure:
-            raise failure
+                self._fail(each, error, has_frames=dated[done] is not None)
 
-    def play(self, path: str) -> Items:
-        """One file, on from those before it. Raises ReceiverError with its name."""
-        name = "standard input" if path == STANDARD_INPUT else path
-        self._health.source = os.path.basename(name)
-        try:
-            yield from self._play_path(path, name)
-        except (OSError, ReceiverError) as error:
-            cause = cause_of(error) if isinstance(error, OSError) else error
-            raise ReceiverError(f"{name}: {cause}") from None
-
-    def _play_path(self, path: str, name: str) -> Items:
-        members = zips.members_of(path)
-        if opened := containers.open_in_parts(path, members):
-            yield from self._play_samples(name, opened)
-        elif members:
-            yield from self._play_members(path, members)
+    def _fail(self, source: Input, error: ReceiverError, *, has_frames: bool) -> None:
+        if source.is_named or has_frames:
+            self.failures.append(error)
+            self.has_empty_failure |= not has_frames
         else:
-            with open_reader(path) as reader:
-                yield from self._play_reader(reader, name, path)
+            log.warning("%s", error)
 
-    def _play_members(self, path: str, members: list[zips.Member]) -> Items:
-        """A note that lies beside the logs is no fault, but a damaged log is."""
-        failure, has_played = None, False
-        for member in members:
-            is_playing = False
-            try:
-                with zips.open_member(path, member) as reader:
-                    for item in self._play_reader(reader, f"{path}/{member.name}", None):
-                        is_playing |= not isinstance(item, Batch) or bool(item.frames)
-                        yield item
-            except ReceiverError as error:
-                if is_playing or len(members) == 1 or "zip" in str(error):
-                    failure = ReceiverError(f"{member.name}: {error}")
-                else:
-                    log.warning("%s/%s: %s", path, member.name, error)
-            has_played |= is_playing
-        if failure or not has_played:
-            raise failure or ReceiverError("nothing in the zip can be played")
+    def _play_merged(self, inputs: list[Input]) -> Items:
+        from receiver.sources.merge.sky import Merged, spooled_together
 
-    def _play_reader(self, reader: Reader, name: str, path: str | None) -> Items:
-        if kind := _kind_of_log(name, reader, self._overrides.format):
-            self._reader, clock = reader, LogClock(name, self._timeline, self._overrides.clock)
-            yield from framelog.play_log(name, reader, kind == "beast", clock, self._health)
-        else:
-            opened = containers.open_samples(reader, name, path, self._overrides.format)
-            yield from self._play_samples(name, opened)
-
-    def _play_samples(self, name: str, opened: "containers.Opened") -> Items:
-        from receiver.sources.samples.playback import Playback
-
-        with opened as recording:
-            self._reader = recording.data
-            playback = Playback(name, recording, self._overrides, self._timeline.end)
-            try:
-                yield from playback.blocks(self._diagnosis)
-            finally:
-                self._timeline.skip_to(playback.end)
+        with spooled_together(inputs, self._overrides, self._health) as spools:
+            for source, spool in spools:
+                if spool.problem:
+                    self._fail(source, ReceiverError(spool.problem), has_frames=bool(spool.frames))
+            merged = Merged([spool for _, spool in spools], self._timeline.end)
+            merged.report_offsets()
+            if self._timeline.end:
+                yield Batch([], None, after_break=True)
+            visits = None if self._span == (None, None) else merged.visits(*self._span)
+            for batch in merged.batches(self._health, visits):
+                self._share_merged = (
+                    merged.share_at(batch.time) if len(inputs) == self._count else None
+                )
+                yield batch
+            self._timeline.skip_to(merged.end_time)

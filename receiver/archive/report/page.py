@@ -1,23 +1,24 @@
 """The report's HTML, with the page's own drawing code and all its data inside it."""
 
-import math
 import re
-from datetime import UTC, datetime
 from html import escape
 from importlib import resources
 from typing import Any
 
 import orjson
 
-from receiver.archive.report.flights import Flight
+from decode.events.event import ALERTS
+from receiver.archive.check import wording
+from receiver.archive.check.rules import DISCLAIMER
+from receiver.archive.check.verdicts import Check
+from receiver.archive.report.flights import Page, Story
 from receiver.outputs import words
 from receiver.outputs.view import event_view
-from receiver.outputs.web.geography import Box, map_of
+from receiver.outputs.web.geography import box_around, map_of
 
-LEAST_MAP_DEG = 1.0
-SHARED_SCRIPTS = ("dom.js", "ground.js", "chart.js")
+SHARED_SCRIPTS = ("dom.js", "units.js", "ground.js", "chart.js", "flight.js")
 _CHARTS = {
-    "heights": "Altitude on the crew's setting, and <span class=intent>selected</span>, ft",
+    "heights": "Altitude on the crew's setting, and <span class=intent>selected altitude</span>, ft",
     "headings": "Track, <span class=good>magnetic</span> and "
     "<span class=intent>selected</span> heading",
     "speeds": "Ground speed, <span class=good>true</span> and "
@@ -36,73 +37,66 @@ def _script() -> str:
     return re.sub(r"^import .*\n|^export ", "", text, flags=re.MULTILINE)
 
 
-def _map_around(flight: Flight) -> dict[str, Any] | None:
-    lats = [each for each in flight.series["latitude"] if isinstance(each, float)]
-    lons = [each for each in flight.series["longitude"] if isinstance(each, float)]
-    if not lats:
-        return None
-    lons = [lons[0] + (lon - lons[0] + 180) % 360 - 180 for lon in lons]
-    lat, lon = (min(lats) + max(lats)) / 2, (min(lons) + max(lons)) / 2
-    stretch = 1 / max(math.cos(math.radians(lat)), 0.2)
-    half = max((max(lats) - min(lats)) * stretch, max(lons) - min(lons), LEAST_MAP_DEG) * 1.1
-    half = min(half, 180)
-    return map_of(
-        Box(lon - half, max(lat - half / stretch, -89), lon + half, min(lat + half / stretch, 89))
+def _map_around(story: Story) -> dict[str, Any] | None:
+    box = box_around(story.series["latitude"], story.series["longitude"])
+    return box and map_of(box)
+
+
+def _name(page: Page) -> str:
+    return page.flight.callsign or page.flight.icao
+
+
+def _check_row(check: Check) -> str:
+    details = "".join(f"<small>{escape(line)}</small>" for line in wording.details(check))
+    cells = check.verdict, check.measured, check.limit, check.source
+    row = f"<tr class={check.verdict}><th>{escape(check.title)}" + "".join(
+        f"<td>{escape(c)}" for c in cells
+    )
+    return row + (
+        f"<tr class='details {check.verdict}'><td><td colspan=4>{details}" if details else ""
     )
 
 
-def _name(flight: Flight) -> str:
-    return flight.callsigns.most_common(1)[0][0] if flight.callsigns else flight.icao
-
-
-def _when(flight: Flight) -> str:
-    minutes = f"{(flight.last - flight.first) / 60:,.0f} min"
-    if flight.epoch is None:
-        return f"from {flight.first:,.0f} s, {minutes}"
-    return (
-        f"{datetime.fromtimestamp(flight.epoch + flight.first, UTC):%Y-%m-%d %H:%M} UTC, {minutes}"
-    )
-
-
-def _article(flight: Flight, number: int) -> str:
+def _article(page: Page, number: int) -> str:
+    flight, verdict, story = page
     charts = "".join(
         f"<h3>{title}</h3><svg class='chart {name}'></svg>" for name, title in _CHARTS.items()
     )
-    findings = "".join(
-        f"<tr{' class=alert' * is_fault}><th>{escape(subject)}<td>{escape(text)}"
-        for subject, text, is_fault in flight.check.findings()
-    )
     events = "".join(
-        f"<li{' class=alert' * (event.event in words.ALERTS)}>"
+        f"<li{' class=alert' * (event.event in ALERTS)}>"
         f"<time>{words.clock(event.time, event.timestamp)}</time> {escape(words.sentence(event))}"
-        for event in flight.events
+        for event in story.events
     )
     return f"""<article id=flight-{number}>
-<header><h2>{escape(_name(flight))}</h2>
-<p class=dim>{escape(flight.icao)} · {_when(flight)}</header>
+<header><h2>{escape(_name(page))}</h2>
+<p class=dim>{escape(flight.icao)} · {wording.when(flight)}</header>
+<p class='verdict {verdict.verdict}'>{escape(wording.headline(verdict))}
+<table><tr><th>Check<th>Verdict<th>Measured<th>Limit<th>From
+{"".join(map(_check_row, verdict.checks))}</table>
+<ul class=notes>{"".join(f"<li>{escape(note)}" for note in [*verdict.notes, DISCLAIMER])}</ul>
 {charts}
-<div class=columns><div><h3>Transponder check</h3><table>{findings}</table></div>
-<div><h3>Track <span class=scale></span></h3><canvas></canvas></div></div>
-<h3>Events, for study and not for air traffic control</h3><ol>{events or "<li>None"}</ol>
+<div class=columns><div><h3>Track<span class=scale></span></h3><canvas></canvas></div>
+<div><h3>Events, for study and not for air traffic control</h3><ol>{events or "<li>None"}</ol></div></div>
 </article>"""
 
 
-def html_of(flights: list[Flight]) -> str:
+def html_of(flights: list[Page]) -> str:
     data = [
-        flight.series
+        story.series
         | {
-            "epoch": flight.epoch,
-            "events": list(map(event_view, flight.events)),
-            "map": _map_around(flight),
+            "epoch": flight.start and flight.start - flight.start_time,
+            "events": list(map(event_view, story.events)),
+            "map": _map_around(story),
         }
-        for flight in flights
+        for flight, _, story in flights
     ]
     links = "".join(
-        f"<a href=#flight-{i}>{escape(_name(each))}</a> " for i, each in enumerate(flights)
+        f"<a href=#flight-{i} class={page.verdict.verdict}>{escape(_name(page))}</a> "
+        for i, page in enumerate(flights)
     )
     title = _name(flights[0]) if len(flights) == 1 else f"{len(flights)} flights"
     styles = _file("receiver.outputs.web", "static", "base.css") + _file(__package__, "report.css")
-    articles = "\n".join(_article(flight, number) for number, flight in enumerate(flights))
+    articles = "\n".join(_article(page, number) for number, page in enumerate(flights))
     inert = orjson.dumps(data).decode().replace("<", "\\u003c")
     return f"""<!doctype html>
 <html lang=en><meta charset=utf-8><meta name=viewport content="width=device-width, initial-scale=1">

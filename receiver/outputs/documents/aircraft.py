@@ -1,21 +1,22 @@
 """aircraft.json: each aircraft under readsb's names."""
 
 import time
-from typing import Any
+from typing import Any, Final
 
 import orjson
 
-from decode import Message
 from decode.air import total_temperature_c
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.frames.origin import ADSB, MLAT, TISB
+from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import Datum
-from receiver.pipeline.station import Settings, Station
+from receiver.pipeline.settings import Settings
+from receiver.pipeline.station import Station
 
-UNKNOWN_RSSI = -49.5  # what readsb writes; clients expect the key
+UNKNOWN_RSSI: Final = -49.5  # what readsb writes; clients expect the key
 Entry = dict[str, Any]
-_MODES = {
+_MODES: Final = {
     "autopilot": "autopilot",
     "vnav": "vnav",
     "altitude_hold": "althold",
@@ -23,9 +24,9 @@ _MODES = {
     "lnav": "lnav",
     "tcas_operational": "tcas",
 }
-_SIL_TYPES = {0: "perhour", 1: "persample", None: "unknown"}
+_SIL_TYPES: Final = {0: "perhour", 1: "persample", None: "unknown"}
 # Version 0 gives its accuracy only by the type code of its positions.
-_NAC_P_BY_TYPE_CODE = {
+_NAC_P_BY_TYPE_CODE: Final = {
     5: 11,
     6: 10,
     7: 8,
@@ -42,7 +43,11 @@ _NAC_P_BY_TYPE_CODE = {
     21: 10,
 }
 # The lists `mlat` and `tisb` have other names for these.
-_LISTED_AS = {"flight": ["callsign"], "alt_baro": ["altitude"], "lat": ["lat", "lon", "nic", "rc"]}
+_LISTED_AS: Final = {
+    "flight": ["callsign"],
+    "alt_baro": ["altitude"],
+    "lat": ["lat", "lon", "nic", "rc"],
+}
 
 
 def address_type(aircraft: Aircraft, now: float) -> str:
@@ -53,7 +58,7 @@ def address_type(aircraft: Aircraft, now: float) -> str:
     if origin == MLAT:
         return "mlat"
     if aircraft.icao.startswith("~"):
-        is_track_file = squitter.origin == TISB and int(squitter.hex[:2], 16) & 7 == 2
+        is_track_file = squitter.origin == TISB and squitter.data[0] & 7 == 2
         return "tisb_trackfile" if is_track_file else f"{origin}_other"
     return "adsb_icao_nt" if origin == ADSB and squitter.df == 18 else f"{origin}_icao"
 
@@ -87,7 +92,7 @@ def _data(aircraft: Aircraft) -> dict[str, Datum[Any]]:
     }
 
 
-def _navigation(intent: Message) -> Entry:
+def _navigation(intent: Record) -> Entry:
     modes = [name for key, name in _MODES.items() if getattr(intent, key)]
     known = intent.vnav is not None
     if intent.layout == "do260a":  # it has sources and modes in place of mode bits
@@ -99,7 +104,7 @@ def _navigation(intent: Message) -> Entry:
             "lnav": horizontal and intent.horizontal_source == "fms",
         }
         modes, known = [name for name, on in implied.items() if on] + modes, vertical or horizontal
-    entry = {
+    entry: Entry = {
         "nav_heading": intent.selected_heading_deg,
         "nav_modes": modes if known else None,
         "nav_source": "adsb" if intent.layout else "comm-b",
@@ -120,19 +125,26 @@ def _quality(aircraft: Aircraft, now: float) -> Entry:
         if integrity and aircraft.position.get(now):
             nac_p = _NAC_P_BY_TYPE_CODE.get(integrity.type_code, 0)
             quality |= {"nac_p": nac_p, "sil": 0 if integrity.type_code in (18, 22) else 2}
-    supplement = None
-    for source in (status, sent):
-        if source and source.sil is not None:
-            quality |= {"nac_p": source.nac_p, "sil": source.sil, "nic_baro": source.nic_baro}
-            supplement = supplement if source.sil_supplement is None else source.sil_supplement
-    return quality | {"sil_type": _SIL_TYPES[supplement] if "sil" in quality else None}
+    supplement = status.sil_supplement if status else None
+    if status and status.sil is not None:
+        quality |= {"nac_p": status.nac_p, "sil": status.sil, "nic_baro": status.nic_baro}
+    if sent and sent.sil is not None:
+        quality |= {"nac_p": sent.nac_p, "sil": sent.sil, "nic_baro": sent.nic_baro}
+        supplement = supplement if sent.sil_supplement is None else sent.sil_supplement
+    quality["sil_type"] = _SIL_TYPES[supplement] if "sil" in quality else None
+    return quality | {"gnss": aircraft.gnss(now)}
 
 
 def _place(aircraft: Aircraft, now: float, antenna: Point | None) -> Entry:
     point, integrity = aircraft.position.value, aircraft.integrity
     if point is None or integrity is None or (age := now - aircraft.position.time) > 1e9:
         return {}
-    place = {"lat": point[0], "lon": point[1], "nic": integrity.nic, "rc": integrity.radius_m}
+    place: Entry = {
+        "lat": point[0],
+        "lon": point[1],
+        "nic": integrity.nic,
+        "rc": integrity.radius_m,
+    }
     place["seen_pos"] = round(age, 1)
     if aircraft.position.get(now) is None:
         return {"lastPosition": place}

@@ -1,18 +1,20 @@
 """How far the station hears: outline.json, and the counts of positions."""
 
 import math
+from typing import Final
 
 import orjson
 
-from decode import Message
 from decode.earth import bearing_deg, distance_nm
 from decode.frames.origin import ADSB
 from decode.recent import Recent
+from decode.record import Record
 from decode.tracking.locator import FIX_SECONDS
+from decode.tracking.positions import JUMPING, LOST
 from receiver.pipeline.station import Station
 
-SPANS = 24  # the outline's memory is cut into these, and the oldest is dropped whole
-STEP_SECONDS = 3.0  # between two positions of one aircraft that are looked at
+SPANS: Final = 24  # the outline's memory is cut into these, and the oldest is dropped whole
+STEP_SECONDS: Final = 3.0  # between two positions of one aircraft that are looked at
 Furthest = tuple[float, float, float, int]  # distance, latitude, longitude and altitude
 
 
@@ -23,19 +25,19 @@ class Coverage:
         self._station, self._antenna = station, station.settings.shown_antenna
         self._span_seconds = hours * 3600 / SPANS
         self._spans: dict[int, dict[int, Furthest]] = {}  # each by whole degrees of bearing
-        self._looked_at: Recent[str, float] = Recent(FIX_SECONDS)
+        self._looked_at: Recent[int, float] = Recent(FIX_SECONDS)
 
-    def add(self, messages: list[Message]) -> None:
+    def add(self, messages: list[Record]) -> None:
         now = self._station.sky.now
         for message in messages:
             if message.nic is None or message.latitude is None or message.longitude is None:
                 continue
             self.positions += 1
-            last = self._looked_at.get(message.icao, now)
+            last = self._looked_at.get(message.address, now)
             self.first_fixes += last is None
             if last is None or not 0 <= now - last < STEP_SECONDS:
-                self._looked_at.put(message.icao, now, now)
-                if self._antenna and message.origin == ADSB:
+                self._looked_at.put(message.address, now, now)
+                if self._antenna and message.origin == ADSB and message.gnss not in (JUMPING, LOST):
                     point = message.latitude, message.longitude
                     away = distance_nm(self._antenna, point)
                     self._reach(

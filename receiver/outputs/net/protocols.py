@@ -5,7 +5,7 @@ import time
 from receiver.formats import aggregator, avr, beast, sbs
 from receiver.outputs.net.thinning import Thinner
 from receiver.pipeline.station import Station, Update
-from receiver.stream import FROM_MLAT, PRIVATE
+from receiver.reception import FROM_MLAT, PRIVATE
 
 
 class FeedProtocol:
@@ -38,12 +38,18 @@ class Avr(FeedProtocol):
 class Sbs(FeedProtocol):
     name, heartbeat, wants_messages = "SBS", sbs.HEARTBEAT, True
 
+    def __init__(self, station: Station, *, forward_mlat: bool, in_utc: bool) -> None:
+        super().__init__(station, forward_mlat=forward_mlat)
+        self._in_utc = in_utc
+
     def encode(self, update: Update) -> bytes:
-        now, find = time.time(), self._station.sky.find
+        now, is_listed = time.time(), self._station.sky.at
         return b"".join(
-            sbs.encode(message, now)
-            for frame, message in update.pairs()
-            if not frame.marks & self._withheld and find(message.icao)
+            sbs.encode(record, now, self._in_utc)
+            for frame in update.frames
+            if (record := frame.record)
+            and not frame.marks & self._withheld
+            and is_listed(record.address)
         )
 
 

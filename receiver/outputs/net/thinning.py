@@ -1,42 +1,44 @@
 """A thinned feed: each kind of data now and then, and every change of intent or state at once."""
 
 import math
-from dataclasses import dataclass
+from typing import Final
 
-from decode import Message
-from decode.message import INTENT_BDS, TARGET_TYPE_CODE
+from decode.contents.cpr import Cpr
 from decode.recent import Recent
+from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
 from receiver.pipeline.station import Update
-from receiver.stream import Reception
+from receiver.reception import Reception
 
-USUAL_SECONDS = 0.25
+USUAL_SECONDS: Final = 0.25
 # How many intervals apart: for what moves, what is only read now and then, and what stands still.
-MOVING, AIR_DATA, STANDING = 1, 4, 8
-SLOW_SECONDS = 15.0  # for this long after an aggregator asks for less, it gets half as much
-SQUITTERING_SECONDS = 2.0
-MOST_KINDS = 200_000
+MOVING: Final = 1
+AIR_DATA: Final = 4
+STANDING: Final = 8
+SLOW_SECONDS: Final = 15.0  # for this long after an aggregator asks for less, it gets half as much
+SQUITTERING_SECONDS: Final = 2.0
+MOST_KINDS: Final = 200_000
 
 
-@dataclass(slots=True)
 class _Last:
-    time: float = -math.inf
-    content: object = None
-    copies: int = 0  # sent of this content
+    def __init__(self) -> None:
+        self.time = -math.inf
+        self.content: object = None
+        self.copies = 0  # sent of this content
 
 
-def _kind(message: Message) -> tuple[object, int, object]:
+def _kind(message: Record) -> tuple[object, int, object]:
     """What it updates, how many intervals apart, and the content whose change goes at once."""
     tc = message.tc
     if tc is not None:
         if tc == 19:
             return tc, MOVING, None
         if 5 <= tc <= 22 or tc == 0:
-            return "odd" if int(message.hex[13], 16) & 4 else "even", MOVING, None
-        return (tc, message.hex[9] if tc != TARGET_TYPE_CODE else None), STANDING, message.hex[8:22]
+            return "odd" if Cpr(message.me, False).odd else "even", MOVING, None
+        return (tc, message.data[4] if tc != TARGET_TYPE_CODE else None), STANDING, message.me
     if message.bds in ("5,0", "6,0", "4,4"):
         return message.bds, AIR_DATA, None
     if message.bds in (INTENT_BDS, "2,0", "3,0"):
-        return message.bds, STANDING, message.hex[8:22]
+        return message.bds, STANDING, message.me
     if message.squawk:
         return "squawk", STANDING, message.squawk
     return ("altitude", MOVING, None) if message.df != 11 else ("all-call", STANDING, None)
@@ -57,12 +59,13 @@ class Thinner:
         """A frame with a withheld mark does not count as sent."""
         return [
             frame
-            for frame, message in update.pairs()
-            if not frame.marks & withheld
+            for frame in update.frames
+            if (message := frame.record) is not None
+            and not frame.marks & withheld
             and self._keeps(message, now if message.time is None else message.time)
         ]
 
-    def _keeps(self, message: Message, now: float) -> bool:
+    def _keeps(self, message: Record, now: float) -> bool:
         kind, intervals, content = _kind(message)
         self._now = now
         if message.tc is None and (self._for_mlat or kind in ("altitude", "all-call")):
@@ -72,7 +75,9 @@ class Thinner:
                 return True
             if has_position and kind in ("altitude", "all-call"):
                 return False
-        last = self._last.keep((message.icao, kind), lambda _: _Last(), now)
+        if (last := self._last.renew((message.icao, kind), now)) is None:
+            last = _Last()
+            self._last.put((message.icao, kind), last, now)
         if content != last.content:
             last.content, last.copies = content, 0
         # A reply is believed only when it has come twice.

@@ -19,6 +19,7 @@ STEPS_ACROSS = 4000  # points closer than this share of the box are one
 SMALLEST_SHARE = 0.0012  # of the box, for an island or a lake
 MOST_AIRPORTS, SMALL_AIRPORTS_DEG = 1500, 5.0
 LAKE = 2
+LEAST_MAP_DEG = 1.0
 
 
 class Box(NamedTuple):
@@ -41,6 +42,23 @@ class Box(NamedTuple):
     @property
     def span(self) -> float:
         return self.east - self.west
+
+
+def box_around(latitudes: list[float | None], longitudes: list[float | None]) -> Box | None:
+    """With room around a track, for a map of any shape."""
+    lats, lons = (
+        [each for each in values if each is not None] for values in (latitudes, longitudes)
+    )
+    if not lats:
+        return None
+    lons = [lons[0] + (lon - lons[0] + 180) % 360 - 180 for lon in lons]
+    lat, lon = (min(lats) + max(lats)) / 2, (min(lons) + max(lons)) / 2
+    stretch = 1 / max(math.cos(math.radians(lat)), 0.2)
+    half = max((max(lats) - min(lats)) * stretch, max(lons) - min(lons), LEAST_MAP_DEG) * 1.1
+    half = min(half, 180)
+    return Box(
+        lon - half, max(lat - half / stretch, -89), lon + half, min(lat + half / stretch, 89)
+    )
 
 
 class _Shapes(NamedTuple):

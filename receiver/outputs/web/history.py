@@ -5,7 +5,7 @@ from array import array
 from collections import deque
 
 from decode import Event
-from decode.cockpit import cockpit_altitude, dialled_altitude
+from decode.cockpit import dialled_altitude
 from decode.tracking.aircraft import Aircraft
 
 STEP_SECONDS = 3.0
@@ -29,7 +29,7 @@ class History:
         selected = intent.selected_altitude_ft if intent else None
         row = (
             now,
-            cockpit_altitude(aircraft.altitude_ft.get(now), intent),
+            aircraft.shown_altitude_ft(now),
             None if selected is None else dialled_altitude(selected),
             *(aircraft.position.get(now) or (None, None)),
         )

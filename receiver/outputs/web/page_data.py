@@ -4,7 +4,7 @@ from typing import Any
 
 import orjson
 
-from decode.cockpit import cockpit_altitude, dialled_altitude
+from decode.cockpit import dialled_altitude
 from decode.earth import distance_nm
 from decode.explain import explain
 from decode.recent import Recent
@@ -63,7 +63,7 @@ class PageData:
                 "source": station.health.source,
                 "antenna": station.settings.shown_antenna,
                 "health": health_view(station.health),
-                "pressure_hpa": station.monitor.local_pressure_hpa(),
+                "pressure_hpa": station.watcher.pressure.overall(now),
                 "event_count": station.event_count,
                 "events": [event_view(event) for event in station.events],
                 "aloft": self._aloft.rows(now),
@@ -104,7 +104,7 @@ class PageData:
     def _present(self, aircraft: Aircraft, now: float) -> dict[str, Any]:
         intent, present = aircraft.intent(now), dict[str, Any]()
         if message := intent or aircraft.target_state.get(now):
-            explanation = explain(message, self._station.layout)
+            explanation = explain(message.data, self._station.layout)
             rows = [row._asdict() for row in explanation.target_state or explanation.message]
             present["frame"] = {"hex": message.hex, "rows": rows}
         selected = intent.selected_altitude_ft if intent else None
@@ -112,7 +112,8 @@ class PageData:
         return present | {
             "ahead": [now + seconds for seconds in CHART_AHEAD],
             "predicted": [
-                None if feet is None else cockpit_altitude(round(feet), intent) for feet in heights
+                None if feet is None else aircraft.altimeter.shown_ft(round(feet))
+                for feet in heights
             ],
             "selected_now": None if selected is None else dialled_altitude(selected),
             "heading_is_flown": turn_to_selection_deg(aircraft, now) is not None,

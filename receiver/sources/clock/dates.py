@@ -22,6 +22,7 @@ _TIME_OF_DAY = re.compile(
 )
 _EITHER_WAY = re.compile(r"(?<![\d/-])(\d\d?)([/-])(\d\d?)\2(\d{4}|\d\d)(?![\d/-])", re.ASCII)
 _MAY_BE_EITHER = re.compile(r"[/-]\d\d?[/-]\d\d")
+_ZONE = re.compile(r"(?::\d\d|\.\d+) ?[-+]\d\d:?\d*$|UTC|GMT")
 LONGEST = 64
 
 
@@ -32,6 +33,17 @@ def unix_time(text: str) -> float | None:
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     except (ValueError, OverflowError):
         return None
+
+
+def unix_time_of(value: object) -> float:
+    """A time that a user gives: Unix seconds, or ISO 8601."""
+    text = str(value).strip()
+    seconds = (
+        moment_of_number(float(text))[1] if _NUMBER.fullmatch(text.replace(",", "x")) else None
+    )
+    if (seconds := 0.0 if text == "0" else seconds or unix_time(text)) is None:
+        raise ValueError(f"a time is Unix seconds or like 2024-03-14T09:30Z, not {value!r}")
+    return seconds
 
 
 def moment_of_number(number: float) -> Moment:
@@ -85,6 +97,7 @@ class TimeReader:
     def __init__(self) -> None:
         self.unread: str | None = None  # the first time that could not be understood
         self.ambiguous: str | None = None  # the first date that could be read two ways
+        self.is_local = False  # its latest date had no zone
         self._day_first: bool | None = None
         self._last_date: tuple[str, ...] | None = None
         self._days = 0  # since the first such date
@@ -132,6 +145,7 @@ class TimeReader:
             return moment_of_number(float(text.replace(",", ".")))
         if grouped := _GROUPED.fullmatch(text):
             return self.parse(text.replace(grouped[1], ""))
+        self.is_local = text[-1:].isdigit() and _ZONE.search(text) is None
         if text[4:5] == "-" and ":" in text and (moment := unix_time(text)):
             return None, moment if UNIX_FROM <= moment < UNIX_UNTIL else None
         return self._date_and_time(text.strip("[]()"))

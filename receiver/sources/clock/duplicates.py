@@ -1,18 +1,19 @@
 """In a merged feed one transmission comes once from each receiver that heard it."""
 
 import math
+from typing import Final
 
 from decode.recent import Recent
-from receiver.formats.ticks import LABELS, TICKS_A_SECOND
-from receiver.stream import MODE_AC_BYTES, Reception
+from receiver.formats.ticks import is_label
+from receiver.reception import MODE_AC_BYTES, TICKS_A_SECOND, Reception
 
-WINDOW_SECONDS = 0.4  # no squitter is sent again sooner
-MOST_REMEMBERED = 100_000
-MERGED_SECONDS = 10.0
+WINDOW_SECONDS: Final = 0.4  # no squitter is sent again sooner
+MOST_REMEMBERED: Final = 100_000
+MERGED_SECONDS: Final = 10.0
 # How far a frame's stamp may be past that of the same bits, if one receiver heard both. A backlog
 # can bring the two together. In a merged feed, closer ones are two receivers on GPS time.
-ONE_CLOCK = range(3600 * TICKS_A_SECOND)
-ONE_OF_SEVERAL = range(TICKS_A_SECOND // 500, TICKS_A_SECOND)
+ONE_CLOCK: Final = 0, 3600 * TICKS_A_SECOND
+ONE_OF_SEVERAL: Final = TICKS_A_SECOND // 500, TICKS_A_SECOND
 
 
 class _Sender:
@@ -37,21 +38,22 @@ class Duplicates:
 
     def fresh(self, frames: list[Reception], now: float, way: object = None) -> list[Reception]:
         """Those of these frames, which all came one way, that no other receiver gave first."""
-        sender, seen, kept = self._senders.keep(way, lambda _: _Sender(), now), self._seen, []
+        sender, seen, kept = self._senders.get(way, now) or _Sender(), self._seen, []
+        self._senders.put(way, sender, now)
         for frame in frames:
             ticks = frame.ticks or 0
-            if ticks in LABELS or len(frame.data) == MODE_AC_BYTES:
+            if is_label(ticks) or len(frame.data) == MODE_AC_BYTES:
                 kept.append(frame)
                 continue
             if ticks:
-                if ticks < sender.last_ticks - ONE_OF_SEVERAL.start:
+                if ticks < sender.last_ticks - ONE_OF_SEVERAL[0]:
                     sender.steps_back = sender.steps_back[1], now
                 sender.last_ticks = ticks
             if earlier := seen.get(frame.data, now):
                 is_merged = now - sender.steps_back[0] < MERGED_SECONDS
-                repeats = ONE_OF_SEVERAL if is_merged else ONE_CLOCK
+                least, most = ONE_OF_SEVERAL if is_merged else ONE_CLOCK
                 if earlier[0] is not way or (
-                    ticks and earlier[1] and ticks - earlier[1] not in repeats
+                    ticks and earlier[1] and not least <= ticks - earlier[1] < most
                 ):
                     continue
             seen.put(frame.data, (way, ticks), now)

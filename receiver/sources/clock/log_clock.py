@@ -1,79 +1,115 @@
 """One log's frames, from their times as written to their times in the run."""
 
 import logging
-from collections.abc import Iterator
+from typing import Final
 
-from receiver.formats.ticks import LABELS
+from receiver.formats.ticks import is_label
+from receiver.reception import Reception
 from receiver.sources.clock import scales
 from receiver.sources.clock.scales import Scale
 from receiver.sources.clock.sense import (
     Verdict,
-    as_count,
+    count_of,
     is_spreadsheet,
     misread_as_unix,
     scale_of,
 )
 from receiver.sources.clock.timeline import LABEL, LOOK_AHEAD, Stamps, Timeline
-from receiver.stream import Batch, Reception
+from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
-ENOUGH_FRAMES = 3000  # to judge a clock by: seconds of the busiest sky
-
-
-def _has_ticks(frame: Reception) -> bool:
-    return frame.ticks is not None and frame.ticks not in LABELS
+ENOUGH_FRAMES: Final = 3000  # to judge a clock by: seconds of the busiest sky
+HOUR: Final = 3600
+QUIET_SECONDS: Final = 600  # the most that a log may be silent for as the clocks go back
 
 
 class LogClock:
-    """Holds frames back until it has seen enough of them, unless they are trickling in."""
+    """Holds frames back until it has seen enough of them, unless they are trickling in.
 
-    def __init__(self, name: str, timeline: Timeline, stated: str | None) -> None:
+    With no timeline, frames only get their dates, and stay in the order of the file.
+    """
+
+    def __init__(self, name: str, timeline: Timeline | None, stated: str | None) -> None:
         self.said = "no times"
+        self.is_timed = False
         self._name, self._timeline, self._stated = name, timeline, stated
         self._held: list[Reception] = []
         self._of_ticks: Scale | None = None
         self._of_numbers: Scale | None = None
-        self._is_timed, self._is_first = False, True
+        self._is_first = True
         self._misread_by: float | None = None
-        timeline.begin(name)
+        self._latest, self._in_order, self._summer = 0.0, 0, 0
+        if timeline is not None:
+            timeline.begin(name)
 
-    def batches(self, frames: list[Reception], *, can_wait: bool) -> Iterator[Batch]:
+    def batches(self, frames: list[Reception], can_wait: bool, is_local: bool) -> list[Batch]:
+        """`is_local`: its dates have no zone."""
         if self._is_first and frames:
             self._is_first, self._misread_by = False, misread_as_unix(frames)
         if self._misread_by:
-            frames = [as_count(frame, self._misread_by) for frame in frames]
+            for frame in frames:
+                frame.time, frame.timestamp = count_of(frame, self._misread_by), None
+        elif is_local:
+            self._undo_autumn(frames)
         held = self._held = self._held + frames
         is_dated = bool(held) and held[0].timestamp is not None
-        if can_wait and not (self._is_timed or is_dated) and len(held) < ENOUGH_FRAMES:
-            return
+        if can_wait and not (self.is_timed or is_dated) and len(held) < ENOUGH_FRAMES:
+            return []
         stamps = self._stamps(held)
         count = max(len(held) - LOOK_AHEAD, 0) if can_wait else len(held)
         self._held = held[count:]
         if self._of_numbers and self._of_numbers.is_unix:
-            held = [
-                frame if frame.time is None else frame._replace(timestamp=stamp)
-                for frame, stamp in zip(held, stamps, strict=True)
-            ]
-        yield from self._timeline.batches(held, stamps, count)
+            for index in range(count):
+                if held[index].time is not None and held[index].timestamp is None:
+                    held[index].time, held[index].timestamp = None, stamps[index]
+        if self._timeline is None:
+            return [Batch(held[:count])]
+        return self._timeline.batches(held, stamps, count)
+
+    def _undo_autumn(self, frames: list[Reception]) -> None:
+        """A log in local time that is in order, and goes back to the start of its hour."""
+        for frame in frames:
+            if (stamp := frame.timestamp) is None:
+                continue
+            back = self._latest - stamp
+            is_same_hour = int(stamp / HOUR) == int(self._latest / HOUR)
+            if back > HOUR - QUIET_SECONDS and is_same_hour and self._in_order > 10:
+                self._summer, self._in_order = self._summer + HOUR, 0
+                log.warning(
+                    "%s: an hour comes twice, as local time does in autumn. "
+                    "Its later times are moved on by an hour.",
+                    self._name,
+                )
+            self._latest, self._in_order = stamp, 0 if back > 1 else self._in_order + 1
+            frame.timestamp = stamp + self._summer
 
     def _stamps(self, frames: list[Reception]) -> Stamps:
-        # Where a row has both, as our own records do, its time is in seconds.
-        stamps: Stamps = [f[2] if f[1] is None else None if f[2] is None else f[1] for f in frames]
-        if not self._is_timed and any(stamp is not None for stamp in stamps):
-            self._is_timed, self.said = True, "times"
-        if None not in stamps:
+        stamps: Stamps = []
+        undated = []
+        for frame in frames:
+            if frame.timestamp is None:
+                undated.append(frame)
+            # Where a row has both, as our own records do, its time is in seconds.
+            stamps.append(
+                frame.timestamp if frame.time is None or not frame.timestamp else frame.time
+            )
+        if not self.is_timed and len(undated) < len(frames):
+            self.is_timed, self.said = True, "times"
+        if not undated:
             return stamps
-        self._choose_scales([f for f, stamp in zip(frames, stamps, strict=True) if stamp is None])
-        return [self._stamp(f) if s is None else s for f, s in zip(frames, stamps, strict=True)]
+        self._choose_scales(undated)
+        return [
+            self._stamp(frames[i]) if stamp is None else stamp for i, stamp in enumerate(stamps)
+        ]
 
     def _stamp(self, frame: Reception) -> float | None:
         if frame.time is not None and self._of_numbers:
             return self._of_numbers.seconds(frame.time)
         if frame.ticks is None:
             return None
-        if frame.ticks in LABELS:
-            return LABEL if self._is_timed else None
+        if is_label(frame.ticks):
+            return LABEL if self.is_timed else None
         return self._of_ticks.seconds(frame.ticks) if self._of_ticks else None
 
     def _choose_scales(self, frames: list[Reception]) -> None:
@@ -89,14 +125,16 @@ class LogClock:
                 verdict = scale_of(rows, scales.OF_NUMBERS)
             self._of_numbers = self._adopt(verdict, says_doubt=verdict.scale is not scales.SECONDS)
         if not self._of_ticks and (
-            stamped := [(f.ticks or 0, f.data) for f in frames if _has_ticks(f)]
+            stamped := [
+                (float(f.ticks), f.data) for f in frames if f.ticks and not is_label(f.ticks)
+            ]
         ):
             self._of_ticks = self._adopt(
                 stated or scale_of(stamped, scales.OF_TICKS), says_doubt=True
             )
 
     def _adopt(self, verdict: Verdict, *, says_doubt: bool) -> Scale:
-        self._is_timed, self.said = True, f"times in {verdict.scale.name}"
+        self.is_timed, self.said = True, f"times in {verdict.scale.name}"
         if says_doubt and not verdict.is_checked:
             self.said += " (assumed: its traffic does not tell. --clock can say otherwise)"
         return verdict.scale

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from receiver.formats.ticks import seconds_of
 from receiver.sources.clock.dates import DAY, SPREADSHEET_DAYS_TO_1970
 
+SECONDS_FROM_1601_TO_1970 = 11_644_473_600
+
 
 class Scale(NamedTuple):
     name: str
@@ -39,10 +41,24 @@ SPREADSHEET = Scale(
     lambda stamp: 32_874 <= stamp < 73_051,  # 1990 to 2100
     is_unix=True,
 )
-# The first of each is the usual one.
+
+
+def _since_1601(name: str, per_second: float) -> Scale:
+    """As Windows counts."""
+
+    def seconds(stamp: float) -> float:
+        return round(stamp / per_second - SECONDS_FROM_1601_TO_1970, 5)
+
+    return Scale(f"{name} since 1601", seconds, lambda stamp: 1e9 < seconds(stamp) < 4e9, True)
+
+
+# The first of each is the usual one. Of two that fit alike, the earlier is taken.
 OF_TICKS = tuple(BY_OPTION.values())
 OF_NUMBERS = (
     SECONDS,
+    _since_1601("milliseconds", 1e3),
+    _since_1601("microseconds", 1e6),
+    _since_1601("steps of 100 ns", 1e7),
     Scale("milliseconds", lambda stamp: stamp / 1e3),
     Scale("microseconds", lambda stamp: stamp / 1e6, _is_whole),
     Scale("nanoseconds", lambda stamp: stamp / 1e9, _is_whole),

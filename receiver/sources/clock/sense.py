@@ -6,15 +6,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from decode.contents.cpr import Cpr, from_pair
-from decode.contents.position import AirbornePosition
+from decode.bds62.layouts import STANDARD
+from decode.contents.cpr import Cpr, cpr_in, from_pair
 from decode.contents.reading import read_frame
-from decode.contents.velocity import Velocity
 from decode.earth import Point, distance_nm
-from decode.frames.header import FrameError
+from receiver.reception import Reception
 from receiver.sources.clock.dates import PARTS_OF_A_SECOND
 from receiver.sources.clock.scales import OF_NUMBERS, SPREADSHEET, Scale
-from receiver.stream import Reception
 
 # Positions and velocities are each sent every 0.4 to 0.6 s.
 INTERVAL_SECONDS, USUAL_SECONDS = (0.38, 0.62), (0.44, 0.56)
@@ -28,6 +26,7 @@ LONGEST_STEP_NM = 5.0
 class Verdict(NamedTuple):
     scale: Scale
     is_checked: bool
+    is_flown: bool = False  # motion bears it out, and not only the rate of the squitters
 
 
 Span = tuple[float, float]  # two stamps
@@ -40,13 +39,11 @@ def _legs(heard: list[tuple[float, bytes]]) -> list[tuple[Span, float]]:
     half: Cpr | None = None
     last: tuple[float, Point] | None = None
     for stamp, data in heard[:MOST_FRAMES]:
-        try:
-            contents = read_frame(data, "standard").contents
-        except FrameError:
+        if (record := read_frame(data, STANDARD)) is None:
             continue
-        if isinstance(contents, Velocity):
-            speed = contents.ground_speed_kt
-        elif isinstance(contents, AirbornePosition) and (cpr := contents.cpr):
+        if record.tc == 19:
+            speed = record.speed_kt()
+        elif cpr := cpr_in(record.me, record.type_code):
             if half and half.odd != cpr.odd and (point := from_pair(cpr, half, None)):
                 if last and speed and (flown := distance_nm(last[1], point)) < LONGEST_STEP_NM:
                     legs.append(((last[0], stamp), 3600 * flown / speed))
@@ -111,17 +108,20 @@ class _Traffic:
 
 
 def scale_of(stamped: Sequence[tuple[float, bytes]], scales: Sequence[Scale]) -> Verdict:
-    """The first scale is the usual one, and is given up only for one that the traffic bears out."""
+    """The first scale is the usual one. While that is possible, only motion can overrule it.
+
+    The rate of the squitters is weaker evidence, since a log may have been thinned.
+    """
     stamps = [stamp for stamp, _ in stamped]
     usual, traffic = scales[0], _Traffic(stamped)
     # A few stamps may be garbled.
     allowed = [s for s in scales if sum(map(s.allows, stamps)) >= 0.98 * len(stamps)]
     scores = {s: 2 * traffic.keeps_pace(s) + traffic.keeps_cadence(s) for s in allowed}
     best = max(allowed, key=scores.__getitem__, default=usual)
-    if scores.get(best):
-        return Verdict(
-            usual if scores.get(usual, 0) and best is not usual and scores[best] < 3 else best, True
-        )
+    if (score := scores.get(best, 0)) >= 2:
+        return Verdict(usual if scores.get(usual) and score < 3 else best, True, True)
+    if score and (best is usual or not traffic.is_possible(usual)):
+        return Verdict(best, True)
     possible = [scale for scale in allowed if traffic.is_possible(scale)]
     if traffic.gaps(usual) and usual not in possible and len(possible) == 1:
         return Verdict(possible[0], False)
@@ -141,11 +141,9 @@ def is_spreadsheet(stamped: Sequence[tuple[float, bytes]]) -> bool:
     return max(stamps) - min(stamps) < 0.01 and any(round(stamp, 3) != stamp for stamp in stamps)
 
 
-def as_count(frame: Reception, per_second: float) -> Reception:
+def count_of(frame: Reception, per_second: float) -> float | None:
     """Undo the reading of a bare number as Unix time."""
-    if frame.timestamp is None:
-        return frame
-    return frame._replace(time=round(frame.timestamp * per_second), timestamp=None)
+    return frame.time if frame.timestamp is None else float(round(frame.timestamp * per_second))
 
 
 def misread_as_unix(frames: list[Reception]) -> float | None:
@@ -156,8 +154,8 @@ def misread_as_unix(frames: list[Reception]) -> float | None:
     if any(frame.time and frame.timestamp for frame in frames):
         return None
     for per_second in (1, *PARTS_OF_A_SECOND):
-        counts = (as_count(frame, per_second) for frame in frames)
-        rows = [(frame.time, frame.data) for frame in counts if frame.time is not None]
+        counts = ((count_of(frame, per_second), frame.data) for frame in frames)
+        rows = [(count, data) for count, data in counts if count is not None]
         verdict = scale_of(rows, OF_NUMBERS)
         # Any Unix time, in milliseconds, is a good count of milliseconds.
         if verdict.is_checked and verdict.scale.seconds(rows[-1][0]) < stamps[-1] / 10:

@@ -1,29 +1,30 @@
 """One steady time for a run, made from the stamps of one log after another."""
 
 import logging
-from collections.abc import Iterator
+from typing import Final
 
+from receiver.reception import Reception
 from receiver.sources.clock.dates import DAY, UNIX_FROM
-from receiver.stream import Batch, Reception
+from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
-OWN_ORIGIN_SECONDS = 3600.0  # a log that starts below this already counts from its source's start
-DISORDER_SECONDS = 1.0  # a smaller step back is only frames out of order
-QUIET_SECONDS = 5.0  # a longer step forward may be to another receiver's clock
-FOLLOWS_ON_SECONDS = 60.0
-LOOK_AHEAD = 200  # frames
-MOST_CLOCKS, MOST_WARNINGS = 32, 3
+OWN_ORIGIN_SECONDS: Final = (
+    3600.0  # a log that starts below this already counts from its source's start
+)
+DISORDER_SECONDS: Final = 1.0  # a smaller step back is only frames out of order
+QUIET_SECONDS: Final = 5.0  # a longer step forward may be to another receiver's clock
+FOLLOWS_ON_SECONDS: Final = 60.0
+LOOK_AHEAD: Final = 200  # frames
+MOST_CLOCKS: Final = 32
+MOST_WARNINGS: Final = 3
 Stamps = list[float | None]
-LABEL = -1e18  # in place of a stamp: the frame came at about the time of those around it
+LABEL: Final = -1e18  # in place of a stamp: the frame came at about the time of those around it
 
 
 class Timeline:
-    """With `origin`, a dated log counts from that Unix time whatever was played before it."""
-
-    def __init__(self, origin: float | None = None) -> None:
+    def __init__(self) -> None:
         self.end = 0.0
-        self._origin = origin
         self._shifts: list[float] = []  # from each receiver's clock to ours, latest used first
         self._last_timestamp: float | None = None
         self._name, self._is_new, self._warnings = "", True, 0
@@ -35,15 +36,16 @@ class Timeline:
         """Samples have played, which keep their own time."""
         self.end, self._shifts, self._last_timestamp = end, [], None
 
-    def batches(self, frames: list[Reception], stamps: Stamps, count: int) -> Iterator[Batch]:
+    def batches(self, frames: list[Reception], stamps: Stamps, count: int) -> list[Batch]:
         """Of the first `count` frames. The rest are there to be looked at."""
         placed: list[Reception] = []
-        after_break, new = False, tuple.__new__
+        batches, after_break = [], False
         shift = self._shifts[0] if len(self._shifts) == 1 and not self._is_new else None
-        for index, stamp in enumerate(stamps[:count]):
-            data, _, timestamp, rssi, corrected, _, marks = frames[index]
+        for index in range(count):
+            frame, stamp = frames[index], stamps[index]
+            timestamp = frame.timestamp
             if stamp is None or stamp == LABEL:
-                time = None if stamp is None else self.end
+                frame.time = None if stamp is None else self.end
             else:
                 if (
                     shift is None
@@ -54,16 +56,21 @@ class Timeline:
                         stamp, timestamp, stamps[index + 1 : index + LOOK_AHEAD]
                     )
                     if is_break:
-                        yield Batch(placed, end, after_break=after_break)
+                        batches.append(Batch(placed, end, after_break=after_break))
                         placed, after_break = [], True
                 steps = 1e6 if stamp >= UNIX_FROM else 1e9  # a float holds Unix time to 0.25 us
                 time = round((stamp + shift) * steps) / steps if stamp > -shift else 0.0
+                frame.time = time
                 if time >= self.end:
                     self.end, self._last_timestamp = time, timestamp
                 if len(self._shifts) > 1 or shift != self._shifts[0]:
                     shift = None
-            placed.append(new(Reception, (data, time, timestamp, rssi, corrected, None, marks)))
-        yield Batch(placed, None if self._is_new else self.end, after_break=after_break)
+            frame.ticks = None
+            placed.append(frame)
+        return [
+            *batches,
+            Batch(placed, None if self._is_new else self.end, after_break=after_break),
+        ]
 
     def _shift_for(
         self, stamp: float, timestamp: float | None, ahead: Stamps
@@ -90,11 +97,6 @@ class Timeline:
 
     def _first_shift(self, stamp: float, timestamp: float | None) -> tuple[float, bool]:
         is_first, last = not self._shifts, self._last_timestamp
-        if timestamp is not None and self._origin is not None:
-            time = timestamp - self._origin
-            is_break, shift = not is_first and time < self.end - DISORDER_SECONDS, time - stamp
-            self._shifts, self.end = [shift], time if is_break else max(time, self.end)
-            return shift, is_break
         if timestamp is not None and last is not None and timestamp >= last - DISORDER_SECONDS:
             self._shifts = [self.end + (timestamp - last) - stamp]
             return self._shifts[0], False
@@ -108,7 +110,7 @@ class Timeline:
 
     def _use(self, shift: float) -> float:
         if not self._shifts or shift != self._shifts[0]:
-            self._shifts = [shift, *(each for each in self._shifts if each != shift)][:MOST_CLOCKS]
+            self._shifts = [shift, *[each for each in self._shifts if each != shift]][:MOST_CLOCKS]
         return shift
 
     def _break(self, shift: float, cause: str) -> tuple[float, bool]:

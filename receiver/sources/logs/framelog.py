@@ -62,7 +62,8 @@ def play_log(
             failure, data = error, b""
         health.skipped_lines += parser.skipped - skipped_before
         found |= bool(frames)
-        for batch in clock.batches(frames, can_wait=bool(data) and not reader.is_pipe):
+        is_local = isinstance(parser, TextParser) and parser.times.is_local
+        for batch in clock.batches(frames, bool(data) and not reader.is_pipe, is_local):
             if batch.frames and not announced:
                 announced = True
                 log.info("%s: a %s log of frames with %s", name, kind, clock.said)
@@ -70,14 +71,14 @@ def play_log(
         if not data:
             break
     if isinstance(parser, TextParser):
-        _warn_of_times(name, parser.times)
+        warn_of_times(name, parser.times)
     if failure or not found:
         raise failure or ReceiverError(
             "no frames in it, and it is not IQ samples of any known kind"
         )
 
 
-def _warn_of_times(name: str, times: TimeReader) -> None:
+def warn_of_times(name: str, times: TimeReader) -> None:
     if times.unread:
         log.warning(
             "%s: cannot read a time such as %a. Use Unix seconds or ISO 8601", name, times.unread

@@ -1,35 +1,36 @@
 """Records with named fields, from JSON or from a row of our own CSV, whatever their keys."""
 
-import contextlib
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Final
 
 import orjson
 
+from receiver.reception import FROM_MLAT, PRIVATE, VOUCHED, Reception
 from receiver.sources.clock.dates import Moment, TimeReader, moment_of_number
 from receiver.sources.logs.cells import FRAME_NAME, TIME_NAME, frame_in, names_sender, number_in
-from receiver.stream import FROM_MLAT, PRIVATE, VOUCHED, Reception
 
-Record = Mapping[str, object]
+Record = dict[str, object]
 
-JSON_LINE = re.compile(r'[\s\[,]*(?:[{}]|"[^"]+" ?:)')
-MOST_KEYS = 200
-_FIELD_OR_BRACE = re.compile(r'"([^"]{1,64})"\s*:\s*(?:"([^"]*)"|([^\s",{}\[\]]+))|([{}])')
+JSON_LINE: Final = re.compile(r'[\s\[,]*(?:[{}]|"[^"]+" ?:)')
+MOST_KEYS: Final = 200
+LONGEST_NAME: Final = 100
+_FIELD_OR_BRACE: Final = re.compile(r'"([^"]{1,64})"\s*:\s*(?:"([^"]*)"|([^\s",{}\[\]]+))|([{}])')
 
 
-class _Keys(NamedTuple):
+class _Keys:
     """Where a record had its frame and its times. The records after it are nearly always alike."""
 
-    frame: str
-    times: tuple[str, ...]
+    def __init__(self, frame: str, times: list[str]) -> None:
+        self.frame, self.times = frame, times
 
 
 def _flattened(record: Record) -> Record:
-    inner = (each[0] if isinstance(each, list) and each else each for each in record.values())
-    return {k: v for each in inner if isinstance(each, dict) for k, v in each.items()} | dict(
-        record
-    )
+    flat: Record = {}
+    for value in record.values():
+        inner = value[0] if isinstance(value, list) and value else value
+        if isinstance(inner, dict):
+            flat.update(inner)
+    return flat | record
 
 
 class Records:
@@ -38,7 +39,7 @@ class Records:
         self._keys: _Keys | None = None
 
     def read(self, record: Record) -> Reception | None:
-        frame = self._keys and self._read(record, self._keys)
+        frame = self._read(record, self._keys) if self._keys else None
         if frame and (frame.time is not None or frame.timestamp is not None):
             return frame
         record = _flattened(record)
@@ -65,14 +66,14 @@ class Records:
         others = [key for key in record if key != frame]
         times = [key for key in others if TIME_NAME.search(key.lower())]
         dated = [key for key in others if self._moment(record[key], False)[1] is not None]
-        return _Keys(frame, tuple(times or dated[:1]))
+        return _Keys(frame, times or dated[:1])
 
     def _moment(self, value: object, expected: bool) -> Moment:
-        if type(value) is float:
+        if isinstance(value, float):
             return moment_of_number(value)
         return (
             self._times.read(value, expected=expected)
-            if isinstance(value, str | int)
+            if isinstance(value, (str, int))
             else (None, None)
         )
 
@@ -80,7 +81,8 @@ class Records:
         text = record.get(keys.frame)
         if not isinstance(text, str) or not (frame := frame_in(text.strip())):
             return None
-        time = timestamp = None
+        time: float | None = None
+        timestamp: float | None = None
         for key in keys.times:
             count, unix = self._moment(record.get(key), len(keys.times) == 1 or key == "timestamp")
             time, timestamp = count if time is None else time, timestamp or unix
@@ -88,21 +90,22 @@ class Records:
         is_ours = keys.frame == "hex" and "df" in record
         if timestamp is not None and not is_ours:
             time = None
-        data, _, _, rssi, _, ticks, marks = frame
+        frame.time, frame.timestamp = time, timestamp
         if (level := record.get("rssi_dbfs")) is not None:
-            rssi = number_in(level, 200)
-        bits = number_in(record.get("corrected_bits"), 112)
+            frame.rssi_dbfs = number_in(level, 200)
+        if (bits := number_in(record.get("corrected_bits"), 112)) is not None:
+            frame.corrected_bits = abs(int(bits))
+        if isinstance(station := record.get("station"), str):
+            frame.station = station[:LONGEST_NAME]
         if record.get("origin") == "mlat":
-            marks |= FROM_MLAT
+            frame.marks |= FROM_MLAT
         if record.get("forward") is False:
-            marks |= PRIVATE
+            frame.marks |= PRIVATE
         if record.get("trusted") is True or (
-            is_ours and "icao" in record and names_sender(str(record["icao"]), data)
+            is_ours and "icao" in record and names_sender(str(record["icao"]), frame.data)
         ):
-            marks |= VOUCHED
-        return Reception(
-            data, time, timestamp, rssi, None if bits is None else int(bits), ticks, marks
-        )
+            frame.marks |= VOUCHED
+        return frame
 
 
 class JsonLines:
@@ -113,11 +116,12 @@ class JsonLines:
         self._open: dict[str, object] = {}  # the fields of an object that has not ended yet
 
     def read(self, line: str) -> list[Reception]:
-        with contextlib.suppress(ValueError):
-            if isinstance(whole := orjson.loads(line), dict) and (
-                frame := self._records.read(whole)
-            ):
-                return [frame]
+        try:
+            whole = orjson.loads(line)
+        except ValueError:
+            whole = None
+        if isinstance(whole, dict) and (frame := self._records.read(whole)):
+            return [frame]
         frames = []
         for key, text, word, brace in _FIELD_OR_BRACE.findall(line):
             if brace == "}":

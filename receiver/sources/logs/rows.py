@@ -2,8 +2,9 @@
 
 import csv
 import re
-from typing import NamedTuple
+from typing import Final
 
+from receiver.reception import VOUCHED, Reception
 from receiver.sources.clock.dates import UNIX_FROM, UNIX_UNTIL, Moment, TimeReader, is_date
 from receiver.sources.logs.cells import (
     ADDRESS,
@@ -14,11 +15,10 @@ from receiver.sources.logs.cells import (
     names_sender,
 )
 from receiver.sources.logs.records import Records
-from receiver.stream import VOUCHED, Reception
 
-_SPLIT_TIME = re.compile(r"[\dT:./ -]{8,}Z?,\d+Z?")
-_CLOCK = re.compile(r"\d\d?:\d\d")
-MOST_TIME_CELLS = 6  # Wed Feb 19 10:00:00 UTC 2025
+_SPLIT_TIME: Final = re.compile(r"[\dT:./ -]{8,}Z?,\d+Z?")
+_CLOCK: Final = re.compile(r"\d\d?:\d\d")
+MOST_TIME_CELLS: Final = 6  # Wed Feb 19 10:00:00 UTC 2025
 
 
 def _cells(line: str) -> list[str]:
@@ -38,20 +38,28 @@ def _cells(line: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-class _Shape(NamedTuple):
+class _Shape:
     """Where a row had its frame and its time. The rows after it are nearly always alike."""
 
-    separator: str
-    width: int
-    frame_at: int
-    time_at: slice | None
-    address_at: int | None
+    def __init__(
+        self, separator: str, width: int, frame_at: int, time_at: range, address_at: int | None
+    ) -> None:
+        self.separator, self.width, self.frame_at = separator, width, frame_at
+        self.time_from, self.time_until, self.address_at = time_at.start, time_at.stop, address_at
 
 
-def _vouched(frame: Reception, address: str) -> Reception:
-    return (
-        frame._replace(marks=frame.marks | VOUCHED) if names_sender(address, frame.data) else frame
-    )
+def vouched(frame: Reception, address: str) -> Reception:
+    if names_sender(address, frame.data):
+        frame.marks |= VOUCHED
+    return frame
+
+
+def _unix_time(cell: str) -> float | None:
+    try:
+        number = float(cell)
+    except ValueError:
+        return None
+    return number if UNIX_FROM <= number < UNIX_UNTIL else None
 
 
 def _plain_separator(line: str, cells: list[str]) -> str | None:
@@ -68,29 +76,28 @@ class Rows:
 
     def read_alike(self, line: str) -> Reception | None:
         """The quick way, for a row like the last."""
-        if self._shape is None:
+        if (shape := self._shape) is None:
             return None
-        separator, width, frame_at, time_at, address_at = self._shape
-        cells = line.rstrip().split(separator)
-        if len(cells) != width:
+        cells = line.rstrip().split(shape.separator)
+        if (
+            len(cells) != shape.width
+            or (frame := frame_in(cells[shape.frame_at].strip(' "'))) is None
+        ):
             return None
-        time = timestamp = None
-        if time_at:
-            try:
-                (cell,) = cells[time_at]
-                timestamp = float(cell)
-            except ValueError:
-                timestamp = 0.0
-            if not UNIX_FROM <= timestamp < UNIX_UNTIL:
-                time, timestamp = self._times.parse(
-                    " ".join([c.strip(' "') for c in cells[time_at]])
-                )
-                if time is None and timestamp is None:
-                    return None
-        frame = frame_in(cells[frame_at].strip(' "'), time, timestamp)
-        if frame is None or address_at is None:
-            return frame
-        return _vouched(frame, cells[address_at].strip(' "'))
+        if shape.time_until == shape.time_from + 1:
+            frame.timestamp = _unix_time(cells[shape.time_from])
+        if shape.time_until and frame.timestamp is None:
+            text = " ".join(
+                [cell.strip(' "') for cell in cells[shape.time_from : shape.time_until]]
+            )
+            frame.time, frame.timestamp = self._times.parse(text)
+            if frame.time is None and frame.timestamp is None:
+                return None
+        return (
+            frame
+            if shape.address_at is None
+            else vouched(frame, cells[shape.address_at].strip(' "'))
+        )
 
     def read(self, line: str) -> Reception | None:
         if not HEX_RUN.search(line):
@@ -140,8 +147,9 @@ class Rows:
             and (separator := _plain_separator(line.rstrip(), cells))
         ):
             self._shape = _Shape(separator, len(cells), place, time_at, address_at)
-        frame = frames[place]._replace(time=moment[0], timestamp=moment[1])
-        return frame if address_at is None else _vouched(frame, cells[address_at])
+        chosen = frames[place]
+        chosen.time, chosen.timestamp = moment
+        return chosen if address_at is None else vouched(chosen, cells[address_at])
 
     @staticmethod
     def _is_address(cells: list[str]) -> bool:
@@ -150,9 +158,7 @@ class Rows:
             names_sender(cells[1], frame.data) or cells[1] == frame.data[1:4].hex()
         )
 
-    def _find_time(
-        self, cells: list[str], taken: set[int | None]
-    ) -> tuple[slice | None, Moment, bool]:
+    def _find_time(self, cells: list[str], taken: set[int | None]) -> tuple[range, Moment, bool]:
         """Its cells, what they say, and whether that is sure enough to hold for the next rows."""
         clock_at = next((i for i, cell in enumerate(cells) if _CLOCK.search(cell)), None)
         if clock_at is not None:  # the date may be in the cells around it
@@ -160,9 +166,9 @@ class Rows:
                 for first in range(
                     max(clock_at - size + 1, 0), min(clock_at, len(cells) - size) + 1
                 ):
-                    span = slice(first, first + size)
-                    if taken.isdisjoint(range(first, first + size)) and self._has_date(cells[span]):
-                        return span, self._times.parse(" ".join(cells[span])), True
+                    span, around = range(first, first + size), cells[first : first + size]
+                    if taken.isdisjoint(span) and self._has_date(around):
+                        return span, self._times.parse(" ".join(around)), True
         headed = [i for i, name in enumerate(self._columns[: len(cells)]) if TIME_NAME.search(name)]
         others = [i for i in headed or range(len(cells)) if i not in taken]
         moments = {i: self._times.read(cells[i], expected=bool(headed)) for i in others}
@@ -171,8 +177,8 @@ class Rows:
         time_at = next(iter(times), None) if dated_at is None else dated_at
         certain = dated_at is not None or len(times) == len(others) <= 1 or bool(headed and times)
         if time_at is None:
-            return None, (None, None), certain
-        return slice(time_at, time_at + 1), times[time_at], certain
+            return range(0), (None, None), certain
+        return range(time_at, time_at + 1), times[time_at], certain
 
     @staticmethod
     def _has_date(cells: list[str]) -> bool:

@@ -2,22 +2,26 @@
 
 import codecs
 import re
+from typing import Final
 
 from receiver.errors import ReceiverError
-from receiver.formats import avr
+from receiver.formats import avr, beast
+from receiver.reception import Reception
 from receiver.sources.clock.dates import TimeReader
+from receiver.sources.logs.cells import BASE64_BEAST, from_base64
 from receiver.sources.logs.records import JSON_LINE, JsonLines
 from receiver.sources.logs.rows import Rows
-from receiver.stream import Reception
+from receiver.sources.logs.stamps import StampReader, find_stamps
 
-LONGEST_LINE = 64 << 10
-_MARKS = (
+LONGEST_LINE: Final = 64 << 10
+_MARKS: Final = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile("\r\n?|\n")
+_LINE_END: Final = re.compile("\r\n?|\n")
+_BASE64: Final = re.compile(r"[A-Za-z0-9+/]{4,}={0,2}\s*")
 
 
 def encoding_of(head: bytes) -> str:
@@ -41,13 +45,17 @@ class TextParser:
         self._decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         self._rest = ""
         self._rows, self._json = Rows(self.times), JsonLines(self.times)
+        self._beast: beast.Parser | None = None
+        self._stamps: StampReader | None = None
+        self._is_first = True
 
     def feed(self, data: bytes) -> list[Reception]:
         """Empty data is the end."""
         text = self._rest + self._decoder.decode(data, final=not data)
         if ":" in text and self.times.is_unsettled:
             self.times.look_ahead(text)
-        *lines, self._rest = _LINE_END.split(text) if "\r" in text else text.split("\n")
+        lines: list[str] = _LINE_END.split(text) if "\r" in text else text.split("\n")
+        self._rest = lines.pop()
         # An array of records may be all on one line.
         if (
             len(self._rest) > LONGEST_LINE // 2
@@ -60,10 +68,30 @@ class TextParser:
         if not data:
             lines.append(self._rest)
             self._rest = ""
+        if self._stamps is None:
+            skipped, frames = self.skipped, self._read(lines)
+            if not (self._is_first and frames):
+                return frames
+            self._is_first = False
+            place, unread = find_stamps(lines, frames)
+            if place is None:
+                self.times.unread = self.times.unread or unread
+                return frames
+            self._stamps, self.skipped, self.times.unread = StampReader(place), skipped, None
+        return self._read_stamped(self._stamps, lines, not data)
+
+    def _read_stamped(self, stamps: StampReader, lines: list[str], ends: bool) -> list[Reception]:
         frames: list[Reception] = []
-        alike = self._rows.read_alike
+        for line in lines:
+            found = stamps.read(line[:LONGEST_LINE])
+            frames += found or []
+            self.skipped += found is None and bool(line.strip())
+        return frames + stamps.rest() if ends else frames
+
+    def _read(self, lines: list[str]) -> list[Reception]:
+        frames: list[Reception] = []
         for number, line in enumerate(lines):
-            if frame := alike(line):
+            if frame := self._rows.read_alike(line):
                 frames.append(frame)
                 continue
             if len(line) > LONGEST_LINE and not JSON_LINE.match(line):
@@ -82,6 +110,13 @@ class TextParser:
     def _parse(self, line: str) -> list[Reception]:
         if line[:1] in "*@<%" and line.endswith(";") and (frames := avr.parse(line)):
             return frames
+        if self._beast is not None and _BASE64.fullmatch(line):  # wrapped, as `base64` writes it
+            return self._beast.feed(from_base64(line.strip()))
         if JSON_LINE.match(line):
-            return self._json.read(line) or avr.parse(line)
-        return [frame] if (frame := self._rows.read(line)) else avr.parse(line)
+            frames = self._json.read(line)
+        else:
+            frames = [frame] if (frame := self._rows.read(line)) else []
+        if not frames and (encoded := BASE64_BEAST.findall(line)):
+            self._beast = self._beast or beast.Parser()
+            return self._beast.feed(b"".join([from_base64(each) for each in encoded]))
+        return frames or avr.parse(line)

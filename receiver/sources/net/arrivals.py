@@ -1,9 +1,11 @@
 """Bytes from a socket, in Beast or AVR, as frames on the time of their arrival."""
 
-from receiver.formats import avr, beast
-from receiver.stream import REMOTE, Reception
+from typing import Final
 
-LONGEST_LINE = 256
+from receiver.formats import avr, beast
+from receiver.reception import REMOTE, Reception
+
+LONGEST_LINE: Final = 256
 
 
 class EitherParser:
@@ -15,7 +17,8 @@ class EitherParser:
         self.unread = 0  # bytes since the last that made any sense
 
     def feed(self, data: bytes) -> list[Reception]:
-        records, frames = self._beast.records, []
+        records = self._beast.records
+        frames: list[Reception] = []
         if self.kind != "AVR" and (frames := self._beast.feed(data)):
             self.kind = "Beast"
         if self.kind != "Beast":
@@ -28,10 +31,9 @@ class EitherParser:
         return frames
 
 
-def arrived(frames: list[Reception], now: float, timestamp: float) -> list[Reception]:
+def arrived(frames: list[Reception], now: float, timestamp: float, feed: str) -> list[Reception]:
     """A feed's stamps may come from many clocks, so they are only passed on."""
-    new = tuple.__new__
-    return [
-        new(Reception, (data, now, timestamp, rssi, None, ticks or 0, marks | REMOTE))
-        for data, _, _, rssi, _, ticks, marks in frames
-    ]
+    for frame in frames:
+        frame.time, frame.timestamp, frame.station = now, timestamp, feed
+        frame.ticks, frame.marks = frame.ticks or 0, frame.marks | REMOTE
+    return frames

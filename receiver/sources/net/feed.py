@@ -8,9 +8,10 @@ from collections.abc import Generator, Iterator
 
 from receiver.errors import ReceiverError, cause_of
 from receiver.pipeline.health import Health
+from receiver.reception import Reception
 from receiver.sources.clock.duplicates import Duplicates
 from receiver.sources.net.arrivals import EitherParser, arrived
-from receiver.stream import Batch, Items, Reception, Source
+from receiver.stream import Batch, Items, Source
 from receiver.system.address import Address, back_off
 
 log = logging.getLogger(__name__)
@@ -43,7 +44,7 @@ class Feed(Source):
 
     def _batch(self, frames: list[Reception]) -> Batch:
         now, timestamp = round(self._now(), 6), round(time.time(), 6)
-        fresh = arrived(self.duplicates.fresh(frames, now), now, timestamp)
+        fresh = arrived(self.duplicates.fresh(frames, now), now, timestamp, str(self._address))
         self._health.duplicates += len(frames) - len(fresh)
         return Batch(fresh, now)
 

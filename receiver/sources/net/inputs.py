@@ -16,16 +16,17 @@ from dataclasses import dataclass, field
 
 from receiver.errors import cause_of
 from receiver.pipeline.health import Health, Occasional
+from receiver.reception import Reception
 from receiver.sources.clock.duplicates import Duplicates
 from receiver.sources.net.arrivals import EitherParser, arrived
-from receiver.stream import Batch, Items, Reception, Source
+from receiver.stream import Batch, Items, Source
 from receiver.system.address import Address, back_off, cannot_listen
 
 log = logging.getLogger(__name__)
 
 MOST_CLIENTS = 64
-# Bytes a second, shared among the clients that have any: 5,000 frames a second, or 45,000.
-BESIDE_A_RADIO, ALONE = 115_000, 1_000_000
+# Bytes a second, shared among the clients that have any: 5,000 frames a second, or 100,000.
+BESIDE_A_RADIO, ALONE = 115_000, 2_300_000
 BURST_SECONDS, MOST_AT_ONCE = 2.0, 64 << 10
 RUBBISH_BYTES = 64 << 10  # with no frame among them
 SILENCE_SECONDS = 150.0  # for a feed that we dialled: more than two of readsb's heartbeats
@@ -36,6 +37,7 @@ LABEL = "in"
 @dataclass(eq=False)
 class _Client:
     connection: socket.socket
+    name: str
     gone: threading.Event | None = None  # for the thread that dialled it
     parser: EitherParser = field(default_factory=EitherParser)
     heard: float = field(default_factory=time.monotonic)
@@ -89,7 +91,7 @@ class Inputs:
             heard = self._read(client, share)
             fresh = self._duplicates.fresh(heard, now, client)
             self._health.duplicates += len(heard) - len(fresh)
-            frames += arrived(fresh, now, timestamp)
+            frames += arrived(fresh, now, timestamp, client.name)
         return Batch(frames, now)
 
     def _ready_clients(self) -> list[_Client]:
@@ -102,7 +104,9 @@ class Inputs:
                 continue
             with contextlib.suppress(OSError):
                 for _ in range(MOST_CLIENTS):
-                    self._admit(_Client(key.data.accept()[0]))
+                    connection, peer = key.data.accept()
+                    port = connection.getsockname()[1]
+                    self._admit(_Client(connection, f"{Address(*peer[:2])} (on port {port})"))
         for client in [each for each in self._clients if each.gone and each not in ready]:
             if time.monotonic() - client.heard > SILENCE_SECONDS:
                 self._forget(client)
@@ -152,7 +156,7 @@ class Inputs:
         while not self._closing.is_set():
             for address in addresses:
                 try:
-                    client = _Client(address.connect(), gone := threading.Event())
+                    client = _Client(address.connect(), str(address), gone := threading.Event())
                 except OSError as error:
                     if not quietly and warning.is_due():
                         log.warning(

@@ -12,10 +12,10 @@ from pyModeS.cli._source import NetworkSource
 import receiver
 from receiver.formats import beast
 from receiver.outputs.net import feeds, http
+from receiver.reception import Reception
 from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
 from receiver.sources.clock.duplicates import Duplicates
-from receiver.stream import Reception
 from tests.support.frames import DO260A, DO260B, MLAT_STAMP, avr_log, flight, introduction
 from tests.support.running import Running, connect_to, free_port, read_to_end, run, wait_for
 

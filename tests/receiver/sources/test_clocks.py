@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from decode import Monitor
 from receiver import replay
+from receiver.reception import Reception
 from receiver.simulator.traffic import Traffic
 from receiver.sources.clock.timeline import LABEL, Timeline
-from receiver.stream import Reception
 from tests.support.frames import DO260B, MLAT_STAMP, beast_record, flight, flown, mlat_result
 from tests.support.running import records, run, saved
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from receiver import ReceiverError, replay
 from receiver.formats import beast
+from receiver.reception import Reception
 from receiver.simulator.traffic import Traffic
 from receiver.sources.logs.text import TextParser
-from receiver.stream import Reception
 from tests.support.frames import DO260A, DO260B, avr_log, beast_record
 from tests.support.running import Running, records, run, saved
 

@@ -1,0 +1,103 @@
+"""Gather each flight's evidence as it is played, and give its verdict when it ends."""
+
+from collections.abc import Iterator
+
+from decode.events.passing import PASSED
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.locator import is_within
+from decode.tracking.phase import HIGHEST_PLATFORM_FT
+from decode.tracking.positions import GOOD
+from receiver.archive.check.evidence import Evidence
+from receiver.archive.check.verdicts import Verdict, verdict_on
+from receiver.archive.job import Job, Reading
+from receiver.archive.playing import Listener, Player
+from receiver.pipeline.flights import Flight
+from receiver.pipeline.station import Update
+from receiver.reception import Reception
+
+STEP_SECONDS = 1.0
+NEARBY_NM = 150.0  # about how far a jammer reaches at cruising height
+AT_SELECTION_FT = 200
+
+
+class Examiner(Listener):
+    def __init__(self, paths: list[str], job: Job) -> None:
+        self.reading, self._layout = Reading(paths, job), job.settings.layout
+        self.player = Player(self.reading.health, job.settings, STEP_SECONDS, True)
+        self._evidence: dict[str, Evidence] = {}
+        self._once_good: set[str] = set()
+
+    def verdicts(self) -> Iterator[tuple[Flight, Verdict]]:
+        for batch in self.reading.batches():
+            self.player.play(batch, self)
+            yield from self._of_ended()
+        self.player.flights.end_all()
+        yield from self._of_ended()
+
+    def _of_ended(self) -> Iterator[tuple[Flight, Verdict]]:
+        flights = self.player.flights
+        if not (ended := flights.pop_ended()):
+            return
+        for flight in sorted(ended, key=lambda each: (each.start_time, each.icao)):
+            evidence = self._evidence.get(flight.flight_id) or Evidence(self._layout)
+            yield flight, verdict_on(evidence, flight.end_time - flight.start_time)
+        self.keep_only({flight.flight_id for flight in flights.open.values()})
+
+    def keep_only(self, flight_ids: set[str]) -> None:
+        self._evidence = {key: each for key, each in self._evidence.items() if key in flight_ids}
+        self._once_good &= flight_ids
+
+    def hear(self, frames: list[Reception], update: Update) -> None:
+        for frame in update.frames:
+            if frame.record is not None and frame.flight_id is not None:
+                if (evidence := self._evidence.get(frame.flight_id)) is None:
+                    evidence = self._evidence[frame.flight_id] = Evidence(self._layout)
+                evidence.add(frame.record)
+        for event, flight_id in zip(update.events, update.flight_ids, strict=True):
+            if event.event == PASSED:
+                raised = (
+                    f.record
+                    for f in frames
+                    if f.record and f.time == event.time and f.flight_id == flight_id
+                )
+                said = f"went through {event.before} ft, to {event.after}"
+                self._evidence[flight_id].judge("level_off", False, said, next(raised))
+
+    def tick(self, present: list[Aircraft], time: float, timestamp: float | None) -> None:  # noqa: ARG002
+        troubled: list[tuple[Aircraft, Evidence, bool]] = []
+        for aircraft in present:
+            flight = self.player.flights.open.get(aircraft.address)
+            if flight is None or (evidence := self._evidence.get(flight.flight_id)) is None:
+                continue
+            _note_level_flight(aircraft, evidence, time)
+            evidence.is_gnss_shared, health = False, aircraft.gnss(time)
+            if health == GOOD:
+                self._once_good.add(flight.flight_id)
+            elif health is not None and not aircraft.on_ground.value:
+                troubled.append((aircraft, evidence, flight.flight_id in self._once_good))
+        for aircraft, evidence, _ in troubled:
+            others = (
+                other for other, _, was_good in troubled if was_good and other is not aircraft
+            )
+            evidence.is_gnss_shared = any(_is_near(aircraft, other) for other in others)
+
+
+def _is_near(one: Aircraft, other: Aircraft) -> bool:
+    here, there = one.position.value, other.position.value
+    return here is None or there is None or is_within(here, there, NEARBY_NM)
+
+
+def _note_level_flight(aircraft: Aircraft, evidence: Evidence, now: float) -> None:
+    intent, altitude = aircraft.intent(now), aircraft.altitude_ft.within(5, now)
+    selected = aircraft.altimeter.selection_ft(intent)
+    if (
+        selected is None
+        or altitude is None
+        or not aircraft.band.is_level()
+        or aircraft.on_ground.value
+    ):
+        return
+    is_there = abs(altitude - selected) <= AT_SELECTION_FT
+    if is_there or (altitude > HIGHEST_PLATFORM_FT and intent and intent.autopilot is not False):
+        evidence.level_seconds += 1
+        evidence.level_at_selection_seconds += is_there

@@ -1,0 +1,57 @@
+"""How often one thing was right, and when it was wrong."""
+
+from typing import Final
+
+from decode.record import Record
+
+MOST_VALUES: Final = 32
+IN_A_ROW_SECONDS: Final = 60.0  # nothing is known of a longer silence
+SHARED_SHARE: Final = 0.3  # of a failure, for it to be put down to the GNSS of the whole area
+
+
+class Failure:
+    """Wrong samples in a row."""
+
+    def __init__(self, record: Record, value: object) -> None:
+        self.record, self.value = record, value
+        self.seconds = 0.0
+        self.samples = 0
+        self.shared = 0  # while aircraft nearby had lost GNSS too
+
+
+class Tally:
+    def __init__(self) -> None:
+        self.samples = 0
+        self.failed = 0
+        self.excused = 0
+        self.values: dict[object, int] = {}
+        self.first: Failure | None = None
+        self.longest: Failure | None = None
+        self._going_on: Failure | None = None
+
+    def add(self, is_right: bool, value: object, record: Record, is_shared: bool) -> None:
+        if value in self.values or len(self.values) < MOST_VALUES:
+            self.values[value] = self.values.get(value, 0) + 1
+        failure = self._going_on
+        if failure and (
+            is_right or record.now - failure.record.now - failure.seconds > IN_A_ROW_SECONDS
+        ):
+            self.settle()
+        if is_right:
+            self.samples += 1
+            return
+        failure = self._going_on = self._going_on or Failure(record, value)
+        failure.seconds, failure.samples = record.now - failure.record.now, failure.samples + 1
+        failure.shared += is_shared
+
+    def settle(self) -> None:
+        failure, self._going_on = self._going_on, None
+        if failure is None:
+            return
+        if failure.shared > SHARED_SHARE * failure.samples:
+            self.excused += failure.samples
+            return
+        self.samples, self.failed = self.samples + failure.samples, self.failed + failure.samples
+        self.first = self.first or failure
+        if self.longest is None or failure.seconds > self.longest.seconds:
+            self.longest = failure

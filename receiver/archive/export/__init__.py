@@ -1,0 +1,1 @@
+"""Parquet tables in a folder that more files can be added to."""

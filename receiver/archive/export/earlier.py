@@ -1,0 +1,119 @@
+"""Parts that 1.1.0 wrote, which did not keep their frames.
+
+Each is moved, unchanged, to the hidden folder. The table gets its rows with today's columns, but
+for those that the frames given since have made again.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from receiver.archive.export.folder import Folder, fingerprint
+from receiver.archive.schemas import SCHEMAS
+from receiver.errors import ReceiverError
+from receiver.sources.files.folders import stem_of
+
+KINDS = ("states", "events", "messages")
+SAME_FILE_SHARE = 0.99  # of a part's states, if the file that it was made from is given again
+_MARK = b"intent1090.made_from"
+_KEYS = {"states": ["icao"], "events": ["icao", "event"], "messages": ["hex"]}
+_TOGETHER_MICROS = {"states": 1000, "events": 10_000_000, "messages": 1}
+
+
+def _read(path: Path, columns: list[str] | None = None) -> pa.Table:
+    with path.open("rb") as file:
+        return pq.ParquetFile(file).read(columns)
+
+
+def _is_earlier(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return _MARK in (pq.read_metadata(file).metadata or {})
+    except pa.ArrowException:
+        return False
+
+
+def _micros(table: pa.Table) -> np.ndarray:
+    dated = table["timestamp"].cast(pa.int64()).fill_null(pa.scalar(0)).to_numpy()
+    counted = np.rint(table["time"].fill_null(pa.scalar(0.0)).to_numpy() * 1e6).astype(np.int64)
+    return np.where(dated > 0, dated, counted)
+
+
+def _is_made_again(old: pa.Table, kind: str, parts: list[Path]) -> np.ndarray:
+    found, micros, slack = np.zeros(len(old), bool), _micros(old), _TOGETHER_MICROS[kind]
+
+    def names(table: pa.Table) -> pa.ChunkedArray:  # type: ignore[type-arg]
+        return pc.binary_join_element_wise(*(table[key] for key in _KEYS[kind]), " ")  # type: ignore[no-any-return, call-overload]
+
+    known = pc.unique(names(old))
+    keys = pc.index_in(names(old), known).to_numpy().astype(np.int64) << 40
+    for part in parts if len(old) else ():
+        new = _read(part, ["time", "timestamp", *_KEYS[kind]])
+        places = pc.index_in(names(new), known).fill_null(-1).to_numpy()
+        since = _micros(new) - micros.min() + slack
+        is_near = (places >= 0) & (since >= 0) & (since < 1 << 39)
+        theirs = np.sort(places[is_near].astype(np.int64) << 40 | since[is_near])
+        ours = keys | micros - micros.min()
+        found |= np.searchsorted(theirs, ours + 2 * slack, "right") > np.searchsorted(theirs, ours)
+    return found
+
+
+class Earlier:
+    def __init__(self, folder: Folder, every: float) -> None:
+        self._folder, self._kept = folder, folder.hidden / "1.1.0"
+        self._to_move = [
+            part
+            for kind in KINDS
+            for part in (folder.path / kind).glob("*.parquet")
+            if _is_earlier(part)
+        ]
+        for part in self._parts("states"):
+            steps = np.diff(np.unique(_micros(_read(part, ["time", "timestamp"])))) / 1e6
+            if len(steps) and abs((step := float(np.median(steps))) - every) > 1e-3:
+                raise ReceiverError(
+                    f"{folder.path} was made with another --every ({step:g}). "
+                    "Give the same, or export to a new folder"
+                )
+
+    def _parts(self, kind: str) -> list[Path]:
+        moving = [part for part in self._to_move if part.parent.name == kind]
+        return sorted([*(self._kept / kind).glob("*.parquet"), *moving], key=lambda part: part.name)
+
+    def stage(self, made: dict[str, list[str]], paths: list[str]) -> dict[str, list[str]]:
+        """Given the names of today's parts, returns those of the earlier ones."""
+        folder, stems, replaced = self._folder, {stem_of(path) for path in paths}, set[str]()
+        names: dict[str, list[str]] = {kind: [] for kind in KINDS}
+        for kind in KINDS:
+            parts = [path for name in made.get(kind, []) if (path := folder.part(kind, name))]
+            for part in self._parts(kind):
+                if part.name in replaced and kind in made:
+                    continue
+                old = _read(part)
+                again = _is_made_again(old, kind, parts)
+                is_given = part.stem in stems or re.sub(r"_\d{4}$", "", part.stem) in stems
+                if kind == "states" and is_given and again.sum() >= SAME_FILE_SHARE * len(old):
+                    replaced.add(part.name)
+                    continue
+                old, name = (
+                    old.filter(pa.array(~again)),
+                    f"{part.stem}.{fingerprint(again.tobytes())}",
+                )
+                columns = [
+                    old[field.name]
+                    if field.name in old.schema.names
+                    else pa.nulls(len(old), field.type)
+                    for field in SCHEMAS[kind]
+                ]
+                with folder.part_writer(kind, name) as writer:
+                    writer.add(pa.table(columns, schema=SCHEMAS[kind]))
+                names[kind].append(name)
+        return names
+
+    def move_aside(self) -> None:
+        for part in self._to_move:
+            (self._kept / part.parent.name).mkdir(parents=True, exist_ok=True)
+            part.replace(self._kept / part.parent.name / part.name)

@@ -1,0 +1,112 @@
+"""An export's folder: its tables, and the hidden folder that they are made from.
+
+A file is written in the hidden folder and then renamed, so a table never has half of one.
+"""
+
+import contextlib
+import fcntl
+import hashlib
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from receiver.archive.schemas import SCHEMAS
+from receiver.errors import ReceiverError
+
+HIDDEN = ".intent1090"
+GROUP_ROWS = 32_768
+_OURS = re.compile(r".*\.[0-9a-f]{16}\.parquet")
+
+
+def fingerprint(*values: object) -> str:
+    return hashlib.sha256(repr(values).encode(errors="replace")).hexdigest()[:16]
+
+
+class Folder:
+    def __init__(self, path: str) -> None:
+        self.path = Path(path).absolute()
+        self.hidden = self.path / HIDDEN
+        self.frames, self.work = self.hidden / "frames", self.hidden / "work"
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        for each in (self.frames, self.work):
+            each.mkdir(parents=True, exist_ok=True)
+        with (self.hidden / "lock").open("w") as lock:
+            try:
+                fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except (BlockingIOError, PermissionError):
+                raise ReceiverError(f"another export is writing in {self.path}") from None
+            yield
+
+    @contextlib.contextmanager
+    def writing(self, target: Path) -> Iterator[IO[bytes]]:
+        draft = self.work / f"{uuid.uuid4().hex}.draft"
+        try:
+            with draft.open("wb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def staged(self, kind: str, name: str) -> Path:
+        return self.work / f"{kind}.{name}.parquet"
+
+    def part(self, kind: str, name: str) -> Path | None:
+        """Where it is, if it has been made. A name ends in the fingerprint of all that it holds."""
+        places = self.path / kind / f"{name}.parquet", self.staged(kind, name)
+        return next((place for place in places if place.exists()), None)
+
+    @contextlib.contextmanager
+    def part_writer(self, kind: str, name: str) -> Iterator["PartWriter"]:
+        with (
+            self.writing(self.staged(kind, name)) as file,
+            pq.ParquetWriter(file, SCHEMAS[kind], compression="zstd") as parquet,
+        ):
+            writer = PartWriter(parquet)
+            yield writer
+            writer.flush()
+
+    def publish(self, kind: str, names: list[str]) -> int:
+        """These parts take the place of our others. Returns the number of rows."""
+        table, wanted = self.path / kind, {f"{name}.parquet" for name in names}
+        table.mkdir(exist_ok=True)
+        for old in table.iterdir():
+            if _OURS.fullmatch(old.name) and old.name not in wanted:
+                old.unlink()
+        for name in names:
+            if (staged := self.staged(kind, name)).exists():
+                staged.replace(table / f"{name}.parquet")
+        rows = 0
+        for name in wanted:
+            with (table / name).open("rb") as file:
+                rows += pq.read_metadata(file).num_rows
+        return rows
+
+    def keep_only(self, kept: set[Path]) -> None:
+        for path in {*self.work.iterdir(), *self.frames.iterdir()} - kept:
+            path.unlink(missing_ok=True)
+
+
+class PartWriter:
+    def __init__(self, parquet: pq.ParquetWriter) -> None:
+        self._parquet, self._chunks, self._rows = parquet, list[pa.Table](), 0
+
+    def add(self, chunk: pa.Table) -> None:
+        self._chunks.append(chunk)
+        self._rows += len(chunk)
+        if self._rows >= GROUP_ROWS:
+            self.flush()
+
+    def flush(self) -> None:
+        if self._rows:
+            self._parquet.write_table(pa.concat_tables(self._chunks))
+        self._chunks, self._rows = [], 0

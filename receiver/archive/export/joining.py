@@ -1,0 +1,77 @@
+"""The events and flights of all units, with the events that need the local pressure."""
+
+import bisect
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import orjson
+
+from decode.events.event import Event, Passage, Sounding
+from decode.events.pressure import LocalPressure
+from receiver.archive.export.folder import Folder
+from receiver.archive.export.units import Unit
+from receiver.archive.job import Job
+from receiver.archive.tables import Row, event_row, in_event_order, in_flight_order, table_of_rows
+
+
+def _sounding(values: list[Any]) -> Sounding:
+    about, now, point, setting_hpa, is_judged, passage = values
+    place, passed = point and tuple(point), passage and Passage(*passage)
+    return Sounding(Event(**about), now, place, setting_hpa, is_judged, passed)
+
+
+class _Joiner:
+    """Holds the rows of the flights that are still going on."""
+
+    def __init__(self, job: Job) -> None:
+        self._pressure = LocalPressure(job.settings.thresholds)
+        self._soundings: list[Any] = []
+        self._events: list[Row] = []
+        self._flights: dict[str, Row] = {}
+
+    def add(self, notes: dict[str, Any]) -> None:
+        self._soundings += notes["soundings"]
+        self._events += notes["events"]
+        self._flights |= {row["flight_id"]: row for row in notes["flights"]}
+
+    def rows_before(self, time: float) -> Iterator[tuple[str, list[Row]]]:
+        self._soundings.sort(key=lambda each: (each[0][1], each[0][0]["icao"]))
+        due = bisect.bisect_left(self._soundings, time, key=lambda each: each[0][1])
+        for values, flight_id in self._soundings[:due]:
+            if (event := self._pressure.take(_sounding(values))) and flight_id:
+                self._events.append(event_row(event, flight_id))
+                if flight := self._flights.get(flight_id):
+                    flight["events"] += 1
+                    flight["alerts"] += 1
+        del self._soundings[:due]
+        self._events.sort(key=in_event_order)
+        due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)
+        yield "events", self._events[:due]
+        del self._events[:due]
+        flights = sorted(self._flights.values(), key=in_flight_order)
+        ended = list(itertools.takewhile(lambda row: row["end_time"] < time, flights))
+        yield "flights", [self._flights.pop(row["flight_id"]) for row in ended]
+
+
+def join(units: list[Unit], job: Job, folder: Folder, name: str) -> Counter[str]:
+    """Stages both tables under this name. Returns what became of the frames."""
+    joiner, counts = _Joiner(job), Counter[str]()
+    with (
+        folder.part_writer("events", name) as events,
+        folder.part_writer("flights", name) as flights,
+    ):
+        for unit, following in itertools.pairwise([*units, None]):
+            assert unit
+            notes = orjson.loads(unit.notes_in(folder).read_bytes())
+            joiner.add(notes)
+            counts.update(notes["counts"])
+            time = following.begins if following else math.inf
+            if time == math.inf or time > unit.begins:
+                for kind, rows in joiner.rows_before(time):
+                    (events if kind == "events" else flights).add(table_of_rows(kind, rows))
+            if time == math.inf:  # the next has a clock of its own
+                joiner = _Joiner(job)
+    return counts

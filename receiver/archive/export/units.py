@@ -1,0 +1,120 @@
+"""An export's work, shared out by time and address.
+
+An aircraft is tracked from the frame that ends a long silence to the next such silence. Nothing
+before that bears on it, so a unit needs no warming up, and the workers never show in its rows.
+"""
+
+import contextlib
+import dataclasses
+import hashlib
+import math
+import time
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+import orjson
+
+from receiver.archive.export.folder import Folder, fingerprint
+from receiver.archive.export.inputs import Entry, options_of
+from receiver.archive.job import Job
+from receiver.archive.playing import PRESENT_SECONDS
+from receiver.archive.tables import Tabulator, seldom_collecting
+from receiver.pipeline.health import Health
+from receiver.sources.files.folders import stem_of
+from receiver.sources.merge.rows import frames_of
+from receiver.sources.merge.sky import Merged
+from receiver.sources.merge.spool import BUCKETS, DAY_MICROS, HOUR_MICROS, Rows, Spool, bucket_of
+from receiver.stream import Batch
+
+USUAL_FRAMES = 150_000  # an hour with more is cut by address
+
+
+@dataclasses.dataclass
+class Unit:
+    """The visits that begin in one hour, at some addresses; or one spool that has no dates."""
+
+    name: str
+    frames: int
+    source: Merged | Spool
+    visits: Rows | None = None
+    begins: float = math.inf  # no frame of it has an earlier `time`
+    until: tuple[float, float] | None = None
+
+    def notes_in(self, folder: Folder) -> Path:
+        return folder.work / f"{self.name}.json"
+
+    def is_done(self, folder: Folder, kinds: list[str]) -> bool:
+        return self.notes_in(folder).exists() and all(
+            folder.part(kind, self.name) for kind in kinds
+        )
+
+    def batches(self, health: Health) -> Iterator[Batch]:
+        if isinstance(self.source, Merged):
+            yield from self.source.batches(health, self.visits)
+            return
+        for rows, after_break in self.source.in_file_order():
+            frames = frames_of(rows, self.source.stations)
+            for frame in frames:
+                frame.station = frame.station or None
+            yield Batch(frames, after_break=after_break)
+
+
+def _cut_where_endless(visits: Rows) -> Rows:
+    """At every second midnight, as a flight is."""
+    pieces = []
+    while len(visits):
+        cuts = (visits["first"] // DAY_MICROS + 2) * DAY_MICROS
+        rest = visits[visits["last"] >= cuts]
+        rest["first"] = cuts[visits["last"] >= cuts]
+        visits["last"] = np.minimum(visits["last"], cuts - 1)
+        pieces.append(visits)
+        visits = rest
+    return np.concatenate([visits, *pieces])
+
+
+def units_of(merged: Merged, loose: list[tuple[Entry, Spool]], job: Job) -> list[Unit]:
+    made_by, units = (version("intent1090"), options_of(job)), []
+    visits = _cut_where_endless(merged.visits(job.settings.start, job.settings.end))
+    visits = visits[np.argsort(visits["first"] // HOUR_MICROS, kind="stable")]
+    hours, starts = np.unique(visits["first"] // HOUR_MICROS, return_index=True)
+    for hour, own in zip(hours.tolist(), np.split(visits, starts[1:]), strict=False):
+        shares = min(2 ** max(math.ceil(math.log2(own["frames"].sum() / USUAL_FRAMES)), 0), BUCKETS)
+        label = time.strftime("%Y-%m-%dT%HZ", time.gmtime(3600 * hour))
+        for share in range(shares):
+            if not len(part := own[bucket_of(own["address"]) % shares == share]):
+                continue
+            last = min(int(part["last"].max() + 1e6 * (PRESENT_SECONDS + 1)), merged.last)
+            near = merged.narrowed(int(part["first"].min()), int(part["last"].max()))
+            sources = [(m.spool.digest, m.spool.stations, m.leads.tolist()) for m in near.members]
+            held = hashlib.sha256(part.tobytes()).hexdigest(), sources, last
+            mark = fingerprint(made_by, held, merged.origin, merged.keeps_time)
+            begins, until = (hour * HOUR_MICROS - merged.origin) / 1e6, (last - merged.origin) / 1e6
+            name, frames = f"{label}_{share:02}.{mark}", int(part["frames"].sum())
+            units.append(Unit(name, frames, near, part, begins, (until, last / 1e6)))
+    for entry, spool in sorted(loose, key=lambda each: list(each[0].files)):
+        mark = fingerprint(made_by, spool.digest, list(entry.files))
+        units.append(Unit(f"{stem_of(next(iter(entry.files)))[:100]}.{mark}", spool.frames, spool))
+    return units
+
+
+def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
+    """Its states and messages are staged. The rest goes in its notes, to be joined with others'."""
+    health = Health()
+    tabulator = Tabulator(job, [*kinds, "events"], health)
+    tabulator.player.station.watcher.soundings = []
+    with seldom_collecting(), contextlib.ExitStack() as stack:
+        writers = {kind: stack.enter_context(folder.part_writer(kind, unit.name)) for kind in kinds}
+        for kind, chunk in tabulator.chunks(unit.batches(health), unit.until):
+            writers[kind].add(chunk)
+    notes = {
+        "events": tabulator.event_rows(),
+        "flights": tabulator.flight_rows(),
+        "soundings": tabulator.rows.soundings,
+        "counts": {
+            k: getattr(health, k) for k in ("frames", "duplicates", "damaged", "unconfirmed")
+        },
+    }
+    with folder.writing(unit.notes_in(folder)) as file:
+        file.write(orjson.dumps(notes, default=tuple))

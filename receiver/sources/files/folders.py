@@ -1,0 +1,56 @@
+"""The files that a list of files and folders stands for."""
+
+import functools
+import os
+import re
+from typing import NamedTuple
+
+from receiver.errors import ReceiverError
+from receiver.formats.sigmf_names import DATA, META
+
+MOST_FILES = 1_000_000
+_ENDINGS = re.compile(r"(\.[a-z][a-z0-9-]{0,10}){1,2}$")
+_DATE = re.compile(
+    r"[-_. ]*(?<!\d)(?:19|20)\d\d(?:[-_]?\d\d){1,2}(?:[T_ -]?\d\d[-:\d]*Z?)?(?:_\d+)?"
+)
+_NUMBERED = re.compile(r"(?:part|log|frames|messages)?[-_. \d]*")
+
+
+class Input(NamedTuple):
+    path: str
+    is_named: bool = True  # one that was only found in a folder may be a note, and no fault
+
+
+def inputs_in(paths: list[str]) -> list[Input]:
+    """A folder gives all that is under it, by name, but for what is hidden."""
+    inputs = []
+    for path in paths:
+        found = _under(path) if os.path.isdir(path) else []
+        inputs += [Input(each, False) for each in found] or [Input(path)]
+    return inputs
+
+
+def _under(top: str) -> list[str]:
+    found: list[str] = []
+    for folder, folders, names in os.walk(top):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        halves = {name.removesuffix(META) + DATA for name in names if name.endswith(META)}
+        found += [os.path.join(folder, n) for n in sorted(set(names) - halves) if n[0] != "."]
+        if len(found) > MOST_FILES:
+            raise ReceiverError(f"{top} is past the limit of {MOST_FILES:,} files")
+    return found
+
+
+def stem_of(path: str) -> str:
+    stem = _ENDINGS.sub("", os.path.basename(path)).lstrip("._") or "part"
+    return os.fsencode(stem).decode(errors="replace")
+
+
+@functools.lru_cache(1024)
+def station_of(path: str) -> str:
+    """A file's name without its date and endings, or else the nearest folder that has a name."""
+    parts = os.path.abspath(path).split(os.sep)
+    parts[-1] = _ENDINGS.sub("", parts[-1])
+    names = (_DATE.sub("", part).strip("-_. ") for part in reversed(parts))
+    name = next((each for each in names if not _NUMBERED.fullmatch(each)), "station")
+    return os.fsencode(name).decode(errors="replace")

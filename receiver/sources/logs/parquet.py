@@ -1,0 +1,77 @@
+"""A Parquet table with a column of frames, such as a query's result or our own `messages`."""
+
+import logging
+from collections.abc import Iterator
+from typing import Any
+
+from receiver.errors import ReceiverError
+from receiver.pipeline.health import Health
+from receiver.sources.clock.dates import TimeReader
+from receiver.sources.clock.log_clock import LogClock
+from receiver.sources.files.signatures import DECODED
+from receiver.sources.logs.cells import TIME_NAME, frame_in
+from receiver.sources.logs.framelog import warn_of_times
+from receiver.sources.logs.records import Records
+from receiver.stream import Batch
+from receiver.system.optional import require_extra
+
+log = logging.getLogger(__name__)
+
+ROWS_AT_ONCE, ROWS_TRIED = 8192, 200
+_KNOWN = ("df", "icao", "rssi_dbfs", "corrected_bits", "origin", "trusted", "forward", "station")
+
+
+def _values(column: Any) -> list[Any]:
+    import pyarrow as pa
+
+    if pa.types.is_timestamp(column.type):
+        micros = column.cast(pa.timestamp("us", column.type.tz), safe=False).cast(pa.int64())
+        return [None if each is None else each / 1e6 for each in micros.to_pylist()]
+    return [each.hex() if isinstance(each, bytes) else each for each in column.to_pylist()]
+
+
+def _wanted_columns(file: Any) -> list[str]:
+    import pyarrow as pa
+
+    names, frames = file.schema_arrow.names, set()
+    for head in file.iter_batches(ROWS_TRIED):
+        for name in names:
+            if any(isinstance(v, str) and frame_in(v.strip()) for v in _values(head[name])):
+                frames.add(name)
+        break
+    if not frames:
+        raise ReceiverError(DECODED if file.metadata.num_rows else "it has no rows")
+    return [
+        field.name
+        for field in file.schema_arrow
+        if field.name in (*frames, *_KNOWN)
+        or TIME_NAME.search(field.name.lower())
+        or pa.types.is_timestamp(field.type)
+    ]
+
+
+def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -> Iterator[Batch]:
+    require_extra("tables", "A Parquet file")
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    if path is None:
+        raise ReceiverError("Parquet must be a file of its own, not packed or in a pipe")
+    times = TimeReader()
+    records = Records(times)
+    log.info("%s: a Parquet table of frames", name)
+    try:
+        with open(path, "rb") as source:
+            file = pq.ParquetFile(source)
+            columns = _wanted_columns(file)
+            for rows in file.iter_batches(ROWS_AT_ONCE, columns=columns):
+                cells = zip(*(_values(rows[column]) for column in columns), strict=True)
+                read = [records.read(dict(zip(columns, row, strict=True))) for row in cells]
+                frames = [frame for frame in read if frame is not None]
+                health.skipped_lines += len(read) - len(frames)
+                yield from clock.batches(frames, True, times.is_local)
+    except pa.ArrowException as error:
+        yield from clock.batches([], False, False)
+        raise ReceiverError(f"the Parquet data is damaged: {str(error)[:100]}") from None
+    yield from clock.batches([], False, False)
+    warn_of_times(name, times)

@@ -1,0 +1,126 @@
+"""One file, whatever it holds, as blocks of samples or batches of frames."""
+
+import logging
+import os
+
+from receiver.errors import ReceiverError, cause_of
+from receiver.pipeline.health import Health
+from receiver.sources.clock.log_clock import LogClock
+from receiver.sources.clock.timeline import Timeline
+from receiver.sources.files import signatures, zips
+from receiver.sources.files.folders import station_of
+from receiver.sources.files.overrides import TEXT_FORMATS, Overrides
+from receiver.sources.files.reader import STANDARD_INPUT, Reader, open_reader
+from receiver.sources.logs import framelog
+from receiver.sources.logs.parquet import play_parquet
+from receiver.sources.samples import containers
+from receiver.sources.samples.diagnosis import Diagnosis
+from receiver.stream import Batch, Items
+
+log = logging.getLogger(__name__)
+
+HEAD_BYTES = 16 << 10
+
+
+def _is_plainly_a_log(head: bytes) -> bool:
+    return framelog.is_beast(head) or framelog.has_frame_line(head)
+
+
+def _kind_of_log(name: str, reader: Reader, stated: str | None) -> str | None:
+    """None for samples. Options come first, then a header, then the contents, then the name."""
+    head = reader.peek(HEAD_BYTES, _is_plainly_a_log if reader.is_pipe else None)
+    if not head:
+        raise ReceiverError("it is empty")
+    if stated:
+        return "text" if stated in TEXT_FORMATS else stated if stated == "beast" else None
+    if head.startswith(signatures.PARQUET):
+        return "parquet"
+    if refusal := signatures.refusal_by_signature(head):
+        raise ReceiverError(refusal)
+    if containers.has_header(head) or containers.is_named_for_samples(name):
+        return None
+    if framelog.is_beast(head):
+        return "beast"
+    if framelog.has_frame_line(head):
+        return "text"
+    if refusal := signatures.refusal_of_text(head):
+        raise ReceiverError(refusal)
+    return "text" if framelog.is_text(head) else None
+
+
+class FilePlayer:
+    """With no timeline it gives a log's frames as they are written, and stops at any samples."""
+
+    def __init__(self, health: Health, overrides: Overrides, timeline: Timeline | None) -> None:
+        self.diagnosis = Diagnosis(health)
+        self._health, self._overrides, self._timeline = health, overrides, timeline
+        self._reader: Reader | None = None
+
+    def progress(self) -> float | None:
+        return self._reader.progress() if self._reader else None
+
+    def play(self, path: str) -> Items:
+        """On from the files before it. Raises ReceiverError with its name."""
+        name = "standard input" if path == STANDARD_INPUT else path
+        self._health.source = os.path.basename(name)
+        try:
+            yield from self._play_path(path, name)
+        except (OSError, ReceiverError) as error:
+            cause = cause_of(error) if isinstance(error, OSError) else error
+            raise ReceiverError(f"{name}: {cause}") from None
+
+    def _play_path(self, path: str, name: str) -> Items:
+        members = zips.members_of(path)
+        if opened := containers.open_in_parts(path, members):
+            yield from self._play_samples(name, opened)
+        elif members:
+            yield from self._play_members(path, members)
+        else:
+            with open_reader(path) as reader:
+                yield from self._play_reader(reader, name, path)
+
+    def _play_members(self, path: str, members: list[zips.Member]) -> Items:
+        """A note that lies beside the logs is no fault, but a damaged log is."""
+        failure, has_played = None, False
+        for member in members:
+            is_playing = False
+            try:
+                with zips.open_member(path, member) as reader:
+                    for item in self._play_reader(reader, f"{path}/{member.name}", None):
+                        is_playing |= not isinstance(item, Batch) or bool(item.frames)
+                        if isinstance(item, Batch) and len(members) > 1:
+                            for frame in item.frames:
+                                frame.station = frame.station or station_of(f"{path}/{member.name}")
+                        yield item
+            except ReceiverError as error:
+                if is_playing or len(members) == 1 or "zip" in str(error):
+                    failure = ReceiverError(f"{member.name}: {error}")
+                else:
+                    log.warning("%s/%s: %s", path, member.name, error)
+            has_played |= is_playing
+        if failure or not has_played:
+            raise failure or ReceiverError("nothing in the zip can be played")
+
+    def _play_reader(self, reader: Reader, name: str, path: str | None) -> Items:
+        if not (kind := _kind_of_log(name, reader, self._overrides.format)):
+            opened = containers.open_samples(reader, name, path, self._overrides.format)
+            yield from self._play_samples(name, opened)
+            return
+        self._reader, clock = reader, LogClock(name, self._timeline, self._overrides.clock)
+        if kind == "parquet":
+            yield from play_parquet(name, None if reader.is_pipe else path, clock, self._health)
+        else:
+            yield from framelog.play_log(name, reader, kind == "beast", clock, self._health)
+
+    def _play_samples(self, name: str, opened: "containers.Opened") -> Items:
+        if self._timeline is None:
+            raise ReceiverError("it holds samples, among logs")
+        from receiver.sources.samples.playback import Playback
+
+        with opened as recording:
+            self._reader = recording.data
+            playback = Playback(name, recording, self._overrides, self._timeline.end)
+            try:
+                yield from playback.blocks(self.diagnosis)
+            finally:
+                self._timeline.skip_to(playback.end)
