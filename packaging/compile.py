@@ -19,7 +19,14 @@ ROOT = Path(__file__).resolve().parent.parent
 PACKAGES = ("decode", "demod", "receiver")
 SWITCH = "INTENT1090_COMPILE"  # 0 for never, and 1 to make a failure an error
 # Fused multiply-adds would round otherwise than the interpreter does.
-FLAGS = ["-O2", "-g0", "-ffp-contract=off", "-fno-semantic-interposition", "-fvisibility=hidden", "-w"]
+FLAGS = [
+    "-O2",
+    "-g0",
+    "-ffp-contract=off",
+    "-fno-semantic-interposition",
+    "-fvisibility=hidden",
+    "-w",
+]
 
 build = runpy.run_path(str(ROOT / "decode/build.py"))
 

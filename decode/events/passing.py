@@ -41,7 +41,7 @@ class Passing:
     def update(
         self, aircraft: Aircraft, intent: Record, margin_ft: float
     ) -> Finding | Passage | None:
-        """Judged only on an intent record, so that a change of selection cannot have been missed."""
+        """Judged only on an intent record, so that no change of selection was missed."""
         now, exact, altimeter = intent.now, intent.selected_altitude_ft, aircraft.altimeter
         altitude = aircraft.altitude_ft.within(MOTION_SECONDS, now)
         if altitude is None or exact is None or intent.altitude_source == "holding":

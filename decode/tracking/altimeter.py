@@ -54,7 +54,7 @@ class Altimeter:
             self._has_used_it_higher = self._has_used_it_higher or selected > self.transition_ft
 
     def offset_at(self, feet: float) -> float:
-        """What the crew's altimeter most likely adds to a pressure altitude, at about this height."""
+        """What the crew's altimeter most likely adds to a pressure altitude near this one."""
         if feet > ALWAYS_STANDARD_FT or feet >= self._standard_from_ft:
             return 0.0
         if (

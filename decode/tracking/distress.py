@@ -20,7 +20,7 @@ class Distress:
         self._status_was_clear = False
 
     def believes_advisory(self, record: Record) -> bool:
-        """Some transponders always set the bit in TC 31, so it counts once it has been seen clear."""
+        """Some transponders always set the bit in TC 31, so it must first be seen clear."""
         if record.type_code == 31 and record.tcas_ra_active is not None:
             self._status_was_clear = self._status_was_clear or not record.tcas_ra_active
             self.is_stuck = not self._status_was_clear

@@ -162,7 +162,7 @@ class Station:
             soundings.clear()
 
     def _was_raised(self, flight_id: str, event: Event) -> bool:
-        """A restart finds an emergency or a wrong baro setting afresh. That is passed over, once."""
+        """A restart finds an emergency or a wrong baro setting afresh. It is passed over once."""
         standing = self.standing.get(flight_id, [])
         alike = [old for old in standing if (old.event, old.after) == (event.event, event.after)]
         for old in alike:

@@ -7,15 +7,20 @@ from receiver.errors import ReceiverError
 _MODULES = {
     "map": ("airportsdata", "mpl_toolkits.basemap_data"),
     "tables": ("pyarrow",),
+    "notify": ("apprise", "paho.mqtt"),
     "cluster": ("pyarrow", "distributed"),
 }
 
 
-def has_extra(extra: str) -> bool:
+def _is_there(module: str) -> bool:
     try:
-        return all(find_spec(module) for module in _MODULES[extra])
-    except ImportError:
+        return find_spec(module) is not None
+    except ImportError:  # not even its parent
         return False
+
+
+def has_extra(extra: str) -> bool:
+    return all(map(_is_there, _MODULES[extra]))
 
 
 def how_to_install(extra: str) -> str:
@@ -26,5 +31,5 @@ def how_to_install(extra: str) -> str:
 
 def require_extra(extra: str, purpose: str) -> None:
     if not has_extra(extra):
-        missing = " and ".join(module for module in _MODULES[extra] if not find_spec(module))
+        missing = " and ".join(module for module in _MODULES[extra] if not _is_there(module))
         raise ReceiverError(f"{purpose} needs {missing}. {how_to_install(extra)}")

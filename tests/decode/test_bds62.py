@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from decode import TargetState, bds62, decode_frame, encode_frame
+from decode import TargetState, decode_frame, encode_frame
+from decode.bds62.layouts import LAYOUTS, READINGS
 from decode.explain import explain
 from decode.frame import squitter
 from decode.message import TARGET_KEYS
@@ -125,7 +126,7 @@ def test_the_2009_proposal_bit_by_bit():
     )
     assert dataclasses.asdict(expected).items() <= message.to_record().items()
     assert encode_frame("123456", expected) == frame.hex().upper()
-    assert explain(message, "proposal-2009").notes == [
+    assert explain(bytes.fromhex(message.hex), "proposal-2009").notes == [
         "Altitude source (bit 8): FMS altitude without VNAV engaged"
     ]
 
@@ -153,22 +154,22 @@ def test_do260b_agrees_with_pymodes(body):
     assert ours.sil_supplement == body >> 48
 
 
-@pytest.mark.parametrize("name", bds62.LAYOUTS)
+@pytest.mark.parametrize("name", LAYOUTS)
 @settings(max_examples=500)
 @given(body=BODIES)
 def test_every_layout_survives_encode_then_decode(name, body):
-    state = TargetState(**bds62.LAYOUTS[name].decode(29 << 51 | body))
+    state = TargetState(**{key: field.value(29 << 51 | body) for key, field in LAYOUTS[name].by_key.items()}, layout=name)
     again = decode_frame(
-        encode_frame("abcdef", state), layout=name if name in bds62.READINGS else "standard"
+        encode_frame("abcdef", state), layout=name if name in READINGS else "standard"
     )
     assert {key: getattr(again, key) for key in TARGET_KEYS} == dataclasses.asdict(state)
 
 
-@pytest.mark.parametrize("layout", bds62.LAYOUTS.values())
+@pytest.mark.parametrize("layout", LAYOUTS.values())
 def test_an_explanation_covers_every_bit_once(layout):
-    assert [bit for row in layout.explain(0) for bit in range(row.first, row.last + 1)] == list(
-        range(1, 57)
-    )
+    reading = layout.name if layout.name in READINGS else "standard"
+    rows = explain(frame_of(layout.subtype, 0), reading).target_state
+    assert [bit for row in rows for bit in range(row.first, row.last + 1)] == list(range(1, 57))
 
 
 @pytest.mark.parametrize(
@@ -178,7 +179,7 @@ def test_reserved_subtypes_and_the_compatibility_flag_give_no_fields(frame):
     message = decode_frame(frame)
     assert message.tc == 29
     assert {getattr(message, key) for key in TARGET_KEYS} == {None}
-    assert len(explain(message, "standard").notes) == 1
+    assert len(explain(bytes.fromhex(message.hex), "standard").notes) == 1
 
 
 def test_values_out_of_range_are_unknown_and_noted():
@@ -186,8 +187,8 @@ def test_values_out_of_range_are_unknown_and_noted():
         from_bits("11101 00 01 0 0 00 00", f"{1011:010b}", "01", f"{360:09b}", "0" * 20)
     )
     assert (message.selected_altitude_ft, message.selected_heading_deg) == (None, None)
-    assert all("out of range" in note for note in explain(message, "standard").notes)
-    assert len(explain(message, "standard").notes) == 2
+    assert all("out of range" in note for note in explain(bytes.fromhex(message.hex), "standard").notes)
+    assert len(explain(bytes.fromhex(message.hex), "standard").notes) == 2
 
 
 @pytest.mark.parametrize(

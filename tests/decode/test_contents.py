@@ -1,7 +1,7 @@
 """What each kind of frame says. The frames in hex were received from real aircraft."""
 
 import pytest
-from decode.contents.codes import altitude_of
+from decode.fields.common import altitude_of
 from hypothesis import given
 from hypothesis import strategies as st
 from pyModeS import util
@@ -82,7 +82,7 @@ def test_parity_and_altitudes_are_those_of_pymodes(data, code):
 def test_a_frame_alone(frame, expected):
     message = decode_frame(frame)
     assert {key: getattr(message, key) for key in expected} == pytest.approx(expected, abs=0.01)
-    assert len(explain(message, "standard").message) >= 3
+    assert len(explain(bytes.fromhex(message.hex), "standard").message) >= 3
 
 
 def test_the_operational_status_qualifies_other_messages():
@@ -108,7 +108,7 @@ def test_any_emergency_code_raises_an_event(version, code, word):
 def test_an_advisory_by_three_ways_is_one_event():
     ways = [reply(flight(), 16, DESCEND), reply(flight(), 20, DESCEND), status(advisory=1)]
     for frames in (ways * 2, *([way] for way in ways)):
-        assert [e.event for e in played(enumerate(introduction(flight()) + frames))[1]] == [
+        assert [e.event for e in played(enumerate([*introduction(flight()), status(), *frames]))[1]] == [
             "tcas_ra"
         ]
 

@@ -80,9 +80,8 @@ def test_what_cannot_be_told():
 
 
 def test_a_climb_that_has_paused_still_has_a_time_to_level_off():
-    paused = Profile(
-        start_ft=10_000, age=0, rate_fpm=1e-20, usual_fpm=600, stop_ft=12_000, levels_off=True
-    )
+    paused = Profile(start_ft=10_000, age=0, rate_fpm=1e-20, usual_fpm=600)
+    paused.stop_ft, paused.levels_off = 12_000, True
     assert paused.altitude_ft(paused.level_off_seconds()) == pytest.approx(12_000, abs=5)
 
 

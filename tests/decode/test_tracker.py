@@ -160,5 +160,5 @@ def test_any_intact_frame_can_be_decoded_explained_and_monitored(parts):
     for df, low, body in parts:
         payload = bytes([df << 3 | low]) + b"\x12\x34\x56" + body * (df >= 16)
         message = tracker.update(seal(payload, 0 if df in (11, 17, 18) else 0x123456), 1)
-        assert explain(message, "standard").frame[0].code == df
+        assert explain(bytes.fromhex(message.hex), "standard").frame[0].code == df
         monitor.update(message)

@@ -6,7 +6,7 @@ import pytest
 from decode.frame import seal
 from demod import demodulate
 from demod.cutter import Cutter
-from demod.stages import Judge, hear, mode_ac_frames
+from demod.stages import Judge, hear, mode_ac_rows
 from receiver.simulator import scenes, transponder
 from receiver.simulator.radio import Burst
 from tests.support.frames import DO260A, DO260B, burst, flight, on_air
@@ -118,4 +118,4 @@ def test_mode_ac_replies_give_their_code(effort):
         pulses = 1.45 * np.array([0, *sent, 14])
         bursts.append(Burst(0.00100013 * (i + 1), pulses, 24, 90e3, width_us=0.45))
     heard = [hear(piece, effort, True) for piece in pieces(on_air(bursts, 0.06, 2.4e6), 2.4e6)]
-    assert [frame.hex for each in heard for frame in mode_ac_frames(each)] == codes
+    assert [row[1].hex().upper() for each in heard for row in mode_ac_rows(each)] == codes

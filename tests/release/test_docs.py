@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from decode.bds62.layouts import LAYOUTS
-from decode.bds62.table import bit_range
+from decode.fields.field import bit_range
 from receiver.cli.parsing import parse
 from tests.conftest import ROOT
 from tests.support.running import environment

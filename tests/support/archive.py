@@ -10,7 +10,7 @@ from tests.support.running import Running, connect_to, free_port, wait_for
 
 
 def exported(folder):
-    return {kind.name: pq.read_table(kind) for kind in sorted(folder.iterdir())}
+    return {kind.name: pq.read_table(kind) for kind in sorted(folder.glob("[!.]*"))}
 
 
 @contextlib.contextmanager

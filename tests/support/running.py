@@ -11,12 +11,16 @@ import threading
 import time
 import urllib.request
 
+from decode.build import SWITCH
+
 COMMAND = [sys.executable, "-m", "receiver"]
 PATIENCE = 60
 
 
 def environment(extra=None):
-    return {k: v for k, v in os.environ.items() if not k.startswith("INTENT1090_")} | (extra or {})
+    """Without the developer's own options, but on the build that the tests were started on."""
+    kept = {k: v for k, v in os.environ.items() if not k.startswith("INTENT1090_") or k == SWITCH}
+    return kept | (extra or {})
 
 
 def run(*arguments, env=None, status=0, text=True, **options):

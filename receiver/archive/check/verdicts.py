@@ -134,7 +134,7 @@ def _by_rule(name: str, rule: Rule, evidence: Evidence, seconds: float) -> Check
 
 
 def _interval(gaps: list[float]) -> tuple[float, float] | None:
-    """The mean of the shortest gaps that are common, and their share. Longer ones had frames missed."""
+    """The mean of the shortest common gaps, and their share. Longer ones had frames missed."""
     if len(gaps := sorted(gaps)) < LEAST_GAPS:
         return None
     shortest = gaps[len(gaps) // 20]

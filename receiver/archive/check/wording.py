@@ -30,7 +30,8 @@ def details(check: Check) -> list[str]:
     said = [check.note[0].upper() + check.note[1:]] if check.note else []
     if check.verdict == FAIL and check.first_failure:
         said.append(
-            f"Failed in {check.failed_share:.1%} of the flight, first {_moment(check.first_failure)}"
+            f"Failed in {check.failed_share:.1%} of the flight, "
+f"first {_moment(check.first_failure)}"
         )
         if check.longest_failure and check.longest_failure != check.first_failure:
             said.append(f"Longest {_moment(check.longest_failure)}")
@@ -44,7 +45,8 @@ def lines(flight: Flight, verdict: Verdict) -> Iterator[str]:
     else:
         for check in verdict.checks:
             mark = check.verdict.upper() if check.verdict == FAIL else check.verdict
-            yield f"  {mark:<8}{check.title:<27}{check.measured:<22}  limit: {check.limit} ({check.source})"
+            yield (f"  {mark:<8}{check.title:<27}{check.measured:<22}"
+f"  limit: {check.limit} ({check.source})")
             yield from (f"{'':<10}{line}" for line in details(check))
     yield from (f"  Note: {note}" for note in verdict.notes)
     yield ""

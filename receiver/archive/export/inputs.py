@@ -106,7 +106,8 @@ class Inputs:
         changed = [k for k, v in options_of(self._job).items() if options.get(k, v) != v]
         if changed and any(path not in self._named for each in known for path in each.files):
             raise ReceiverError(
-                f"{self._folder.path} was made with another --{changed[0]} ({options[changed[0]]}). "
+                f"{self._folder.path} was made with another "
+f"--{changed[0]} ({options[changed[0]]}). "
                 "Give the same, or give all of its files again, or export to a new folder"
             )
         return known

@@ -18,7 +18,7 @@ from receiver.outputs.web.geography import box_around, map_of
 
 SHARED_SCRIPTS = ("dom.js", "units.js", "ground.js", "chart.js", "flight.js")
 _CHARTS = {
-    "heights": "Altitude on the crew's setting, and <span class=intent>selected altitude</span>, ft",
+    "heights": "Altitude on the crew's setting and <span class=intent>selected altitude</span>, ft",
     "headings": "Track, <span class=good>magnetic</span> and "
     "<span class=intent>selected</span> heading",
     "speeds": "Ground speed, <span class=good>true</span> and "
@@ -76,7 +76,8 @@ def _article(page: Page, number: int) -> str:
 <ul class=notes>{"".join(f"<li>{escape(note)}" for note in [*verdict.notes, DISCLAIMER])}</ul>
 {charts}
 <div class=columns><div><h3>Track<span class=scale></span></h3><canvas></canvas></div>
-<div><h3>Events, for study and not for air traffic control</h3><ol>{events or "<li>None"}</ol></div></div>
+<div><h3>Events, for study and not for air traffic control</h3>
+<ol>{events or "<li>None"}</ol></div></div>
 </article>"""
 
 

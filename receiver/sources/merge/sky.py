@@ -37,7 +37,7 @@ from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
-BATCH_ROWS = 4096
+BATCH_ROWS = 512  # so that a batch's records stay in the processor's cache
 MOST_REPORTED = 20
 
 
@@ -161,7 +161,7 @@ class Merged:
         return min(time / self.end_time, 1.0) if time and self.end_time else None
 
     def visits(self, start: float | None, end: float | None) -> Rows:
-        """Those that last into this span, or end so soon before that they still tell the weather."""
+        """Those that last into this span, or end soon enough before it to tell the weather."""
         joined, waiting = np.empty(0, VISIT), []
         for member in self.members:
             visits = member.spool.index()[1]
@@ -195,11 +195,11 @@ class Merged:
             if visits is not None:
                 own = visits[np.searchsorted(visits["address"], rows["address"]) % len(visits)]
                 is_then = (own["first"] <= rows["micros"]) & (rows["micros"] <= own["last"])
-                rows = rows[(own["address"] == rows["address"]) & is_then]
+                rows = rows.compress((own["address"] == rows["address"]) & is_then)
             if not self.keeps_time:
                 rows["time"] = (rows["micros"] - self.origin) / 1e6
             # Ties go by the frames themselves, so that the order of the rows never shows.
-            rows = rows[np.lexsort((digest_of(rows), rows["station"], rows["time"]))]
+            rows = rows.take(np.lexsort((digest_of(rows), rows["station"], rows["time"])))
             for start in range(0, len(rows), BATCH_ROWS):
                 frames = frames_of(rows[start : start + BATCH_ROWS], self.stations)
                 health.duplicates += copies.mark(frames) if copies else 0
@@ -233,8 +233,8 @@ class Merged:
             if held:
                 rows = np.concatenate(held)
                 is_later = rows["micros"] >= end
-                held = [rows[is_later]] if is_later.any() else []
-                yield rows[~is_later & (rows["micros"] >= slots.start * SLOT_MICROS)]
+                held = [rows.compress(is_later)] if is_later.any() else []
+                yield rows.compress(~is_later & (rows["micros"] >= slots.start * SLOT_MICROS))
             coming = [each.reach[0] for each in waiting[-1:]]
             coming += [int(b["slot"][0] * SLOT_MICROS - m.leads.max()) for m, b in playing]
             slot = max(slot + 1, 0 if held else min(coming, default=0) // SLOT_MICROS)

@@ -77,7 +77,7 @@ def _thinned(sketch: Rows) -> Rows:
     hours = sketch["micros"] // HOUR_MICROS
     order = np.lexsort((sketch["micros"], sketch["digest"], hours))
     hours = hours[order]
-    return sketch[order[np.arange(len(hours)) - np.searchsorted(hours, hours) < SKETCH_ROWS]]
+    return np.take(sketch, order[np.arange(len(hours)) - np.searchsorted(hours, hours) < SKETCH_ROWS])
 
 
 @dataclasses.dataclass
@@ -178,7 +178,7 @@ class SpoolWriter:
             self._note(rows)
             keys = rows["micros"] // SLOT_MICROS * BUCKETS + bucket_of(rows["address"])
             order = np.argsort(keys, kind="stable")
-            rows, keys = rows[order], keys[order]
+            rows, keys = rows.take(order), keys[order]  # indexing copies field by field
         else:
             keys, self._after_break = np.full(len(rows), int(self._after_break)), False
         self._spool.frames += len(rows)
