@@ -9,14 +9,21 @@ DEFAULTS := $(DESTDIR)/etc/default/intent1090
 COMMAND := $(DESTDIR)/usr/local/bin/intent1090
 ON_THIS_SYSTEM := [ -z "$(DESTDIR)" ] && [ -d /run/systemd/system ]
 
-.PHONY: demo test lint bench test-oldest test-arm recordings install uninstall
+.PHONY: demo fast test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
 	$(BIN)/intent1090 demo --web $$([ -t 1 ] || echo --seconds 30) $(ARGS)
 
-test: $(VENV)/.test
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+# Compiles the frame path in place, unless that is already done for these sources.
+fast: $(VENV)/.test
+	$(BIN)/python packaging/compile.py
+
+test: fast
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+quick: $(VENV)/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 tests/decode tests/demod $(ARGS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -24,7 +31,7 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.dev
+bench: $(VENV)/.dev fast
 	$(BIN)/python -m benchmarks.receivers $(ARGS)
 
 test-oldest: $(VENV)/.test
@@ -37,7 +44,7 @@ test-arm: $(VENV)/.test
 
 install:
 	umask 022 && $(PYTHON) -m venv --copies "$(STATION)"
-	umask 022 && "$(STATION)/bin/python" -m pip install --quiet --disable-pip-version-check '.[map]'
+	umask 022 && "$(STATION)/bin/python" -m pip install --quiet --disable-pip-version-check '.[map,notify]'
 	install -m 755 packaging/launcher "$(STATION)/bin/intent1090"
 	@echo "Compiling the demodulator for this CPU"
 	umask 022 && env -u NUMBA_CACHE_DIR "$(STATION)/bin/python" -I -c 'from demod.stages import warm_up; warm_up()'
@@ -47,12 +54,15 @@ install:
 	mkdir -p "$(dir $(COMMAND))" && ln -sfr "$(STATION)/bin/intent1090" "$(COMMAND)"
 	if $(ON_THIS_SYSTEM); then \
 		groupadd -f -r plugdev && udevadm control --reload && udevadm trigger --subsystem-match=usb; \
-		systemctl daemon-reload && systemctl enable intent1090 && systemctl restart intent1090; \
 	fi
+	$(PYTHON) packaging/station.py start "$(DESTDIR)"
 
-# A defaults file that was edited stays, and so do the logs.
+switch switch-back:
+	$(PYTHON) packaging/station.py $@ "$(DESTDIR)"
+
+# A defaults file that was edited stays, and so do the logs and the store.
 uninstall:
-	if $(ON_THIS_SYSTEM); then systemctl disable --now intent1090 || true; fi
+	$(PYTHON) packaging/station.py stop "$(DESTDIR)"
 	rm -rf "$(STATION)" "$(UNIT)" "$(RULES)" "$(COMMAND)" "$(DESTDIR)/var/cache/private/intent1090" "$(DESTDIR)/var/cache/intent1090"
 	if cmp -s packaging/defaults "$(DEFAULTS)"; then rm "$(DEFAULTS)"; fi
 	if $(ON_THIS_SYSTEM); then systemctl daemon-reload; udevadm control --reload; fi
@@ -66,10 +76,11 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
+# Compiling takes minutes, so the demo starts without it.
 $(VENV)/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[map]'
+	INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[map]'
 	@touch $@
 
 $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[$*]'
+	INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[$*]'
 	@touch $@

@@ -26,8 +26,10 @@ _LINK: Final[Fields] = (
     Field(41, 56, "DTE sub-addresses", Opaque("a bit for each")),
 )
 
-_NAMES: Final = ("0,5 0,6 0,7 0,8 0,9 0,A 2,0 2,1 4,0 4,1 4,2 4,3 4,4 4,5 4,8 "
-"5,0 5,1 5,2 5,3 5,4 5,5 5,6 5,F 6,0")
+_NAMES: Final = (
+    "0,5 0,6 0,7 0,8 0,9 0,A 2,0 2,1 4,0 4,1 4,2 4,3 4,4 4,5 4,8 "
+    "5,0 5,1 5,2 5,3 5,4 5,5 5,6 5,F 6,0"
+)
 _KEPT: Final = {
     name: Field(bit, bit, f"Keeps BDS {name}", Flag()) for bit, name in enumerate(_NAMES.split(), 1)
 }

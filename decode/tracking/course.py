@@ -27,6 +27,7 @@ class Course:
     def __init__(self, start: Point, age: float, speed_kt: float, track_deg: float) -> None:
         self.start, self.age, self.speed_kt, self.track_deg = start, age, speed_kt, track_deg
         self.acceleration_kt_s = 0.0
+        self.is_turning = False
         self.turn_dps = 0.0
         self.turn_left_deg: float | None = None  # until it rolls out, if that is known
 
@@ -105,7 +106,7 @@ def course_of(aircraft: Aircraft, now: float) -> Course | None:
     if not trend.is_fresh(now) or speed < 1:
         return course
     if abs(trend.turn_dps) > STRAIGHT_DPS:
-        course.turn_dps = trend.turn_dps
+        course.turn_dps, course.is_turning = trend.turn_dps, True
     if abs(trend.acceleration_kt_s) > STEADY_KT_S:
         course.acceleration_kt_s = trend.acceleration_kt_s
     course.turn_left_deg = turn_to_selection_deg(aircraft, now)

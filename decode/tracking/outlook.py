@@ -5,20 +5,27 @@ from typing import Final
 from decode.prediction import Prediction
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.course import course_of
+from decode.tracking.margins import altitude_margin_ft, radius_nm
 from decode.tracking.profile import profile_of
 
+TURNED_SECONDS: Final = 30.0  # one turn is often soon followed by another
 LONGEST_SECONDS: Final = 120.0  # past this, the crew's next choice matters more than their last
 
 
 def path_of(aircraft: Aircraft, now: float, ahead: list[float]) -> list[Prediction]:
     """At each of these rising numbers of seconds."""
-    course, profile = course_of(aircraft, now), profile_of(aircraft, aircraft.intent(now), now)
-    points = course.points(ahead) if course else []
+    intent = aircraft.intent(now)
+    course, profile = course_of(aircraft, now), profile_of(aircraft, intent, now)
+    points, feet = course.points(ahead) if course else [], aircraft.altitude_ft.get(now) or 0
+    has_turned = now - aircraft.trend.turned_at < TURNED_SECONDS
+    has_selection = aircraft.altimeter.selection_ft(intent) is not None
     return [
         Prediction(
             points[index][0] if course else None,
             points[index][1] if course else None,
             float(round(profile.altitude_ft(seconds))) if profile else None,
+            radius_nm(course, feet, has_turned, seconds) if course else None,
+            altitude_margin_ft(profile, has_selection, seconds) if profile else None,
         )
         for index, seconds in enumerate(ahead)
     ]

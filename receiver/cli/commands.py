@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from decode.bds62.layouts import LAYOUTS, STANDARD
 from demod.frame import EFFORTS
-from receiver.cli import options, readsb, values
+from receiver.cli import options, readsb_flags, values
 
 
 def _demo(parser: ArgumentParser) -> None:
@@ -104,10 +104,25 @@ def _simulate(parser: ArgumentParser) -> None:
 
 def _doctor(parser: ArgumentParser) -> None:
     options.dongle(parser)
+    options.destinations(parser.add_argument_group("where to send a test message").add_argument)
     about = "how long to listen (default: 5)"
     parser.add_argument(
         "--seconds", type=values.between(1, 60), default=5.0, metavar="N", help=about
     )
+
+
+def _compare(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    about = "IQ samples to give both receivers (default: record from the dongle)"
+    add("recording", nargs="?", metavar="RECORDING", help=about)
+    about = "the other receiver (default: readsb, dump1090-fa or dump1090-mutability)"
+    add("--peer", metavar="COMMAND", help=about)
+    add("-o", "--output", choices=("text", "json"), default="text", help="(default: text)")
+    options.seconds(parser, "60 from the dongle, or the whole recording")
+    options.file_form(parser)
+    options.dongle(parser, default_rate=None)
+    options.effort(parser)
+    options.antenna(add)
 
 
 class Command(NamedTuple):
@@ -122,7 +137,8 @@ COMMANDS = {
     "live": Command("receive from an RTL-SDR dongle", _live, RECEIVE),
     "replay": Command("play recordings or logs of frames", _replay, RECEIVE),
     "connect": Command("read another receiver's Beast or AVR feed", _connect, RECEIVE),
-    "readsb": Command("run with a readsb command line", readsb.add_flags, RECEIVE),
+    "readsb": Command("run with a readsb command line", readsb_flags.add_flags, RECEIVE),
+    "compare": Command("compare another receiver with this one", _compare, "compare:compare"),
     "export": Command("write recordings or logs as Parquet tables", _export, "archive:export"),
     "report": Command("write a page about each flight in them", _report, "archive:report"),
     "check": Command("give a verdict on each flight's transponder", _check, "archive:check"),

@@ -1,18 +1,45 @@
 """The doctor command."""
 
+import itertools
 from argparse import Namespace
+from collections.abc import Iterator
 
 from receiver.cli.logs import StderrLog
 from receiver.cli.recording import tuning_of
 from receiver.outputs import text
+from receiver.outputs.alerts.secrets import urls_in
 from receiver.outputs.stdout import Stdout
 from receiver.outputs.words import printable
-from receiver.sources.live.doctor import FAULT, examine
+from receiver.sources.live.doctor import FAULT, GOOD, Finding, examine
+from receiver.system.optional import require_extra
+
+
+def _test_messages(options: Namespace) -> Iterator[Finding]:
+    for url in urls_in(options.notify or [], "--notify"):
+        from receiver.outputs.alerts.phone import Destination
+
+        destination = Destination(url)
+        if destination.send("intent1090: test", "This is a test message from intent1090 doctor."):
+            yield Finding(GOOD, "notify", f"a test message was sent to {destination.name}")
+        else:
+            remedy = "Check the URL, its token and the network"
+            yield Finding(FAULT, "notify", f"cannot send to {destination.name}", remedy)
+    if options.mqtt:
+        require_extra("notify", "--mqtt")
+        from receiver.outputs.alerts.mqtt import Broker, try_broker
+
+        broker = Broker.of(urls_in([options.mqtt], "--mqtt")[0])
+        if cause := try_broker(broker):
+            remedy = "Check the broker's address, and the user and password"
+            yield Finding(FAULT, "MQTT", f"cannot publish at {broker.address}: {cause}", remedy)
+        else:
+            yield Finding(GOOD, "MQTT", f"a test message was published to {broker.prefix}/test")
 
 
 def doctor(options: Namespace, _stderr: StderrLog) -> int:
     stdout, status = Stdout(may_block=True), 0
-    for finding in examine(options.device, tuning_of(options), options.seconds):
+    findings = examine(options.device, tuning_of(options), options.seconds)
+    for finding in itertools.chain(_test_messages(options), findings):
         lines = [f"{finding.verdict:<5} {finding.subject:<12} {printable(finding.seen)}"]
         if finding.remedy:
             lines.append(f"{'':<18} → {finding.remedy}")

@@ -7,6 +7,7 @@ from typing import Any
 
 PREFIX = "INTENT1090_"
 _SEPARATOR = re.compile(r"\s+|,(?!reduced\b|uuid=)")  # those two belong to the --push before them
+_URL_SEPARATOR = re.compile(r"[\s,]+(?=\w+://|@)")  # a URL may have commas of its own
 SWITCH = {
     **dict.fromkeys(("1", "true", "yes", "on"), True),
     **dict.fromkeys(("0", "false", "no", "off"), False),
@@ -20,7 +21,8 @@ def _value(action: argparse.Action, text: str) -> Any:
         return SWITCH[text.lower()]
     convert = action.type if callable(action.type) else str
     if isinstance(action, argparse._AppendAction):
-        return [convert(part) for part in _SEPARATOR.split(text) if part]
+        separator = _URL_SEPARATOR if action.metavar == "URL" else _SEPARATOR
+        return [convert(part) for part in separator.split(text) if part]
     if action.choices and text not in action.choices:
         raise argparse.ArgumentTypeError(
             f"expected one of {', '.join(action.choices)}, not {text!r}"
@@ -29,7 +31,7 @@ def _value(action: argparse.Action, text: str) -> Any:
 
 
 def fill_from_environment(
-    command: argparse.ArgumentParser, arguments: list[str]
+    command: argparse.ArgumentParser, arguments: list[str], only_if_typed: tuple[str, ...] = ()
 ) -> argparse.Namespace:
     """Parse a command's arguments, and take what they leave out from the environment."""
     options = [
@@ -42,7 +44,7 @@ def fill_from_environment(
     for action in options:
         if getattr(parsed, action.dest) is None:
             name = PREFIX + action.dest.upper()
-            text = os.environ.get(name, "").strip()
+            text = "" if action.dest in only_if_typed else os.environ.get(name, "").strip()
             try:
                 setattr(parsed, action.dest, _value(action, text) if text else action.default)
             except argparse.ArgumentTypeError as error:

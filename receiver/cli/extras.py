@@ -9,7 +9,7 @@ class Connector(NamedTuple):
     """A connection that we make, and make again."""
 
     addresses: tuple[Address, ...]  # the others stand in for the first
-    feed: str  # beast, reduced, avr or sbs
+    feed: str  # beast, reduced, avr or sbs; or beast_in or raw_in
     uuid: str | None = None
     quietly: bool = False
 
@@ -24,4 +24,7 @@ class Extras(NamedTuple):
     json_seconds: float = 1.0
     outline_hours: float = 24.0
     warnings: tuple[str, ...] = ()
+    needless: tuple[str, ...] = ()  # flags that change nothing here
     as_readsb: bool = False
+    stamps_avr: bool = False
+    prom_file: str | None = None

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from decode import Thresholds
 from decode.bds62.layouts import READINGS, STANDARD
+from decode.events.event import ALERTS
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.cli import values
 from receiver.cli.extras import Extras
@@ -29,11 +30,15 @@ def decoding(parser: ArgumentParser) -> Callable[..., Action]:
     add = parser.add_argument_group("decoding").add_argument
     about = "proposal-2009 reads subtype 0 as the 2009 proposal (default: standard)"
     add("--layout", choices=list(READINGS), default=STANDARD, help=about)
+    antenna(add)
+    return add
+
+
+def antenna(add: Callable[..., Action]) -> None:
     about = "the antenna's latitude, north positive"
     add("--lat", type=values.between(-90, 90), metavar="DEG", help=about)
     about = "the antenna's longitude, east positive"
     add("--lon", type=values.between(-180, 180), metavar="DEG", help=about)
-    return add
 
 
 def tracking(parser: ArgumentParser) -> None:
@@ -49,16 +54,20 @@ def tracking(parser: ArgumentParser) -> None:
     )
 
 
+def file_form(parser: ArgumentParser) -> None:
+    about = f"one of {', '.join(FORMATS)} (default: find out)"
+    parser.add_argument("--format", choices=FORMATS, metavar="F", help=about)
+    about = "what the recording was tuned to, as 1091 or 1091M (default: find out)"
+    parser.add_argument("--frequency", type=values.frequency, metavar="F", help=about)
+
+
 def files(parser: ArgumentParser) -> None:
     add = parser.add_argument
     about = "IQ recordings, frame logs, or folders of them; - is standard input"
     add("files", nargs="+", metavar="FILE", help=about)
-    about = f"one of {', '.join(FORMATS)} (default: find out)"
-    add("--format", choices=FORMATS, metavar="F", help=about)
+    file_form(parser)
     about = "2 to 20 MS/s, as 2.4, 2.4M or 2400000 (default: find out)"
     add("--rate", type=values.rate, metavar="R", help=about)
-    about = "what it was tuned to, as 1091 or 1091M (default: find out)"
-    add("--frequency", type=values.frequency, metavar="F", help=about)
     add("--clock", choices=CLOCKS, help="what a log's stamps count (default: find out)")
     about = "take replies that no squitter vouches for, from a log that was already filtered"
     add("--trust-replies", action="store_true", help=about)
@@ -111,7 +120,7 @@ def recording(parser: ArgumentParser) -> None:
     overwrite(parser)
 
 
-def dongle(parser: ArgumentParser) -> None:
+def dongle(parser: ArgumentParser, default_rate: float | None = DEFAULT_RATE) -> None:
     add = parser.add_argument
     about = "an index, a serial, rtl_tcp://HOST:PORT or soapy:ARGS (default: 0)"
     add("--device", type=values.device, default="0", metavar="D", help=about)
@@ -121,7 +130,8 @@ def dongle(parser: ArgumentParser) -> None:
     add("--ppm", type=values.whole_between(-488, 488), metavar="N", help=about)
     add("--bias-tee", action="store_true", help="send power up the antenna cable to an amplifier")
     about = "2 or 2.4 MS/s, which hears more; a SoapySDR radio takes its next own rate (default: 2)"
-    add("--rate", type=values.rate, default=DEFAULT_RATE, metavar="R", help=about)
+    about = about if default_rate else "in MS/s (default: 2.4, or the recording's own)"
+    add("--rate", type=values.rate, default=default_rate, metavar="R", help=about)
     about = "the tuner's filter (default: at least as wide as the rate)"
     add("--bandwidth", type=values.between(0.2, 60), metavar="MHZ", help=about)
     about = "the librtlsdr to run on: bundled (the default), system, or a path"
@@ -142,8 +152,28 @@ def outputs(parser: ArgumentParser) -> None:
     add("--log-dir", metavar="DIR", help="keep every frame here, in one compressed file an hour")
     tracking(parser)
     _serving(parser)
+    _remembering(parser)
     events(parser)
     parser.set_defaults(extras=Extras())
+
+
+def destinations(add: Callable[..., Action]) -> None:
+    about = "send alerts to this Apprise URL, or to those in @FILE; may be repeated"
+    add("--notify", action="append", metavar="URL", help=about)
+    about = "publish events to mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/PREFIX], or the URL in @FILE"
+    add("--mqtt", metavar="URL", help=about)
+
+
+def _remembering(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("history and alerts").add_argument
+    add("--state-dir", metavar="DIR", help="keep flights, tracks, events and coverage here")
+    about = "how long to keep them (default: 30)"
+    add("--keep-days", type=values.between(0.04, 36_500), default=30.0, metavar="N", help=about)
+    destinations(add)
+    about = f"the events to send, joined by commas (default: {', '.join(ALERTS)})"
+    add("--notify-on", type=values.event_kinds, default=ALERTS, metavar="KINDS", help=about)
+    about = "also send the arrival and events of this address or callsign, in which * is any text"
+    add("--watch", type=values.watched, action="append", metavar="ID", help=about)
 
 
 def _serving(parser: ArgumentParser) -> None:
@@ -154,7 +184,7 @@ def _serving(parser: ArgumentParser) -> None:
     add("--net", action="store_true", help="serve Beast on 30005, AVR on 30002 and SBS on 30003")
     for feed, name in (("beast", "Beast"), ("avr", "AVR"), ("sbs", "SBS")):
         add(f"--{feed}-port", type=values.port, metavar="PORT", help=f"serve {name} on this port")
-    about = "where to listen; 0.0.0.0 for other machines too (default: 127.0.0.1)"
+    about = "where to listen; 0.0.0.0 lets in anyone on your network (default: 127.0.0.1)"
     add("--bind", default="127.0.0.1", metavar="ADDRESS", help=about)
     about = "send Beast to an aggregator: HOST:PORT[,reduced][,uuid=U]; may be repeated"
     add("--push", type=values.push, action="append", metavar="HOST:PORT", help=about)

@@ -4,6 +4,7 @@ import argparse
 import re
 from typing import Any, NoReturn
 
+from demod.frame import RATES
 from receiver.cli import readsb
 from receiver.cli.commands import COMMANDS
 from receiver.cli.environment import fill_from_environment
@@ -17,6 +18,7 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
+        message = re.sub(r"(?<!tcp)://[^\s']+", "://...", message)  # it may hold a password
         self.exit(2, f"{self.prog}: {message} (see `{self.prog} --help`)\n")
 
 
@@ -58,7 +60,9 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     if arguments[0] == "readsb":
         options = readsb.translate(parser, arguments[1:], command_parser("live"))
     else:
-        options = fill_from_environment(parser, arguments[1:])
+        # Old or made-up emergencies must not wake the owner of the station.
+        only_if_typed = ("notify", "mqtt") if arguments[0] in ("replay", "demo") else ()
+        options = fill_from_environment(parser, arguments[1:], only_if_typed)
         options.command = arguments[0]
     if arguments[0] == "connect" and not (
         options.address or options.beast_in_port or options.avr_in_port
@@ -75,7 +79,8 @@ def parse(arguments: list[str]) -> argparse.Namespace:
         parser.error("--lat and --lon go together")
     if getattr(options, "explain", False) and options.output not in ("text", "json"):
         parser.error("--explain goes with -o text or -o json")
-    if hasattr(options, "device"):
+    if hasattr(options, "device") and not getattr(options, "recording", None):
+        options.rate = options.rate or max(RATES)
         try:
             check_radio(options)
         except argparse.ArgumentTypeError as error:

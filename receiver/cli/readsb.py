@@ -1,22 +1,29 @@
 """A readsb command line, turned into our own options."""
 
 import contextlib
-from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError, Namespace
+import functools
+import os
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from receiver.cli import values
 from receiver.cli.environment import fill_from_environment
 from receiver.cli.extras import Connector, Extras
-from receiver.sources.live.tuner import AUTO, SOAPY
+from receiver.cli.readsb_flags import Flags
+from receiver.sources.live.tuner import AUTO, SOAPY, readsb_gain
+from receiver.stream import MODE_S_HZ
+from receiver.system.address import EVERYWHERE
 
 RATE = 2_400_000
 UUID_FILES = ("/usr/local/share/adsbexchange/adsbx-uuid", "/boot/adsbx-uuid")
-AUTO_GAIN = -10
+STORE_FOLDER = "intent1090"  # within readsb's own, whose files we never touch
+HACKRF_LNA_DB, HACKRF_VGA_DB, HACKRF_AMP_DB = 40.0, 48.0, 14.0  # readsb's defaults
+_RADIOS = ("rtlsdr", "soapysdr", "hackrf", "bladerf", "plutosdr")
 _OUT_PORTS = {
-    "net_bo_port": "beast",
-    "net_ro_port": "avr",
-    "net_sbs_port": "sbs",
-    "net_beast_reduce_out_port": "reduced",
+    "net-bo-port": "beast",
+    "net-ro-port": "avr",
+    "net-sbs-port": "sbs",
+    "net-beast-reduce-out-port": "reduced",
 }
 _PUSHES = {
     "beast_out": "beast",
@@ -25,188 +32,177 @@ _PUSHES = {
     "raw_out": "avr",
     "sbs_out": "sbs",
 }
-# In these lists = marks a flag that takes a value. The first tune what we do another way.
-_NEEDLESS = """aggressive fix no-fix no-fix-df dcfilter preamble-threshold= sdr-buffer-size= quiet
-    no-interactive interactive-ttl= net-heartbeat= net-ro-size= net-ro-interval= net-buffer=
-    net-ro-interval-beast-reduce= net-connector-delay= net-verbatim decode-threads= json-reliable=
-    position-persistence= json-trace-interval= json-trace-hist-only= jaero-timeout= db-file-lt
-    write-state-every= write-state-only-on-exit api-shutdown-delay= net-json-port-interval=
-    net-json-port-include-noposition net-vrs-interval= heatmap-dir= mlat throttle"""
-_LACKING = """write-state= write-globe-history= heatmap= write-prom= write-json-globe-index
-    write-json-gzip write-receiver-id-json tar1090-use-api net-api-port= net-json-port=
-    net-sbs-in-port= net-sbs-jaero-in-port= net-sbs-jaero-port= net-sbs-reduce net-vrs-port=
-    net-uat-in-port= net-uat-replay-port= net-asterix-in-port= net-asterix-out-port=
-    net-asterix-reduce net-ingest net-garbage= net-receiver-id net-beast-reduce-filter-alt=
-    net-beast-reduce-filter-dist= dump-beast= enable-agc freq= gnss metric onlyaddr snip= stats
-    stats-every= stats-range debug= devel= soapy-antenna= soapy-enable-agc soapy-gain-element="""
 
 
-def _ports(text: str) -> tuple[int, ...]:
+def _ports(flags: Flags, name: str) -> tuple[int, ...]:
     """To readsb, port 0 is none."""
-    return tuple(filter(None, values.ports(text)))
+    words = (flags.text(name) or "").replace(",", " ").split()
+    return tuple(filter(None, (flags.read(name, values.port, word, 0) for word in words)))
 
 
 def _gain(text: str) -> float | str | None:
-    gain = AUTO if text.startswith(AUTO) else values.between(-1000, 1e6)(text)
-    # readsb takes the nearest step, so stations ask for the highest with any large number.
-    return (
-        AUTO if gain in (AUTO, AUTO_GAIN) else None if float(gain) > 60 else max(float(gain), 0.0)
-    )
+    return AUTO if text.startswith(AUTO) else readsb_gain(values.between(-1000, 1e6)(text))
 
 
-def add_flags(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    parser.epilog = (
-        "Other flags of readsb are accepted. One whose feature is lacking gets a warning."
-    )
-    add("--device-type", metavar="TYPE", help="rtlsdr, soapysdr, ifile or none")
-    add("--gain", type=_gain, metavar="DB", help="-10 or auto for automatic")
-    add("--ppm", type=values.between(-488, 488), default=0, metavar="N")
-    add("--lat", type=values.between(-90, 90), metavar="DEG")
-    add("--lon", type=values.between(-180, 180), metavar="DEG")
-    add("--max-range", type=values.between(0, 1e9), default=450.0, metavar="NM")
-    add("--soapy-bandwidth", type=values.between(2e5, 6e7), metavar="HZ")
-    add("--write-json-every", type=values.between(0, 3600), default=1.0, metavar="SECONDS")
-    add("--json-location-accuracy", type=values.whole_between(0, 2), default=2, metavar="N")
-    add("--range-outline-hours", type=values.between(0.01, 1e5), default=24.0, metavar="N")
-    add("--net-bind-address", default="0.0.0.0", metavar="ADDRESS")
-    add("--net-beast-reduce-interval", type=values.between(0, 15), default=0.25, metavar="SECONDS")
-    add("--net-connector", action="append", default=[], metavar="HOST,PORT,KIND")
-    add("--auto-exit", type=values.seconds, metavar="SECONDS")
-    for name in (*_OUT_PORTS, "net_bi_port", "net_ri_port"):
-        add(f"--{name.replace('_', '-')}", type=_ports, default=(), metavar="PORTS")
-    for name in (
-        "device",
-        "soapy-device",
-        "ifile",
-        "iformat",
-        "write-json",
-        "db-file",
-        "uuid-file",
-        "show-only",
-    ):
-        add(f"--{name}", metavar="VALUE")
-    for name in (
-        *("net", "net-only", "enable-biastee", "modeac", "modeac-auto", "forward-mlat", "raw"),
-        *("forward-mlat-sbs", "net-beast-reduce-optimize-for-mlat", "interactive"),
-    ):
-        add(f"--{name}", action="store_true")
-    for flag in (*_NEEDLESS.split(), *_LACKING.split()):
-        add(f"--{flag.rstrip('=')}", action="store" if "=" in flag else "store_true", help=SUPPRESS)
+def _gain_element(text: str) -> tuple[str, float]:
+    name, _, gain_db = text.partition(":")
+    return name, values.between(-200, 200)(gain_db)
 
 
-def _station_uuid(flags: Namespace, warnings: list[str]) -> str | None:
-    for path in (flags.uuid_file,) if flags.uuid_file else UUID_FILES:
+def _station_uuid(flags: Flags) -> str | None:
+    named = flags.text("uuid-file")
+    for path in (named,) if named else UUID_FILES:
         with contextlib.suppress(OSError, ArgumentTypeError), Path(path).open("rb") as file:
             return values.uuid(file.read(256).decode("ascii", "ignore").replace("\0", ""))
-    if flags.uuid_file:
-        warnings.append(f"--uuid-file: there is no UUID in {flags.uuid_file}.")
+    if named:
+        flags.warnings.append(f"--uuid-file: there is no UUID in {named}.")
     return None
 
 
-def _connector(text: str, station_uuid: str | None) -> tuple[str, Connector]:
+def _connector(flags: Flags, station_uuid: str | None, text: str) -> Connector:
     """HOST,PORT,KIND and then, in any order, uuid=U, silent_fail and a second HOST,PORT."""
     words = [word.strip() for word in text.split(",")]
-    uuids = [
-        values.uuid(word.removeprefix("uuid="))
-        for word in words
-        if word.startswith("uuid=") and word != "uuid="
-    ]
     plain = [word for word in words if word != "silent_fail" and not word.startswith("uuid=")]
     if not 3 <= len(plain) <= 5:
-        raise ArgumentTypeError(f"expected HOST,PORT,KIND, not {text!r}")
+        raise ArgumentTypeError(f"expected HOST,PORT,KIND, not {','.join(plain)!r}")
     host, port, kind, *second = plain
+    if kind not in (*_PUSHES, "beast_in", "raw_in"):
+        raise ArgumentTypeError(f"{kind} is not supported")
     places = [(host, port), *([(second[0], [*second, port][1])] if second else [])]
     addresses = tuple(values.address(f"[{h}]:{p}" if ":" in h else f"{h}:{p}") for h, p in places)
-    uuid = uuids[-1] if uuids else station_uuid if kind == "beast_reduce_plus_out" else None
-    return kind, Connector(addresses, _PUSHES.get(kind, kind), uuid, "silent_fail" in words)
+    is_known = kind == "beast_reduce_plus_out" or ("feed" in host and ".adsbexchange.com" in host)
+    uuid = station_uuid if is_known else None
+    for word in words:
+        if word.startswith("uuid=") and word != "uuid=":
+            uuid = flags.read("net-connector", values.uuid, word.removeprefix("uuid="), None)
+    return Connector(addresses, _PUSHES.get(kind, kind), uuid, "silent_fail" in words)
 
 
-def _set_source(flags: Namespace, options: Namespace) -> None:
-    kind = "none" if flags.net_only else flags.device_type or "none"
-    if kind in ("rtlsdr", "soapysdr"):
-        soapy = SOAPY + (flags.soapy_device or "")
-        options.command, options.rate = "live", RATE
-        options.device = values.device(flags.device or "0") if kind == "rtlsdr" else soapy
-        options.gain, options.ppm, options.bias_tee = (
-            flags.gain,
-            round(flags.ppm) or None,
-            flags.enable_biastee,
-        )
-        options.bandwidth = flags.soapy_bandwidth and flags.soapy_bandwidth / 1e6
-    elif kind == "ifile" and flags.ifile:
+def _set_soapy(kind: str, flags: Flags, options: Namespace) -> None:
+    """readsb drives these through their own libraries, and we through SoapySDR."""
+    arguments, bandwidth, elements = f"driver={kind}", None, []
+    hertz = values.between(2e5, 6e7)
+    if kind == "soapysdr":
+        arguments = flags.text("soapy-device") or flags.text("device") or ""
+        bandwidth = flags.value("soapy-bandwidth", hertz, None)
+        name = "soapy-gain-element"
+        elements = [e for t in flags.all(name) if (e := flags.read(name, _gain_element, t, None))]
+    elif kind == "hackrf":
+        lna = options.gain if isinstance(options.gain, float) else HACKRF_LNA_DB
+        elements = [
+            ("LNA", min(lna, HACKRF_LNA_DB) // 8 * 8),
+            ("VGA", flags.value("hackrf-vgagain", values.between(0, 62), HACKRF_VGA_DB) // 2 * 2),
+            ("AMP", HACKRF_AMP_DB * flags.has("hackrf-enable-ampgain")),
+        ]
+        options.gain = None
+    elif kind == "bladerf":
+        bandwidth = flags.value("bladerf-bandwidth", hertz, None)
+    elif uri := flags.text("pluto-uri"):
+        arguments += f",uri={uri}"
+    elif host := flags.text("pluto-network"):
+        arguments += f",hostname={host}"
+    options.device, options.bandwidth = SOAPY + arguments, bandwidth and bandwidth / 1e6
+    options.gain_elements = tuple(elements)
+
+
+def _set_radio(kind: str, flags: Flags, options: Namespace) -> None:
+    options.command, options.rate = "live", RATE
+    options.gain = flags.value("gain", _gain, None)
+    options.ppm = round(flags.value("ppm", values.between(-488, 488), 0.0)) or None
+    # Stations power an amplifier with rtl_biast before readsb starts, so None leaves it as it is.
+    options.bias_tee = flags.has("enable-biastee") or options.bias_tee or None
+    if flags.value("freq", values.between(0, 1e10), None) not in (None, MODE_S_HZ):
+        flags.warnings.append("--freq has no effect: the radio is tuned to 1090 MHz.")
+    if kind == "rtlsdr":
+        options.device = flags.text("device") or "0"
+    else:
+        _set_soapy(kind, flags, options)
+
+
+def _set_source(flags: Flags, options: Namespace, *, has_network: bool) -> None:
+    kind = (flags.text("device-type") or "none").lower()
+    if kind in _RADIOS:
+        _set_radio(kind, flags, options)
+    elif kind == "ifile" and (path := flags.text("ifile")):
         del options.device
-        options.command, options.files, options.rate = "replay", [flags.ifile], RATE
-        options.format = "cs16" if (flags.iformat or "").lower().startswith("sc16") else "cu8"
-        options.speed, options.frequency, options.clock = (
-            1.0 if flags.throttle else None,
-            None,
-            None,
-        )
-    elif kind == "none" and (flags.net or flags.net_only):
+        options.command, options.files, options.rate = "replay", [path], RATE
+        is_wide = (flags.text("iformat") or "").lower().startswith("sc16")
+        options.format, options.frequency, options.clock = "cs16" if is_wide else "cu8", None, None
+        options.speed = 1.0 if flags.has("throttle") else None
+        options.notify = options.mqtt = None  # the environment is the live station's
+    elif kind == "none" and has_network:
         options.command, options.address = "connect", None
     elif kind == "none":
         raise ArgumentTypeError("there is nothing to read: give --device-type rtlsdr, or --net")
     else:
-        raise ArgumentTypeError(
-            f"--device-type: expected rtlsdr, soapysdr, ifile with --ifile, or none, not {kind!r}"
-        )
+        kinds = f"{', '.join(_RADIOS)}, ifile with --ifile, or none"
+        raise ArgumentTypeError(f"--device-type: expected {kinds}, not {kind!r}")
 
 
-def _set_network(flags: Namespace, options: Namespace, warnings: list[str]) -> Extras:
-    options.bind, options.forward_mlat = flags.net_bind_address, flags.forward_mlat
-    options.beast_in_port, options.avr_in_port = flags.net_bi_port, flags.net_ri_port
-    pulls, options.push, station_uuid = [], [], _station_uuid(flags, warnings)
-    for text in flags.net_connector:
-        kind, connector = _connector(text, station_uuid)
-        if kind in _PUSHES:
-            options.push.append(connector)
-        elif kind in ("beast_in", "raw_in"):
-            pulls.append(connector)
-        else:
-            warnings.append(f"--net-connector: {kind} is not supported, and is left out.")
+def _set_network(flags: Flags, options: Namespace) -> Extras:
+    options.bind = flags.text("net-bind-address") or EVERYWHERE
+    options.forward_mlat = flags.has("forward-mlat")
+    options.beast_in_port = _ports(flags, "net-bi-port")
+    options.avr_in_port = _ports(flags, "net-ri-port")
+    name, read = "net-connector", functools.partial(_connector, flags, _station_uuid(flags))
+    connectors = [each for text in flags.all(name) if (each := flags.read(name, read, text, None))]
+    options.push = [each for each in connectors if not each.feed.endswith("_in")]
     return Extras(
-        tuple((feed, port) for name, feed in _OUT_PORTS.items() for port in getattr(flags, name)),
-        tuple(pulls),
-        flags.net_beast_reduce_interval,
-        flags.net_beast_reduce_optimize_for_mlat,
-        flags.forward_mlat_sbs,
-        flags.modeac_auto,
+        tuple((feed, port) for name, feed in _OUT_PORTS.items() for port in _ports(flags, name)),
+        tuple(each for each in connectors if each.feed.endswith("_in")),
+        flags.value("net-beast-reduce-interval", values.between(0, 15), 0.25),
+        flags.has("net-beast-reduce-optimize-for-mlat"),
+        flags.has("forward-mlat-sbs"),
+        flags.has("modeac-auto"),
+        stamps_avr=flags.has("mlat"),
     )
+
+
+def _set_station(flags: Flags, options: Namespace) -> None:
+    lat = flags.value("lat", values.between(-90, 90), 0.0)
+    lon = flags.value("lon", values.between(-180, 180), 0.0)
+    if lat or lon:  # to readsb, 0 and 0 is no place
+        options.lat, options.lon = lat, lon
+    options.max_range = flags.value("max-range", values.between(0, 1e9), 450.0) or 11_000
+    options.location_accuracy = flags.value("json-location-accuracy", values.whole_between(0, 2), 2)
+    options.write_json, options.mode_ac = flags.text("write-json"), flags.has("modeac")
+    options.db_file = None if flags.text("db-file") == "none" else flags.text("db-file")
+    options.aircraft = flags.all("show-only")[-1:] or None
+    options.seconds = flags.value("auto-exit", values.seconds, None)
+    folders = [*flags.all("write-globe-history"), *flags.all("write-state")]
+    if folders and not options.state_dir:
+        options.state_dir = os.path.join(folders[-1], STORE_FOLDER)
+    if flags.has("interactive") > flags.has("no-interactive"):
+        options.output = "table"
+    else:
+        options.output = "none" if flags.has("quiet") else "avr" if flags.has("raw") else "text"
+    if options.output == "avr":
+        flags.has("mlat")  # its lines always have stamps
 
 
 def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser) -> Namespace:
     """What readsb has no flag for, such as the page, comes from the environment."""
-    flags, unknown = parser.parse_known_args(arguments)
-    options = fill_from_environment(ours, [])
-    lacking = [
-        f"--{name}"
-        for flag in _LACKING.split()
-        if getattr(flags, (name := flag.rstrip("=")).replace("-", "_")) not in (None, False, "0")
-    ]
-    lacking += [word.partition("=")[0] for word in unknown if word.startswith("--")]
-    warnings = [f"{flag} is not supported, and is left out." for flag in lacking]
+    flags = Flags(parser, arguments)
+    if flags.wants_version:
+        from importlib.metadata import version
+
+        print(f"intent1090 {version('intent1090')}", flush=True)
+        parser.exit()
+    options, has_network = fill_from_environment(ours, []), flags.has("net") | flags.has("net-only")
     try:
-        _set_source(flags, options)
-        extras = _set_network(flags, options, warnings) if flags.net or flags.net_only else Extras()
+        _set_source(flags, options, has_network=has_network)
     except ArgumentTypeError as error:
         parser.error(str(error))
-    options.as_readsb, options.seconds = True, flags.auto_exit
+    _set_station(flags, options)
+    extras = (_set_network(flags, options) if has_network else Extras())._replace(
+        json_seconds=max(flags.value("write-json-every", values.between(0, 3600), 1.0), 0.1),
+        outline_hours=flags.value("range-outline-hours", values.between(0.01, 1e5), 24.0),
+        prom_file=flags.text("write-prom"),
+        as_readsb=True,
+    )
+    lacking, needless = flags.not_obeyed()
+    warnings = [f"--{name} is not supported, and has no effect." for name in lacking]
     options.extras = extras._replace(
-        json_seconds=max(flags.write_json_every, 0.1),
-        outline_hours=flags.range_outline_hours,
-        warnings=tuple(warnings),
-    )
-    if flags.lat or flags.lon:  # to readsb, 0 and 0 is no place
-        options.lat, options.lon = flags.lat or 0.0, flags.lon or 0.0
-    options.max_range, options.location_accuracy = (
-        flags.max_range or 11_000,
-        flags.json_location_accuracy,
-    )
-    options.write_json, options.mode_ac = flags.write_json, flags.modeac
-    options.db_file = None if flags.db_file == "none" else flags.db_file
-    options.aircraft = [flags.show_only] if flags.show_only else None
-    options.output = (
-        "table" if flags.interactive else "none" if flags.quiet else "avr" if flags.raw else "text"
+        warnings=(*warnings, *flags.warnings), needless=tuple(f"--{name}" for name in needless)
     )
     return options

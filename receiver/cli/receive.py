@@ -15,6 +15,7 @@ from receiver.cli.progress import ProgressBar
 from receiver.cli.settings import overrides_of, settings_of
 from receiver.cli.wiring import Wiring, http_port, is_served
 from receiver.errors import ReceiverError
+from receiver.pipeline.flights import Flights
 from receiver.pipeline.health import Health
 from receiver.pipeline.station import Station
 from receiver.pipeline.updates import updates
@@ -108,6 +109,8 @@ def _counted(what: str, count: int) -> str:
 def _pump(source: Source, station: Station, wiring: Wiring, bar: ProgressBar | None) -> None:
     outputs, beside = wiring.outputs, wiring.beside
     messages, events = any(o.wants_messages for o in outputs), any(o.wants_events for o in outputs)
+    if any(o.wants_flights for o in outputs):
+        station.flights = station.flights or Flights()
     with contextlib.closing(
         updates(source, station, messages=messages, events=events, beside=beside)
     ) as stream:
@@ -116,6 +119,8 @@ def _pump(source: Source, station: Station, wiring: Wiring, bar: ProgressBar | N
                 signals.wind_down_on_signals(source)
             if bar:
                 bar.make_way()
+            if station.flights:
+                update.ended = station.flights.pop_ended()
             for output in outputs:
                 output.write(update)
             if bar:
@@ -126,6 +131,8 @@ def receive(options: Namespace, stderr: StderrLog) -> int:
     health = Health(options.effort, options.mode_ac)
     for warning in options.extras.warnings:
         log.warning("%s", warning)
+    if options.extras.needless:
+        log.info("These flags have no effect here: %s", " ".join(options.extras.needless))
     source = SOURCES[options.command](options, health)
     options.output = _style(options, paced=source.paced)
     if options.output == "beast" and sys.stdout.isatty():

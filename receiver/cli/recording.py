@@ -37,6 +37,8 @@ def tuning_of(options: Namespace) -> Tuning:
         options.bias_tee,
         options.bandwidth,
         options.rtlsdr_library,
+        getattr(options, "gain_elements", ()),
+        like_readsb=hasattr(options, "extras") and options.extras.as_readsb,
     )
 
 

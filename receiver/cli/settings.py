@@ -43,6 +43,6 @@ def settings_of(options: Namespace) -> Settings:
         tuple(options.aircraft or ()),
         getattr(options, "location_accuracy", EXACT),
         # readsb starts without its database, and a station must not stop for that either.
-        _registry(db_file, is_needed=not hasattr(options, "as_readsb")) if db_file else None,
+        _registry(db_file, is_needed=not options.extras.as_readsb) if db_file else None,
         *(getattr(options, name, None) for name in ("start", "end", "area")),
     )

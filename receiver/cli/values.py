@@ -6,6 +6,7 @@ from argparse import ArgumentTypeError, Namespace
 from collections.abc import Callable
 from typing import TypeVar
 
+from decode.events.event import KINDS
 from demod.frame import RATES
 from receiver.cli.extras import Connector
 from receiver.formats.aggregator import check_uuid
@@ -99,6 +100,19 @@ def ports(text: str) -> tuple[int, ...]:
     return tuple(port(part) for part in text.split(","))
 
 
+def event_kinds(text: str) -> tuple[str, ...]:
+    kinds = tuple(word.strip().lower() for word in text.split(",") if word.strip())
+    if unknown := [kind for kind in kinds if kind not in KINDS]:
+        raise ArgumentTypeError(f"expected some of {', '.join(KINDS)}, not {unknown[0]!r}")
+    return kinds
+
+
+def watched(text: str) -> str:
+    if not re.fullmatch(r"~?[A-Za-z0-9*]{1,10}", text.strip()):
+        raise ArgumentTypeError(f"expected an address or a callsign, such as KLM*, not {text!r}")
+    return text
+
+
 def push(text: str) -> Connector:
     where, *words = text.split(",")
     uuids = [uuid(word.removeprefix("uuid=")) for word in words if word.startswith("uuid=")]
@@ -111,7 +125,7 @@ def push(text: str) -> Connector:
 def device(text: str) -> str:
     if text.startswith(RTL_TCP):
         address(text.removeprefix(RTL_TCP).rstrip("/"))
-    elif ":" in text and not text.startswith(SOAPY):
+    elif re.fullmatch(r".*://.*|(localhost|.*\..*):\d+", text) and not text.startswith(SOAPY):
         forms = f"an index, a serial, {RTL_TCP}HOST:PORT or {SOAPY}ARGS"
         raise ArgumentTypeError(f"expected {forms}, not {text!r}")
     return text

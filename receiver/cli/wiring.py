@@ -1,12 +1,15 @@
 """From options to outputs and inputs. Each is imported only if wanted, to keep the start quick."""
 
 import contextlib
+import logging
 from argparse import Namespace
 from typing import TYPE_CHECKING, TypeVar
 
 from receiver.cli.extras import Extras
 from receiver.cli.options import USUAL_HTTP_PORT, USUAL_PORTS
+from receiver.errors import ReceiverError
 from receiver.formats import avr, beast
+from receiver.outputs.alerts.secrets import urls_in
 from receiver.outputs.lines import Frames, Records
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
@@ -14,10 +17,14 @@ from receiver.pipeline.station import Station
 from receiver.pipeline.updates import Beside
 from receiver.stream import Source
 from receiver.system.address import CONNECT_SECONDS, Address
+from receiver.system.optional import require_extra
 
 if TYPE_CHECKING:
     from receiver.outputs.documents.catalogue import Documents
     from receiver.outputs.net.protocols import FeedProtocol
+    from receiver.outputs.store.reading import Reader
+
+log = logging.getLogger(__name__)
 
 AnOutput = TypeVar("AnOutput", bound=Output)
 FRAME_STYLES = {"avr": avr.timed, "beast": beast.encode}
@@ -71,14 +78,19 @@ class Wiring:
         self._extras: Extras = options.extras
         self._url: str | None = None
         self._documents: Documents | None = None
+        self._store: Reader | None = None
+        self._open_alerts()  # before the store, which hurries to keep what was announced
+        if options.state_dir:
+            self._open_store(is_live=source.paced)
         if _takes_in(options):
             self._open_inputs(source)
         if _sends_on_network(options):
             self._open_network()
-        if options.write_json:
+        if options.write_json or self._extras.prom_file:
             from receiver.outputs.documents.folder import JsonFolder
 
-            self._keep(JsonFolder(options.write_json, self._open_documents()))
+            documents, prom_file = self._open_documents(), self._extras.prom_file
+            self._keep(JsonFolder(options.write_json, prom_file, documents, station.health))
         if options.log_dir:
             from receiver.outputs.hourly_log import HourlyLog
 
@@ -104,6 +116,38 @@ class Wiring:
         )
         return self._documents
 
+    def _open_alerts(self) -> None:
+        options = self._options
+        if options.notify:
+            from receiver.outputs.alerts.notifier import Notifier
+
+            urls, kinds = urls_in(options.notify, "--notify"), options.notify_on
+            self._keep(Notifier(urls, kinds, options.watch or [], self._station))
+        elif options.watch and options.command not in ("replay", "demo"):
+            log.warning("--watch has no effect without --notify.")
+        if options.mqtt:
+            require_extra("notify", "--mqtt")
+            from receiver.outputs.alerts.mqtt import Broker, Mqtt
+
+            self._keep(Mqtt(Broker.of(urls_in([options.mqtt], "--mqtt")[0]), self._station))
+
+    def _open_store(self, *, is_live: bool) -> None:
+        from receiver.outputs.documents.traces import Traces
+        from receiver.outputs.store.store import Store
+
+        options, station, documents = self._options, self._station, self._open_documents()
+        try:
+            store = Store(
+                options.state_dir, options.keep_days, station, documents.coverage, is_live=is_live
+            )
+        except ReceiverError as error:
+            if not self._extras.as_readsb:
+                raise
+            log.warning("%s. Going on without a store.", error)
+            return
+        self._store = self._keep(store).reader
+        documents.traces = Traces(station, self._store.legs)
+
     def _open_inputs(self, source: Source) -> None:
         from receiver.sources.clock.duplicates import Duplicates
         from receiver.sources.net.feed import Feed
@@ -127,7 +171,7 @@ class Wiring:
 
         station, extras = self._station, self._extras
         if feed == "avr":
-            return Avr(station)
+            return Avr(station, is_stamped=extras.stamps_avr)
         if feed == "sbs":
             return Sbs(station, forward_mlat=extras.forward_mlat_sbs, in_utc=extras.as_readsb)
         thinner = Thinner(extras.thinning_seconds, for_mlat=extras.thinning_for_mlat)
@@ -156,7 +200,7 @@ class Wiring:
 
             address = Address(options.bind, page_port)
             self._url = self._keep(
-                HttpServer(address, network, self._station, self._open_documents())
+                HttpServer(address, network, self._station, self._open_documents(), self._store)
             ).url
         attempts = [
             self._keep(Feed("push", self._protocol(push.feed, push.uuid), network, health)).push(

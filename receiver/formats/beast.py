@@ -21,6 +21,7 @@ RECORD: Final = re.compile(
     rb"|W[OS]|P%(b)b{3})" % {b"b": _BYTE},  # between a feeder and its aggregator
     re.DOTALL,
 )
+_UNFINISHED: Final = re.compile(rb"\x1a[123]%(b)b{0,20}\x1a?\Z" % {b"b": _BYTE})
 LONGEST_RECORD: Final = 2 + 2 * 21
 WALL_CLOCK: Final = 0xE8
 LATEST_MS: Final = 10**13
@@ -93,6 +94,8 @@ class Parser:
         if (record := RECORD.search(data, end)) is None:
             return 0
         start, stop = record.span()
+        if start > end and _UNFINISHED.match(data, end):  # its bytes only look like a record
+            return 0
         # A record cut inside a doubled 0x1a runs on into the next, and ends in its middle.
         if data[stop : stop + 1] not in (ESCAPE, b""):
             inner = RECORD.search(data, start + 1)

@@ -8,6 +8,7 @@ class Output:
 
     wants_messages = False
     wants_events = False
+    wants_flights = False
 
     def write(self, update: Update) -> None:
         """Must not block if the source is live."""

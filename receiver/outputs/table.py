@@ -1,5 +1,7 @@
 """The terminal table."""
 
+import codecs
+import io
 import sys
 import threading
 from collections.abc import Callable
@@ -10,9 +12,11 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from decode.tracking.positions import JUMPING, LOST
 from receiver.outputs import words
 from receiver.outputs.output import Output
-from receiver.outputs.view import aircraft_view, event_view, health_view
+from receiver.outputs.text import PLAIN
+from receiver.outputs.view import aircraft_view, event_view, health_view, state_view
 from receiver.outputs.words import UNKNOWN
 from receiver.pipeline.station import Station
 
@@ -60,6 +64,7 @@ _COLUMNS = (
         right=False,
         style="green",
     ),
+    _Column("GNSS", lambda v: v["gnss"] or UNKNOWN, right=False, from_width=130),
     _Column("Kt", lambda v: _known(v["ground_speed_kt"], "{:.0f}"), from_width=120),
     _Column("Layout", lambda v: v["layout"] or UNKNOWN, right=False, from_width=107),
     _Column("Every", lambda v: _known(v["interval_s"], "{:.2f} s"), from_width=116),
@@ -103,7 +108,10 @@ def render(station: Station, width: int, height: int, address: str | None = None
         latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
     notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]]
-    title = [f"{len(views)} aircraft", health.state, address, words.printable(health.source)]
+    troubled = [v for v in views if v["gnss"] in (LOST, JUMPING) and not v["on_ground"]]
+    if named := [f"{v['callsign'] or v['icao']} {v['gnss']}" for v in troubled]:
+        notes.insert(0, f"GNSS: {', '.join(named)}")
+    title = [f"{len(views)} aircraft", state_view(health), address, words.printable(health.source)]
     below = [_line(f"! {note}", "yellow") for note in notes[:MOST_NOTES]]
     if latest:
         below.append(_line(""))
@@ -119,12 +127,22 @@ def render(station: Station, width: int, height: int, address: str | None = None
     return Group(_line("intent1090  " + "  ".join(filter(None, title)), "bold"), body, *below)
 
 
+def _in_plain_characters(error: UnicodeError) -> tuple[str, int]:
+    """For a terminal whose encoding has no arrows."""
+    assert isinstance(error, UnicodeEncodeError)
+    plain = error.object[error.start : error.end].translate(PLAIN)
+    return plain.encode("ascii", "replace").decode(), error.end
+
+
 class TerminalTable(Output):
     """rich draws on a thread of its own. Off a terminal, only the last state is printed."""
 
     wants_messages = wants_events = True
 
     def __init__(self, station: Station, address: str | None) -> None:
+        codecs.register_error("plain", _in_plain_characters)
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="plain")
         console = Console()
         self._live = Live(
             console=console,

@@ -13,6 +13,7 @@ from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
 
 ADVISORY_SECONDS = 10.0
+QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
 _NO_INTENT = Record(b"", 0, 0)
 
 
@@ -77,6 +78,11 @@ def event_view(event: Event) -> dict[str, Any]:
         "text": words.sentence(event),
         "alert": event.event in ALERTS,
     }
+
+
+def state_view(health: Health) -> str:
+    is_quiet = health.state == "receiving" and health.time - health.heard_at > QUIET_SECONDS
+    return "quiet" if is_quiet else health.state
 
 
 def health_view(health: Health) -> dict[str, str]:

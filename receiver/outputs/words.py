@@ -25,6 +25,12 @@ _MODES: Final = {
     "horizontal_capturing": "H-CAP",
     "horizontal_reserved": "H-?",
 }
+_KINDS: Final = {
+    "tcas_ra": "TCAS advisory",
+    "passed_selected_altitude": "level bust",
+    "gnss_lost": "GNSS lost",
+    "gnss_regained": "GNSS regained",
+}
 _EMERGENCIES: Final = {
     "minfuel": "minimum fuel",
     "nordo": "no communications",
@@ -78,6 +84,10 @@ def carrier(intent: Record) -> str | None:
 
 def duration(seconds: float | None) -> str:
     return UNKNOWN if seconds is None else "{}:{:02}".format(*divmod(round(seconds), 60))
+
+
+def kind(event: str) -> str:
+    return _KINDS.get(event, event.replace("_", " "))
 
 
 def emergency(kind: str) -> str:

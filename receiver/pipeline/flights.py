@@ -16,6 +16,7 @@ from decode.tracking.datum import NEVER
 from decode.tracking.phase import HIGHEST_PLATFORM_FT
 from decode.tracking.positions import JUMPING
 from decode.tracking.trend import LEVEL_FPM
+from receiver.pipeline.tracks import LOOK_SECONDS, Track
 
 APART_SECONDS: Final = 1800.0
 TURNAROUND_SECONDS: Final = 600.0
@@ -25,6 +26,12 @@ SHORT_SILENCE_SECONDS: Final = 300.0
 LANDED_SECONDS: Final = 20.0  # for less, the air and ground state may only be flickering
 SWEEP_SECONDS: Final = 60.0
 MOST_CALLSIGNS: Final = 8
+CLOCK_STEP_SECONDS: Final = 60.0  # a wall clock that goes back by more begins a new flight
+_KEPT_AS_THEY_ARE: Final = (
+    *("flight_id", "highest_altitude_ft", "layout", "frames", "events", "alerts", "callsigns"),
+    *("latest_callsign", "was_landing", "is_announced", "end"),
+)
+_KEPT_TIMES: Final = ("start_time", "end_time", "airborne_at", "grounded_at", "resumed_at")
 
 FLIGHT_KEYS: Final = (
     *("flight_id", "icao", "callsign", "start", "end", "start_time", "end_time"),
@@ -60,6 +67,8 @@ class Flight:
         self.grounded_at = NEVER
         self.was_landing = False  # when it was last heard
         self.resumed_at = NEVER  # after its latest silence
+        self.is_announced = False  # to someone who is watching for it
+        self.track: Track | None = None  # if tracks are kept
 
     @property
     def callsign(self) -> str | None:
@@ -71,13 +80,13 @@ class Flight:
     def has_landed(self) -> bool:
         return self.airborne_at > NEVER and self.grounded_at - self.airborne_at > LANDED_SECONDS
 
-    def ends_before(self, aircraft: Aircraft, record: Record) -> bool:
+    def ends_before(self, aircraft: Aircraft, record: Record, timestamp: float | None) -> bool:
         silence = record.now - self.end_time
         if silence > APART_SECONDS:
             return True
-        if self.start is not None and record.timestamp is not None:
-            days = int(record.timestamp / LONGEST_SECONDS) - int(self.start / LONGEST_SECONDS)
-            if days > 1:
+        if self.start is not None and self.end is not None and timestamp is not None:
+            days = int(timestamp / LONGEST_SECONDS) - int(self.start / LONGEST_SECONDS)
+            if days > 1 or timestamp < self.end - CLOCK_STEP_SECONDS:
                 return True
         if self.airborne_at == NEVER:
             return False
@@ -95,11 +104,11 @@ class Flight:
         )
         return self.has_landed() or is_back
 
-    def add(self, aircraft: Aircraft, record: Record) -> None:
+    def add(self, aircraft: Aircraft, record: Record, timestamp: float | None) -> None:
         now = record.now
         if now - self.end_time > SHORT_SILENCE_SECONDS:
             self.resumed_at = now
-        self.end_time, self.end, self.frames = now, record.timestamp, self.frames + 1
+        self.end_time, self.end, self.frames = now, timestamp, self.frames + 1
         self.is_real = self.is_real or aircraft.is_listed
         if not record.was_believed():
             return
@@ -136,6 +145,29 @@ class Flight:
         values += [self.highest_altitude_ft, self.layout, self.frames, self.events, self.alerts]
         return dict(zip(FLIGHT_KEYS, values, strict=True))
 
+    def progress(self) -> dict[str, Any]:
+        """All that another run needs to go on with it. Times count from its latest frame."""
+        kept = {name: getattr(self, name) for name in _KEPT_AS_THEY_ARE}
+        for name in _KEPT_TIMES:
+            if (then := getattr(self, name)) > NEVER:
+                kept[name] = round(then - self.end_time, 1)
+        return kept | {"start": self.start, "points": [self.first_point, self.last_point]}
+
+
+def _resumed(icao: str, kept: dict[str, Any], now: float, timestamp: float) -> Flight | None:
+    silence = timestamp - kept["end"]
+    if not 0 < silence <= APART_SECONDS:
+        return None
+    flight = Flight(icao, now, float(kept["start"]))
+    for name in _KEPT_AS_THEY_ARE:
+        setattr(flight, name, kept[name])
+    for name in _KEPT_TIMES:
+        setattr(flight, name, now - silence + kept.get(name, NEVER))
+    points = [(float(each[0]), float(each[1])) if each else None for each in kept["points"]]
+    flight.first_point, flight.last_point = points[0], points[1]
+    flight.is_real = flight.is_chosen = True
+    return flight
+
 
 def _is_flying(aircraft: Aircraft, record: Record) -> bool:
     return aircraft.altitude_ft.time == record.now and aircraft.on_ground.value is False
@@ -147,20 +179,34 @@ class Flights:
     def __init__(self) -> None:
         self.open: dict[int, Flight] = {}  # by address
         self.ended: list[Flight] = []
+        self.earlier: dict[str, dict[str, Any]] = {}  # by address, each one's `progress`
+        self.epoch: float | None = None  # to date the frames that have no date
+        self.keeps_tracks = False
         self._swept = 0.0
 
     def take(self, aircraft: Aircraft, record: Record) -> Flight:
-        flight = self.open.get(aircraft.address)
-        if flight is not None and flight.ends_before(aircraft, record):
+        flight, timestamp = self.open.get(aircraft.address), record.timestamp
+        if timestamp is None and self.epoch is not None:
+            timestamp = self.epoch + record.now
+        if flight is None and timestamp is not None and aircraft.icao in self.earlier:
+            flight = _resumed(aircraft.icao, self.earlier.pop(aircraft.icao), record.now, timestamp)
+            if flight is not None:
+                self.open[aircraft.address] = flight
+        if flight is not None and flight.ends_before(aircraft, record, timestamp):
             self._end(aircraft.address)
             flight = None
         if flight is None:
             if len(self.open) >= 2 * MOST_AIRCRAFT:
                 times = sorted([each.end_time for each in self.open.values()])
                 self._end_those_before(times[len(times) // 16] + 1e-6)
-            flight = Flight(aircraft.icao, record.now, record.timestamp)
+            flight = Flight(aircraft.icao, record.now, timestamp)
             self.open[aircraft.address] = flight
-        flight.add(aircraft, record)
+        flight.add(aircraft, record, timestamp)
+        if self.keeps_tracks and flight.is_real and flight.is_chosen and timestamp is not None:
+            if flight.track is None:
+                flight.track = Track()
+            if record.now - flight.track.looked_at >= LOOK_SECONDS:
+                flight.track.look_at(aircraft, record.now, timestamp)
         return flight
 
     def sweep(self, now: float) -> None:

@@ -43,6 +43,10 @@ class Health:
     levels: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_LEVELS))
     clients: dict[str, int] = field(default_factory=dict)
     dropped_clients: int = 0
+    # By host and port, each connection that we make: since when it is up, on the monotonic clock.
+    connectors: dict[tuple[str, int], float | None] = field(default_factory=dict)
+    asked_gains: deque[float] = field(default_factory=lambda: deque(maxlen=1))  # by setGain
+    heard_at: float = 0.0  # the `time` of the latest frame
     _counts: deque[tuple[float, int]] = field(default_factory=lambda: deque([(0.0, 0)], maxlen=16))
 
     def advance(self, now: float) -> None:

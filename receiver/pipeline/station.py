@@ -31,6 +31,8 @@ class Update:
         self.events: list[Event] = []
         self.flight_ids: list[str] = []  # one for each event, if flights are followed
         self.soundings: list[tuple[Sounding, str | None]] = []  # if they are judged elsewhere
+        self.ended: list[Flight] = []  # on a station that runs, which takes them from its Flights
+        self.was_announced = False  # so the store must have it before a kill can repeat it
 
 
 class Station:
@@ -76,6 +78,8 @@ class Station:
                 heard = self._decode(batch.frames, update, events)
             self._count(heard)
             self.health.advance(self.sky.advance(batch.time or 0.0))
+            if heard:
+                self.health.heard_at = self.sky.now
             if self.flights is not None:
                 self.flights.sweep(self.sky.now)
             self.events.extend(update.events)
@@ -167,6 +171,8 @@ class Station:
         alike = [old for old in standing if (old.event, old.after) == (event.event, event.after)]
         for old in alike:
             standing.remove(old)
+        if event.event == "tcas_ra":  # which lasts less than a minute
+            return any((event.timestamp or 0.0) - (old.timestamp or 0.0) < 60 for old in alike)
         return bool(alike)
 
     def _count(self, frames: list[Reception]) -> None:

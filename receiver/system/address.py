@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from receiver.errors import ReceiverError, cause_of
 
+EVERYWHERE = "::"  # IPv6 and IPv4 alike
 CONNECT_SECONDS = 3.0
 FIRST_RETRY_SECONDS, LONGEST_RETRY_SECONDS = 0.1, 2.0
 
@@ -26,6 +27,16 @@ class Address(NamedTuple):
 
     def __str__(self) -> str:
         return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
+
+    def listen(self, backlog: int) -> socket.socket:
+        if self.host != EVERYWHERE:
+            family = socket.getaddrinfo(*self, type=socket.SOCK_STREAM)[0][0]
+            return socket.create_server(self, family=family, backlog=backlog)
+        if not socket.has_dualstack_ipv6():
+            return socket.create_server(("0.0.0.0", self.port), backlog=backlog)
+        return socket.create_server(
+            self, family=socket.AF_INET6, backlog=backlog, dualstack_ipv6=True
+        )
 
     def connect(self) -> socket.socket:
         connection = socket.create_connection(self, CONNECT_SECONDS)

@@ -158,7 +158,10 @@ def test_do260b_agrees_with_pymodes(body):
 @settings(max_examples=500)
 @given(body=BODIES)
 def test_every_layout_survives_encode_then_decode(name, body):
-    state = TargetState(**{key: field.value(29 << 51 | body) for key, field in LAYOUTS[name].by_key.items()}, layout=name)
+    state = TargetState(
+        **{key: field.value(29 << 51 | body) for key, field in LAYOUTS[name].by_key.items()},
+        layout=name,
+    )
     again = decode_frame(
         encode_frame("abcdef", state), layout=name if name in READINGS else "standard"
     )
@@ -187,7 +190,9 @@ def test_values_out_of_range_are_unknown_and_noted():
         from_bits("11101 00 01 0 0 00 00", f"{1011:010b}", "01", f"{360:09b}", "0" * 20)
     )
     assert (message.selected_altitude_ft, message.selected_heading_deg) == (None, None)
-    assert all("out of range" in note for note in explain(bytes.fromhex(message.hex), "standard").notes)
+    assert all(
+        "out of range" in note for note in explain(bytes.fromhex(message.hex), "standard").notes
+    )
     assert len(explain(bytes.fromhex(message.hex), "standard").notes) == 2
 
 

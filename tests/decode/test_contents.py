@@ -1,13 +1,13 @@
 """What each kind of frame says. The frames in hex were received from real aircraft."""
 
 import pytest
-from decode.fields.common import altitude_of
 from hypothesis import given
 from hypothesis import strategies as st
 from pyModeS import util
 
 from decode import Tracker, decode_frame
 from decode.explain import explain
+from decode.fields.common import altitude_of
 from decode.frame import seal, squitter
 from decode.frames.parity import overlay_of
 from receiver.simulator import transponder
@@ -108,9 +108,9 @@ def test_any_emergency_code_raises_an_event(version, code, word):
 def test_an_advisory_by_three_ways_is_one_event():
     ways = [reply(flight(), 16, DESCEND), reply(flight(), 20, DESCEND), status(advisory=1)]
     for frames in (ways * 2, *([way] for way in ways)):
-        assert [e.event for e in played(enumerate([*introduction(flight()), status(), *frames]))[1]] == [
-            "tcas_ra"
-        ]
+        assert [
+            e.event for e in played(enumerate([*introduction(flight()), status(), *frames]))[1]
+        ] == ["tcas_ra"]
 
 
 def test_frames_of_no_aircraft_are_not_damaged():

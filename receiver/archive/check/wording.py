@@ -31,7 +31,7 @@ def details(check: Check) -> list[str]:
     if check.verdict == FAIL and check.first_failure:
         said.append(
             f"Failed in {check.failed_share:.1%} of the flight, "
-f"first {_moment(check.first_failure)}"
+            f"first {_moment(check.first_failure)}"
         )
         if check.longest_failure and check.longest_failure != check.first_failure:
             said.append(f"Longest {_moment(check.longest_failure)}")
@@ -45,8 +45,10 @@ def lines(flight: Flight, verdict: Verdict) -> Iterator[str]:
     else:
         for check in verdict.checks:
             mark = check.verdict.upper() if check.verdict == FAIL else check.verdict
-            yield (f"  {mark:<8}{check.title:<27}{check.measured:<22}"
-f"  limit: {check.limit} ({check.source})")
+            yield (
+                f"  {mark:<8}{check.title:<27}{check.measured:<22}"
+                f"  limit: {check.limit} ({check.source})"
+            )
             yield from (f"{'':<10}{line}" for line in details(check))
     yield from (f"  Note: {note}" for note in verdict.notes)
     yield ""

@@ -107,7 +107,7 @@ class Inputs:
         if changed and any(path not in self._named for each in known for path in each.files):
             raise ReceiverError(
                 f"{self._folder.path} was made with another "
-f"--{changed[0]} ({options[changed[0]]}). "
+                f"--{changed[0]} ({options[changed[0]]}). "
                 "Give the same, or give all of its files again, or export to a new folder"
             )
         return known

@@ -7,7 +7,9 @@ import orjson
 
 from receiver.outputs.documents.aircraft import aircraft_json
 from receiver.outputs.documents.coverage import Coverage
+from receiver.outputs.documents.prom import stats_prom
 from receiver.outputs.documents.stats import Stats
+from receiver.outputs.documents.traces import Traces
 from receiver.outputs.output import Output
 from receiver.pipeline.station import Station, Update
 
@@ -19,21 +21,25 @@ class Documents(Output):
 
     def __init__(self, station: Station, refresh_seconds: float, outline_hours: float) -> None:
         self.refresh_seconds, self._station = refresh_seconds, station
-        self._coverage = Coverage(station, outline_hours)
-        self._stats = Stats(station, self._coverage)
+        self.coverage = Coverage(station, outline_hours)
+        self.traces: Traces | None = None  # if there is a store
+        self._stats = Stats(station, self.coverage)
         self._version = f"intent1090 {version('intent1090')}"
         self.makers: dict[str, Callable[[], bytes]] = {
             "receiver.json": self._receiver_json,
             "aircraft.json": lambda: aircraft_json(station),
-            "stats.json": self._stats.json,
+            "stats.json": lambda: orjson.dumps(self._stats.document()),
         }
         if station.settings.shown_antenna:
-            self.makers["outline.json"] = self._coverage.outline_json
+            self.makers["outline.json"] = self.coverage.outline_json
 
     def write(self, update: Update) -> None:
         with self._station.lock:
-            self._coverage.add(update.messages)
+            self.coverage.add(update.messages)
             self._stats.sample()
+
+    def stats_prom(self) -> bytes:
+        return stats_prom(self._stats.document(), self._station.health)
 
     def _receiver_json(self) -> bytes:
         about = {
@@ -41,6 +47,8 @@ class Documents(Output):
             "refresh": round(1000 * self.refresh_seconds),
             "history": 0,
         }
+        if self.traces:
+            about["haveTraces"] = True
         if antenna := self._station.settings.shown_antenna:
             about |= {"lat": antenna[0], "lon": antenna[1], "outlineJson": True}
         return orjson.dumps(about)

@@ -18,10 +18,15 @@ STEP_SECONDS: Final = 3.0  # between two positions of one aircraft that are look
 Furthest = tuple[float, float, float, int]  # distance, latitude, longitude and altitude
 
 
+def _extend(outline: dict[int, Furthest], bearing: int, reached: Furthest) -> None:
+    outline[bearing] = max(reached, outline.get(bearing, reached))
+
+
 class Coverage:
     def __init__(self, station: Station, hours: float) -> None:
         self.positions = self.first_fixes = 0
         self.furthest_nm = 0.0  # since it was last set to 0
+        self.reached: dict[int, Furthest] = {}  # by bearing, since the store last emptied it
         self._station, self._antenna = station, station.settings.shown_antenna
         self._span_seconds = hours * 3600 / SPANS
         self._spans: dict[int, dict[int, Furthest]] = {}  # each by whole degrees of bearing
@@ -46,8 +51,15 @@ class Coverage:
 
     def _reach(self, bearing: float, reached: Furthest) -> None:
         self.furthest_nm = max(self.furthest_nm, reached[0])
-        span = self._recent_spans().setdefault(self._span(), {})
-        span[int(bearing)] = max(reached, span.get(int(bearing), reached))
+        _extend(self._recent_spans().setdefault(self._span(), {}), int(bearing), reached)
+        _extend(self.reached, int(bearing), reached)
+
+    def recall(self, seconds_ago: float, point: tuple[float, float], feet: int) -> None:
+        """A position from before this run. The antenna may have been moved since."""
+        if self._antenna:
+            span = math.floor((self._station.sky.now - seconds_ago) / self._span_seconds)
+            bearing, away = bearing_deg(self._antenna, point), distance_nm(self._antenna, point)
+            _extend(self._spans.setdefault(span, {}), int(bearing), (away, *point, feet))
 
     def _span(self) -> int:
         return math.floor(self._station.sky.now / self._span_seconds)
@@ -62,7 +74,7 @@ class Coverage:
         with self._station.lock:
             for span in self._recent_spans().values():
                 for bearing, reached in span.items():
-                    furthest[bearing] = max(reached, furthest.get(bearing, reached))
+                    _extend(furthest, bearing, reached)
         points = [
             (round(lat, 4), round(lon, 4), feet)
             for _, (_, lat, lon, feet) in sorted(furthest.items())

@@ -1,12 +1,10 @@
-"""stats.json: counts since the start, and over the last 1, 5 and 15 minutes of the wall clock."""
+"""stats.json: counts since the start, and over the last 1, 5 and 15 minutes."""
 
 import contextlib
 import threading
 import time
 from collections import Counter, deque
 from typing import Any, NamedTuple
-
-import orjson
 
 from receiver.outputs.documents.aircraft import address_type
 from receiver.outputs.documents.coverage import Coverage
@@ -28,9 +26,13 @@ _WORK_NOT_DONE = ("globe_json", "binCraft", "trace_json", "heatmap_and_state", "
 
 
 class _Sample(NamedTuple):
-    time: float
+    time: float  # on the monotonic clock, as a Pi steps its wall clock after booting
     counts: Counter[str]
     furthest_nm: float  # since the sample before
+
+
+def _unix_time(sample: _Sample) -> float:
+    return round(sample.time + time.time() - time.monotonic(), 1)
 
 
 def _cpu_ms() -> Counter[str]:
@@ -52,12 +54,12 @@ def _cpu_ms() -> Counter[str]:
 class Stats:
     def __init__(self, station: Station, coverage: Coverage) -> None:
         self._station, self._coverage = station, coverage
-        self._start = _Sample(time.time(), Counter(), 0.0)
+        self._start = _Sample(time.monotonic(), Counter(), 0.0)
         self._samples = deque([self._start], round(max(PERIODS.values()) / SAMPLE_SECONDS) + 1)
         self._furthest_ever_nm = 0.0
 
     def sample(self) -> None:
-        if abs(time.time() - self._samples[-1].time) >= SAMPLE_SECONDS:
+        if time.monotonic() - self._samples[-1].time >= SAMPLE_SECONDS:
             self._samples.append(self._now())
             self._coverage.furthest_nm = 0.0
 
@@ -74,7 +76,7 @@ class Stats:
             followed=sky.followed,
         )
         counts.update(_cpu_ms())
-        return _Sample(time.time(), counts, coverage.furthest_nm)
+        return _Sample(time.monotonic(), counts, coverage.furthest_nm)
 
     def _period(self, first: _Sample, last: _Sample, furthest_nm: float) -> dict[str, Any]:
         n, health = last.counts - first.counts, self._station.health
@@ -85,8 +87,8 @@ class Stats:
             "peak_signal": max(health.levels, default=None),
         }
         return {
-            "start": round(first.time, 1),
-            "end": round(last.time, 1),
+            "start": _unix_time(first),
+            "end": _unix_time(last),
             "local": {
                 "samples_processed": n["samples"],
                 "samples_dropped": n["dropped_samples"],
@@ -122,14 +124,14 @@ class Stats:
             "max_distance": round(furthest_nm * METRES_A_NM),
         }
 
-    def json(self) -> bytes:
+    def document(self) -> dict[str, Any]:
         station = self._station
         with station.lock:
             last, now = self._now(), station.sky.now
             listed = station.listed()
             placed = [each.position.origin for each in listed if each.position.get(now)]
             stats: dict[str, Any] = {
-                "now": round(last.time, 1),
+                "now": _unix_time(last),
                 "aircraft_with_pos": len(placed),
                 "aircraft_without_pos": len(listed) - len(placed),
                 "aircraft_count_by_type": Counter(address_type(each, now) for each in listed),
@@ -140,4 +142,4 @@ class Stats:
                 first, *rest = [s for s in self._samples if last.time - s.time <= seconds] or [last]
                 stats[name] = self._period(first, last, max(s.furthest_nm for s in (*rest, last)))
             stats["total"] = self._period(self._start, last, self._furthest_ever_nm)
-        return orjson.dumps(stats)
+        return stats

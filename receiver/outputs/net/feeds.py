@@ -25,6 +25,7 @@ BACKLOG_BYTES = 512 << 10  # of one client, on top of the kernel's buffer
 KERNEL_BUFFER_BYTES = 128 << 10
 HEARTBEAT_SECONDS = 10.0
 FLUSH_SECONDS = 0.3
+NEXT_ADDRESS_SECONDS = 0.25  # a name's first address may be silent, as with broken IPv6
 LISTEN_SECONDS = 0.05  # between readings of what a client says, which bounds what it can cost
 
 
@@ -76,7 +77,7 @@ class Feed(Output):
 
     def push(self, addresses: Sequence[Address], *, quietly: bool) -> threading.Event:
         """To the first of these that answers. The event is set once one has been tried."""
-        tried = threading.Event()
+        tried, self._health.connectors[addresses[0]] = threading.Event(), None
         self._network.run(self._start_pushing(addresses, tried, quietly))
         return tried
 
@@ -140,11 +141,15 @@ class Feed(Output):
         loop, waits, warning = asyncio.get_running_loop(), back_off(), Occasional(600)
         for address in itertools.cycle(addresses):
             try:
-                connecting = loop.create_connection(lambda: _Pusher(self), *address)
+                connecting = loop.create_connection(
+                    lambda: _Pusher(self), *address, happy_eyeballs_delay=NEXT_ADDRESS_SECONDS
+                )
                 _, client = await asyncio.wait_for(connecting, CONNECT_SECONDS)
                 tried.set()
                 since, cause = time.monotonic(), "the connection closed"
+                self._health.connectors[addresses[0]] = since
                 await client.gone.wait()
+                self._health.connectors[addresses[0]] = None
                 if time.monotonic() - since > HEARTBEAT_SECONDS:
                     waits = back_off()
             except OSError as error:

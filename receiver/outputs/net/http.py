@@ -8,14 +8,18 @@ from collections.abc import Awaitable, Callable
 from importlib import resources
 from typing import cast
 
+import orjson
 from aiohttp import web
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
+from receiver.errors import ReceiverError
 from receiver.outputs.documents.catalogue import MOST_LOAD, Documents
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.net.metrics import Metrics
 from receiver.outputs.output import Output
+from receiver.outputs.store.reading import Reader
 from receiver.outputs.web.page_data import PageData
+from receiver.outputs.web.past import Past, Query
 from receiver.pipeline.station import Station, Update
 from receiver.system.address import Address
 from receiver.system.optional import has_extra, how_to_install
@@ -28,6 +32,7 @@ IDLE_SECONDS = 30.0  # a connection that starts no request for this long is clos
 FRESH_SECONDS = 0.2  # an answer is used again, so that requests cannot hog the CPU
 JSON = "application/json"
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+PAGES = {"index.html": "/", "history.html": "/history"}
 _HEADERS = {
     "Cache-Control": "no-cache",
     "Content-Security-Policy": "default-src 'self'",
@@ -52,19 +57,31 @@ def _serve(make: Callable[[], bytes], content_type: str) -> Handler:
     return handle
 
 
+def _map(query: Query) -> bytes:
+    from receiver.outputs.web.geography import Box, map_json  # it loads numpy
+
+    return map_json(Box.parse(query.get("box", "")))
+
+
 class _Refusal(asyncio.Protocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         cast(asyncio.WriteTransport, transport).abort()
 
 
 class HttpServer(Output):
-    wants_messages = wants_events = True
+    wants_messages = wants_events = wants_flights = True
 
     def __init__(
-        self, address: Address, network: NetworkThread, station: Station, documents: Documents
+        self,
+        address: Address,
+        network: NetworkThread,
+        station: Station,
+        documents: Documents,
+        store: Reader | None,
     ) -> None:
-        self._documents, self._one_map = documents, asyncio.Lock()
+        self._documents, self._one_at_a_time = documents, asyncio.Lock()
         self._network, self._station, self._page = network, station, PageData(station)
+        self._past = Past(station, store)
         self._last_request: dict[web.RequestHandler, float] = {}
         self._runner = network.run(self._start())
         self._server = network.listen(self._accept, address, "--http-port")
@@ -77,6 +94,7 @@ class HttpServer(Output):
 
     def write(self, update: Update) -> None:
         self._page.remember(update)
+        self._past.remember(update)
 
     def close(self) -> None:
         self._network.run(self._close())
@@ -89,26 +107,50 @@ class HttpServer(Output):
             "/metrics": _serve(Metrics(self._station), CONTENT_TYPE_PLAIN_0_0_4),
             "/page/state": _serve(self._page.state, JSON),
             "/page/aircraft/{icao}": self._aircraft,
-            "/page/map": self._map,
+            "/page/map": self._slowly(_map),
+            "/data/events.json": self._slowly(self._past.events),
+            "/data/flights.json": self._slowly(self._past.flights),
+            **{
+                f"/page/past/{name}": self._slowly(getattr(self._past, name))
+                for name in ("find", "flight", "tracks", "days")
+            },
+            "/data/traces/{_}/trace_{kind:recent|full}_{icao:~?[0-9a-f]{6}}.json": self._slowly(
+                self._trace
+            ),
         }
         for file in (resources.files("receiver.outputs.web") / "static").iterdir():
             if content_type := _TYPES.get(file.name.rpartition(".")[2]):
-                path = "/" if file.name == "index.html" else f"/page/{file.name}"
+                path = PAGES.get(file.name, f"/page/{file.name}")
                 routes[path] = _serve(file.read_bytes, f"{content_type}; charset=utf-8")
         return routes
 
     async def _aircraft(self, request: web.Request) -> web.Response:
         return _response(self._page.aircraft(request.match_info["icao"]), JSON)
 
-    async def _map(self, request: web.Request) -> web.Response:
-        from receiver.outputs.web.geography import Box, map_json
+    def _trace(self, query: Query) -> bytes:
+        if self._documents.traces is None:
+            raise LookupError("Traces need --state-dir.")
+        return self._documents.traces.json(query["kind"], query["icao"])
 
-        try:
-            box = Box.parse(request.query.get("box", ""))
-        except ValueError as error:
-            raise web.HTTPBadRequest(text=str(error)) from None
-        async with self._one_map:  # on a thread, so that the feeds do not wait for it
-            return _response(await asyncio.to_thread(map_json, box), JSON)
+    def _slowly(self, answer: Callable[[Query], object]) -> Handler:
+        """On a thread, so that the feeds do not wait for it."""
+
+        def encoded(query: Query) -> bytes:
+            return body if isinstance(body := answer(query), bytes) else orjson.dumps(body)
+
+        async def handle(request: web.Request) -> web.Response:
+            try:
+                async with self._one_at_a_time:
+                    query = {**request.query, **request.match_info}
+                    return _response(await asyncio.to_thread(encoded, query), JSON)
+            except ValueError as error:
+                raise web.HTTPBadRequest(text=str(error), headers=_HEADERS) from None
+            except LookupError as error:
+                raise web.HTTPNotFound(text=str(error), headers=_HEADERS) from None
+            except ReceiverError as error:
+                raise web.HTTPServiceUnavailable(text=str(error), headers=_HEADERS) from None
+
+        return handle
 
     async def _start(self) -> web.AppRunner:
         @web.middleware

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Coroutine
 from typing import Any, TypeVar
 
-from receiver.system.address import Address, cannot_listen
+from receiver.system.address import EVERYWHERE, Address, cannot_listen
 
 Result = TypeVar("Result")
 
@@ -24,6 +24,8 @@ class NetworkThread:
         self, protocol: Callable[[], asyncio.Protocol], address: Address, option: str
     ) -> asyncio.Server:
         async def start() -> asyncio.Server:
+            if address.host == EVERYWHERE:  # asyncio's own socket would refuse IPv4
+                return await self._loop.create_server(protocol, sock=address.listen(256))
             return await self._loop.create_server(protocol, *address, backlog=256)
 
         try:

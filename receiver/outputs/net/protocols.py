@@ -29,10 +29,12 @@ class Avr(FeedProtocol):
 
     name, heartbeat = "AVR", avr.HEARTBEAT
 
+    def __init__(self, station: Station, *, is_stamped: bool) -> None:
+        super().__init__(station)
+        self._line = avr.timed if is_stamped else avr.plain
+
     def encode(self, update: Update) -> bytes:
-        return b"".join(
-            [avr.plain(f) for f in update.frames if not f.marks & (PRIVATE | FROM_MLAT)]
-        )
+        return b"".join([self._line(f) for f in update.frames if not f.marks & self._withheld])
 
 
 class Sbs(FeedProtocol):

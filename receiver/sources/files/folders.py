@@ -26,8 +26,14 @@ def inputs_in(paths: list[str]) -> list[Input]:
     inputs = []
     for path in paths:
         found = _under(path) if os.path.isdir(path) else []
+        found = [each for each in found if not _is_empty(each)]
         inputs += [Input(each, False) for each in found] or [Input(path)]
     return inputs
+
+
+def _is_empty(path: str) -> bool:
+    """Or a pipe or a broken link, which could only hang or fail."""
+    return not os.path.isfile(path) or not os.path.getsize(path)
 
 
 def _under(top: str) -> list[str]:

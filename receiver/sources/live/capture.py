@@ -114,7 +114,8 @@ class Capture:
             if self._queued + samples > QUEUE_SECONDS * rate:
                 health.dropped_samples += samples
                 return
-            self._queue.append(Block(values, rate, first / rate, self._clock.epoch, urgent=True))
+            epoch, uncounted = self._clock.epoch, self._clock.uncounted / rate
+            self._queue.append(Block(values, rate, first / rate, epoch, True, uncounted))
             self._queued += samples
             self._changed.notify()
 
@@ -129,8 +130,7 @@ class Capture:
 
     def _apply_gain(self, connection: Connection) -> None:
         gain = nearest_gain(connection.gains_db, self.wanted_gain)
-        connection.set_gain(gain)
-        self._health.gain_db = gain
+        self._health.gain_db, self._asked_db = connection.set_gain(gain), gain
 
     def _supervise(self, connection: Connection | None) -> None:
         waits = back_off()
@@ -158,7 +158,7 @@ class Capture:
                 return reading.cause
             if time.monotonic() - reading.heard > SILENCE_SECONDS:
                 return "it went silent"
-            if nearest_gain(self.gains_db, self.wanted_gain) != self._health.gain_db:
+            if nearest_gain(self.gains_db, self.wanted_gain) != self._asked_db:
                 try:
                     self._apply_gain(reading.connection)
                 except ReceiverError as error:

@@ -16,6 +16,7 @@ class StreamClock:
     def __init__(self, rate: float) -> None:
         self.epoch: float | None = None
         self.index = 0  # of the next sample
+        self.uncounted = 0  # the part of `index` that is an estimate of gaps, and no samples
         self._rate = rate
         self._arrived = self._window_began = 0.0
         self._usual = self._least = math.inf  # lateness: in the window before, and in this one
@@ -27,7 +28,7 @@ class StreamClock:
 
     def place(self, samples: int, arrived: float) -> tuple[int, int]:
         """The index of this buffer's first sample, and how many were found lost before it."""
-        lost = 0
+        lost, counted = 0, self.index
         if self._broken:
             self.index += max(round((arrived - self._arrived) * self._rate) - samples, 0)
         if self._broken or self.epoch is None:
@@ -45,7 +46,7 @@ class StreamClock:
             self._follow_wall_clock(self._usual)
             self._least, self._window_began = math.inf, arrived
         first = self.index + lost
-        self.index = first + samples
+        self.index, self.uncounted = first + samples, self.uncounted + first - counted
         return first, lost
 
     def time_at(self, now: float) -> float:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from decode import build
 from demod import demodulate
 from demod.frame import EFFORTS, RATES
 from receiver.errors import ReceiverError
@@ -150,9 +151,21 @@ def _check_cpu(rate: float) -> Iterator[Finding]:
         yield _finding(f"CPU, {effort}", seen, {remedy: speed * cores < HEADROOM})
 
 
+def _check_build() -> Finding:
+    remedy = "Run `sudo apt install gcc python3-dev`, and install again"
+    seen, remedy = {
+        None: ("compiled", ""),
+        build.NOT_BUILT: ("interpreted, so decoding takes about four times the CPU", remedy),
+        build.STALE: ("interpreted, as the source has changed", "Run `make fast`"),
+        build.SWITCHED_OFF: ("interpreted", f"Unset {build.SWITCH}"),
+    }[build.WHY_INTERPRETED]
+    return Finding(DOUBTFUL if remedy else GOOD, "build", seen, remedy)
+
+
 def examine(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:
     findings = [] if device.startswith((RTL_TCP, SOAPY)) else [*_check_usb(device, tuning.library)]
     yield from findings
     if all(finding.verdict != FAULT for finding in findings):
         yield from _check_reception(device, tuning, seconds)
+    yield _check_build()
     yield from _check_cpu(tuning.rate if tuning.rate in RATES else max(RATES))

@@ -23,6 +23,7 @@ _OPEN_ERRORS = {
     ),
     BUSY: "the dongle is busy. Stop the other receiver (dump1090, readsb, rtl_tcp)",
 }
+_INDEX = re.compile("0|[1-9][0-9]{0,2}")  # 00001090 is a serial
 _TUNERS = dict(enumerate(("E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"), 1))
 # The bundled fork leaves an R82xx's IF amplifier on automatic, whatever the gain. This fixes it
 # at code 8, 16.3 dB, as osmocom's library does.
@@ -34,7 +35,7 @@ _FORK_FILTER_HZ = {2_000_000: 2_200_000, 2_400_000: 3_000_000}
 class Dongle:
     def __init__(self, library: Library, index: int, usb: UsbNames | None, tuning: Tuning) -> None:
         self.name = f"dongle {index}" + (f" (serial {usb.serial})" if usb and usb.serial else "")
-        self.rate, self._calls = tuning.rate, library.calls
+        self.rate, self._calls, self._bias_tee = tuning.rate, library.calls, tuning.bias_tee
         self._radio = library.radio_class.__new__(library.radio_class)  # kept if opening fails
         try:
             self._open(library, index)
@@ -72,12 +73,14 @@ class Dongle:
                 raise OSError("its IF amplifier cannot be fixed")
         if bandwidth:
             radio.set_bandwidth(bandwidth)
-        radio.set_bias_tee(tuning.bias_tee)  # an earlier program may have left it on
+        if tuning.bias_tee is not None:
+            radio.set_bias_tee(tuning.bias_tee)  # an earlier program may have left it on
 
-    def set_gain(self, gain_db: float) -> None:
+    def set_gain(self, gain_db: float) -> float:
         # pyrtlsdr's own call passes through a low gain on the way.
         if self._calls.rtlsdr_set_tuner_gain(self._radio.dev_p, round(10 * gain_db)) < 0:
             raise ReceiverError(f"{self.name} refused a gain of {gain_db} dB")
+        return gain_db
 
     def stream(self, deliver: Deliver) -> None:
         try:
@@ -93,7 +96,8 @@ class Dongle:
 
     def close(self) -> None:
         if device := self._radio.dev_p:
-            self._calls.rtlsdr_set_bias_tee(device, 0)  # it would stay on
+            if self._bias_tee:
+                self._calls.rtlsdr_set_bias_tee(device, 0)  # it would stay on
             self._calls.rtlsdr_close(device)
             self._radio.dev_p = None
 
@@ -111,34 +115,56 @@ def listing(dongles: list[UsbNames | None]) -> str:
 
 
 class DongleOpener:
-    """Finds the dongle by index or serial at first, and by serial ever after: indices shift."""
+    """Finds the dongle by index or serial at first, and by serial ever after: indices shift.
 
-    def __init__(self, device: str) -> None:
-        self._device = device
-        is_index = re.fullmatch("0|[1-9][0-9]{0,2}", device)  # 00001090 is a serial
-        self._index = int(device) if is_index else None
+    Dongles with one serial can be told apart only by their order, which follows their USB ports.
+    So once ours is lost, none of them is opened until all are there again.
+    """
+
+    def __init__(self, device: str, *, by_part_of_serial: bool = False) -> None:
+        self._device, self._by_part = device, by_part_of_serial
         self.usb: UsbNames | None = None
+        self._rank, self._twins = 0, 1  # among the dongles that have its serial
 
     def __call__(self, tuning: Tuning) -> Dongle:
         library = load_library(tuning.library)
         present = library.dongles()
         index = self.find(present)
-        dongle = Dongle(library, index, present[index], tuning)
-        if self.usb is None and (cause := misfit(library, present[index])):
-            log.warning("%s: see --rtlsdr-library.", cause)
-        self._index, self.usb = index, present[index]
+        dongle, usb = Dongle(library, index, present[index], tuning), present[index]
+        if usb and self.usb is None:
+            twins = _with_serial(present, usb.serial)
+            self.usb, self._rank, self._twins = usb, twins.index(index), len(twins)
+            if cause := misfit(library, usb):
+                log.warning("%s: see --rtlsdr-library.", cause)
+            if len(twins) > 1:
+                remedy = "Give each its own with `rtl_eeprom -s`"
+                log.warning("%s dongles share the serial %s. %s.", len(twins), usb.serial, remedy)
         return dongle
 
     def find(self, present: list[UsbNames | None]) -> int:
         if not present:
             raise ReceiverError(NO_DONGLE)
-        serials = [usb.serial if usb else None for usb in present]
-        index, serial = self._index, self.usb.serial if self.usb else None
-        if index is not None and index < len(serials) and serial in (None, serials[index]):
+        if self.usb is None:
+            index = self._first_choice(present)
+        else:
+            twins = _with_serial(present, self.usb.serial)
+            index = twins[self._rank] if len(twins) == self._twins else None
+        if index is not None:
             return index
-        wanted = self._device if serial is None else serial
-        if wanted in serials:
-            return serials.index(wanted)
-        if None in serials and index is None:
+        if None in present and not _INDEX.fullmatch(self._device):
             raise ReceiverError(_OPEN_ERRORS[NO_PERMISSION])
         raise ReceiverError(f"there is no dongle {self._device}. Plugged in: {listing(present)}")
+
+    def _first_choice(self, present: list[UsbNames | None]) -> int | None:
+        if _INDEX.fullmatch(self._device) and int(self._device) < len(present):
+            return int(self._device)
+        tests = (str.__eq__, str.startswith, str.endswith) if self._by_part else (str.__eq__,)
+        for matches in tests:
+            for index, usb in enumerate(present):
+                if usb and matches(usb.serial, self._device):
+                    return index
+        return None
+
+
+def _with_serial(present: list[UsbNames | None], serial: str) -> list[int]:
+    return [index for index, usb in enumerate(present) if usb and usb.serial == serial]

@@ -62,11 +62,12 @@ class RtlTcp:
     def _command(self, code: int, value: int) -> None:
         self._socket.sendall(struct.pack(">BI", code, value % 2**32))
 
-    def set_gain(self, gain_db: float) -> None:
+    def set_gain(self, gain_db: float) -> float:
         try:
             self._command(GAIN, round(10 * gain_db))
         except OSError as error:
             raise ReceiverError(f"{self.name}: {cause_of(error)}") from None
+        return gain_db
 
     def stream(self, deliver: Deliver) -> None:
         rest = b""

@@ -1,82 +1,25 @@
-"""Any SoapySDR radio, through the library's C interface: PyPI has no binding for it."""
+"""Any SoapySDR radio. A module ignores what it cannot do, so each setting is read back."""
 
 import ctypes
-import functools
 import math
 import threading
-from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_long, c_size_t, c_void_p
-from typing import Any
+from ctypes import byref, c_double, c_int, c_size_t, c_void_p
 
 import numpy as np
 
 from demod.frame import RATES
 from receiver.errors import ReceiverError
+from receiver.sources.live.libsoapy import PACKAGES, load_soapy, warn_once
+from receiver.sources.live.soapy_gain import Ranges, SdrplayGain, stages_of
 from receiver.sources.live.tuner import BUFFER_BYTES, SOAPY, Deliver, Tuning
 from receiver.sources.samples.resample import HIGHEST_RATE, LOWEST_RATE, Resampler
 from receiver.stream import MODE_S_HZ
 
 RX, TIMEOUT, OVERFLOW = 1, -1, -4
 WAIT_US = 100_000
-_BIAS_TEE_KEYS = (b"biastee", b"bias_tx", b"biastee_rx")  # RTL-SDR and Airspy; HackRF; bladeRF
-_PACKAGES = "`sudo apt install libsoapysdr0.8`, with soapysdr0.8-module-airspy or the radio's own"
-
-
-class _Range(ctypes.Structure):
-    _fields_ = (("minimum", c_double), ("maximum", c_double), ("step", c_double))
-
-
-_CHANNEL = c_void_p, c_int, c_size_t
-_SIGNATURES: dict[str, tuple[Any, ...]] = {  # the result, and then the arguments
-    "lastError": (c_char_p,),
-    "makeStrArgs": (c_void_p, c_char_p),
-    "unmake": (c_int, c_void_p),
-    "getHardwareKey": (c_void_p, c_void_p),
-    "getNativeStreamFormat": (c_void_p, *_CHANNEL, c_void_p),
-    "getSampleRateRange": (POINTER(_Range), *_CHANNEL, c_void_p),
-    "getSampleRate": (c_double, *_CHANNEL),
-    "getGainRange": (_Range, *_CHANNEL),
-    **dict.fromkeys(
-        ("setSampleRate", "setGain", "setBandwidth", "setFrequencyCorrection"),
-        (c_int, *_CHANNEL, c_double),
-    ),
-    "setFrequency": (c_int, *_CHANNEL, c_double, c_void_p),
-    "setGainMode": (c_int, *_CHANNEL, c_bool),
-    "writeSetting": (c_int, c_void_p, c_char_p, c_char_p),
-    "setupStream": (c_void_p, c_void_p, c_int, c_char_p, c_void_p, c_size_t, c_void_p),
-    "activateStream": (c_int, c_void_p, c_void_p, c_int, ctypes.c_longlong, c_size_t),
-    "deactivateStream": (c_int, c_void_p, c_void_p, c_int, ctypes.c_longlong),
-    "closeStream": (c_int, c_void_p, c_void_p),
-    "readStream": (c_int, c_void_p, c_void_p, c_void_p, c_size_t, c_void_p, c_void_p, c_long),
-}
-
-
-class _Api:
-    def __init__(self, library: ctypes.CDLL) -> None:
-        self._library, self.free = library, library.SoapySDR_free
-        self.free.argtypes = (c_void_p,)
-
-    def __getattr__(self, name: str) -> Any:
-        function = getattr(self._library, f"SoapySDRDevice_{name}")
-        function.restype, function.argtypes = _SIGNATURES[name][0], _SIGNATURES[name][1:]
-        setattr(self, name, function)
-        return function
-
-    def text(self, pointer: int | None) -> str:
-        """Take over a string that the library made."""
-        text = ctypes.string_at(pointer).decode("latin-1") if pointer else ""
-        self.free(pointer)
-        return text
-
-    def cause(self) -> str:
-        return str((self.lastError() or b"no cause given").decode("latin-1").strip())
-
-
-@functools.cache
-def load_soapy() -> _Api:
-    try:
-        return _Api(ctypes.CDLL("libSoapySDR.so.0.8"))
-    except OSError:
-        raise ReceiverError(f"SoapySDR 0.8 is not installed. Run {_PACKAGES}") from None
+USUAL_FILTER_HZ, SDRPLAY_FILTER_HZ = 3e6, 5e6  # as readsb sets them
+# Of RTL-SDR and Airspy, HackRF, bladeRF, and SDRplay.
+_BIAS_TEE_KEYS = ("biastee", "bias_tx", "biastee_rx", "biasT_ctrl")
 
 
 def choose_rate(ranges: list[tuple[float, float, float]], wanted: float) -> float:
@@ -93,14 +36,37 @@ def choose_rate(ranges: list[tuple[float, float, float]], wanted: float) -> floa
     return min((rate for rate in nearest if rate >= wanted), default=max(nearest))
 
 
+class SoapyOpener:
+    """Takes the one radio that matches, and ever after only the radio with its serial."""
+
+    def __init__(self, arguments: str) -> None:
+        self._name, self._arguments = SOAPY + arguments, arguments
+
+    def __call__(self, tuning: Tuning) -> "SoapyRadio":
+        radios = load_soapy().radios(self._arguments)
+        if len(radios) > 1:
+            listed = "; ".join(
+                ",".join(f"{key}={radio[key]}" for key in ("driver", "serial") if key in radio)
+                for radio in radios
+            )
+            raise ReceiverError(f"several radios match {self._name}. Name one of these: {listed}")
+        if radios and radios[0].get("serial") and "serial=" not in self._arguments:
+            self._arguments = f"{self._arguments},serial={radios[0]['serial']}".lstrip(",")
+        return SoapyRadio(self._name, self._arguments, tuning)
+
+
 class SoapyRadio:
-    def __init__(self, arguments: str, tuning: Tuning) -> None:
-        self.name, self._api = SOAPY + arguments, load_soapy()
+    def __init__(self, name: str, arguments: str, tuning: Tuning) -> None:
+        self.name, self._api, self._tuning = name, load_soapy(), tuning
         self._cancelled = threading.Event()
         self._stream: int | None = None
+        self._bias_tee = tuning.bias_tee
+        asked = dict(word.strip().partition("=")[::2] for word in arguments.split(","))
+        for key in asked.keys() & _BIAS_TEE_KEYS:
+            self._bias_tee = self._bias_tee or asked[key] == "true"
         self._device = self._api.makeStrArgs(arguments.encode(errors="replace"))
         if not self._device:
-            remedy = f"Check that it is plugged in and free, and run {_PACKAGES}"
+            remedy = f"Check that it is plugged in and free, and run {PACKAGES}"
             raise ReceiverError(f"cannot open {self.name}: {self._api.cause()}. {remedy}")
         self._channel = self._device, RX, 0
         try:
@@ -126,19 +92,49 @@ class SoapyRadio:
         self._set("setFrequency", "frequency", MODE_S_HZ, None)
         if tuning.ppm is not None:  # after tuning, which resets it in some modules
             self._set("setFrequencyCorrection", "crystal's error", tuning.ppm)
-        if tuning.bandwidth_hz:
-            self._set("setBandwidth", "bandwidth", tuning.bandwidth_hz)
+            if round(api.getFrequencyCorrection(*self._channel)) != tuning.ppm:
+                warn_once(f"--ppm has no effect on {self.name}.")
         self._set("setGainMode", "gain mode", False)
-        self._set_bias_tee(tuning.bias_tee)
-        gains = api.getGainRange(*self._channel)
+        self._ranges = self._gain_ranges()
+        self._stages, gains = stages_of(self._ranges), api.getGainRange(*self._channel)
         whole = range(math.ceil(gains.minimum), math.ceil(gains.maximum))
-        self.gains_db = [*map(float, whole), round(gains.maximum, 1)]
+        own_steps = [*map(float, whole), round(gains.maximum, 1)]
+        self.gains_db = self._stages.steps if self._stages else own_steps
+        self._set_filter(tuning)
+        if self._bias_tee is not None and not self._set_bias_tee(self._bias_tee) and self._bias_tee:
+            warn_once(f"The bias tee may be off: {self.name} does not report one.")
         hardware = api.text(api.getHardwareKey(self._device))
         self.model = f"{hardware} through SoapySDR, at {self._own_rate / 1e6:g} MS/s"
 
-    def _set_bias_tee(self, on: bool) -> None:
-        for key in _BIAS_TEE_KEYS:  # a module ignores or refuses a key that is not its own
-            self._api.writeSetting(self._device, key, b"true" if on else b"false")
+    def _gain_ranges(self) -> Ranges:
+        api, count = self._api, c_size_t()
+        listed = api.listGains(*self._channel, byref(count))
+        names = [api.text(pointer) for pointer in listed[: count.value]]
+        api.free(listed)
+        ranges = {name: api.getGainElementRange(*self._channel, name.encode()) for name in names}
+        return {name: (each.minimum, each.maximum) for name, each in ranges.items()}
+
+    def _set_filter(self, tuning: Tuning) -> None:
+        if wanted := tuning.bandwidth_hz:
+            self._set("setBandwidth", "bandwidth", wanted)
+            if not (actual := self._api.getBandwidth(*self._channel)):
+                warn_once(f"--bandwidth has no effect on {self.name}.")
+            elif abs(actual / wanted - 1) > 0.1:
+                warn_once(f"--bandwidth: {self.name} has taken {actual / 1e6:g} MHz.")
+        elif tuning.like_readsb or 0 < self._api.getBandwidth(*self._channel) < self.rate:
+            is_sdrplay = isinstance(self._stages, SdrplayGain)
+            self._set(
+                "setBandwidth", "bandwidth", SDRPLAY_FILTER_HZ if is_sdrplay else USUAL_FILTER_HZ
+            )
+
+    def _set_bias_tee(self, on: bool) -> bool:
+        """Whether it now reads so. A module ignores or refuses a key that is not its own."""
+        api, value, keys = self._api, "true" if on else "false", map(str.encode, _BIAS_TEE_KEYS)
+        readings = []
+        for key in keys:
+            api.writeSetting(self._device, key, value.encode())
+            readings.append(api.text(api.readSetting(self._device, key)))
+        return value in readings
 
     def _set_up_stream(self) -> None:
         api = self._api
@@ -149,8 +145,21 @@ class SoapyRadio:
         if not self._stream:
             raise ReceiverError(f"cannot stream from {self.name}: {api.cause()}")
 
-    def set_gain(self, gain_db: float) -> None:
-        self._set("setGain", "gain", gain_db)
+    def set_gain(self, gain_db: float) -> float:
+        api, stages = self._api, self._stages
+        if not stages:
+            self._set("setGain", "gain", gain_db)
+        elements = (stages.elements(gain_db) if stages else {}) | dict(self._tuning.gain_elements)
+        for name, value in elements.items():
+            if name in self._ranges:
+                self._set("setGainElement", f"{name} gain", name.encode(), value)
+            else:
+                warn_once(f"{self.name} has no gain {name}, only {', '.join(self._ranges)}.")
+        if not stages:
+            return round(float(api.getGain(*self._channel)), 1)
+        return stages.total(
+            {n: api.getGainElement(*self._channel, n.encode()) for n in self._ranges}
+        )
 
     def stream(self, deliver: Deliver) -> None:
         if self._api.activateStream(self._device, self._stream, 0, 0, 0):
@@ -183,7 +192,8 @@ class SoapyRadio:
         self._cancelled.set()
 
     def close(self) -> None:
-        self._set_bias_tee(False)
+        if self._bias_tee:
+            self._set_bias_tee(False)
         if self._stream:
             self._api.closeStream(self._device, self._stream)
         self._api.unmake(self._device)

@@ -17,8 +17,8 @@ from receiver.sources.live.librtlsdr import load_library
 from receiver.sources.live.overload import Governor
 from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.rtl_tcp import RtlTcp
-from receiver.sources.live.soapy import SoapyRadio
-from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY, Opener, Tuning
+from receiver.sources.live.soapy import SoapyOpener
+from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY, Opener, Tuning, readsb_gain
 from receiver.sources.samples.diagnosis import Diagnosis
 from receiver.stream import Batch, Block, Items, Source
 from receiver.system.address import Address
@@ -30,11 +30,11 @@ TICK_SECONDS = 0.1
 
 def opener_for(device: str, tuning: Tuning) -> Opener:
     if device.startswith(SOAPY):
-        return functools.partial(SoapyRadio, device.removeprefix(SOAPY))
+        return SoapyOpener(device.removeprefix(SOAPY))
     check_rate(tuning.rate)
     if device.startswith(RTL_TCP):
         return functools.partial(RtlTcp, Address.parse(device.removeprefix(RTL_TCP).rstrip("/")))
-    return DongleOpener(device)
+    return DongleOpener(device, by_part_of_serial=tuning.like_readsb)
 
 
 class Live(Source):
@@ -94,6 +94,11 @@ class Live(Source):
                 continue
             now, block = block.end, self._trimmed(block)
             governor.update(capture.backlog_seconds, now)
+            if self._health.asked_gains:
+                asked = readsb_gain(self._health.asked_gains.pop())
+                auto_gain = AutoGain(capture.gains_db, self._health) if asked == AUTO else None
+                capture.wanted_gain = capture.wanted_gain if auto_gain else asked
+                log.info("Gain set to %s by setGain", "the highest" if asked is None else asked)
             if auto_gain and (gain := auto_gain.next_gain(now)) is not None:
                 capture.wanted_gain = gain
                 log.info("Gain %s dB", gain)

@@ -23,9 +23,12 @@ class Tuning:
     rate: float = DEFAULT_RATE
     gain: float | str | None = None  # dB, "auto", or None for the highest step
     ppm: int | None = None
-    bias_tee: bool = False
+    bias_tee: bool | None = False  # None leaves it as it is
     bandwidth_mhz: float | None = None
     library: str = BUNDLED  # or SYSTEM, or the path of a librtlsdr
+
+    gain_elements: tuple[tuple[str, float], ...] = ()  # of a SoapySDR radio, set after the gain
+    like_readsb: bool = False  # part of a serial will do, and the filter is readsb's
 
     def __post_init__(self) -> None:
         if isinstance(self.gain, str) and self.gain != AUTO:
@@ -44,7 +47,8 @@ class Connection(Protocol):
     rate: float  # of what it delivers: 2 or 2.4 MS/s
     gains_db: list[float]
 
-    def set_gain(self, gain_db: float) -> None: ...
+    def set_gain(self, gain_db: float) -> float:
+        """Returns the gain that it has now."""
 
     def stream(self, deliver: Deliver) -> None:
         """Deliver whole samples until cancelled. Raises ReceiverError or returns on a fault."""
@@ -57,6 +61,11 @@ class Connection(Protocol):
 
 # Opens and tunes the same dongle each time it is called, or raises ReceiverError.
 Opener = Callable[[Tuning], Connection]
+
+
+def readsb_gain(number: float) -> float | str | None:
+    """readsb takes the nearest step, so stations ask for the highest with any large number."""
+    return AUTO if number == -10 else None if number > 60 else max(number, 0.0)
 
 
 def nearest_gain(gains_db: list[float], wanted: float | str | None) -> float:

@@ -198,8 +198,7 @@ class Merged:
                 rows = rows.compress((own["address"] == rows["address"]) & is_then)
             if not self.keeps_time:
                 rows["time"] = (rows["micros"] - self.origin) / 1e6
-            # Ties go by the frames themselves, so that the order of the rows never shows.
-            rows = rows.take(np.lexsort((digest_of(rows), rows["station"], rows["time"])))
+            rows = rows.take(np.lexsort((rows["place"], rows["station"], rows["time"])))
             for start in range(0, len(rows), BATCH_ROWS):
                 frames = frames_of(rows[start : start + BATCH_ROWS], self.stations)
                 health.duplicates += copies.mark(frames) if copies else 0
@@ -225,6 +224,8 @@ class Merged:
                 )
                 if due:
                     rows = member.spool.read(blocks[:due])
+                    if not member.spool.is_sorted:  # then its order must not settle ties
+                        rows["place"] = digest_of(rows) >> np.uint64(32)
                     rows["micros"] -= member.leads[rows["station"]]
                     rows["station"] = member.numbers[rows["station"]]
                     held.append(rows)

@@ -28,7 +28,8 @@ SKETCH_ROWS = 512  # of each hour, for finding the frames that two stations both
 
 ROW = np.dtype([
     ("micros", "<i8"), ("time", "<f8"), ("rssi", "<f8"), ("address", "<u4"), ("station", "<u2"),
-    ("corrected", "i1"), ("marks", "u1"), ("length", "u1"), ("data", f"V{LONGEST}"),
+    ("place", "<u4"), ("corrected", "i1"), ("marks", "u1"), ("length", "u1"),
+    ("data", f"V{LONGEST}"),
 ])  # fmt: skip
 BLOCK = np.dtype([("slot", "<i8"), ("bucket", "u1"), ("offset", "<i8"), ("size", "<i4")])
 # An address, from one frame to the last before a long silence.
@@ -77,7 +78,10 @@ def _thinned(sketch: Rows) -> Rows:
     hours = sketch["micros"] // HOUR_MICROS
     order = np.lexsort((sketch["micros"], sketch["digest"], hours))
     hours = hours[order]
-    return np.take(sketch, order[np.arange(len(hours)) - np.searchsorted(hours, hours) < SKETCH_ROWS])
+    kept: Rows = sketch.take(
+        order[np.arange(len(hours)) - np.searchsorted(hours, hours) < SKETCH_ROWS]
+    )
+    return kept
 
 
 @dataclasses.dataclass
@@ -89,6 +93,7 @@ class Spool:
     last: int = 0
     first_time: float = 0.0  # of the first frame, in a log that has times of its own
     keeps_time: bool = True  # every row has one, and is in order
+    is_sorted: bool = True  # by time, or within a second of it
     digest: str = ""
     skipped_lines: int = 0
     problem: str | None = None
@@ -169,7 +174,8 @@ class SpoolWriter:
         if not columns.micros:
             return
         rows = np.empty(len(columns.micros), ROW)
-        for name in ROW.names or ():
+        rows["place"] = (self._spool.frames + np.arange(len(rows))) % 2**32
+        for name in set(ROW.names or ()) - {"place"}:
             values = getattr(columns, name)
             rows[name] = np.frombuffer(b"".join(values), ROW[name]) if name == "data" else values
         columns.clear()
@@ -195,6 +201,7 @@ class SpoolWriter:
     def _note(self, rows: Rows) -> None:
         spool, micros = self._spool, rows["micros"]
         is_in_order = np.diff(micros, prepend=spool.last).min() > -1e6
+        spool.is_sorted &= bool(is_in_order)
         spool.keeps_time &= bool(is_in_order and rows["time"].min() >= 0)
         if not spool.frames or micros.min() < spool.first:
             spool.first, spool.first_time = (

@@ -55,8 +55,7 @@ class Inputs:
 
     def listen(self, address: Address, form: str, option: str) -> None:
         try:
-            family = socket.getaddrinfo(*address, type=socket.SOCK_STREAM)[0][0]
-            server = socket.create_server(address, family=family, backlog=MOST_CLIENTS)
+            server = address.listen(MOST_CLIENTS)
         except (OSError, UnicodeError) as error:
             raise cannot_listen(address, error, option) from None
         server.setblocking(False)
@@ -65,6 +64,7 @@ class Inputs:
 
     def dial(self, addresses: Sequence[Address], *, quietly: bool) -> None:
         """The first of these that answers, and again whenever it is lost."""
+        self._health.connectors[addresses[0]] = None
         threading.Thread(
             target=self._keep_dialling, args=(addresses, quietly), name="dial", daemon=True
         ).start()
@@ -164,7 +164,9 @@ class Inputs:
                         )
                     continue
                 self._dialled.put(client)
+                self._health.connectors[addresses[0]] = time.monotonic()
                 gone.wait()
+                self._health.connectors[addresses[0]] = None
                 if client.parser.kind:
                     waits = back_off()
                 break

@@ -1,0 +1,1 @@
+"""Give two receivers the same samples, and count what each heard."""

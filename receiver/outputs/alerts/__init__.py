@@ -1,0 +1,1 @@
+"""Tell the station's owner: on a phone through Apprise, and through an MQTT broker."""

@@ -1,0 +1,83 @@
+"""Each aircraft's track, in the files that tar1090 draws when it is selected."""
+
+import contextlib
+import gzip
+import math
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from decode.tracking.sky import address_of
+from receiver.errors import ReceiverError
+from receiver.pipeline.station import Station
+from receiver.pipeline.tracks import FURTHEST_SECONDS, Point
+from receiver.system.atomic import replace_file
+
+FULL_SECONDS = 600.0  # between writings of a full trace; the recent one spans more than this
+STALE, NEW_LEG = 1, 2
+KINDS = ("recent", "full")
+
+Leg = tuple[str | None, list[Point]]  # a flight's callsign and points
+
+
+def _trace_json(icao: str, legs: list[Leg]) -> bytes:
+    rows: list[list[Any]] = []
+    began = last = next((points[0][0] for _, points in legs if points), 0)
+    for callsign, points in legs:
+        flags = NEW_LEG * bool(rows)
+        for when, lat, lon, feet, _, on_ground, knots, track, rate, selected, *_ in points:
+            if lat is not None:
+                flags |= STALE * (when - last > 2 * FURTHEST_SECONDS)
+                known = {"flight": callsign and f"{callsign:<8}", "nav_altitude_mcp": selected}
+                about = {key: value for key, value in known.items() if value is not None}
+                height = "ground" if on_ground else feet
+                place = when - began, lat / 1e5, lon / 1e5
+                rows.append([*place, height, knots, track, flags, rate, about])
+                flags, last = 0, when
+    return orjson.dumps({"icao": icao, "timestamp": began, "trace": rows})
+
+
+class Traces:
+    def __init__(self, station: Station, stored: Callable[[str], list[Leg]]) -> None:
+        self._station, self._stored = station, stored
+        self._written: dict[str, tuple[int, float]] = {}  # its latest point; when its full trace
+
+    def _recent(self, icao: str) -> list[Leg]:
+        with self._station.lock:
+            flights = self._station.flights
+            flight = flights.open.get(address_of(icao) or -1) if flights else None
+            return [(flight.callsign, list(flight.track.recent))] if flight and flight.track else []
+
+    def json(self, kind: str, icao: str) -> bytes:
+        return _trace_json(icao, self._recent(icao) if kind == "recent" else self._stored(icao))
+
+    def write_in(self, folder: Path) -> None:
+        """Those that have changed. A flight's go when it ends."""
+        with self._station.lock:
+            flights = self._station.flights.open.values() if self._station.flights else ()
+            latest = {f.icao: f.track.recent[-1][0] for f in flights if f.track and f.track.recent}
+        for icao in self._written.keys() - latest.keys():
+            del self._written[icao]
+            for kind in KINDS:
+                _path(folder, kind, icao).unlink(missing_ok=True)
+        for icao, point_at in latest.items():
+            written_at, full_at = self._written.get(icao, (None, -math.inf))
+            if point_at != written_at:
+                self._write(folder, "recent", icao)
+                if time.monotonic() - full_at >= FULL_SECONDS:
+                    with contextlib.suppress(ReceiverError):  # the store says what is amiss
+                        self._write(folder, "full", icao)
+                    full_at = time.monotonic()
+                self._written[icao] = point_at, full_at
+
+    def _write(self, folder: Path, kind: str, icao: str) -> None:
+        """tar1090's web server says that these files are gzipped."""
+        (path := _path(folder, kind, icao)).parent.mkdir(parents=True, exist_ok=True)
+        replace_file(path, gzip.compress(self.json(kind, icao), 1))
+
+
+def _path(folder: Path, kind: str, icao: str) -> Path:
+    return folder / "traces" / icao[-2:] / f"trace_{kind}_{icao}.json"

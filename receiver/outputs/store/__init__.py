@@ -1,0 +1,1 @@
+"""What a station remembers, in SQLite. docs/station.md describes the tables."""
