@@ -1,4 +1,4 @@
-"""The work done on every sample: remove DC, filter onto the grid, take magnitudes and levels.
+"""The work done on every sample: remove DC and tones, filter onto the grid, take magnitudes.
 
 Samples are dealt into one plane for each position in a 2.5 us group. Every filter phase then
 reads and writes consecutive memory, which is what lets the loop vectorise.
@@ -12,9 +12,11 @@ from demod.common.grid import BLOCK, BLOCKS, GROUP_POINTS, GROUPS, POINTS, TILE
 from demod.common.records import Floats, Ints
 from demod.common.vecmath import clamp, quiet_mean, total
 from demod.jit import f32, kernel
+from demod.listen.tone import remove_tone
 from demod.listen.workspace import Chunk, FrontEnd
 
 PAIRS = GROUP_POINTS // 2
+MOST_TONES = 3
 EVERY_BLOCK = np.ones(BLOCKS, np.float32)
 NOISE_REACH = 1.3  # blocks of noise alone stay within this factor of their mean
 LOWEST_NOISE = 1e-7  # of full scale, so that silence divides by something
@@ -120,5 +122,8 @@ def load(front: FrontEnd, cu8: Ints, cf32: Floats, chunk: Chunk) -> None:
         else:
             deal_floats(cf32, part, front.per_group, chunk.planes)
         filter_onto_grid(front, chunk, f32(1 / 128 if len(cu8) else 1), out)
-    measure(chunk, 0, POINTS)
-    chunk.noise = max(quiet_mean(chunk.level, EVERY_BLOCK, NOISE_REACH, 8), f32(LOWEST_NOISE))
+    for tones in range(MOST_TONES + 1):
+        measure(chunk, 0, POINTS)
+        chunk.noise = max(quiet_mean(chunk.level, EVERY_BLOCK, NOISE_REACH, 8), f32(LOWEST_NOISE))
+        if tones == MOST_TONES or not remove_tone(chunk):
+            break

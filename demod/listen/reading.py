@@ -26,6 +26,7 @@ from demod.listen.workspace import Chunk, FrontEnd, Work
 COHERENT_LEAK, MAGNITUDE_LEAK = 1.1, 0.6
 NO_CARRIER = -1
 PROVING_DOUBT = 0.3
+ALL_CALL_DOUBT = 1e-4  # no parity guards its last 7 bits, which hold a radar's code
 SQUITTER_HEAD, AIRBORNE_HEAD_END = 0b100011, 0b001101  # the first and last six bits of 0x8D
 MOST_EARLY_BITS = 10
 REPLY_FORMATS = sum(1 << df for df in (0, 4, 5, 11, 16, 20, 21))
@@ -88,10 +89,16 @@ def has_a_format(work: Work, burst: Burst) -> bool:
 
 
 @kernel
+def is_within_doubt(work: Work, burst: Burst, most: float) -> bool:
+    return bool(burst.doubt < (ALL_CALL_DOUBT if read_field(work.hard, 0, 5) == 11 else most))
+
+
+@kernel
 def is_proven(work: Work, burst: Burst) -> bool:
     """Whether no other reading could do better: the parity checks, or no bit is in doubt."""
     is_squitter = 17 <= read_field(work.hard, 0, 5) <= 18
-    return (is_squitter or burst.doubt < PROVING_DOUBT) and has_a_format(work, burst)
+    is_sure = is_squitter or is_within_doubt(work, burst, PROVING_DOUBT)
+    return is_sure and has_a_format(work, burst)
 
 
 @kernel

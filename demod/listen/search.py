@@ -10,12 +10,15 @@ A doubtful burst is subtracted at its expected value, and held. When something h
 under it, it is put back and read again. Two frames of equal strength free each other in turns.
 """
 
+import numpy as np
+
 from demod.common.burst import Burst
 from demod.common.grid import (
     BLOCK,
     DATA,
     GRID,
     GROUP_US,
+    LONG,
     ORIGIN,
     OWN_US,
     POINTS,
@@ -43,6 +46,7 @@ from demod.listen.reading import (
     from_magnitudes,
     has_a_format,
     is_proven,
+    is_within_doubt,
     squitter_begins_at,
 )
 from demod.listen.workspace import MOST_ATTEMPTS, MOST_HELD, Chunk, FrontEnd, Reply, Work
@@ -56,7 +60,8 @@ SHARED_US = 2  # neighbouring chunks may time one frame a little differently, so
 NOT_HELD = -1
 
 CLEAR_PREAMBLE = 1.2  # its strength over the level
-HOPELESS_DOUBT = 22.0  # no parity could mend a burst past this
+# Parity mends next to no burst past these: short and long from magnitudes, then along a carrier.
+HOPELESS_DOUBT = np.array([[12, 18], [9, 22]], np.float32)
 SURE_DOUBT = 0.5
 STRONG_LEVEL = 2.7  # over the noise: a burst that is worth subtracting
 FAIR_PREAMBLE = 0.64
@@ -66,8 +71,9 @@ PROGRESS = 1.0  # less doubt by this much makes its neighbours worth another loo
 SURE_RESIDUE = 0.025  # the share of a burst that may outlast its subtraction
 UNSURE_RESIDUE = 0.1
 COHERENT_ENOUGH = 0.774  # magnitudes cannot better a carrier this steady
-MAGNITUDE_LEVEL = 1.3  # over the noise: magnitudes tell nothing below it
+MAGNITUDE_LEVEL = 1.55  # over the noise: magnitudes tell nothing below it
 DEEP_CONTRAST = 0.46
+FAINT_LEVEL, FAINT_CONTRAST = 1.5, 0.52  # below this level, a weaker preamble is only noise
 DEEP_LEVEL = 1.25  # frames from about 4 dB
 PLAINLY_SURE = 2.0  # a plain reading with less doubt needs no other at fast effort
 TURNS = 3  # of the search by preambles; one more is by endings
@@ -78,7 +84,7 @@ REPLY_TURNS = 2  # the first of them, in which Mode A/C replies are looked for t
 def keep(chunk: Chunk, bursts: Records[Burst], new: int) -> None:
     """Keep bursts[new]. Of two readings along one carrier, the surer stays."""
     burst = bursts[new]
-    if burst.doubt > f32(HOPELESS_DOUBT):
+    if burst.doubt > HOPELESS_DOUBT[int(burst.coherent), int(burst.bits == LONG)]:
         return
     for i in range(chunk.bursts if burst.coherent else 0):
         other = bursts[i]
@@ -205,9 +211,8 @@ def try_triggers(
             level = sustained_level(chunk.level, at // BLOCK, 3)
             strength = preamble_strength(chunk, at, level)
             claimed = f32(0) if chunk.tried[at] == WORTH_RETRYING else chunk.claim[at // GRID]
-            least = max(
-                f32(DEEP_CONTRAST) * level, CLAIM_MARGIN * claimed, chunk.residue[at // GRID]
-            )
+            contrast = FAINT_CONTRAST if level < f32(FAINT_LEVEL) * chunk.noise else DEEP_CONTRAST
+            least = max(f32(contrast) * level, CLAIM_MARGIN * claimed, chunk.residue[at // GRID])
             if level >= f32(DEEP_LEVEL) * chunk.noise and (by_end or strength > least):
                 proven_bits = attempt(front, chunk, at, strength, NOT_HELD, works, bursts)
                 late = squitter_begins_at(works[0]) if by_end and not proven_bits else 0
@@ -218,7 +223,7 @@ def try_triggers(
             if not proven_bits:
                 from_magnitudes(front, untouched, at, level, chunk.noise, works[0], burst)
                 bits, plain_readings = burst.bits, plain_readings + 1
-                sure = burst.doubt < f32(PLAINLY_SURE)
+                sure = is_within_doubt(works[0], burst, PLAINLY_SURE)
                 keep(chunk, bursts, int(chunk.bursts))
                 free = int(chunk.bursts)
                 if not (deep or sure):

@@ -64,6 +64,7 @@ class Chunk(Protocol):
     held_stale: Annotated[Ints, "i4", MOST_HELD]  # something has been taken from under it since
     tried: Annotated[Ints, "u1", POINTS]
     level: Annotated[Floats, "f4", BLOCKS]
+    tone: Annotated[Floats, "f4", (3, BLOCKS)]  # its phasor in each block, and whether it is known
     changed: Annotated[Ints, "i4", BLOCKS]  # the last turn in which this block is worth a look
     noise: F32  # mean magnitude where nothing is sent
     turn: I32

@@ -1,5 +1,6 @@
 """What the page fetches. It is the page's own, and no promise to other programs."""
 
+from collections import deque
 from typing import Any
 
 import orjson
@@ -11,7 +12,7 @@ from decode.recent import Recent
 from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
 from decode.tracking.course import turn_to_selection_deg
 from decode.tracking.outlook import LONGEST_SECONDS, path_of
-from receiver.outputs.view import aircraft_view, event_view, health_view
+from receiver.outputs.view import aircraft_view, event_view, health_view, state_view
 from receiver.outputs.web.aloft import Aloft
 from receiver.outputs.web.history import COLUMNS, STEP_SECONDS, History
 from receiver.pipeline.station import Station, Update
@@ -19,16 +20,19 @@ from receiver.pipeline.station import Station, Update
 AHEAD = [0.0, 10.0, 20.0, 30.0, 45.0, 60.0, 90.0, LONGEST_SECONDS]
 CHART_AHEAD = [5.0 * step for step in range(round(LONGEST_SECONDS / 5) + 1)]
 RECENT_EVENT_SECONDS = 600.0
+MOST_LOSSES, LOSS_SECONDS = 200, 3600.0  # the places on the map where GNSS was lost
 
 
 def _outlook(aircraft: Aircraft, now: float, level_off_s: float | None) -> dict[str, Any]:
     levels_off = level_off_s is not None and level_off_s <= LONGEST_SECONDS
     ahead = sorted({*AHEAD, level_off_s or 0.0}) if levels_off else AHEAD
-    path = [(each.latitude, each.longitude) for each in path_of(aircraft, now, ahead)]
+    predictions = path_of(aircraft, now, ahead)
+    path = [(each.latitude, each.longitude) for each in predictions]
     if path[0][0] is None:
-        return {"path": [], "level_off_at": None}
+        return {"path": [], "radii_nm": [], "level_off_at": None}
     return {
         "path": path,
+        "radii_nm": [each.radius_nm for each in predictions],
         "level_off_at": path[ahead.index(level_off_s or 0.0)] if levels_off else None,
     }
 
@@ -38,12 +42,14 @@ class PageData:
         self._station, self._breaks = station, 0
         self._histories: Recent[str, History] = Recent(KEPT_SECONDS)
         self._aloft = Aloft()
+        self._losses: deque[tuple[float, tuple[float, float]]] = deque(maxlen=MOST_LOSSES)
 
     def remember(self, update: Update) -> None:
         sky = self._station.sky
         with self._station.lock:
             if self._breaks != self._station.health.breaks:
                 self._breaks, self._histories = self._station.health.breaks, Recent(KEPT_SECONDS)
+                self._losses.clear()
             for icao in {message.icao for message in update.messages}:
                 history = self._histories.get(icao, sky.now) or History()
                 if sky.now - history.last >= STEP_SECONDS and (aircraft := sky.find(icao)):
@@ -53,13 +59,15 @@ class PageData:
             for event in update.events:
                 if known := self._histories.get(event.icao, sky.now):
                     known.events.append(event)
+                    if event.event == "gnss_lost":
+                        self._losses.extend((sky.now, place) for place in known.trail()[:1])
 
     def state(self) -> bytes:
         station = self._station
         with station.lock:
             now = station.sky.now
             state = {
-                "state": station.health.state,
+                "state": state_view(station.health),
                 "source": station.health.source,
                 "antenna": station.settings.shown_antenna,
                 "health": health_view(station.health),
@@ -67,6 +75,7 @@ class PageData:
                 "event_count": station.event_count,
                 "events": [event_view(event) for event in station.events],
                 "aloft": self._aloft.rows(now),
+                "losses": [place for time, place in self._losses if now - time <= LOSS_SECONDS],
                 "aircraft": [self._view(each, now) for each in station.listed()],
             }
         return orjson.dumps(state)
@@ -87,6 +96,7 @@ class PageData:
                 "distance_nm": round(distance_nm(antenna, point), 1) if antenna and point else None,
                 "registration": facts.get("r"),
                 "type": facts.get("t"),
+                "operator": facts.get("ownOp"),
                 "has_event": last_event is not None and now - last_event <= RECENT_EVENT_SECONDS,
             }
         )
@@ -108,13 +118,15 @@ class PageData:
             rows = [row._asdict() for row in explanation.target_state or explanation.message]
             present["frame"] = {"hex": message.hex, "rows": rows}
         selected = intent.selected_altitude_ft if intent else None
-        heights = [each.altitude_ft for each in path_of(aircraft, now, CHART_AHEAD)]
+        predictions = path_of(aircraft, now, CHART_AHEAD)
+        heights = [each.altitude_ft for each in predictions]
         return present | {
             "ahead": [now + seconds for seconds in CHART_AHEAD],
             "predicted": [
                 None if feet is None else aircraft.altimeter.shown_ft(round(feet))
                 for feet in heights
             ],
+            "margins_ft": [each.altitude_margin_ft for each in predictions],
             "selected_now": None if selected is None else dialled_altitude(selected),
             "heading_is_flown": turn_to_selection_deg(aircraft, now) is not None,
             "ias_kt": aircraft.ias_kt.get(now),

@@ -116,7 +116,8 @@ class Past:
             event_view(event) | {"timestamp": event.timestamp, "flight_id": flight_id}
             for flight_id, event in store.events(search)
         ]
-        return {"flights": store.flights(search), "events": events, "limit": search.limit}
+        found = {"flights": store.flights(search), "events": events}
+        return found | {"limit": search.limit, "kinds": KINDS}
 
     def flight(self, query: Query) -> Row:
         from receiver.outputs.web.geography import box_around, map_of

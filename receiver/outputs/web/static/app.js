@@ -5,13 +5,12 @@ import { showDetail } from "./detail.js";
 import { byId, pair, setText } from "./dom.js";
 import { EventLog } from "./events.js";
 import { Filters } from "./filters.js";
-import { altitudeColour } from "./ground.js";
 import { AircraftList } from "./list.js";
 import { TrafficMap } from "./map.js";
+import { get, startShell } from "./shell.js";
 
 const REFRESH_MS = 1000;
-const PATIENCE_MS = 5000;
-const STATUS = { receiving: "Receiving", reconnecting: "Source lost, reconnecting", finished: "Replay finished" };
+const STATUS = { receiving: "Receiving", quiet: "No frames are coming in", reconnecting: "Source lost, reconnecting", finished: "Replay finished" };
 
 let state = null;
 let detail = null;
@@ -25,12 +24,6 @@ const filters = new Filters(() => {
   writeAddress();
   draw();
 });
-
-async function get(path) {
-  const response = await fetch(`page/${path}`, { signal: AbortSignal.timeout(PATIENCE_MS) });
-  if (!response.ok) throw new Error(response.statusText);
-  return response.json();
-}
 
 function showStatus(name, text) {
   document.body.dataset.state = name;
@@ -51,7 +44,7 @@ function draw() {
 // The address is #ADDRESS, and then the filters as &name.
 function writeAddress() {
   const hash = [mayChoose ? "" : (chosen ?? ""), ...filters.words()].join("&");
-  history.replaceState(null, "", hash ? `#${hash}` : location.pathname);
+  history.replaceState(null, "", hash ? `#${hash}` : location.pathname + location.search);
 }
 
 function readAddress() {
@@ -99,26 +92,10 @@ async function keepRefreshing() {
   }
 }
 
-const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-
-function applyTheme() {
-  document.documentElement.dataset.theme = localStorage.getItem("theme") ?? (prefersDark.matches ? "dark" : "light");
-  const isDark = document.documentElement.dataset.theme === "dark";
-  const stops = Array.from({ length: 21 }, (_, i) => altitudeColour(2000 * i, isDark));
-  byId("heights").style.borderImageSource = `linear-gradient(to right, ${stops})`;
-  draw();
-}
-
-byId("theme").addEventListener("click", () => {
-  localStorage.setItem("theme", document.documentElement.dataset.theme === "dark" ? "light" : "dark");
-  applyTheme();
-});
-prefersDark.addEventListener("change", applyTheme);
-addEventListener("resize", draw);
 addEventListener("hashchange", readAddress);
 byId("close").addEventListener("click", () => choose(null));
 addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
 byId("aloft").open = matchMedia("(width >= 1200px)").matches;
 readAddress();
-applyTheme();
+startShell(draw);
 keepRefreshing();

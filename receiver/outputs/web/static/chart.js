@@ -17,10 +17,15 @@ function line({ name, time, values, isStepped }, x, y, breakAt) {
   return svg("path", { class: name, d: moves.join("") });
 }
 
+function area({ time, low, high }, x, y) {
+  const edge = (values) => values.map((value, i) => `${x(time[i]).toFixed(1)} ${y(value).toFixed(1)}`);
+  return svg("path", { class: "margin", d: `M${[...edge(high), ...edge(low).reverse()].join("L")}Z` });
+}
+
 // Times are labelled at whole steps from `zero`.
-export function drawChart(chart, { series, from, to, zero, labelOf, events = [], points = [], padding = 100, range, breakAt = Infinity, size }) {
+export function drawChart(chart, { series, band, from, to, zero, labelOf, events = [], points = [], padding = 100, range, breakAt = Infinity, size }) {
   const { width, height } = size ?? chart.getBoundingClientRect();
-  const known = series.flatMap(({ values }) => values).filter((value) => value !== null);
+  const known = [...series.flatMap(({ values }) => values), ...(band ? [...band.low, ...band.high] : [])].filter((value) => value !== null);
   if (!known.length) {
     chart.replaceChildren(svg("text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, "Nothing heard"));
     return;
@@ -48,6 +53,7 @@ export function drawChart(chart, { series, from, to, zero, labelOf, events = [],
     const dot = svg("circle", { cx: at, cy: MARGIN.top - 4, r: 3 });
     parts.push(svg("g", { class: event.alert ? "mark alert" : "mark" }, svg("title", {}, event.text), rule, dot));
   }
+  if (band) parts.push(area(band, x, y));
   parts.push(...series.map((each) => line(each, x, y, breakAt)));
   parts.push(...points.map(([time, value]) => svg("path", { class: "level-off", d: `M${x(time)} ${y(value) - 5}l5 5l-5 5l-5 -5z` })));
   chart.replaceChildren(...parts);

@@ -2,6 +2,7 @@
 
 import { drawChart } from "./chart.js";
 import { byId, duration, html, nameOf, number, pair, setText, showMessage, threeDigits } from "./dom.js";
+import { convert, inUnits, measure, unitOf } from "./units.js";
 
 const LAMPS = ["AP", "VNAV", "LNAV", "ALT", "APP"];
 const ORIGINS = { mlat: "MLAT", tisb: "TIS-B", adsr: "ADS-R" };
@@ -39,35 +40,40 @@ function showFrame(frame) {
 function showFigures(aircraft, detail) {
   const known = (value, text) => (value ?? null) !== null && text(value);
   const figures = {
-    Altitude: aircraft.on_ground ? "ground" : known(aircraft.altitude_ft, (feet) => `${number(feet)} ft`),
-    Climb: known(aircraft.vertical_rate_fpm, (rate) => `${number(rate)} ft/min`),
+    Altitude: aircraft.on_ground ? "ground" : known(aircraft.altitude_ft, (feet) => measure(feet, "ft")),
+    Climb: known(aircraft.vertical_rate_fpm, (rate) => measure(rate, "ft/min")),
     "Level in": known(aircraft.level_off_s, duration),
-    Speed: known(aircraft.ground_speed_kt, (knots) => `${number(knots)} kt`),
+    Speed: known(aircraft.ground_speed_kt, (knots) => measure(knots, "kt")),
     Track: known(aircraft.track_deg, (degrees) => `${threeDigits(degrees)}°`),
-    Distance: known(aircraft.distance_nm, (miles) => `${number(miles)} NM`),
-    Airspeed: known(detail?.ias_kt, (knots) => `${knots} kt${detail.mach ? ` M${detail.mach.toFixed(2).slice(1)}` : ""}`),
-    Wind: known(detail?.wind, ([knots, from]) => `${threeDigits(from)}° ${number(knots)} kt`),
+    Distance: known(aircraft.distance_nm, (miles) => measure(miles, "NM")),
+    Airspeed: known(detail?.ias_kt, (knots) => `${measure(knots, "kt")}${detail.mach ? ` M${detail.mach.toFixed(2).slice(1)}` : ""}`),
+    Wind: known(detail?.wind, ([knots, from]) => `${threeDigits(from)}° ${measure(knots, "kt")}`),
     Air: known(detail?.temperature_c, (celsius) => `${number(celsius)} °C`),
+    GNSS: aircraft.gnss,
   };
   byId("figures").replaceChildren(...Object.entries(figures).filter(([, text]) => text).map((figure) => pair(...figure)));
 }
 
 function showChart(aircraft, detail) {
-  const { now = 0, time = [], altitude = [], selected = [], ahead = [], predicted = [], events = [] } = detail ?? {};
+  const { now = 0, time = [], altitude = [], selected = [], ahead = [], predicted = [], margins_ft: margins = [], events = [] } = detail ?? {};
   const to = ahead.at(-1) ?? now;
   const levelsOff = aircraft.level_off_s !== null && now + aircraft.level_off_s <= to;
+  const heights = (values) => values.map((feet) => convert(feet, "ft"));
+  const edge = (side) => heights(predicted.map((feet, i) => feet + side * margins[i]));
+  setText(byId("chart-unit"), unitOf("ft"));
   drawChart(byId("chart"), {
     series: [
-      { name: "selected", time: [...time, now, to], values: [...selected, ...Array(2).fill(detail?.selected_now ?? null)], isStepped: true },
-      { name: "altitude", time: [...time, now], values: [...altitude, predicted[0] ?? null] },
-      { name: "predicted", time: ahead, values: predicted },
+      { name: "selected", time: [...time, now, to], values: heights([...selected, ...Array(2).fill(detail?.selected_now ?? null)]), isStepped: true },
+      { name: "altitude", time: [...time, now], values: heights([...altitude, predicted[0] ?? null]) },
+      { name: "predicted", time: ahead, values: heights(predicted) },
     ],
+    band: (predicted[0] ?? null) === null ? null : { time: ahead, low: edge(-1), high: edge(1) },
     from: Math.min(time[0] ?? now, now - 60),
     to,
     zero: now,
     labelOf: (seconds, step) => (seconds === 0 ? "now" : `${seconds < 0 ? "−" : "+"}${step < 60 ? `${Math.abs(seconds)} s` : `${number(Math.abs(seconds) / 60)} min`}`),
     events,
-    points: levelsOff ? [[now + aircraft.level_off_s, aircraft.selected_ft]] : [],
+    points: levelsOff ? [[now + aircraft.level_off_s, convert(aircraft.selected_ft, "ft")]] : [],
   });
 }
 
@@ -80,6 +86,7 @@ export function showDetail(icao, aircraft, detail) {
   const facts = [
     aircraft.registration,
     aircraft.type,
+    aircraft.operator,
     aircraft.icao,
     aircraft.squawk && `squawk ${aircraft.squawk}`,
     ORIGINS[aircraft.origin],
@@ -90,7 +97,7 @@ export function showDetail(icao, aircraft, detail) {
   showPanel(aircraft, detail);
   showFigures(aircraft, detail);
   const notes = [aircraft.alert, detail?.advisory && `TCAS: ${detail.advisory}`, ...aircraft.notes];
-  byId("notes").replaceChildren(...notes.filter(Boolean).map((note) => html("li", {}, note)));
+  byId("notes").replaceChildren(...notes.filter(Boolean).map((note) => html("li", {}, inUnits(note))));
   showChart(aircraft, detail);
   showFrame(detail?.frame);
 }

@@ -1,6 +1,7 @@
 // The event log, newest first.
 
 import { byId, html } from "./dom.js";
+import { inUnits } from "./units.js";
 
 export class EventLog {
   #count = 0;
@@ -17,7 +18,7 @@ export class EventLog {
       this.#count = 0;
     }
     for (const event of events.slice(Math.max(events.length - (count - this.#count), 0))) {
-      const parts = [html("time", {}, event.clock), html("b", {}, event.name), html("span", {}, event.text)];
+      const parts = [html("time", {}, event.clock), html("b", {}, event.name), html("span", {}, inUnits(event.text))];
       const button = html("button", { type: "button", class: event.alert ? "alert" : "" }, ...parts);
       button.addEventListener("click", () => this.#choose(event.icao));
       list.prepend(html("li", {}, button));

@@ -6,6 +6,7 @@ const FILTERS = {
   changing: ["Changing level", (a) => trend(a) !== "" && !a.on_ground],
   event: ["Has an event", (a) => a.has_event || a.alert !== null],
   intent: ["With intent", (a) => a.selected_ft !== null],
+  gnss: ["Poor GNSS", (a) => (a.gnss ?? "good") !== "good"],
   mlat: ["MLAT", (a) => a.origin === "mlat"],
 };
 
@@ -42,7 +43,7 @@ export class Filters {
 
   test() {
     const [wanted, tests] = [byId("search").value.trim().toLowerCase(), this.#names().map((name) => FILTERS[name][1])];
-    const text = (a) => [a.callsign, a.icao, a.squawk, a.registration, a.type, a.modes, a.layout, a.alert].join(" ").toLowerCase();
+    const text = (a) => [a.callsign, a.icao, a.squawk, a.registration, a.type, a.operator, a.modes, a.layout, a.alert].join(" ").toLowerCase();
     return (a) => tests.every((test) => test(a)) && (!wanted || text(a).includes(wanted));
   }
 }

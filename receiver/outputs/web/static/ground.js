@@ -1,5 +1,7 @@
 // The ground under the traffic: a Mercator view, coasts, borders and airports. Reports share it.
 
+import { convert, unitOf } from "./units.js";
+
 const RADIANS = Math.PI / 180;
 const FURTHEST_LATITUDE = 84;
 // Feet and hue. The low levels get most of the colours, as that is where height changes fastest.
@@ -22,7 +24,7 @@ export function altitudeColour(feet, isDark) {
 
 export function themeColours() {
   const style = getComputedStyle(document.documentElement);
-  const names = ["sea", "land", "coast", "border", "card", "text", "dim", "intent", "reply", "alert"];
+  const names = ["sea", "land", "coast", "border", "card", "text", "dim", "intent", "reply", "warn", "alert"];
   const colours = Object.fromEntries(names.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
   return { ...colours, isDark: document.documentElement.dataset.theme === "dark" };
 }
@@ -170,7 +172,20 @@ export function drawTrack(pen, view, { latitude, longitude, altitude }, colours)
   pen.lineCap = "butt";
 }
 
+// A cross where an aircraft lost its GNSS fix.
+export function drawLoss(pen, { x, y }, colours) {
+  pen.strokeStyle = colours.warn;
+  pen.lineWidth = 2;
+  pen.beginPath();
+  for (const side of [-5, 5]) {
+    pen.moveTo(x - 5, y + side);
+    pen.lineTo(x + 5, y - side);
+  }
+  pen.stroke();
+}
+
 export function scaleBar(view) {
-  const miles = [2000, 1000, 500, 200, 100, 50, 20, 10, 5, 2, 1].find((each) => each * view.pixelsPerMile() <= 110) ?? 0.5;
-  return { miles, pixels: miles * view.pixelsPerMile() };
+  const pixelsPerUnit = view.pixelsPerMile() / convert(1, "NM");
+  const length = [2000, 1000, 500, 200, 100, 50, 20, 10, 5, 2, 1].find((each) => each * pixelsPerUnit <= 110) ?? 0.5;
+  return { text: `${length} ${unitOf("NM")}`, pixels: length * pixelsPerUnit };
 }

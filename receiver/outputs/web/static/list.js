@@ -1,17 +1,19 @@
 // The sortable list. Rows are kept and updated in place, so focus stays put.
 
 import { UNKNOWN, byId, duration, html, nameOf, number, setText, showMessage, trend } from "./dom.js";
+import { convert, unitOf } from "./units.js";
 
-const numeric = (name, title, key, text = (a) => number(a[key])) => ({ name: `${name} number`, title, text, value: (a) => a[key] });
+const shown = (key, unit) => (a) => number(convert(a[key], unit));
+const numeric = (name, title, key, text) => ({ name: `${name} number`, title, text, value: (a) => a[key] });
 const wordy = (name, title, value) => ({ name, title, value, text: (a) => value(a) ?? UNKNOWN });
 
 const COLUMNS = [
   wordy("callsign", "Callsign", nameOf),
-  numeric("altitude", "Altitude", "altitude_ft", (a) => (a.on_ground ? "ground" : `${trend(a)} ${number(a.altitude_ft)}`)),
-  numeric("selected", "Selected", "selected_ft"),
+  numeric("altitude", "Altitude", "altitude_ft", (a) => (a.on_ground ? "ground" : `${trend(a)} ${shown("altitude_ft", "ft")(a)}`)),
+  numeric("selected", "Selected", "selected_ft", shown("selected_ft", "ft")),
   numeric("level-off", "Level", "level_off_s", (a) => duration(a.level_off_s)),
-  numeric("speed", "Kt", "ground_speed_kt"),
-  numeric("distance", "NM", "distance_nm"),
+  numeric("speed", unitOf("kt"), "ground_speed_kt", shown("ground_speed_kt", "kt")),
+  numeric("distance", unitOf("NM"), "distance_nm", shown("distance_nm", "NM")),
   wordy("squawk", "Squawk", (a) => a.squawk),
   wordy("type", "Type", (a) => a.type),
   wordy("modes", "Modes", (a) => a.alert ?? (a.modes === "-" ? null : a.modes)),
@@ -84,6 +86,7 @@ export class AircraftList {
     row.classList.toggle("alert", aircraft.alert !== null);
     row.classList.toggle("by-reply", aircraft.layout === "Comm-B");
     row.classList.toggle("by-mlat", aircraft.origin === "mlat");
+    row.firstChild.dataset.gnss = aircraft.gnss ?? "";
     row.ariaCurrent = isChosen ? "true" : null;
     row.tabIndex = isTabStop ? 0 : -1;
     return row;

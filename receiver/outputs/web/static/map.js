@@ -2,7 +2,7 @@
 
 import { byId, setText, showMessage } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
-import { Ground, Space, View, clamp, clearCanvas, drawTrack, latitudeOf, scaleBar, themeColours, wrap } from "./ground.js";
+import { Ground, Space, View, clamp, clearCanvas, drawLoss, drawTrack, latitudeOf, scaleBar, themeColours, wrap } from "./ground.js";
 import { drawAircraft, drawLabel, drawPaths } from "./traffic.js";
 
 const PICK_PX = 24;
@@ -51,7 +51,7 @@ export class TrafficMap {
 
   show(state, aircraft, chosen, detail) {
     this.#shown = { state, placed: aircraft.filter((a) => a.latitude !== null), chosen, detail };
-    const why = !state.aircraft.length ? "The sky is empty." : aircraft.length ? "No checked positions yet." : "No aircraft match.";
+    const why = !state.aircraft.length ? "No aircraft heard." : aircraft.length ? "No positions yet." : "No aircraft match.";
     showMessage(byId("plan-empty"), this.#shown.placed.length ? "" : why);
     this.#draw();
   }
@@ -151,14 +151,15 @@ export class TrafficMap {
     }
     for (const { x, y } of this.#blips) space.take({ x: x - 10 * size, y: y - 10 * size, w: 20 * size, h: 20 * size });
     if (detail && placed.some((a) => a.icao === chosen)) drawTrack(pen, view, detail, colours);
+    for (const place of state.losses) drawLoss(pen, view.project(...place), colours);
     for (const blip of this.#blips) drawPaths(pen, view, blip, colours, blip.aircraft.icao === chosen);
     for (const blip of this.#blips.toReversed()) drawAircraft(pen, blip, colours, blip.aircraft.icao === chosen, size);
     if (this.#corners.size > 2 * placed.length) this.#corners.clear();
     for (const blip of this.#blips) drawLabel(pen, blip, colours, space, this.#corners, rank(blip.aircraft) < 2);
     this.#ground?.drawAirports(pen, view, colours, space);
 
-    const { miles, pixels } = scaleBar(view);
-    setText(byId("scale"), `${miles} NM`);
+    const { text, pixels } = scaleBar(view);
+    setText(byId("scale"), text);
     byId("scale").style.width = `${pixels}px`;
   }
 

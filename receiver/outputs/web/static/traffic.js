@@ -3,6 +3,7 @@
 import { nameOf, threeDigits, trend } from "./dom.js";
 import { altitudeColour } from "./ground.js";
 import { shapeOf } from "./shapes.js";
+import { convert, units } from "./units.js";
 
 const LINE_PX = 13;
 const CLEAR_PX = 13; // around an aircraft
@@ -33,10 +34,24 @@ function trace(pen, view, from, points) {
 
 const intentColour = (aircraft, colours) => (aircraft.layout === "Comm-B" ? colours.reply : colours.intent);
 
+// Nine times in ten, the aircraft will be within each circle when it is due at its centre.
+function drawMargins(pen, view, { path, radii_nm: radii }, colours) {
+  pen.beginPath();
+  path.forEach((point, index) => {
+    const [{ x, y }, radius] = [view.project(...point), radii[index] * view.pixelsPerMile()];
+    pen.moveTo(x + radius, y);
+    pen.arc(x, y, radius, 0, 2 * Math.PI);
+  });
+  pen.fillStyle = colours.intent;
+  pen.globalAlpha = 0.16;
+  pen.fill();
+}
+
 export function drawPaths(pen, view, blip, colours, isChosen) {
   const { aircraft } = blip;
   pen.strokeStyle = altitudeColour(aircraft.on_ground ? null : aircraft.altitude_ft, colours.isDark);
   pen.lineWidth = 1;
+  if (isChosen) drawMargins(pen, view, aircraft, colours);
   pen.globalAlpha = 0.45;
   if (!isChosen && trace(pen, view, blip, aircraft.trail) > SHORTEST_PATH_PX) pen.stroke();
   pen.globalAlpha = 1;
@@ -67,7 +82,7 @@ export function drawAircraft(pen, { aircraft, x, y }, colours, isChosen, size) {
   pen.translate(x, y);
   pen.rotate(((aircraft.track_deg ?? 0) * Math.PI) / 180);
   pen.scale(size, size);
-  pen.globalAlpha = aircraft.age_s > 20 ? 0.5 : 1;
+  pen.globalAlpha = aircraft.age_s > 20 || aircraft.gnss === "jumping" ? 0.5 : 1;
   pen.fillStyle = isMlat ? colours.card : colour;
   pen.strokeStyle = isMlat ? colour : colours.isDark ? "#05080c" : "#1b2530";
   pen.lineWidth = isMlat ? 1.6 : 0.7;
@@ -77,7 +92,7 @@ export function drawAircraft(pen, { aircraft, x, y }, colours, isChosen, size) {
 }
 
 function levels(aircraft) {
-  const hundreds = (feet) => threeDigits(Math.max(feet, 0) / 100);
+  const hundreds = (feet) => (units.isMetric ? `${10 * Math.round(convert(feet, "ft") / 10)} m` : threeDigits(Math.max(feet, 0) / 100));
   if (aircraft.on_ground) return ["ground", ""];
   const [now, wanted] = [aircraft.altitude_ft, aircraft.selected_ft];
   const differs = wanted !== null && (now === null || Math.abs(wanted - now) > 150);

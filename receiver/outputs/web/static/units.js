@@ -4,7 +4,7 @@ import { UNKNOWN, number } from "./dom.js";
 
 const METRIC = { ft: [0.3048, "m"], kt: [1.852, "km/h"], NM: [1.852, "km"], "ft/min": [0.3048, "m/min"] };
 
-export const units = { isMetric: false };
+export const units = { isMetric: new URLSearchParams(location.search).get("units") === "metric" };
 export const unitOf = (unit) => (units.isMetric ? METRIC[unit][1] : unit);
 export const convert = (value, unit) => (value === null || !units.isMetric ? value : value * METRIC[unit][0]);
 export const measure = (value, unit) => (value === null ? UNKNOWN : `${number(convert(value, unit))} ${unitOf(unit)}`);
