@@ -53,7 +53,7 @@ def keep_busy(command):
 
     def send_in():
         traffic = Traffic(99, 20)
-        with connect_to(int(command.await_saying(r"Taking Beast in on .*:(\d+)")[1])) as client:
+        with connect_to(command.input_port()) as client:
             for second in itertools.count(1):
                 sent = traffic.until(second)
                 client.sendall(

@@ -4,6 +4,8 @@ import math
 from collections.abc import Hashable
 from typing import Final, Generic, TypeVar
 
+from mypy_extensions import mypyc_attr
+
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
@@ -11,11 +13,13 @@ MOST_AIRCRAFT: Final = 20_000
 ROOM_SHARE: Final = 16  # a full table drops this share at once, so that sorting it is seldom
 
 
+@mypyc_attr(serializable=True)
 class _Entry(Generic[Value]):
     def __init__(self, value: Value, time: float) -> None:
         self.value, self.time = value, time
 
 
+@mypyc_attr(serializable=True)
 class Recent(Generic[Key, Value]):
     """Keeps an entry for `seconds` after it was last put. When full, the oldest make room."""
 

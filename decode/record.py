@@ -7,6 +7,8 @@ one, so a message is made only when a program asks for it.
 from operator import attrgetter
 from typing import Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.frames.origin import ADSB, Origin, rank_of
 from decode.message import RECORD_KEYS, Message
 
@@ -22,6 +24,7 @@ def icao_of(address: int) -> str:
     return f"{'~' * (address >= ANONYMOUS)}{address & ANONYMOUS - 1:06x}"
 
 
+@mypyc_attr(serializable=True)
 class Record:
     time: float | None = None
     timestamp: float | None = None

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from decode import build
 from tests.support import usb
 
 ROOT = Path(__file__).parent.parent
@@ -44,9 +45,16 @@ def real():
     return Path(os.environ[REAL_DATA]).resolve()
 
 
+@pytest.fixture
+def compiled():
+    if build.WHY_INTERPRETED:
+        absent(f"the compiled build is {build.WHY_INTERPRETED}: run `make fast`")
+
+
 @pytest.fixture(scope="session")
 def program():
-    return lambda name: shutil.which(name) or absent(f"{name} is not installed")
+    path = f"{os.environ['PATH']}:/usr/sbin"
+    return lambda name: shutil.which(name, path=path) or absent(f"{name} is not installed")
 
 
 @pytest.fixture(scope="session")

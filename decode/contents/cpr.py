@@ -4,6 +4,8 @@ import bisect
 import math
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.earth import Point
 from decode.fields.codings import Choice, Scale
 from decode.fields.field import Field, Fields
@@ -24,6 +26,7 @@ _EDGES: Final = [
 _EDGES_BELOW: Final = [bisect.bisect(_EDGES, degrees) for degrees in range(88)]
 
 
+@mypyc_attr(serializable=True)
 class Cpr:
     def __init__(self, me: int, on_surface: bool) -> None:
         self.odd, self.on_surface = _FORMAT.code(me), on_surface

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.fields.codings import Choice, Flag, Number, Opaque
 from decode.fields.common import NAC_P, NAC_V, NIC_BARO, NOT_DECODED, SDA, SIL, SIL_SUPPLEMENT
 from decode.fields.field import Field, Fields
@@ -45,6 +47,7 @@ _ON_THE_SURFACE: Final[Fields] = (
 _TCAS: Final = Field(11, 11, "TCAS operational", Flag())
 
 
+@mypyc_attr(serializable=True)
 class OperationalStatus:
     """Version 0 has none of the other fields."""
 

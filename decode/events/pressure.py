@@ -9,6 +9,8 @@ import math
 import statistics
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.cockpit import is_standard_pressure
 from decode.earth import Point, chord_of, on_unit_sphere
 from decode.events.event import Event, Finding, Sounding, Thresholds
@@ -44,6 +46,7 @@ def ought_to_be_local(aircraft: Aircraft, intent: Record, may_be_climbing: bool)
     return altitude + altimeter.sent_offset_ft < altimeter.transition_ft
 
 
+@mypyc_attr(serializable=True)
 class _Witness:
     def __init__(self, icao: str) -> None:
         self.icao = icao
@@ -56,6 +59,7 @@ class _Witness:
         self.passed_selection = NEVER
 
 
+@mypyc_attr(serializable=True)
 class LocalPressure:
     def __init__(self, limits: Thresholds) -> None:
         self._nearby_nm, self._nearby_chord = limits.nearby_nm, chord_of(limits.nearby_nm)

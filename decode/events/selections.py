@@ -2,6 +2,8 @@
 
 from typing import Any, Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.cockpit import dialled_altitude, engaged_modes, is_standard_pressure
 from decode.earth import turn_deg
 from decode.events.event import Finding
@@ -17,7 +19,7 @@ HEADING_SLACK_DEG: Final = 2.5  # some autopilots keep the bug on the heading, w
 BARO_SLACK_HPA: Final = 0.75  # under one step of TC 29, which BDS 4,0 gives more finely
 # Two feeds, one of them late, give the old value and the new in turns. Then it must stand longer.
 CONTESTED_RETURNS: Final = 2
-CONTESTED_SECONDS: Final = 10.0
+CONTESTED_SECONDS: Final = 6.0
 
 
 def _is_same(event: str, one: Any, other: Any) -> bool:
@@ -33,6 +35,7 @@ def _is_same(event: str, one: Any, other: Any) -> bool:
     return False
 
 
+@mypyc_attr(serializable=True)
 class _Knob:
     """A first value is no change. From a reply, it counts only when it has come twice."""
 
@@ -62,6 +65,7 @@ class _Knob:
         return Finding(self._event, old, value)
 
 
+@mypyc_attr(serializable=True)
 class Selections:
     """One aircraft's knobs. MCP and FMS are separate ones."""
 

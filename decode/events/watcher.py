@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.events.alerts import Alerts, GnssChanges
 from decode.events.event import Event, Finding, Passage, Sounding, Thresholds
 from decode.events.passing import Passing
@@ -15,6 +17,7 @@ from decode.tracking.phase import CLIMB, phase_of
 _UNNAMED: Final = Finding("")
 
 
+@mypyc_attr(serializable=True)
 class _Watch:
     """What has been reported of one aircraft. All that is known of it is the tracker's."""
 
@@ -24,6 +27,7 @@ class _Watch:
         self.sounded_at = NEVER
 
 
+@mypyc_attr(serializable=True)
 class Watcher:
     def __init__(self, limits: Thresholds) -> None:
         self.pressure = LocalPressure(limits)

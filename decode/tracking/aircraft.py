@@ -3,6 +3,8 @@
 import math
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.bds62.layouts import breaches
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
@@ -35,6 +37,7 @@ _DIRECTION: Final = Kind(12, 4, is_angle=True)
 _ADVISORY: Final = Kind(math.inf, lifetime=HOLD_SECONDS)
 
 
+@mypyc_attr(serializable=True)
 class Aircraft:
     def __init__(self, address: int, site: Site) -> None:
         self.address, self.icao = address, icao_of(address)

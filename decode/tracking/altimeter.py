@@ -7,6 +7,8 @@ that is sent may be stale: some types go on sending the last QNH after standard 
 import math
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.cockpit import STANDARD_HPA, dialled_altitude, is_standard_pressure
 from decode.record import Record
 
@@ -21,6 +23,7 @@ def offset_of(setting_hpa: float) -> float:
     return 145_442 * (math.pow(setting_hpa / STANDARD_HPA, 0.190263) - 1)
 
 
+@mypyc_attr(serializable=True)
 class Altimeter:
     def __init__(self, transition_ft: float) -> None:
         self.transition_ft = transition_ft

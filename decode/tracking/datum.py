@@ -3,6 +3,8 @@
 import math
 from typing import Final, Generic, TypeVar
 
+from mypy_extensions import mypyc_attr
+
 from decode.frames.origin import MLAT, MLAT_RANK, REPLY_RANK, Origin
 from decode.record import Record
 
@@ -14,6 +16,7 @@ SECOND_REPLY_SECONDS: Final = 30.0  # a few turns of a radar
 NEVER: Final = -math.inf
 
 
+@mypyc_attr(serializable=True)
 class Kind:
     """How a quantity behaves. Two values agree if they differ by `slack + drift * seconds`.
 
@@ -45,6 +48,7 @@ class Kind:
         return abs(apart) <= self.slack + self.drift * seconds
 
 
+@mypyc_attr(serializable=True)
 class Datum(Generic[Value]):
     """A better origin holds its place for a while. A reply has no parity of its own, so a wrong
     bit can hand it to another aircraft: what it says must fit what is known, or be said twice.

@@ -2,11 +2,14 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.contents.operational import OperationalStatus
 from decode.contents.position import NIC_B, is_surface_position
 from decode.record import Record
 
 
+@mypyc_attr(serializable=True)
 class Integrity:
     def __init__(self, type_code: int, nic: int, radius_m: int) -> None:
         self.type_code, self.nic = type_code, nic

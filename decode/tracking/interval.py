@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Final
 
-REQUIRED_SECONDS: Final = (1.2, 1.3)
+REQUIRED_SECONDS: Final[tuple[float, ...]] = (1.2, 1.3)
 TOLERANCE_SECONDS: Final = 0.01  # for the jitter of a feed's arrival times
 MOST_GAPS: Final = 48
 # A copy of one frame; a loss of coverage.

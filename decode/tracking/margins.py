@@ -11,14 +11,14 @@ TERMINAL_FT: Final = 10_000
 CRUISE_FT: Final = 25_000
 
 # Each is for a terminal area, for the levels between, and for the cruise.
-_LEVEL_AT_SELECTION_FT: Final = (1450.0, 1100.0, 25.0)
-_LEVEL_FT: Final = (950.0, 800.0, 50.0)
-_ARRIVING_FT: Final = (2000.0, 2600.0, 1400.0)  # at a selection, which the crew often move on
-_CLIMBING_FT: Final = (1550.0, 870.0, 900.0)
-_DESCENDING_FT: Final = (880.0, 1450.0, 1950.0)
-_STRAIGHT_NM: Final = (3.7, 1.0, 0.5)
-_TURNING_TO_SELECTION_NM: Final = (4.4, 1.8, 1.8)
-_TURNING_NM: Final = (4.7, 3.6, 4.3)
+_LEVEL_AT_SELECTION_FT: Final = [1450.0, 1100.0, 25.0]
+_LEVEL_FT: Final = [950.0, 800.0, 50.0]
+_ARRIVING_FT: Final = [2000.0, 2600.0, 1400.0]  # at a selection, which the crew often move on
+_CLIMBING_FT: Final = [1550.0, 870.0, 900.0]
+_DESCENDING_FT: Final = [880.0, 1450.0, 1950.0]
+_STRAIGHT_NM: Final = [3.7, 1.0, 0.5]
+_TURNING_TO_SELECTION_NM: Final = [4.4, 1.8, 1.8]
+_TURNING_NM: Final = [4.7, 3.6, 4.3]
 
 LEAST_FT: Final = 25.0  # one step of a reported altitude
 LEAST_NM: Final = 0.05
@@ -26,7 +26,7 @@ ALTITUDE_GROWTH: Final = 1.3  # errors grow as this power of the time
 POSITION_GROWTH: Final = 1.9
 
 
-def _for_level(values: tuple[float, float, float], feet: float) -> float:
+def _for_level(values: list[float], feet: float) -> float:
     return values[0] if feet < TERMINAL_FT else values[1] if feet < CRUISE_FT else values[2]
 
 

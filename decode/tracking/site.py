@@ -2,11 +2,14 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.earth import Point
 
 USUAL_TRANSITION_FT: Final = 6000.0
 
 
+@mypyc_attr(serializable=True)
 class Site:
     def __init__(
         self,

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.bds62.layouts import check_reading
 from decode.contents.reading import read_frame
 from decode.frames.header import COMM_D, is_overlaid, is_squitter
@@ -24,6 +26,7 @@ def address_of(icao: str) -> int | None:
     return int(digits, 16) | ANONYMOUS * (digits != icao)
 
 
+@mypyc_attr(serializable=True)
 class Sky:
     def __init__(self, layout: object, site: Site) -> None:
         self.now = 0.0

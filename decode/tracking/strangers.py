@@ -6,6 +6,8 @@ fro, or else the speed, the selection or the callsign must, while positions are 
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from decode.tracking.datum import NEVER, Kind
 
 MOST_IN_A_ROW: Final = 4  # then it is the altitude being followed that was wrong, or has gone
@@ -14,6 +16,7 @@ SHARED_WITHIN_SECONDS: Final = 30.0
 SHARED_SECONDS: Final = 60.0
 
 
+@mypyc_attr(serializable=True)
 class Flicker:
     """Counts how often in a row a value has gone back to the one before."""
 

@@ -1,7 +1,7 @@
 """Play frames through one station, stopping at every tick of the clock."""
 
 import math
-from typing import Final
+from typing import Final, Protocol
 
 from decode.tracking.aircraft import Aircraft
 from receiver.pipeline.flights import Flights
@@ -14,7 +14,7 @@ from receiver.stream import Batch
 PRESENT_SECONDS: Final = 15.0  # an aircraft that has been silent for longer has no state
 
 
-class Listener:
+class Listener(Protocol):
     def hear(self, frames: list[Reception], update: Update) -> None:
         """`frames` has the copies too, and those that were rejected."""
 

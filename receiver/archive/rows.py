@@ -3,14 +3,13 @@
 from decode.events.event import Event, Sounding
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from receiver.archive.playing import Listener
 from receiver.archive.states import State
 from receiver.pipeline.flights import Flights
 from receiver.pipeline.station import Update
 from receiver.reception import Reception
 
 
-class Rows(Listener):
+class Rows:
     """Whoever uses this empties the lists."""
 
     def __init__(self, flights: Flights, wants_messages: bool) -> None:

@@ -9,7 +9,7 @@ from demod.cutter import Cutter
 from demod.stages import Judge, hear, mode_ac_rows
 from receiver.simulator import scenes, transponder
 from receiver.simulator.radio import Burst
-from tests.support.frames import DO260A, DO260B, burst, flight, on_air
+from tests.support.frames import DO260A, DO260B, as_complex, burst, flight, on_air
 
 BOTH = pytest.mark.parametrize("effort", ["deep", "fast"])
 ADDRESS = bytes.fromhex(DO260B[2:8])
@@ -119,3 +119,25 @@ def test_mode_ac_replies_give_their_code(effort):
         bursts.append(Burst(0.00100013 * (i + 1), pulses, 24, 90e3, width_us=0.45))
     heard = [hear(piece, effort, True) for piece in pieces(on_air(bursts, 0.06, 2.4e6), 2.4e6)]
     assert [row[1].hex().upper() for each in heard for row in mode_ac_rows(each)] == codes
+
+
+@BOTH
+def test_all_call_replies_on_a_wandering_carrier(effort):
+    chance = np.random.default_rng(1)
+    bursts = [burst(0.0005, DO260B)] + [
+        burst(0.00100037 * i, all_call(i % 3 * 21), 24, carrier="curved", curve_hz=tuple(curve))
+        for i, curve in enumerate(np.cumsum(chance.normal(0, 35e3, (400, 5)), axis=1), 1)
+    ]
+    assert len(demodulate(on_air(bursts, 0.41, 2.4e6, cutoff=0.35), 2.4e6, effort=effort)) >= 396
+
+
+@BOTH
+@pytest.mark.parametrize("tones", [{310e3: 8}, {-820e3: 30}, {25e3: 6, -400e3: 9}], ids=str)
+def test_steady_tones_cost_next_to_nothing(effort, tones):
+    clean = as_complex(np.concatenate([part for part, _ in scenes.busy(2.4e6, 1, seed=13)]))
+    turns = np.arange(len(clean)) / 2.4e6
+    spoilt = clean + sum(
+        counts / 128 * np.exp(2j * np.pi * hz * turns) for hz, counts in tones.items()
+    )
+    without, heard = (len(demodulate(each, 2.4e6, effort=effort)) for each in (clean, spoilt))
+    assert heard >= 0.96 * without > 500

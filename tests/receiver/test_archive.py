@@ -1,4 +1,4 @@
-"""The hourly log, tables, exports and reports."""
+"""The hourly log, tables and exports."""
 
 import gzip
 import resource
@@ -8,24 +8,27 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 import pytest
-from playwright.sync_api import expect
 
 import receiver
 from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
-from tests.support.archive import cluster, exported, kill_a_worker_midway
-from tests.support.frames import DO260B, MLAT_STAMP, beast_record, flight, flown, mlat_result
+from tests.support.archive import cluster, exported, in_order, kill_a_worker_midway
+from tests.support.frames import (
+    DO260B,
+    HOUR,
+    MLAT_STAMP,
+    as_csv,
+    beast_record,
+    flight,
+    flown,
+    mlat_result,
+)
 from tests.support.running import Running, records, run, saved, wait_for
 
-HOUR = 1_699_999_200
 SPARSE = [
     (make, 3 * least, 3 * most)
     for make, least, most in transponder.SQUITTERS + transponder.RADAR_REPLIES
 ]
-
-
-def as_csv(frames, start=HOUR):
-    return "".join(f"{start + time:.6f},{data.hex()}\n" for time, data in frames)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +38,13 @@ def archive(tmp_path_factory):
     frames = [(e.time, e.data) for end in range(10, 6 * 3600, 10) for e in traffic.until(end)]
     whole = saved(folder, as_csv(frames))
     run("replay", whole, "-o", "none", "--log-dir", folder / "hours")
-    tables = {kind: receiver.table(whole, kind=kind) for kind in ("events", "messages", "states")}
+    kinds = "events", "flights", "messages", "states"
+    tables = {kind: in_order(receiver.table(whole, kind=kind)) for kind in kinds}
+    column = tables["messages"].schema.get_field_index("station")
+    stations = pa.array(
+        ["hours"] * len(tables["messages"])
+    )  # hourly logs are named after their folder
+    tables["messages"] = tables["messages"].set_column(column, "station", stations)
     return sorted((folder / "hours").iterdir()), tables
 
 
@@ -111,9 +120,8 @@ def test_states_are_every_second_and_null_where_stale(tmp_path):
 
 
 def test_the_messages_table_is_the_records(recording):
-    assert receiver.table(recording, kind="messages").to_pylist() == records(
-        "replay", recording, "--show", "all"
-    )
+    table = receiver.table(recording, kind="messages").drop_columns("station")
+    assert table.to_pylist() == records("replay", recording, "--show", "all")
 
 
 @pytest.mark.parametrize("workers", [1, 3])
@@ -135,13 +143,13 @@ def test_after_a_kill_only_what_is_left_is_done(archive, tmp_path):
     files, tables = archive
     arguments = "export", *files, "--to", tmp_path, "--messages", "--workers", 1
     with Running(*arguments) as command:
-        wait_for(lambda: list(tmp_path.glob("messages/*.parquet")))
+        wait_for(lambda: list(tmp_path.glob(".*/work/*.json")))
         command.stop(signal.SIGKILL)
-    first = min(tmp_path.glob("states/*.parquet"))
-    made = first.stat().st_mtime_ns
+    made = min(each.stat().st_mtime_ns for each in tmp_path.glob(".*/work/states.*"))
     assert "were done already" in run(*arguments).stderr
-    assert (exported(tmp_path), first.stat().st_mtime_ns) == (tables, made)
-    assert list(tmp_path.rglob(".*")) == []
+    assert exported(tmp_path) == tables
+    assert made in [each.stat().st_mtime_ns for each in tmp_path.glob("states/*")]
+    assert list(tmp_path.rglob("*.draft")) == []
 
 
 def test_a_broken_file_is_named_and_the_rest_are_done(archive, tmp_path):
@@ -154,26 +162,7 @@ def test_a_broken_file_is_named_and_the_rest_are_done(archive, tmp_path):
         said = run("export", files[0], cut, junk, "--to", tmp_path / "out", status=1).stderr
         assert "cut.gz: the gzip data is cut short" in said
         assert "junk: no frames" in said
-        assert len(list(tmp_path.glob("out/states/*"))) == 2
-
-
-def test_a_report_shows_each_flight_and_checks_its_transponder(page, tmp_path):
-    slow = [
-        *transponder.SQUITTERS[:3],
-        transponder.SQUITTERS[4],
-        (transponder.target_state, 2.4, 2.6),
-    ]
-    slow.append((lambda _: transponder.comm_b_reply(flight(address=7, selected_ft=3000)), 4, 5))
-    frames = flown(flight(altitude_ft=5000), 200, transponder.SQUITTERS + transponder.RADAR_REPLIES)
-    frames += flown(flight(address=7, callsign="SLOW1"), 100, slow)
-    run("report", saved(tmp_path, as_csv(sorted(frames))), "--to", tmp_path / "report.html")
-    page.goto((tmp_path / "report.html").as_uri())
-    expect(page.locator("h2")).to_have_text(["TEST1", "SLOW1"])
-    good, bad = page.locator("article").all()
-    expect(good.locator(".heights path")).to_have_count(2)
-    expect(good.locator(".scale")).to_contain_text("NM across")
-    expect(good.locator("table")).to_contain_text("within 1.2 to 1.3 s")
-    expect(good.get_by_role("row", name="Never sent")).to_contain_text("Selected heading")
-    expect(good.locator("tr.alert")).to_have_count(0)
-    expect(bad.locator("tr.alert")).to_contain_text(["outside 1.2 to 1.3 s", "agrees in 0.0%"])
-    assert page.pdf().count(b"/Type /Page\n") == 2
+        hours = {
+            each.hour for each in exported(tmp_path / "out")["states"]["timestamp"].to_pylist()
+        }
+        assert hours == {22, 23}

@@ -14,6 +14,7 @@ def findings(output):
 def test_the_doctor_on_a_healthy_dongle(dongle):
     found = findings(run("doctor", "--seconds", "3", env=dongle.env).stdout)
     assert list(found) == [
+        "build",
         "library",
         "dongles",
         "access",

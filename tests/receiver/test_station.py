@@ -48,10 +48,6 @@ def as_beast(frames, start=10**9):
     return b"".join(beast_record(start + 50_000 * i, frame) for i, frame in enumerate(frames))
 
 
-def in_port(command, form="Beast"):
-    return int(command.await_saying(rf"Taking {form} in on .*:(\d+)")[1])
-
-
 def written(folder, name):
     return json.loads((folder / name).read_text())
 
@@ -62,7 +58,7 @@ def test_the_stock_command_line():
         "live",
         "auto",
         2.4e6,
-        "0.0.0.0",
+        "::",
     )
     assert (options.beast_in_port, options.avr_in_port) == ((30004, 30104), (30001,))
     assert set(options.extras.ports) == {("beast", 30005), ("avr", 30002), ("sbs", 30003)}
@@ -70,9 +66,9 @@ def test_the_stock_command_line():
 
 
 def test_a_feature_that_is_lacking_gets_a_warning_that_names_it():
-    flags = "--net --write-state /tmp/x --heatmap=30 --new-flag --net-connector a,1,json_out"
+    flags = "--net --net-api-port 30152 --heatmap=30 --new-flag --net-connector a,1,json_out"
     warnings = parse(["readsb", *flags.split()]).extras.warnings
-    for name in ("--write-state", "--heatmap", "--new-flag", "json_out"):
+    for name in ("--net-api-port", "--heatmap", "--new-flag", "json_out"):
         assert sum(name in warning for warning in warnings) == 1
 
 
@@ -176,10 +172,10 @@ def test_no_frame_of_one_receiver_is_lost_and_rubbish_costs_it_nothing(form, rea
     with Running(
         "connect", f"--{form.lower()}-in-port", 0, "--http-port", 0, "-o", "none"
     ) as station:
-        with connect_to(in_port(station, form)) as noisy, contextlib.suppress(OSError):
+        with connect_to(station.input_port(form)) as noisy, contextlib.suppress(OSError):
             noisy.sendall(bytes(range(256)) * 400)
             station.await_saying("neither Beast nor AVR")
-        with connect_to(in_port(station, form)) as good:
+        with connect_to(station.input_port(form)) as good:
             good.sendall(stream)
         wait_for(lambda: station.metric("frames_total") >= expected + 6 * 15 * (form == "Beast"))
         assert station.metric("duplicate_frames_total") == 0
@@ -191,7 +187,7 @@ def test_inputs_are_bounded():
         contextlib.ExitStack() as stack,
     ):
         for _ in range(inputs.MOST_CLIENTS + 2):
-            stack.enter_context(connect_to(in_port(station)))
+            stack.enter_context(connect_to(station.input_port()))
         wait_for(lambda: station.metric("dropped_clients_total") == 2)
 
 

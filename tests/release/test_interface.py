@@ -27,7 +27,8 @@ SIGNATURES = {
     receiver.replay: f"*paths, format=None, rate=None, frequency=None, effort='deep', {DECODING}, "
     "clock=None, trust_replies=False",
     receiver.table: "*paths, kind='states', every=1.0, aircraft=(), format=None, rate=None, "
-    f"frequency=None, effort='deep', {DECODING}, clock=None, trust_replies=False, thresholds=None",
+    f"frequency=None, effort='deep', {DECODING}, clock=None, trust_replies=False, thresholds=None, "
+    "start=None, end=None, area=None",
     receiver.live: "device=0, *, gain=None, ppm=0, bias_tee=False, rate=2000000.0, seconds=None, "
     f"effort='deep', {DECODING}",
     receiver.connect: f"host, port=30005, *, seconds=None, {DECODING}",
@@ -43,7 +44,8 @@ SIGNATURES = {
     "corrected_bits=None",
     decode.Tracker.aircraft: "self",
     decode.Tracker.predict: "self, icao, seconds",
-    decode.Prediction: "latitude=None, longitude=None, altitude_ft=None",
+    decode.Prediction: "latitude=None, longitude=None, altitude_ft=None, radius_nm=None, "
+    "altitude_margin_ft=None",
     decode.Monitor: "thresholds=None",
     decode.Monitor.update: "self, message",
     decode.Monitor.local_pressure_hpa: "self",
@@ -56,10 +58,11 @@ DONGLE = "--device --gain --ppm --bias-tee --rate --seconds --bandwidth --rtlsdr
 PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port --net --beast-port
     --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
     --baro-margin-hpa --transition-altitude-ft --nearby-nm --mode-ac --log-dir --aircraft
-    --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file"""
+    --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file
+    --state-dir --keep-days --notify --notify-on --watch --mqtt"""
 FILES = """--format --rate --frequency --clock --trust-replies --effort --layout --lat --lon
     --max-range --aircraft --settle-seconds --altitude-margin-ft --baro-margin-hpa
-    --transition-altitude-ft --nearby-nm"""
+    --transition-altitude-ft --nearby-nm --start --end --area"""
 FLAGS = {
     "demo": f"--seconds --seed --rate {PIPELINE}",
     "live": f"{DONGLE} --record --overwrite {PIPELINE}",
@@ -67,8 +70,11 @@ FLAGS = {
     "connect": f"--seconds {PIPELINE}",
     "decode": "--explain -o --output --show --layout --lat --lon",
     "record": f"{DONGLE} --overwrite",
-    "simulate": "--seconds --layout --seed --rate --overwrite",
-    "doctor": DONGLE,
+    "simulate": "--seconds --layout --seed --rate --overwrite --from",
+    "doctor": f"{DONGLE} --notify --mqtt",
+    "compare": f"{DONGLE} --peer -o --output --effort --format --frequency --lat --lon",
+    "check": f"{FILES} -o --output",
+    "encode": "--layout",
     "export": f"{FILES} --to --every --messages --workers --scheduler",
     "report": f"{FILES} --to",
 }
@@ -80,7 +86,8 @@ RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign
     sil_supplement emergency altitude_reference altitude_capability vertical_mode
     horizontal_source horizontal_mode origin bds doubtful gnss_altitude_ft fms_altitude_ft ias_kt
     tas_kt mach magnetic_heading_deg true_heading_deg roll_deg track_rate_dps wind_speed_kt
-    wind_from_deg temperature_c adsb_version nic category advisory level_off_s"""
+    wind_from_deg temperature_c adsb_version nic category advisory level_off_s
+    nac_v sda gnss"""
 EVENT_KEYS = "time timestamp icao callsign event from to origin"
 EXPLANATION_KEYS = "first last label bits code meaning"
 NAVIGATION_KEYS = "nav_altitude_mcp nav_qnh nav_heading nav_modes nav_source nav_layout"
@@ -127,6 +134,9 @@ def test_routes_and_metrics(tmp_path):
         assert set(json.loads(command.get("data/receiver.json"))) >= {"version", "refresh"}
         assert json.loads(command.get("data/stats.json"))["total"]["messages"] == 7
         (aircraft,) = json.loads(command.get("data/aircraft.json"))["aircraft"]
+        (row,) = command.json("data/flights.json")["flights"]
+        assert list(row) == SCHEMAS["flights"].names
+        assert command.json("data/events.json")["events"] == []
         metrics = re.findall(r"# TYPE intent1090_(\w+)", command.get("metrics"))
     assert set(aircraft) >= set(NAVIGATION_KEYS.split())
     assert set(metrics) == set(METRICS.split())

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -11,12 +12,21 @@ from tests.support.running import Running, environment
 PACKAGES = ("decode", "demod", "receiver")
 
 
-def test_the_wheel_works_outside_the_checkout(tmp_path):
+@pytest.mark.parametrize("has_compiler", [True, False])
+def test_the_wheel_works_outside_the_checkout(has_compiler, tmp_path, request):
+    source, env = ROOT, environment()
+    if has_compiler:
+        request.getfixturevalue("compiled")
+    else:
+        source, env["CC"] = tmp_path / "source", "/absent"
+        ignored = shutil.ignore_patterns(".*", "*.so", "compiled*.json", "tests", "benchmarks")
+        shutil.copytree(ROOT, source, ignore=ignored)
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(build, cwd=source, env=env, check=True, capture_output=True)
     site = tmp_path / "site"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+    with zipfile.ZipFile(path := next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
+    assert any(site.rglob("*.so")) == has_compiler != path.name.endswith("py3-none-any.whl")
     assert sorted(path.name for path in site.iterdir() if "-info" not in path.name) == [*PACKAGES]
     assert all((site / package / "py.typed").exists() for package in PACKAGES)
 
@@ -28,7 +38,7 @@ def test_the_wheel_works_outside_the_checkout(tmp_path):
     with Running("replay", "log", "--http-port", "0", cwd=tmp_path, env=env) as command:
         command.await_saying("has finished")
         for file in (ROOT / "receiver/outputs/web/static").iterdir():
-            path = "" if file.name == "index.html" else f"page/{file.name}"
+            path = {"index.html": "", "history.html": "history"}.get(file.name, f"page/{file.name}")
             assert command.get(path) == file.read_text()
         assert command.stop() == 0
     assert "17,000 ft" in command.lines[-1]

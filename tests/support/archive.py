@@ -9,8 +9,13 @@ import pyarrow.parquet as pq
 from tests.support.running import Running, connect_to, free_port, wait_for
 
 
+def in_order(table):
+    keys = [key for key in ("timestamp", "icao", "flight_id", "event") if key in table.schema.names]
+    return table.sort_by([(key, "ascending") for key in keys])
+
+
 def exported(folder):
-    return {kind.name: pq.read_table(kind) for kind in sorted(folder.glob("[!.]*"))}
+    return {kind.name: in_order(pq.read_table(kind)) for kind in sorted(folder.glob("[!.]*"))}
 
 
 @contextlib.contextmanager
@@ -44,13 +49,12 @@ def cluster(scratch):
             process.wait()
 
 
+def drafts_in(folder):
+    return len(list(folder.glob(".*/work/*.draft")))
+
+
 def kill_a_worker_midway(files, folder, address, workers, *options):
     with Running("export", *files, "--to", folder, "--scheduler", address, *options) as command:
-        wait_for(
-            lambda: (
-                len(list(folder.glob("states/.*.draft"))) == 2
-                and list(folder.glob("states/*.parquet"))
-            )
-        )
+        wait_for(lambda: len(list(folder.glob(".*/work/states.*"))) and drafts_in(folder) >= 2)
         workers[0].kill()
         assert command.process.wait(600) == 0, command.log

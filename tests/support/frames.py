@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from decode.frame import seal
+from decode.frame import seal, squitter
 from receiver.simulator import transponder
 from receiver.simulator.flight import Flight
 from receiver.simulator.radio import Burst, Radio, mode_s_pulses
@@ -12,6 +12,7 @@ from receiver.simulator.radio import Burst, Radio, mode_s_pulses
 DO260B = "8DA05629EA21485CBF3F8CADAEEB"
 DO260A = "8D7C6A57E9980CAD11381057C5E7"
 MLAT_STAMP = 0xFF004D4C4154
+HOUR = 1_699_999_200  # 2023-11-14 22:00 UTC
 IDENTITY = "8D406B902015A678D4D220AA4BDA"
 
 
@@ -90,3 +91,49 @@ def beast_record(ticks, data, level=100):
     body = ticks.to_bytes(6) + bytes([level]) + data
     kind = {2: b"1", 7: b"2", 14: b"3"}[len(data)]
     return b"\x1a" + kind + body.replace(b"\x1a", b"\x1a\x1a")
+
+
+def as_csv(frames, start=HOUR):
+    return "".join(f"{start + time:.6f},{data.hex()}\n" for time, data in frames)
+
+
+def type_code(frame):
+    return frame[4] >> 3 if frame[0] >> 3 == 17 else None
+
+
+def with_bits(frame, first, last, code):
+    """The same squitter with these bits of its ME field changed."""
+    mask = (1 << last - first + 1) - 1 << 56 - last
+    me = int.from_bytes(frame[4:11]) & ~mask | code << 56 - last
+    return seal(frame[:4] + me.to_bytes(7))
+
+
+def operational_status(plane):
+    """Version 2, with SDA 2, NACp 9 and SIL 3."""
+    fields = (31, 5), (0, 25), (2, 2), (0, 8), (2, 3), (0, 1), (9, 4), (2, 2), (3, 2), (1, 1)
+    return squitter(plane.address, pack(*fields))
+
+
+# All that 14 CFR 91.227 asks for.
+CONFORMING = [
+    *(each for each in transponder.SQUITTERS if each[0] is not transponder.velocity),
+    (lambda plane: with_bits(transponder.velocity(plane), 50, 56, 5), 0.4, 0.6),
+    (operational_status, 2.4, 2.6),
+]
+
+
+def without_gnss(frames, start=0, end=1e9):
+    """Type code 0 in place of positions, and velocities with no speed."""
+
+    def blinded(frame):
+        if type_code(frame) == 11:
+            return with_bits(with_bits(frame, 1, 5, 0), 23, 56, 0)
+        return with_bits(frame, 11, 35, 0) if type_code(frame) == 19 else frame
+
+    return [(time, blinded(frame) if start <= time < end else frame) for time, frame in frames]
+
+
+def displaced(frame, miles):
+    """A position moved to the north."""
+    row = int.from_bytes(frame[4:11]) >> 17 & 0x1FFFF
+    return with_bits(frame, 23, 39, (row + round(miles / 360 * 2**17)) % 2**17)

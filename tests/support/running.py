@@ -28,8 +28,8 @@ def run(*arguments, env=None, status=0, text=True, **options):
     done = subprocess.run(
         command, capture_output=True, text=text, env=environment(env), timeout=300, **options
     )
-    assert "Traceback" not in str(done.stderr)
-    assert done.returncode == status, done.stderr
+    assert "Traceback" not in str(done.stderr), done.stderr
+    assert status in (None, done.returncode), done.stderr
     return done
 
 
@@ -130,6 +130,19 @@ class Running:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(self.url + path, timeout=PATIENCE) as response:
             return response.read().decode()
+
+    def json(self, path):
+        return json.loads(self.get(path))
+
+    def input_port(self, form="Beast"):
+        return int(self.await_saying(rf"Taking {form} in on .*:(\d+)")[1])
+
+    def feed(self, frames, port=None):
+        """Into its AVR input, until it has counted them all."""
+        wanted = self.metric("frames_total") + len(frames)
+        with connect_to(port or self.input_port("AVR")) as sender:
+            sender.sendall("".join(f"*{data.hex()};\n" for _, data in frames).encode())
+            wait_for(lambda: self.metric("frames_total") >= wanted)
 
     def metric(self, name):
         found = re.findall(

@@ -133,7 +133,7 @@ class Evidence:
             self.judge(
                 "air_ground",
                 is_right,
-                "as it moves" if is_right else "on the ground, too fast",
+                "consistent" if is_right else "on the ground, too fast",
                 record,
             )
             return
@@ -171,7 +171,7 @@ class Evidence:
             off = math.hypot(moved[0] - self._leg_east - east, moved[1] - self._leg_north - north)
             is_right = off <= LEG_SLACK_NM + LEG_SLACK_SHARE * math.hypot(moved[0], moved[1])
             self.judge(
-                "motion", is_right, "they agree" if is_right else f"{off:.1f} NM apart", record
+                "motion", is_right, "consistent" if is_right else f"{off:.1f} NM apart", record
             )
         self._leg_start, self._leg_began = point, record.now
         self._leg_east, self._leg_north = -east, -north
@@ -185,12 +185,12 @@ class Evidence:
         self.judge("gnss_altitude", has_height, "sent" if has_height else "none", record)
         if speed is None:
             return
-        state = "as it moves"
+        state = "consistent"
         if speed < SLOWEST_FLIGHT_KT and self._category in AEROPLANES:
             state = "airborne, too slow"
         elif speed > FASTEST_ROLL_KT and record.data[0] == 0x8C:  # DF17, capability 4
             state = "on the ground, too fast"
-        self.judge("air_ground", state == "as it moves", state, record)
+        self.judge("air_ground", state == "consistent", state, record)
         if last is None or record.now - last.now > VELOCITY_SECONDS:
             self._leg_start = None
         else:
@@ -225,7 +225,7 @@ class Evidence:
                 if one != other
             ]
             self.judge(
-                "intent_and_status", not differences, ", ".join(differences) or "they agree", record
+                "intent_and_status", not differences, ", ".join(differences) or "consistent", record
             )
 
     def _is_beside(self, sent: Record, record: Record) -> bool:
@@ -248,7 +248,7 @@ class Evidence:
         breach = self._breach or (
             None if last is None or last.layout == record.layout else "a second layout"
         )
-        self.judge("layout", breach is None, breach or "no rule is broken", record)
+        self.judge("layout", breach is None, breach or "valid", record)
 
     def _note_values(self, record: Record) -> None:
         layout = layout_of(record.me, self._reading)
@@ -288,7 +288,7 @@ class Evidence:
         ]
         if compared and self._is_beside(sent, record):
             said = ", ".join([each for each in compared if each])
-            self.judge("intent_and_comm_b", not said, said or "they agree", record)
+            self.judge("intent_and_comm_b", not said, said or "consistent", record)
 
 
 def _knobs(sent: Record) -> tuple[object, object]:

@@ -10,7 +10,7 @@ from decode.tracking.positions import GOOD
 from receiver.archive.check.evidence import Evidence
 from receiver.archive.check.verdicts import Verdict, verdict_on
 from receiver.archive.job import Job, Reading
-from receiver.archive.playing import Listener, Player
+from receiver.archive.playing import Player
 from receiver.pipeline.flights import Flight
 from receiver.pipeline.station import Update
 from receiver.reception import Reception
@@ -20,7 +20,7 @@ NEARBY_NM = 150.0  # about how far a jammer reaches at cruising height
 AT_SELECTION_FT = 200
 
 
-class Examiner(Listener):
+class Examiner:
     def __init__(self, paths: list[str], job: Job) -> None:
         self.reading, self._layout = Reading(paths, job), job.settings.layout
         self.player = Player(self.reading.health, job.settings, STEP_SECONDS, True)

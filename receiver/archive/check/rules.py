@@ -52,7 +52,7 @@ ESSENTIAL = ("version", "nac_p", "nac_v", "nic", "sda", "sil", "callsign")
 
 class Rate(NamedTuple):
     title: str
-    seconds: tuple[float, float]
+    seconds: tuple[float, ...]  # the least and the most
     also: tuple[float, float] | None = None  # for a while after a change
 
 

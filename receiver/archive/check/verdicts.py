@@ -62,7 +62,7 @@ def _measured(tally: Tally) -> str:
     numbers = [value for value in values if isinstance(value, int)]
     if len(numbers) > 1:
         return f"{min(numbers)} to {max(numbers)}, mostly {numbers[0]}"
-    return ", or ".join(map(str, values[:2])) + ", and others" * (len(values) > 2)
+    return "mostly " * (len(values) > 1) + "".join(map(str, values[:1]))
 
 
 def _from_tally(check: Check, rule: Rule, tally: Tally) -> Check:

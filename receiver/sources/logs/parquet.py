@@ -6,10 +6,11 @@ from typing import Any
 
 from receiver.errors import ReceiverError
 from receiver.pipeline.health import Health
+from receiver.reception import VOUCHED, Reception
 from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.signatures import DECODED
-from receiver.sources.logs.cells import TIME_NAME, frame_in
+from receiver.sources.logs.cells import TIME_NAME, frame_in, names_sender
 from receiver.sources.logs.framelog import warn_of_times
 from receiver.sources.logs.records import Records
 from receiver.stream import Batch
@@ -18,7 +19,8 @@ from receiver.system.optional import require_extra
 log = logging.getLogger(__name__)
 
 ROWS_AT_ONCE, ROWS_TRIED = 8192, 200
-_KNOWN = ("df", "icao", "rssi_dbfs", "corrected_bits", "origin", "trusted", "forward", "station")
+_KNOWN = ("df", "rssi_dbfs", "corrected_bits", "origin", "trusted", "forward", "station")
+_ADDRESSES = ("icao", "icao24", "address")
 
 
 def _values(column: Any) -> list[Any]:
@@ -44,10 +46,18 @@ def _wanted_columns(file: Any) -> list[str]:
     return [
         field.name
         for field in file.schema_arrow
-        if field.name in (*frames, *_KNOWN)
+        if field.name in (*frames, *_KNOWN, *_ADDRESSES)
         or TIME_NAME.search(field.name.lower())
         or pa.types.is_timestamp(field.type)
     ]
+
+
+def _frame_of(records: Records, row: dict[str, Any]) -> Reception | None:
+    """As in a text table, a column of addresses vouches for replies."""
+    frame = records.read(row)
+    if frame and any(names_sender(str(row[key]), frame.data) for key in _ADDRESSES if key in row):
+        frame.marks |= VOUCHED
+    return frame
 
 
 def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -> Iterator[Batch]:
@@ -66,7 +76,7 @@ def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -
             columns = _wanted_columns(file)
             for rows in file.iter_batches(ROWS_AT_ONCE, columns=columns):
                 cells = zip(*(_values(rows[column]) for column in columns), strict=True)
-                read = [records.read(dict(zip(columns, row, strict=True))) for row in cells]
+                read = [_frame_of(records, dict(zip(columns, row, strict=True))) for row in cells]
                 frames = [frame for frame in read if frame is not None]
                 health.skipped_lines += len(read) - len(frames)
                 yield from clock.batches(frames, True, times.is_local)

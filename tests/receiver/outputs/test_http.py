@@ -69,6 +69,7 @@ def test_aircraft_json(layout, reading, expected, tmp_path):
         "outline.json",
         "receiver.json",
         "stats.json",
+        "stats.prom",
     ]
     (entry,) = json.loads((tmp_path / "data" / "aircraft.json").read_text())["aircraft"]
     assert {k: v for k, v in entry.items() if k.startswith("nav_")} == expected | {

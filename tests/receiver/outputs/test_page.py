@@ -8,7 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from receiver.simulator.traffic import Traffic
-from tests.support.running import Running, free_port
+from tests.support.frames import as_csv, flight, flown, without_gnss
+from tests.support.running import Running, free_port, saved
 
 expect.set_options(timeout=30_000)
 
@@ -98,6 +99,7 @@ def test_the_map_has_coasts_airports_and_predicted_paths(page, finished):
     page.goto(f"{finished.url}#{climbing[0]['icao']}")
     expect(page.locator("#name")).to_have_text(climbing[0]["callsign"])
     expect(page.locator("#chart .level-off")).to_have_count(1)
+    expect(page.locator("#chart .margin")).to_have_count(1)
     before = page.locator("#plan").screenshot()
     page.mouse.move(700, 500)
     page.mouse.down()
@@ -134,3 +136,15 @@ def test_on_a_phone_the_panel_leaves_the_map_in_view(page, finished):
     assert page.evaluate("document.elementFromPoint(195, 250).id") == "surface"
     page.get_by_role("button", name="Close").click()
     expect(page.locator("#detail")).to_be_hidden()
+
+
+def test_an_aircraft_that_lost_gnss_stays_listed_with_its_intent(page, tmp_path):
+    log = saved(tmp_path, as_csv(without_gnss(flown(flight(), 150), 30)))
+    with Running("replay", log, "-o", "none", "--http-port", 0) as command:
+        command.await_saying("has finished")
+        page.goto(f"{command.url}?units=metric#&gnss")
+        expect(page.locator("td[data-gnss=lost]")).to_have_text("TEST1")
+        expect(page.locator("td.selected")).to_have_text("3,048")
+        ((latitude, _),) = command.json("page/state")["losses"]
+        assert latitude == pytest.approx(52.3, abs=0.01)
+        page.goto("about:blank")

@@ -1,0 +1,79 @@
+"""Logs as other programs write them, and files that are no logs."""
+
+import base64
+
+import pytest
+
+from tests.decode.test_events import scripted
+from tests.support.frames import HOUR, beast_record, flown, type_code
+from tests.support.running import records, run, saved
+
+FRAMES = flown(scripted(10, {"selected_ft": 14_000}, tells_modes=False, speed_kt=450), 20)
+
+
+def lines(form, title=""):
+    return title + "".join(form(i, t + 1, data.hex()) + "\n" for i, (t, data) in enumerate(FRAMES))
+
+
+def in_base64():
+    beast = [beast_record(round(12e6 * (time + 1)), data) for time, data in FRAMES]
+    return b"\n".join(base64.b64encode(b"".join(beast[i : i + 9])) for i in range(0, len(beast), 9))
+
+
+FORMS = {
+    "1601, on the line before": lines(
+        lambda _, t, frame: f"{round(1000 * (t + HOUR + 11_644_473_600))}\n*{frame};"
+    ),
+    "a row number first": lines(
+        lambda i, t, f: f"{i}\t{round(1000 * t)}\t{f}", "seq\tts_ms\thex\n"
+    ),
+    "a stamp of 14 digits": lines(
+        lambda _, t, frame: f"4840D6,{frame},{round(1e9 * (t + 30_000)):012X}2D,1",
+        "Icao,Message,Timestamp,Receiver\n",
+    ),
+    "dump1090's own": lines(lambda _, t, f: f"*{f};\nCRC: 000000\nTime: {1e6 * t:.2f}us\nDF:17\n"),
+    "Airspy's, which wraps": lines(
+        lambda _, t, frame: f"*{frame};{round(20e6 * (t - 9)) % 2**32:08X};0A;2A00;"
+    ),
+    "base64": in_base64(),
+    "newest first": "".join(f"{HOUR + t:.6f},{data.hex()}\n" for t, data in reversed(FRAMES)),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_every_frame_at_its_time(form, tmp_path):
+    heard = records("replay", saved(tmp_path, FORMS[form]), "--show", "all")
+    assert [each["hex"].lower() for each in heard] == [data.hex() for _, data in FRAMES]
+    assert [each["time"] - heard[0]["time"] for each in heard] == pytest.approx(
+        [time - FRAMES[0][0] for time, _ in FRAMES], abs=0.002
+    )
+
+
+def test_a_thinned_log_with_no_motion_keeps_the_usual_clock(tmp_path):
+    thinned = [each for each in flown(scripted(), 90) if type_code(each[1]) == 19][::2]
+    log = b"".join(beast_record(round(12e6 * (time + 1)), data) for time, data in thinned)
+    heard = records("replay", saved(tmp_path, log), "--show", "all")
+    assert heard[-1]["time"] - heard[0]["time"] == pytest.approx(89, abs=1.5)
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (b"\xd4\xc3\xb2\xa1" + bytes(range(256)) * 99, "pcap"),
+        (b"\x0a\x0d\x0d\x0a" + bytes(range(256)) * 99, "pcapng"),
+        (
+            b"MSG,3,1,1,4840D6,1,2024/03/14,09:26:53.000,,,,10000,,,52.3,4.7,,,0,0,0,0\r\n" * 9,
+            "SBS",
+        ),
+        (b'{"now": 1710408413.2, "aircraft": [{"hex": "4840d6"}]}', "aircraft.json"),
+        (b'{"icao": "4840d6", "timestamp": 1710408413, "trace": [[0, 52.3, 4.7]]}', "a trace"),
+    ],
+    ids=lambda each: each if isinstance(each, str) else "",
+)
+def test_a_file_that_is_no_log_is_refused_by_its_name(content, name, tmp_path):
+    assert name in run("replay", saved(tmp_path, content), status=1).stderr
+
+
+def test_an_antenna_that_was_left_at_home_is_named(tmp_path):
+    log = saved(tmp_path, FORMS["newest first"])
+    assert "Check --lat and --lon" in run("replay", log, "--lat=40", "--lon=4").stderr

@@ -1,0 +1,188 @@
+"""`check`, the report, and test signals for the bench."""
+
+import json
+import subprocess
+
+import pytest
+from playwright.sync_api import expect
+
+from receiver.simulator import transponder
+from tests.support.frames import (
+    CONFORMING,
+    DO260B,
+    as_csv,
+    displaced,
+    flight,
+    flown,
+    type_code,
+    with_bits,
+    without_gnss,
+)
+from tests.support.running import records, run, saved
+
+SCHEDULE = CONFORMING + transponder.RADAR_REPLIES
+SOUND = flown(flight(altitude_ft=9000, squawk="4321"), 200, SCHEDULE)
+
+
+def spoilt(*changes, frames=SOUND):
+    for code, first, last, value in changes:
+        frames = [
+            (t, with_bits(f, first, last, value) if type_code(f) == code else f) for t, f in frames
+        ]
+    return frames
+
+
+def checked(frames):
+    done = run("check", "-", "-o", "json", input=as_csv(sorted(frames)), status=None)
+    flights = [json.loads(line) for line in done.stdout.splitlines()]
+    assert done.returncode == any(each["verdict"] == "fail" for each in flights)
+    return flights
+
+
+def named(flight, verdict):
+    return {check["name"] for check in flight["checks"] if check["verdict"] == verdict}
+
+
+def every_other(code):
+    dropped = [each for each in SOUND if type_code(each[1]) == code][::2]
+    return [each for each in SOUND if each not in dropped]
+
+
+def test_a_sound_transponder_passes_every_check():
+    (result,) = checked(SOUND)
+    assert (result["verdict"], named(result, "fail"), named(result, "unknown")) == (
+        *("pass", set(), set()),
+    )
+
+
+FAULTS = {
+    "version": spoilt((31, 41, 43, 1)),
+    "nac_p": spoilt((31, 45, 48, 7), (29, 40, 43, 7)),
+    "nac_v": spoilt((19, 11, 13, 0)),
+    "nic": spoilt((11, 1, 5, 13)),
+    "sda": spoilt((31, 31, 32, 1)),
+    "sil": spoilt((31, 51, 52, 2), (29, 45, 46, 2)),
+    "callsign": spoilt((4, 9, 56, int("100000" * 8, 2))),
+    "category": spoilt((4, 6, 8, 0)),
+    "squawk": spoilt((28, 12, 24, 0)),
+    "altitude": spoilt((11, 9, 20, 0)),
+    "gnss_altitude": spoilt((19, 49, 56, 0)),
+    "motion": spoilt((19, 14, 14, 1)),
+    "layout": spoilt((29, 55, 56, 3)),
+    "intent_and_status": spoilt((31, 45, 48, 10)),
+    "intent_and_comm_b": spoilt((29, 21, 29, 270)),
+    "target_state_rate": every_other(29),
+    "address": flown(flight(address=0xFFFFFF, squawk="4321"), 200, SCHEDULE),
+    "air_ground": flown(flight(speed_kt=10, squawk="4321"), 200, SCHEDULE),
+    "level_off": flown(
+        flight(altitude_ft=20_000, selected_ft=22_000, heading_for_ft=24_000, squawk="4321"),
+        *(200, SCHEDULE),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_one_fault_fails_its_own_check_and_no_other(name):
+    (result,) = checked(FAULTS[name])
+    assert named(result, "fail") == {name}
+    (check,) = [each for each in result["checks"] if each["name"] == name]
+    assert bytes.fromhex(check["first_failure"]["frame"]) in {data for _, data in FAULTS[name]}
+
+
+def test_frames_that_we_missed_and_one_stray_position_are_not_its_fault():
+    heard = [each for index, each in enumerate(SOUND) if index * 7919 % 11 < 4]
+    stray = [(t, displaced(f, 9) if type_code(f) == 11 and 90 < t < 91 else f) for t, f in SOUND]
+    assert [named(*checked(frames), "fail") for frames in (heard, stray)] == [set(), set()]
+
+
+def test_gnss_that_aircraft_nearby_lose_too_is_named_as_such():
+    other = flown(flight(address=0x4B0000, squawk="4322", latitude=52.6), 200, SCHEDULE, seed=2)
+    assert "position" in named(*checked(without_gnss(SOUND, 60, 150)), "fail")
+    for result in checked(without_gnss(SOUND + other, 60, 150)):
+        assert named(result, "fail") == set()
+        assert "interference" in " ".join(result["notes"])
+
+
+def test_a_bench_log_of_target_states_alone(tmp_path):
+    bench = [each for each in SOUND if type_code(each[1]) == 29]
+    (result,) = checked(bench)
+    assert result["verdict"] == "unknown"
+    assert {"nac_p", "sil", "layout", "target_state_rate"} <= named(result, "pass")
+    log = saved(tmp_path, as_csv(bench))
+    assert "Wrote 1 flight" in run("report", log, "--to", tmp_path / "bench.html").stderr
+    assert "print it" in run("report", log, "--to", tmp_path / "bench.pdf", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("log", "icao"), [("klm1302.csv.gz", "486257"), ("afr34zg.jsonl.gz", "393322")]
+)
+def test_real_airliners_pass(real, log, icao):
+    assert [each["verdict"] for each in records("check", real / log, "--aircraft", icao)] == [
+        "pass"
+    ]
+
+
+def test_a_report_gives_each_flight_its_verdict_and_a_page(page, tmp_path):
+    bad = flown(flight(address=0x4B0000, callsign="BAD1", squawk="4322"), 100, SCHEDULE)
+    frames = sorted(SOUND + without_gnss(spoilt((31, 31, 32, 0), frames=bad), 50, 70))
+    run("report", saved(tmp_path, as_csv(frames)), "--to", tmp_path / "report.html")
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.locator("h2")).to_have_text(["TEST1", "BAD1"])
+    good, bad = page.locator("article").all()
+    expect(good.locator(".heights path")).to_have_count(2)
+    expect(good.locator(".scale")).to_contain_text("map width")
+    expect(good.locator(".notes")).to_contain_text("Never sent: Selected heading")
+    expect(good.locator(".verdict.pass")).to_be_visible()
+    expect(bad.locator(".verdict.fail")).to_contain_text("SDA")
+    expect(bad.get_by_role("row", name="SDA fail")).to_contain_text("91.227(c)(1)(iv)")
+    assert 2 <= page.pdf().count(b"/Type /Page\n") <= 4
+
+
+@pytest.mark.parametrize("layout", ["do260b", "do260a", "proposal-2009"])
+def test_what_is_encoded_comes_back_from_its_samples(layout, tmp_path, program):
+    values = {"selected_altitude_ft": 16_000, "selected_heading_deg": 90, "nac_p": 9}
+    values |= {"altitude_source": "mcp"} | (
+        {"horizontal_source": "mcp"} if "260a" in layout else {}
+    )
+    settings = [f"{key}={value}" for key, value in values.items()]
+    frame = run("encode", "4840d6", *settings, "--layout", layout).stdout
+    run("simulate", tmp_path / "air", "--from", saved(tmp_path, frame * 5), "--rate", 2.4)
+    reading = layout if layout == "proposal-2009" else "standard"
+    heard = records("replay", tmp_path / "air", "--layout", reading)
+    assert [{key: each[key] for key in [*values, "layout"]} for each in heard] == [
+        values | {"layout": layout}
+    ] * 5
+    peer = [program("dump1090-mutability"), "--ifile", tmp_path / "air.sigmf-data", "--raw"]
+    theirs = subprocess.run(peer, capture_output=True, text=True, check=True).stdout
+    assert theirs.upper().split() == [f"*{frame.strip()};"] * 5
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [("selected_altitude_ft=70000", "65472"), ("nac_p=12", "11"), ("wings=2", "autopilot")],
+)
+def test_a_value_that_does_not_fit_is_refused_with_what_does(setting, message):
+    assert message in run("encode", "4840d6", setting, status=1).stderr.replace(",", "")
+
+
+def test_every_bit_of_every_kind_of_real_frame_is_explained_once(real):
+    kinds = {
+        (r["df"], r["tc"], r["bds"], r["hex"][8:10] if r["tc"] else None): r["hex"]
+        for log in ("germany.avr.gz", "afr34zg.jsonl.gz")
+        for r in records("replay", real / log, "--show", "all")
+    }
+    assert len(kinds) > 25
+    for record in records("decode", *kinds.values(), "--explain"):
+        parts = record["explanation"]
+        for name, length in (
+            ("frame", 4 * len(record["hex"])),
+            ("message", 56),
+            ("target_state", 56),
+        ):
+            bits = [bit for row in parts[name] for bit in range(row["first"], row["last"] + 1)]
+            assert bits in ([], list(range(1, length + 1))), record["hex"]
+
+
+def test_a_bad_parity_is_explained():
+    said = run("decode", DO260B.replace("EA21", "EA20"), "--explain", status=1).stdout
+    assert DO260B in said

@@ -1,0 +1,82 @@
+"""A webhook and Debian's Mosquitto, on the loopback address."""
+
+import contextlib
+import json
+import subprocess
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion
+
+from tests.support.running import connect_to, free_port, wait_for
+
+
+class Webhook(ThreadingHTTPServer):
+    def __init__(self):
+        self.messages, self.may_answer = [], threading.Event()
+        self.may_answer.set()
+        super().__init__(("127.0.0.1", 0), _Posted)
+        self.url = f"json://owner:hunter2@127.0.0.1:{self.server_port}/hunter2"
+        threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
+
+    def __exit__(self, *_):
+        self.may_answer.set()
+        self.shutdown()
+        self.server_close()
+
+
+class _Posted(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self.server.messages.append(body["message"])
+        self.server.may_answer.wait()
+        with contextlib.suppress(OSError):
+            self.send_response(200)
+            self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+class Mosquitto:
+    """`port` is open to all. `tls_port` takes owner and hunter2, and shows `certificate`."""
+
+    def __init__(self, folder, program):
+        self.port, self.tls_port, self.heard = free_port(), free_port(), []
+        self.certificate, key, passwords = (folder / name for name in ("crt", "key", "passwords"))
+        request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
+        files = "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", self.certificate
+        for command in (
+            [program("openssl"), *request.split(), *files],
+            [program("mosquitto_passwd"), "-c", "-b", passwords, "owner", "hunter2"],
+        ):
+            subprocess.run(command, check=True, capture_output=True)
+        (folder / "conf").write_text(
+            f"user root\nper_listener_settings true\n"
+            f"listener {self.port} 127.0.0.1\nallow_anonymous true\n"
+            f"listener {self.tls_port} 127.0.0.1\npassword_file {passwords}\n"
+            f"certfile {self.certificate}\nkeyfile {key}\n"
+        )
+        self._command = [program("mosquitto"), "-c", folder / "conf"]
+        self.start()
+
+    def start(self):
+        self._process = subprocess.Popen(self._command, stderr=subprocess.DEVNULL)
+        connect_to(self.port).close()
+        client, subscribed = Client(CallbackAPIVersion.VERSION2), []
+        client.on_message = lambda _c, _u, each: self.heard.append((each.topic, each.payload))
+        client.on_subscribe = lambda *_: subscribed.append(True)
+        client.connect("127.0.0.1", self.port)
+        client.subscribe("#", 1)
+        client.loop_start()
+        self._client = client
+        wait_for(lambda: subscribed)
+
+    def close(self):
+        self._client.disconnect()
+        self._process.kill()
+        self._process.wait()
+
+    def under(self, topic):
+        return [payload.decode() for name, payload in list(self.heard) if name == topic]
