@@ -30,6 +30,8 @@ FIRST_CLIMB_FPM: Final = 1300.0
 FIRST_DESCENT_FPM: Final = -1000.0
 HELD_RATE_FPM: Final = 64  # one step of the field: a rate that swings less was chosen by the crew
 AT_SELECTION_FT: Final = 150  # an autopilot has captured it by then
+HELD_FT: Final = 50  # altitude hold wavers about the selection by this much
+UNSELECTED_SHARE: Final = 0.93  # with no selection known, it may level off at any moment
 LEVEL_OFF_HORIZON_SECONDS: Final = 3600
 
 
@@ -115,10 +117,15 @@ def profile_of(aircraft: Aircraft, intent: Record | None, now: float) -> Profile
     at_selection = selected is not None and abs(selected - altitude) < AT_SELECTION_FT
     if abs(rate) < LEVEL_FPM and (at_selection or abs(usual) < LEVEL_FPM):
         is_new = now - trend.altitude_set_at < NEW_SELECTION_SECONDS and not at_selection
+        if selected is not None and abs(selected - altitude) <= HELD_FT:
+            altitude = round(selected)
         return _level(altitude, age, selected if is_new else None)
     is_on_glide_path = rate < 0 and phase_of(aircraft, now) == APPROACH
     if is_on_glide_path and (altitude <= SHORT_FINAL_FT or (intent and intent.approach)):
         rate = usual = -GLIDE_FPM_A_KT * speed if speed else usual
+    elif selected is None and not is_on_glide_path:
+        rate, usual = UNSELECTED_SHARE * rate, UNSELECTED_SHARE * usual
+
     profile = Profile(altitude, age, rate, usual)
     is_heading_there = (
         selected is not None and (selected - altitude) * rate > 0 and rate * usual > 0

@@ -68,6 +68,7 @@ class Flight:
         self.was_landing = False  # when it was last heard
         self.resumed_at = NEVER  # after its latest silence
         self.is_announced = False  # to someone who is watching for it
+        self.is_from_earlier_run = False
         self.track: Track | None = None  # if tracks are kept
 
     @property
@@ -165,7 +166,7 @@ def _resumed(icao: str, kept: dict[str, Any], now: float, timestamp: float) -> F
         setattr(flight, name, now - silence + kept.get(name, NEVER))
     points = [(float(each[0]), float(each[1])) if each else None for each in kept["points"]]
     flight.first_point, flight.last_point = points[0], points[1]
-    flight.is_real = flight.is_chosen = True
+    flight.is_real = flight.is_chosen = flight.is_from_earlier_run = True
     return flight
 
 

@@ -154,7 +154,7 @@ class Station:
         self.watcher.update(aircraft, record, update.events)
         if flight is None or len(update.events) == before:
             return
-        raised = [e for e in update.events[before:] if not self._was_raised(flight.flight_id, e)]
+        raised = [e for e in update.events[before:] if not self._was_raised(flight, e)]
         update.events[before:] = raised
         for event in raised:
             flight.count(event)
@@ -165,9 +165,9 @@ class Station:
             update.soundings += [(each, flight.flight_id if flight else None) for each in soundings]
             soundings.clear()
 
-    def _was_raised(self, flight_id: str, event: Event) -> bool:
+    def _was_raised(self, flight: Flight, event: Event) -> bool:
         """A restart finds an emergency or a wrong baro setting afresh. It is passed over once."""
-        standing = self.standing.get(flight_id, [])
+        standing = self.standing.get(flight.flight_id, []) if flight.is_from_earlier_run else []
         alike = [old for old in standing if (old.event, old.after) == (event.event, event.after)]
         for old in alike:
             standing.remove(old)

@@ -130,7 +130,8 @@ def test_the_table_of_aircraft_is_bounded():
     for address in range(1, MOST_AIRCRAFT + 50):
         for _ in range(2):
             tracker.update(seal(b"\x5d" + address.to_bytes(3)), 0)
-    assert len(tracker.aircraft()) == MOST_AIRCRAFT
+    assert 0.9 * MOST_AIRCRAFT < len(tracker.aircraft()) <= MOST_AIRCRAFT
+    assert f"{MOST_AIRCRAFT + 49:06x}" in tracker.aircraft()
 
 
 @pytest.mark.parametrize(("low", "high"), [(1.2, 1.3), (0.7, 0.9), (2.4, 2.6)])

@@ -132,7 +132,9 @@ def test_all_call_replies_on_a_wandering_carrier(effort):
 
 
 @BOTH
-@pytest.mark.parametrize("tones", [{310e3: 8}, {-820e3: 30}, {25e3: 6, -400e3: 9}], ids=str)
+@pytest.mark.parametrize(
+    "tones", [{310e3: 8}, {-820e3: 30}, {400e3: 9}, {25e3: 6, -430e3: 9}], ids=str
+)
 def test_steady_tones_cost_next_to_nothing(effort, tones):
     clean = as_complex(np.concatenate([part for part, _ in scenes.busy(2.4e6, 1, seed=13)]))
     turns = np.arange(len(clean)) / 2.4e6

@@ -14,8 +14,9 @@ import pytest
 
 from receiver.cli.parsing import parse
 from receiver.formats import beast
+from receiver.simulator import transponder
 from tests.support import usb
-from tests.support.frames import DO260B, burst, flight, flown, on_air
+from tests.support.frames import burst, flight, flown, on_air
 from tests.support.running import (
     Running,
     connect_to,
@@ -31,6 +32,15 @@ UUID = "3f2a9c1e-5b7d-4e8f-9a01-23456789abcd"
 RADIO = "readsb", "--device-type", "rtlsdr", "--quiet"
 NET = "--net", "--net-bind-address=127.0.0.1"
 PAGE = {"INTENT1090_HTTP_PORT": "0"}
+
+
+@pytest.fixture
+def dongle(dongle, tmp_path):
+    """At readsb's rate, with one frame in each USB buffer."""
+    sent = [burst(0.01, transponder.velocity(flight()))]
+    on_air(sent, 0.06, 2.4e6)[: 2 * 131_072].tofile(tmp_path / "air")
+    dongle.play(tmp_path / "air")
+    return dongle
 
 
 def after(statements):
@@ -57,7 +67,9 @@ def test_a_serial_is_matched_whole_then_by_its_start_then_by_its_end(dongle, dev
 
 def test_a_dongle_with_the_same_serial_is_never_opened_in_place_of_ours(dongle):
     dongle.plug(usb.SERIAL, usb.SERIAL)
-    with Running("live", "--device=1", "--bias-tee", "--show=all", env=dongle.env) as live:
+    with Running(
+        "live", "--device=1", "--rate=2.4", "--bias-tee", "--show=all", env=dongle.env
+    ) as live:
         live.await_saying("2 dongles share the serial")
         live.await_lines()
         dongle.plug(usb.SERIAL)
@@ -79,9 +91,7 @@ def test_sbs_is_in_utc_and_mlat_stamps_the_raw_port(dongle):
     assert lines[1].startswith("@")
 
 
-def test_the_feeds_clock_counts_samples_across_a_loss(dongle, tmp_path):
-    on_air([burst(0.01, DO260B)], 131_072 / 2.4e6, 2.4e6)[: 2 * 131_072].tofile(tmp_path / "air")
-    dongle.play(tmp_path / "air")
+def test_the_feeds_clock_counts_samples_across_a_loss(dongle):
     with Running(*RADIO, *NET, "--net-bo-port", port := free_port(), env=dongle.env | PAGE) as live:
         client = connect_to(port)
         wait_for(lambda: live.metric("frames_total") > 50)
@@ -100,6 +110,7 @@ def test_set_gain_stats_prom_and_a_json_folder_that_is_deleted(dongle, tmp_path)
         *RADIO, *NET, "--net-connector", connector, "--write-json", folder, env=dongle.env
     ):
         wait_for(lambda: dongle.calls("gain"))
+        wait_for(lambda: "4840d6" in (folder / "aircraft.json").read_text())
         saved(folder, "28.0\n", "setGain")
         wait_for(lambda: dongle.calls("gain")[-1] == "gain 280")
         shutil.rmtree(folder)
@@ -133,9 +144,11 @@ def test_other_device_types_go_through_soapysdr(kind):
 
 def test_it_listens_on_ipv6():
     assert parse(["readsb", "--net"]).bind == "::"
-    with Running("readsb", "--net", "--net-bind-address=::1", "--net-bo-port", free_port()) as ours:
-        with socket.create_connection(("::1", ours.port("Beast"))) as client:
-            assert client.getpeername()[0] == "::1"
+    with (
+        Running("readsb", "--net", "--net-bind-address=::1", "--net-bo-port", free_port()) as ours,
+        socket.create_connection(("::1", ours.port("Beast"))) as client,
+    ):
+        assert client.getpeername()[0] == "::1"
 
 
 def test_an_aggregator_whose_first_address_is_silent_is_reached_at_the_next():

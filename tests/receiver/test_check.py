@@ -3,9 +3,11 @@
 import json
 import subprocess
 
+import pyModeS
 import pytest
 from playwright.sync_api import expect
 
+import receiver
 from receiver.simulator import transponder
 from tests.support.frames import (
     CONFORMING,
@@ -113,13 +115,18 @@ def test_a_bench_log_of_target_states_alone(tmp_path):
     assert "print it" in run("report", log, "--to", tmp_path / "bench.pdf", status=1).stderr
 
 
-@pytest.mark.parametrize(
-    ("log", "icao"), [("klm1302.csv.gz", "486257"), ("afr34zg.jsonl.gz", "393322")]
-)
-def test_real_airliners_pass(real, log, icao):
-    assert [each["verdict"] for each in records("check", real / log, "--aircraft", icao)] == [
-        "pass"
-    ]
+def test_a_real_airliner_passes(real):
+    (result,) = records("check", real / "klm1302.csv.gz", "--aircraft", "486257")
+    assert result["verdict"] == "pass"
+
+
+def test_a_real_old_transponder_fails_as_another_decoder_confirms(real):
+    (result,) = records("check", real / "afr34zg.jsonl.gz", status=1)
+    assert named(result, "fail") == {"version", "category"}
+    squitters = {m.hex for m in receiver.replay(real / "afr34zg.jsonl.gz") if m.df == 17}
+    theirs = [pyModeS.decode(frame) for frame in squitters]
+    assert not any(each["typecode"] == 31 for each in theirs)
+    assert 0 in {each["category"] for each in theirs if each["typecode"] == 4}
 
 
 def test_a_report_gives_each_flight_its_verdict_and_a_page(page, tmp_path):
@@ -131,7 +138,7 @@ def test_a_report_gives_each_flight_its_verdict_and_a_page(page, tmp_path):
     good, bad = page.locator("article").all()
     expect(good.locator(".heights path")).to_have_count(2)
     expect(good.locator(".scale")).to_contain_text("map width")
-    expect(good.locator(".notes")).to_contain_text("Never sent: Selected heading")
+    expect(good.locator(".notes")).to_contain_text("Never sent: Heading valid, Selected heading")
     expect(good.locator(".verdict.pass")).to_be_visible()
     expect(bad.locator(".verdict.fail")).to_contain_text("SDA")
     expect(bad.get_by_role("row", name="SDA fail")).to_contain_text("91.227(c)(1)(iv)")

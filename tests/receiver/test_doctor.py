@@ -14,7 +14,6 @@ def findings(output):
 def test_the_doctor_on_a_healthy_dongle(dongle):
     found = findings(run("doctor", "--seconds", "3", env=dongle.env).stdout)
     assert list(found) == [
-        "build",
         "library",
         "dongles",
         "access",
@@ -23,6 +22,7 @@ def test_the_doctor_on_a_healthy_dongle(dongle):
         "noise floor",
         "clipping",
         "frames",
+        "build",
         "CPU, deep",
         "CPU, fast",
     ]

@@ -48,8 +48,8 @@ def mean_errors(path, icao):
                 (
                     abs(height - feet),
                     abs(plain[2] - feet),
-                    distance_nm(point, place),
-                    distance_nm(plain[:2], place),
+                    distance_nm(point, tuple(place)),
+                    distance_nm(plain[:2], tuple(place)),
                 )
             )
     return {seconds: np.mean(rows, axis=0) for seconds, rows in errors.items()}

@@ -1,6 +1,7 @@
 // A SoapySDR module with the settings of SDRplay's, whose own needs a closed library.
 // It sends silence, and appends each setting to $RADIO_DIR/log.
 #include <SoapySDR/Device.hpp>
+#include <SoapySDR/Logger.hpp>
 #include <SoapySDR/Registry.hpp>
 #include <cstring>
 #include <fstream>
@@ -22,7 +23,7 @@ public:
     Range getGainRange(int, size_t, const string &name) const override { return name == "IFGR" ? Range(20, 59) : Range(0, 9); }
     void setGain(int, size_t, const string &name, double value) override { set(name, value); }
     double getGain(int, size_t, const string &name) const override { return values.at(name); }
-    void setBandwidth(int, size_t, double hertz) override { set("filter", hertz); }
+    void setBandwidth(int, size_t, double hertz) override { hertz > 8e6 ? log(SOAPY_SDR_ERROR, "no such filter") : set("filter", hertz); }
     double getBandwidth(int, size_t) const override { return values.at("filter"); }
     RangeList getSampleRateRange(int, size_t) const override { return {Range(2e6, 10e6)}; }
     void setSampleRate(int, size_t, double rate) override { set("rate", rate); }

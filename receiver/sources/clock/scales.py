@@ -60,7 +60,7 @@ OF_NUMBERS = (
     _since_1601("microseconds", 1e6),
     _since_1601("steps of 100 ns", 1e7),
     Scale("milliseconds", lambda stamp: stamp / 1e3),
-    Scale("microseconds", lambda stamp: stamp / 1e6, _is_whole),
+    Scale("microseconds", lambda stamp: stamp / 1e6),
     Scale("nanoseconds", lambda stamp: stamp / 1e9, _is_whole),
     *OF_TICKS,
 )

@@ -10,7 +10,7 @@ import numpy as np
 from demod.frame import RATES
 from receiver.errors import ReceiverError
 from receiver.sources.live.libsoapy import PACKAGES, load_soapy, warn_once
-from receiver.sources.live.soapy_gain import Ranges, SdrplayGain, stages_of
+from receiver.sources.live.soapy_gain import HackrfGain, Ranges, SdrplayGain, stages_of
 from receiver.sources.live.tuner import BUFFER_BYTES, SOAPY, Deliver, Tuning
 from receiver.sources.samples.resample import HIGHEST_RATE, LOWEST_RATE, Resampler
 from receiver.stream import MODE_S_HZ
@@ -60,6 +60,7 @@ class SoapyRadio:
         self.name, self._api, self._tuning = name, load_soapy(), tuning
         self._cancelled = threading.Event()
         self._stream: int | None = None
+        self._gain_db: float | None = None
         self._bias_tee = tuning.bias_tee
         asked = dict(word.strip().partition("=")[::2] for word in arguments.split(","))
         for key in asked.keys() & _BIAS_TEE_KEYS:
@@ -146,15 +147,19 @@ class SoapyRadio:
             raise ReceiverError(f"cannot stream from {self.name}: {api.cause()}")
 
     def set_gain(self, gain_db: float) -> float:
-        api, stages = self._api, self._stages
+        api, stages, self._gain_db = self._api, self._stages, gain_db
         if not stages:
             self._set("setGain", "gain", gain_db)
         elements = (stages.elements(gain_db) if stages else {}) | dict(self._tuning.gain_elements)
         for name, value in elements.items():
-            if name in self._ranges:
-                self._set("setGainElement", f"{name} gain", name.encode(), value)
-            else:
+            if name not in self._ranges:
                 warn_once(f"{self.name} has no gain {name}, only {', '.join(self._ranges)}.")
+                continue
+            # HackRF's module crashes as it reports a value that its library has refused.
+            least, most = self._ranges[name]
+            if not least <= value <= most:
+                warn_once(f"The gain {name} of {self.name} is from {least:g} to {most:g}.")
+            self._set("setGainElement", f"{name} gain", name.encode(), min(max(value, least), most))
         if not stages:
             return round(float(api.getGain(*self._channel)), 1)
         return stages.total(
@@ -165,6 +170,8 @@ class SoapyRadio:
         if self._api.activateStream(self._device, self._stream, 0, 0, 0):
             raise ReceiverError(f"its stream will not start: {self._api.cause()}")
         try:
+            if isinstance(self._stages, HackrfGain) and self._gain_db is not None:
+                self.set_gain(self._gain_db)  # its module switches the amplifier only now
             self._read(deliver)
         finally:
             self._api.deactivateStream(self._device, self._stream, 0, 0)

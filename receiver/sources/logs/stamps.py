@@ -105,7 +105,10 @@ def _places(lines: list[str]) -> list[Place]:
         for reading in (DECIMAL, HEX, HEX_AND_LEVEL)
         if index != frame_at
     ]
-    forms = [None if at is not None else _form_of(line) for line, _, at in rows]
+    forms = [
+        None if len(words) > frame_at and frame_in(words[frame_at]) else _form_of(line)
+        for line, words, _ in rows
+    ]
     for form, count in Counter(filter(None, forms)).most_common(MOST_FORMS):
         if count >= LEAST_FRAMES:
             is_after = forms.index(None) < forms.index(form)

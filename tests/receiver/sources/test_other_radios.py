@@ -1,10 +1,12 @@
 """The real SoapySDR with Debian's Airspy and HackRF modules, over stand-ins for their libraries."""
 
+import ctypes
 import subprocess
 from pathlib import Path
 
 import pytest
 
+from receiver.sources.live import libsoapy
 from tests.conftest import ROOT, absent
 from tests.support.frames import DO260B, burst, on_air
 from tests.support.running import run
@@ -73,10 +75,17 @@ def test_readsb_runs_a_hackrf_with_its_own_defaults(listen):
     assert done.stdout.count(DO260B) >= 25
 
 
-def test_a_librarys_error_reaches_the_log(listen):
+def test_a_gain_past_its_range_is_named(listen):
     radio = "--device-type=soapysdr", "--device=driver=hackrf"
-    done, _ = listen("readsb", *radio, "--soapy-gain-element=VGA:70")
-    assert "SoapySDR: setGain" in done.stderr
+    done, settings = listen("readsb", *radio, "--soapy-gain-element=VGA:70")
+    assert "is from 0 to 62" in done.stderr
+    assert settings["vga"] == 62
+
+
+def test_a_modules_error_reaches_the_log(listen):
+    done, _ = listen("live", "--device=soapy:driver=sdrplay", "--bandwidth=9")
+    assert "warning: SoapySDR: no such filter" in done.stderr
+    assert "has taken 1.536 MHz" in done.stderr
 
 
 def test_an_sdrplays_gain_runs_the_right_way(listen):
@@ -87,9 +96,6 @@ def test_an_sdrplays_gain_runs_the_right_way(listen):
 
 
 def test_a_soapysdr_built_from_git_is_found(monkeypatch):
-    import ctypes
-
-    from receiver.sources.live import libsoapy
 
     if not list(Path("/usr/lib").glob("*/libSoapySDR.so.0.8")):
         absent("SoapySDR is not installed")
