@@ -4,7 +4,6 @@
 one, so a message is made only when a program asks for it.
 """
 
-from operator import attrgetter
 from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
@@ -16,8 +15,6 @@ TARGET_TYPE_CODE: Final = 29
 INTENT_BDS: Final = "4,0"
 ANONYMOUS: Final = 1 << 24  # set in an address that is not an ICAO one
 UNIX_FROM: Final = 3e8
-
-_values_of: Final[Any] = attrgetter(*RECORD_KEYS)
 
 
 def icao_of(address: int) -> str:
@@ -127,10 +124,23 @@ class Record:
         time = self.timestamp or self.time
         return time if time and time >= UNIX_FROM else None
 
-    def values(self) -> tuple[Any, ...]:
-        """In the order of RECORD_KEYS."""
-        values: tuple[Any, ...] = _values_of(self)
-        return values
+    def values(self) -> list[Any]:
+        """In the order of RECORD_KEYS. Compiled, this is many times as fast as going by name."""
+        return [
+            self.time, self.timestamp, self.icao, self.df, self.tc, self.hex, self.rssi_dbfs,
+            self.corrected_bits, self.callsign, self.altitude_ft, self.latitude, self.longitude,
+            self.ground_speed_kt, self.track_deg, self.vertical_rate_fpm, self.squawk,
+            self.on_ground, self.layout, self.selected_altitude_ft, self.altitude_source,
+            self.baro_setting_hpa, self.selected_heading_deg, self.heading_type, self.autopilot,
+            self.vnav, self.altitude_hold, self.approach, self.lnav, self.tcas_operational,
+            self.tcas_ra_active, self.nac_p, self.nic_baro, self.sil, self.sil_supplement,
+            self.emergency, self.altitude_reference, self.altitude_capability, self.vertical_mode,
+            self.horizontal_source, self.horizontal_mode, self.origin, self.bds, self.doubtful,
+            self.gnss_altitude_ft, self.fms_altitude_ft, self.ias_kt, self.tas_kt, self.mach,
+            self.magnetic_heading_deg, self.true_heading_deg, self.roll_deg, self.track_rate_dps,
+            self.wind_speed_kt, self.wind_from_deg, self.temperature_c, self.adsb_version, self.nic,
+            self.category, self.advisory, self.level_off_s, self.nac_v, self.sda, self.gnss,
+        ]  # fmt: skip
 
     def to_record(self) -> dict[str, Any]:
         return dict(zip(RECORD_KEYS, self.values(), strict=True))

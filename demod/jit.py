@@ -38,6 +38,12 @@ class _InstalledCache(caching.FunctionCache):  # type: ignore[misc]
         _locator_classes = (_InstalledLocator,)
 
 
+class _SelfContained(compiler.CompileResult):  # type: ignore[misc]
+    def _find_referenced_environments(self) -> list[Any]:
+        """Kernels touch no Python object. Restoring these would import much of numba's library."""
+        return []
+
+
 class _ForgivingCache(caching.NullCache):  # type: ignore[misc]
     """Caches that may be damaged or unwritable without stopping a start."""
 
@@ -63,7 +69,7 @@ class _ForgivingCache(caching.NullCache):  # type: ignore[misc]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with contextlib.suppress(Exception):
-            self._caches[0].save_overload(sig, data)
+            self._caches[0].save_overload(sig, _SelfContained(*data))
 
 
 @functools.cache

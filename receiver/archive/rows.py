@@ -1,6 +1,9 @@
 """Gather what a player gives as the rows of the tables."""
 
+from typing import Any, Final
+
 from decode.events.event import Event, Sounding
+from decode.message import RECORD_KEYS
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from receiver.archive.states import State
@@ -8,14 +11,47 @@ from receiver.pipeline.flights import Flights
 from receiver.pipeline.station import Update
 from receiver.reception import Reception
 
+_TIME: Final = RECORD_KEYS.index("time")
+_TIMESTAMP: Final = RECORD_KEYS.index("timestamp")
+_LEVEL: Final = RECORD_KEYS.index("rssi_dbfs")
+_CORRECTED: Final = RECORD_KEYS.index("corrected_bits")
+_NULLS: Final = [None] * 1024
+
+
+class Columns:
+    """Most cells are null, so a column starts full of nulls, and only when it is first needed."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._columns: list[list[Any]] = []
+
+    def add(self, row: list[Any]) -> None:
+        count = self.count
+        if not count:
+            self._columns = [[] for _ in row]
+        for index, value in enumerate(row):
+            if value is not None:
+                column = self._columns[index]
+                while len(column) <= count:
+                    column.extend(_NULLS)
+                column[count] = value
+        self.count += 1
+
+    def take(self) -> list[list[Any] | None]:
+        """None for a column of nulls alone."""
+        count, self.count = self.count, 0
+        for column in self._columns:
+            while 0 < len(column) < count:
+                column.extend(_NULLS)
+            del column[count:]
+        return [column or None for column in self._columns]
+
 
 class Rows:
-    """Whoever uses this empties the lists."""
+    """Whoever uses this takes the columns away now and then."""
 
     def __init__(self, flights: Flights, wants_messages: bool) -> None:
-        self.states: list[State] = []
-        self.receptions: list[Reception] = []
-        self.records: list[Record] = []  # one for each reception; a copy has its original's
+        self.states, self.messages = Columns(), Columns()
         self.events: list[tuple[Event, str]] = []  # each with its flight
         self.soundings: list[tuple[Sounding, str | None]] = []
         self._flights, self._wants_messages = flights, wants_messages
@@ -27,14 +63,21 @@ class Rows:
         if self._wants_messages:
             for frame in frames:
                 if (record := (frame.original or frame).record) is not None:
-                    if record.rssi_dbfs is None and frame.original is None:
-                        frame.rssi_dbfs = None  # an MLAT result's level is made up
-                    self.receptions.append(frame)
-                    self.records.append(record)
+                    self.messages.add(_row_of(frame, record))
 
     def tick(self, present: list[Aircraft], time: float, timestamp: float | None) -> None:
         for aircraft in present:
             state = State(aircraft, time, timestamp)
             if (flight := self._flights.open.get(aircraft.address)) is not None:
                 state.flight_id = flight.flight_id
-            self.states.append(state)
+            self.states.add(state.values())
+
+
+def _row_of(frame: Reception, record: Record) -> list[Any]:
+    """A copy has its original's record, but for how it was received."""
+    row = record.values()
+    if frame.original is not None:
+        row[_TIME], row[_TIMESTAMP] = frame.time, frame.timestamp
+        row[_LEVEL], row[_CORRECTED] = frame.rssi_dbfs, frame.corrected_bits
+    row.append(frame.station)
+    return row

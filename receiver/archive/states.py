@@ -1,6 +1,6 @@
 """An aircraft's state at one moment, with nothing that has gone stale."""
 
-from typing import Final
+from typing import Any, Final
 
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
@@ -72,3 +72,20 @@ class State:
             self.position_age_s = round(1000 * max(now - aircraft.position.time, 0.0)) / 1000
         if wind := aircraft.wind.within(SLOW_SECONDS, now):
             self.wind_speed_kt, self.wind_from_deg = wind
+
+    def values(self) -> list[Any]:
+        """In the order of the table's columns."""
+        intent = self.intent
+        return [
+            self.time, self.timestamp, self.icao, self.callsign, self.squawk, self.category,
+            self.latitude, self.longitude, self.origin, self.position_age_s, self.nic,
+            self.on_ground, self.altitude_ft, self.gnss_altitude_ft, self.ground_speed_kt,
+            self.track_deg, self.vertical_rate_fpm, intent.layout, intent.selected_altitude_ft,
+            intent.altitude_source, intent.baro_setting_hpa, intent.selected_heading_deg,
+            intent.heading_type, intent.autopilot, intent.vnav, intent.altitude_hold,
+            intent.approach, intent.lnav, self.intent_origin, self.fms_altitude_ft,
+            self.level_off_s, self.ias_kt, self.tas_kt, self.mach, self.magnetic_heading_deg,
+            self.true_heading_deg, self.roll_deg, self.track_rate_dps, self.wind_speed_kt,
+            self.wind_from_deg, self.temperature_c, self.emergency, self.advisory,
+            self.adsb_version, self.flight_id, self.nac_p, self.sil, self.gnss,
+        ]  # fmt: skip

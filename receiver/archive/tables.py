@@ -4,7 +4,6 @@ import contextlib
 import gc
 import logging
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,14 @@ import pyarrow as pa
 from decode import Event
 from receiver.archive.job import Job, Reading
 from receiver.archive.playing import Player
-from receiver.archive.rows import Rows
+from receiver.archive.rows import Columns, Rows
 from receiver.archive.schemas import SCHEMAS
-from receiver.archive.states import INTENT_KEYS
 from receiver.pipeline.health import Health
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
-CHUNK_ROWS = 2048  # few enough to stay in the CPU's cache while each column is read
-_OF_A_RECEPTION = ("time", "timestamp", "rssi_dbfs", "corrected_bits", "station")
+CHUNK_ROWS = 4096  # few enough to stay in the CPU's cache
 
 Row = dict[str, Any]
 Chunks = Iterator[tuple[str, pa.Table]]
@@ -46,20 +43,19 @@ def _column(values: list[Any], kind: pa.DataType) -> Any:
     return pa.array(micros, kind, mask=np.isnan(seconds))
 
 
-def _table(kind: str, columns: Iterable[list[Any]]) -> pa.Table:
-    schema = SCHEMAS[kind]
-    return pa.table(list(map(_column, columns, schema.types)), schema=schema)
-
-
 def table_of_rows(kind: str, rows: Sequence[Row]) -> pa.Table:
-    return _table(kind, ([row.get(key) for row in rows] for key in SCHEMAS[kind].names))
+    schema = SCHEMAS[kind]
+    columns = [_column([row.get(field.name) for row in rows], field.type) for field in schema]
+    return pa.table(columns, schema=schema)
 
 
-def _table_of_objects(
-    kind: str, usual: list[Any], keys: Collection[str], other: list[Any]
-) -> pa.Table:
-    names = SCHEMAS[kind].names
-    return _table(kind, (list(map(attrgetter(k), other if k in keys else usual)) for k in names))
+def _table_of_columns(kind: str, gathered: Columns) -> pa.Table:
+    schema, count = SCHEMAS[kind], gathered.count
+    columns = [
+        _column(values, field.type) if values else pa.nulls(count, field.type)
+        for values, field in zip(gathered.take(), schema, strict=True)
+    ]
+    return pa.table(columns, schema=schema)
 
 
 class Tabulator:
@@ -81,18 +77,9 @@ class Tabulator:
         yield from self._full(1)
 
     def _full(self, least: int) -> Chunks:
-        rows = self.rows
-        if len(rows.states) >= least:
-            intents = [state.intent for state in rows.states]
-            yield "states", _table_of_objects("states", rows.states, INTENT_KEYS, intents)
-            rows.states.clear()
-        if len(rows.records) >= least:
-            yield (
-                "messages",
-                _table_of_objects("messages", rows.records, _OF_A_RECEPTION, rows.receptions),
-            )
-            rows.records.clear()
-            rows.receptions.clear()
+        for kind, gathered in (("states", self.rows.states), ("messages", self.rows.messages)):
+            if gathered.count >= least:
+                yield kind, _table_of_columns(kind, gathered)
 
     def event_rows(self) -> list[Row]:
         return sorted((event_row(*each) for each in self.rows.events), key=in_event_order)

@@ -23,7 +23,7 @@ from receiver.sources.merge.rows import LONGEST, Columns
 FORMAT_VERSION = 1
 SLOT_MICROS, HOUR_MICROS, DAY_MICROS = 60_000_000, 3_600_000_000, 86_400_000_000
 BUCKETS = 16
-ROWS_AT_ONCE = 65_536
+ROWS_AT_ONCE = 16_384
 SKETCH_ROWS = 512  # of each hour, for finding the frames that two stations both heard
 
 ROW = np.dtype([
