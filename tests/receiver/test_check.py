@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 import receiver
 from receiver.simulator import transponder
+from tests.decode.test_events import scripted
 from tests.support.frames import (
     CONFORMING,
     DO260B,
@@ -95,6 +96,17 @@ def test_frames_that_we_missed_and_one_stray_position_are_not_its_fault():
     heard = [each for index, each in enumerate(SOUND) if index * 7919 % 11 < 4]
     stray = [(t, displaced(f, 9) if type_code(f) == 11 and 90 < t < 91 else f) for t, f in SOUND]
     assert [named(*checked(frames), "fail") for frames in (heard, stray)] == [set(), set()]
+
+
+def test_hearing_mostly_one_of_two_antennas_is_not_its_fault():
+    both = [each for each in SOUND if each[0] < 2]
+    assert named(*checked({*both, *every_other(11)}), "fail") == set()
+
+
+def test_a_helicopter_that_is_parked_while_its_gnss_starts_is_not_at_fault():
+    plane = scripted(90, {"speed_kt": 100}, speed_kt=0, squawk="4321")
+    frames = spoilt((4, 6, 8, 7), frames=without_gnss(flown(plane, 200, SCHEDULE), 0, 50))
+    assert named(*checked(frames), "fail") == set()
 
 
 def test_gnss_that_aircraft_nearby_lose_too_is_named_as_such():

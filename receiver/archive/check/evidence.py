@@ -178,6 +178,9 @@ class Evidence:
 
     def _add_velocity(self, record: Record) -> None:
         speed, last = record.speed_kt(), self._velocity
+        if last is None and speed is not None and speed < PARKED_KT:
+            # With no ground sensor, as in a helicopter, only its first speed shows it was parked.
+            self.tallies = {k: tally for k, tally in self.tallies.items() if k not in OF_GNSS}
         self.airborne_squitters += 1
         self._time("velocity", record)
         self.judge("velocity", speed is not None, "none" if speed is None else "sent", record)

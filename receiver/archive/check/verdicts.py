@@ -168,6 +168,8 @@ def _rates(evidence: Evidence, seconds: float) -> Iterator[Check]:
             (interval, share), gaps = found[kind], evidence.gaps[kind]
             check.measured = f"{interval:.2f} s"
             is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
+            # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
+            is_sure &= interval < 1.7 * rate.seconds[0] or min(gaps) > rate.seconds[1]
             if kind in right:
                 check.verdict, check.failed_share = PASS, 0.0
             elif is_sure and (not quick or quick & right):

@@ -75,11 +75,10 @@ class Store(Output):
             if abs(now - self._noted_at) >= NOTE_SECONDS:
                 self._noted_at = now
                 journal.note_all()
-        if not self._is_live:
-            if len(journal.changes) >= BATCH_ROWS:
-                self._commit()
+        if not self._is_live and len(journal.changes) >= BATCH_ROWS:
+            self._commit()
         elif update.was_announced or any(event.event in ALERTS for event in update.events):
-            self._hurry.set()
+            self._hurry.set()  # so that a restart does not send it again
 
     def close(self) -> None:
         self._is_closing = True

@@ -1,0 +1,192 @@
+"""The store: a month of it, kills at random moments, and a simulated week with everything on."""
+
+import argparse
+import contextlib
+import json
+import os
+import random
+import shutil
+import signal
+import sqlite3
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+
+from benchmarks.endurance import everything, keep_busy, megabytes
+from receiver.outputs.store import database, writing
+from receiver.simulator import transponder
+from receiver.simulator.traffic import Traffic
+from tests.support.frames import as_csv, flight, flown
+from tests.support.listeners import Mosquitto, Webhook
+from tests.support.running import Running, connect_to, records, run, wait_for
+
+DAY, FLIGHTS_A_DAY = 86_400, 3000
+STATION = "connect", "--avr-in-port", 0, "--http-port", 0, "-o", "none"
+
+
+def rows(folder, query):
+    with contextlib.closing(database.for_reading(folder / database.FILE_NAME)) as db:
+        return db.execute(query).fetchall()
+
+
+def size_mb(folder):
+    return round(sum(path.stat().st_size for path in folder.glob("station.*")) / 1e6, 1)
+
+
+def send_live(station, traffic, seconds):
+    with connect_to(station.input_port("AVR")) as sender:
+        began = time.monotonic()
+        while (now := time.monotonic() - began) < seconds:
+            sender.sendall("".join(f"*{e.data.hex()};\n" for e in traffic.until(now)).encode())
+            time.sleep(0.05)
+
+
+def real_flights(folder):
+    run("replay", Path(os.environ["REAL_RECORDINGS"], "bangladesh"), "--state-dir", folder)
+    for key, *row in rows(folder, "SELECT * FROM flights"):
+        points = rows(folder, f"SELECT * FROM points WHERE flight = {key}")
+        yield row, points, rows(folder, f"SELECT * FROM events WHERE flight = {key}")
+
+
+def fill(folder, days):
+    """Real flights, each with its track and events, moved to other times and addresses."""
+    models, chance = list(real_flights(folder / "models")), random.Random(1)
+    db = database.for_writing(folder / database.FILE_NAME, is_durable=False)
+    last = int(time.time()) // 3600 * 3600 - 3 * 3600
+    for hour in range(last - days * DAY, last, 3600):
+        changes = writing.Changes(hours={hour: (hour, 0, 4_000_000, 500_000, 190, 240.0, 43.9)})
+        changes.coverage = [(hour, bearing, 200.0, 23.0, 90.0, 38_000) for bearing in range(360)]
+        for row, points, events in chance.choices(models, k=FLIGHTS_A_DAY // 24):
+            shift = hour + chance.randrange(3600) - int(row[3])
+            icao = f"{chance.randrange(20_000):06x}"
+            key, times = f"{icao}-{row[3] + shift:.0f}", (row[3] + shift, row[4] + shift)
+            changes.flights[key] = key, icao, row[2], *times, *row[5:-3], "S2-AAA", "B738", "Air"
+            changes.points += [(key, when + shift, *rest) for _, when, *rest in points]
+            changes.events += [(when + shift, key, *rest) for when, _, *rest in events]
+        writing.write(db, changes)
+        while writing.prune(db, hour, 30):
+            pass
+        if (day := (hour - last) / DAY + days) in (30, 35, days - 1):
+            print(f"day {day:.0f}: {size_mb(folder)} MB")
+    db.close()
+
+
+def start_seconds(*options):
+    began = time.monotonic()
+    with Running(*STATION, "--lat=23", "--lon=90", *options) as station:
+        station.get("data/aircraft.json")
+        return time.monotonic() - began
+
+
+def month(folder):
+    fill(folder, 41)
+    print(*rows(folder, "SELECT count(*), (SELECT count(*) FROM points) FROM flights"), "rows")
+    starts = [(start_seconds("--state-dir", folder), start_seconds()) for _ in range(5)]
+    print(
+        "start-up with it and without: {:.2f} and {:.2f} s".format(
+            *map(min, zip(*starts, strict=True))
+        )
+    )
+    ((key, icao, start),) = rows(
+        folder, 'SELECT flight_id, icao, start FROM flights ORDER BY "end" - start DESC LIMIT 1'
+    )
+    finds = "", "q=nothing", "q=B738", f"q={icao}", "kind=emergency", "q=IGO&kind=baro_set"
+    paths = [f"page/past/find?{each}" for each in (*finds, "q=air&kind=tcas_ra", f"until={start}")]
+    paths += [f"page/past/flight?id={key}", f"page/past/tracks?since={start}&until={start + 900}"]
+    paths += ["page/past/days", "data/events.json", "data/flights.json?aircraft=IGO*"]
+    with Running(*STATION, "--state-dir", folder) as station:
+        for path in [*paths, f"data/traces/00/trace_full_{icao}.json"]:
+            began = time.monotonic()
+            station.get(path)
+            print(f"{time.monotonic() - began:.2f} s  {path}")
+        process = psutil.Process(station.process.pid)
+        before = process.io_counters().write_chars
+        send_live(station, Traffic(1, 90), 180)  # as many as 3,000 flights of 43 minutes make
+        written = process.io_counters().write_chars - before
+    print(f"{written / 180 * DAY / 1e6:.0f} MB written in a day")
+
+
+def kills(folder):
+    def five_times(number):
+        chance, own = random.Random(number), folder / str(number)
+        for _ in range(5):
+            with Running(*STATION, "--state-dir", own) as station:
+                station.input_port("AVR")
+                began = time.time()
+                send_live(station, Traffic(chance.random(), 10), chance.uniform(0, 45))
+                killed = time.time()
+                station.stop(signal.SIGKILL)
+            with contextlib.closing(sqlite3.connect(own / database.FILE_NAME)) as db:
+                assert db.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+            ((kept,),) = rows(own, 'SELECT max("end") FROM flights')
+            yield killed - max(kept or 0, began)
+
+    with ThreadPoolExecutor(10) as pool:
+        losses = [s for each in pool.map(lambda n: list(five_times(n)), range(10)) for s in each]
+    print(f"{len(losses)} kills, whole after each, and at most {max(losses):.1f} s lost")
+
+
+def pieces_of_a_week():
+    """Three aircraft at a third of the usual rates, and an emergency in each hour's last minutes."""
+    thinned = [(make, 3 * least, 3 * most) for make, least, most in transponder.SQUITTERS]
+    traffic = Traffic(1, 3, schedule=thinned)
+    for hour in range(7 * 24):
+        start = 3600 * hour
+        sent = [(e.time, e.data) for end in range(10, 3601, 10) for e in traffic.until(start + end)]
+        mayday = flown(flight(address=0x100000 + 8 * hour, emergency="general"), 240)
+        sent += [(start + 3360 + time, data) for time, data in mayday]
+        sent.sort()
+        yield from ([each for each in sent if (each[0] < start + 3480) == half] for half in (1, 0))
+
+
+def week(folder):
+    """It is killed or stopped every 12 hours, in the middle of an emergency."""
+    whole = folder / "week.csv"
+    parts, memory, disk, ends = list(map(as_csv, pieces_of_a_week())), [], [], []
+    whole.write_text("".join(parts))
+    with Webhook() as webhook, contextlib.closing(Mosquitto(folder, shutil.which)) as broker:
+        options = "--notify", webhook.url, "--mqtt", f"mqtt://127.0.0.1:{broker.port}"
+        options += "--state-dir", folder / "state", "--keep-days", 2, "-o", "none"
+        runs = [parts[max(i, 0) : i + 24] for i in range(-23, len(parts), 24)]
+        for number, texts in enumerate(runs):
+            with Running("replay", "-", *options, *everything(folder)) as station:
+                keep_busy(station)
+                station.await_saying("Publishing")
+                for text in texts:
+                    station.send(text.encode())
+                lines = sum(text.count("\n") for text in texts)
+                wait_for(lambda: station.metric("frames_total") >= lines)  # noqa: B023
+                time.sleep(1.5)
+                memory.append(megabytes(station))
+                station.stop(signal.SIGTERM if number % 2 else signal.SIGKILL)
+            disk.append(size_mb(folder / "state"))
+            ends.append(float(texts[-1].splitlines()[-1].split(",")[0]))
+        published = list(map(json.loads, broker.under("intent1090/events")))
+
+    def keys(events):
+        return [(e["icao"], e["event"], e["timestamp"]) for e in events if e["icao"] in own]
+
+    expected = records("replay", whole, "--show", "events")
+    own = {each["icao"] for each in expected}
+    missing = set(keys(expected)) - set(keys(published))
+    alerts = [each["icao"] for each in published if each["event"] == "emergency"]
+    told = [
+        line.split()[1] for text in webhook.messages for line in text.splitlines() if "(" in line
+    ]
+    furthest = max((min(abs(key[2] - end) for end in ends) for key in missing), default=0)
+    print(f"{len(runs)} runs; MB of memory {memory}; MB in the store {disk}")
+    print(f"{len(expected)} events, {len(published) - len(set(keys(published)))} published twice")
+    print(f"{len(missing)} missing, the furthest {furthest:.0f} s from a restart")
+    print(f"{len(alerts)} emergencies published, of {len(set(alerts))} aircraft")
+    print(f"{len(told)} named to the webhook, of {len(set(told))} aircraft")
+
+
+if __name__ == "__main__":
+    choices = {each.__name__: each for each in (month, kills, week)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("run", choices=choices)
+    with tempfile.TemporaryDirectory() as name:
+        choices[parser.parse_args().run](Path(name))
