@@ -20,7 +20,7 @@ def rewritten(change, files=FILES, ending="csv"):
     shutil.rmtree(folder := scratch("stations"), ignore_errors=True)
     folder.mkdir()
     for number, path in enumerate(files):
-        rows = [line.strip().split(",") for line in gzip.open(path, "rt")]
+        rows = [line.split(",") for line in gzip.decompress(path.read_bytes()).decode().split()]
         target = folder / f"{path.name.split('.')[0]}{'x' * (number // 3)}.{ending}"
         frame = pd.DataFrame(change(number, rows), columns=["timestamp", "frame"])
         if ending == "csv":

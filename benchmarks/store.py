@@ -5,6 +5,7 @@ import contextlib
 import json
 import os
 import random
+import re
 import shutil
 import signal
 import sqlite3
@@ -98,15 +99,17 @@ def month(folder):
     paths += [f"page/past/flight?id={key}", f"page/past/tracks?since={start}&until={start + 900}"]
     paths += ["page/past/days", "data/events.json", "data/flights.json?aircraft=IGO*"]
     with Running(*STATION, "--state-dir", folder) as station:
+        station.get("data/aircraft.json")
         for path in [*paths, f"data/traces/00/trace_full_{icao}.json"]:
             began = time.monotonic()
             station.get(path)
             print(f"{time.monotonic() - began:.2f} s  {path}")
-        process = psutil.Process(station.process.pid)
-        before = process.io_counters().write_chars
-        send_live(station, Traffic(1, 90), 180)  # as many as 3,000 flights of 43 minutes make
-        written = process.io_counters().write_chars - before
-    print(f"{written / 180 * DAY / 1e6:.0f} MB written in a day")
+        process, written = psutil.Process(station.process.pid), []
+        for seconds in (0, 45, 200):  # the first commit also deletes the hours that have expired
+            send_live(station, Traffic(1, 90), seconds)  # as 3,000 flights of 43 minutes make
+            written.append(process.io_counters().write_chars)
+    pruning, steady = 24 * (written[1] - written[0]) / 3, (written[2] - written[1]) / 200 * DAY
+    print(f"MB written in a day: {steady / 1e6:.0f}, and under {pruning / 1e6:.0f} in deleting")
 
 
 def kills(folder):
@@ -130,7 +133,7 @@ def kills(folder):
 
 
 def pieces_of_a_week():
-    """Three aircraft at a third of the usual rates, and an emergency in each hour's last minutes."""
+    """Three aircraft at a third of the usual rates, and an emergency at the end of each hour."""
     thinned = [(make, 3 * least, 3 * most) for make, least, most in transponder.SQUITTERS]
     traffic = Traffic(1, 3, schedule=thinned)
     for hour in range(7 * 24):
@@ -167,15 +170,12 @@ def week(folder):
         published = list(map(json.loads, broker.under("intent1090/events")))
 
     def keys(events):
-        return [(e["icao"], e["event"], e["timestamp"]) for e in events if e["icao"] in own]
+        return [(e["icao"], e["event"], e["timestamp"]) for e in events]
 
     expected = records("replay", whole, "--show", "events")
-    own = {each["icao"] for each in expected}
     missing = set(keys(expected)) - set(keys(published))
     alerts = [each["icao"] for each in published if each["event"] == "emergency"]
-    told = [
-        line.split()[1] for text in webhook.messages for line in text.splitlines() if "(" in line
-    ]
+    told = re.findall(r"\b10[0-9a-f]{4}\b", " ".join(webhook.messages))
     furthest = max((min(abs(key[2] - end) for end in ends) for key in missing), default=0)
     print(f"{len(runs)} runs; MB of memory {memory}; MB in the store {disk}")
     print(f"{len(expected)} events, {len(published) - len(set(keys(published)))} published twice")

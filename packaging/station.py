@@ -92,7 +92,7 @@ def start():
         systemctl("try-restart", "readsb")
         print("readsb.service runs intent1090, so our own service stays off.")
     elif (rivals := list(filter(is_enabled, RIVALS))) and not is_enabled("intent1090"):
-        print(f"{rivals[0]} has the dongle, so our service stays off. See docs/feeds.md.")
+        print(f"{rivals[0]} has the dongle, so our service stays off. See docs/readsb.md.")
     elif not prefix:
         systemctl("enable", "intent1090")
         systemctl("restart", "intent1090")

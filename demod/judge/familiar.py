@@ -20,8 +20,8 @@ from demod.judge.neighbours import ALL_BITS, HEADER, ME_BITS
 from demod.judge.osd import SHORTLIST, build_trial
 from demod.judge.state import State
 
-# The most surprise in nats, less ln(misfit), for a frame that leaves little room, or some.
-NARROW_COST, ROOMY_COST = 18.0, 12.0
+# The most surprise in nats, less ln(misfit). The more messages could pass for it, the less.
+UNCHANGED_COST, ON_COURSE_COST, CHANGED_COST, OFF_COURSE_COST = 20.0, 19.0, 15.0, 10.0
 MOST_BEHIND = 4.0  # how much cheaper a codeword that does not follow on may be
 LEAST_LEAD = 12.0  # over each neighbour, and each other codeword that follows on
 DISTURBED_LEAD = 8.0  # more, at most: under another sender, bits seem surer than they are
@@ -31,7 +31,7 @@ DISTURBED_LEAD = 8.0  # more, at most: under another sender, bits seem surer tha
 def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfit: float) -> bool:
     """If one listed codeword follows on and has no rival, leave it in `best`."""
     search, trust, now_us = state.search, state.trust, burst.start_us
-    if lowest + math.log(misfit) > NARROW_COST:
+    if lowest + math.log(misfit) > UNCHANGED_COST:
         return False
     chosen, chosen_me, cost, rival_cost = 0, -1, f32(1e9), f32(1e9)
     for listed in range(SHORTLIST):
@@ -48,12 +48,14 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
     kind = continuity.kind_of(chosen_me)
     earlier = trust.last_me[place, trusted.last_of_kind(trust, place, chosen_me, now_us)]
     if continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION:
-        roomy = not trusted.keeps_course(trust, place, chosen_me, now_us)
+        is_on_course = trusted.keeps_course(trust, place, chosen_me, now_us)
+        most = ON_COURSE_COST if is_on_course else OFF_COURSE_COST
     else:
-        roomy = chosen_me != earlier and not burst.coherent
-    if cost + math.log(misfit) > (ROOMY_COST if roomy else NARROW_COST):
-        return False
+        most = UNCHANGED_COST if chosen_me == earlier else CHANGED_COST
     build_trial(search, chosen)
+    if cost + math.log(misfit) > most or read_field(search.trial, 5, 3) != trust.capability[place]:
+        return False
+
     neighbours.price_flips(search, burst)
     least = LEAST_LEAD + DISTURBED_LEAD * min(10 * burst.disturbance, 1)
     changed = chosen_me ^ earlier

@@ -10,7 +10,7 @@ from receiver.cli import options, readsb_flags, values
 
 
 def _demo(parser: ArgumentParser) -> None:
-    options.seconds(parser, "never in real time, 60 flat out")
+    options.seconds(parser, "never if it shows a table or serves, else 60")
     for add in (options.seed, options.rate, options.effort, options.outputs):
         add(parser)
 
@@ -25,7 +25,7 @@ def _live(parser: ArgumentParser) -> None:
 
 def _replay(parser: ArgumentParser) -> None:
     options.files(parser)
-    about = "1 is real time (default: flat out)"
+    about = "1 is real time (default: as fast as possible)"
     parser.add_argument("--speed", type=values.between(0.001, 1e6), metavar="X", help=about)
     options.outputs(parser)
 

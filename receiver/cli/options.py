@@ -18,11 +18,11 @@ RECORD_STYLES = ("text", "json", "csv", "avr", "beast", "none")
 
 # The least and the most that each field of Thresholds may be, and its help.
 _THRESHOLDS = {
-    "settle_seconds": (0, 60, "how long a new selection must stand"),
+    "settle_seconds": (0, 60, "how long a new selection must be unchanged"),
     "altitude_margin_ft": (50, 5000, "how far past its selected altitude an aircraft may go"),
     "baro_margin_hpa": (1, 100, "how far a baro setting may be from the local one"),
     "transition_altitude_ft": (1000, 20_000, "below this, altimeters are on the local pressure"),
-    "nearby_nm": (1, 500, "how far away an aircraft still shares the weather"),
+    "nearby_nm": (1, 500, "aircraft within this have the same local pressure"),
 }
 
 
@@ -69,7 +69,7 @@ def files(parser: ArgumentParser) -> None:
     about = "2 to 20 MS/s, as 2.4, 2.4M or 2400000 (default: find out)"
     add("--rate", type=values.rate, metavar="R", help=about)
     add("--clock", choices=CLOCKS, help="what a log's stamps count (default: find out)")
-    about = "take replies that no squitter vouches for, from a log that was already filtered"
+    about = "accept replies from unconfirmed addresses, in a log that was already filtered"
     add("--trust-replies", action="store_true", help=about)
     effort(parser)
 
@@ -87,7 +87,7 @@ def archive(parser: ArgumentParser) -> None:
 
 
 def effort(parser: ArgumentParser) -> None:
-    about = "deep hears more, fast takes less CPU (default: deep)"
+    about = "deep decodes more frames, fast takes less CPU (default: deep)"
     parser.add_argument("--effort", choices=EFFORTS, default="deep", help=about)
 
 

@@ -41,7 +41,9 @@ def scratch_clone(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("scratch_clone")
 @pytest.mark.parametrize("block", blocks("console"))
-def test_commands_print_what_the_docs_show(block):
+def test_commands_print_what_the_docs_show(block, program):
+    if "dump1090" in block:
+        program("dump1090-mutability")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     env = environment({"PATH": path, "PYTHONUTF8": "1"})
     for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
@@ -68,18 +70,31 @@ def test_commands_that_need_a_station_are_at_least_well_formed():
     text = "".join(block.values[0] for block in blocks("sh", "ini"))
     commands = re.findall(r"^(?:ExecStart=\S*/)?intent1090 ([^|\n]*)", text, re.MULTILINE)
     parsed = {parse(shlex.split(command, comments=True)).command for command in commands}
-    assert parsed == {"live", "doctor", "replay", "connect", "record", "export", "report"}
+    assert parsed == {"live", "doctor", "connect", "record", "export", "compare"}
 
 
 def test_links_lead_somewhere():
     links = [
         page.parent / target
         for page in PAGES
-        for target in re.findall(r"\]\(([^)#]+)[^)]*\)", page.read_text())
+        for target in re.findall(r"\]\((?!https:)([^)#]+)[^)]*\)", page.read_text())
     ]
     code = "".join(path.read_text() for path in ROOT.glob("[dr]e*/**/*.py"))
     links += [ROOT / target for target in re.findall(r"docs/\w+\.md", code)]
     assert [link for link in links if not link.exists()] == []
+
+
+def test_links_to_headings_find_them():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text().lower(), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings}
+
+    assert [
+        (page.name, anchor)
+        for page in PAGES
+        for target, anchor in re.findall(r"\]\(([\w./]*)#([^)]+)\)", page.read_text())
+        if anchor not in anchors(page.parent / target if target else page)
+    ] == []
 
 
 def test_the_layout_tables_are_those_of_the_code():

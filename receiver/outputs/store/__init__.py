@@ -1,1 +1,1 @@
-"""What a station remembers, in SQLite. docs/station.md describes the tables."""
+"""What a station remembers, in SQLite. docs/history.md describes the tables."""
