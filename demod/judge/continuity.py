@@ -43,15 +43,20 @@ def kind_of(me: int) -> int:
 
 
 @kernel
-def follows_on(me: int, earlier: int, age_us: float) -> bool:
-    """True if only the moving fields differ, and none by much."""
-    changed, slack = me ^ earlier, min(max(age_us / USUAL_AGE_US, 1.0), MOST_AGES)
+def is_within(me: int, earlier: int, slack: float) -> bool:
+    """True if only the moving fields differ, and by this share of their usual move at most."""
+    changed = me ^ earlier
     for field in _MOVING[kind_of(me)]:
         shift, mask = 56 - field[0], (1 << field[1]) - 1
         step = ((me >> shift) - (earlier >> shift)) & mask
-        if min(step, mask + 1 - step) <= slack * field[2]:
+        if min(step, mask + 1 - step) <= max(slack * field[2], 1):
             changed &= ~(mask << shift)
     return changed == 0
+
+
+@kernel
+def follows_on(me: int, earlier: int, age_us: float) -> bool:
+    return is_within(me, earlier, min(max(age_us / USUAL_AGE_US, 1.0), MOST_AGES))
 
 
 @kernel

@@ -21,7 +21,8 @@ from demod.judge.osd import SHORTLIST, build_trial
 from demod.judge.state import State
 
 # The most surprise in nats, less ln(misfit). The more messages could pass for it, the less.
-UNCHANGED_COST, ON_COURSE_COST, CHANGED_COST, OFF_COURSE_COST = 20.0, 19.0, 15.0, 10.0
+UNCHANGED_COST, STEADY_COST, CHANGED_COST, OFF_COURSE_COST = 20.0, 18.5, 13.0, 10.0
+STEADY_SHARE = 0.2  # of the most that each field may move: 2 kt, and one step of the others
 MOST_BEHIND = 4.0  # how much cheaper a codeword that does not follow on may be
 LEAST_LEAD = 12.0  # over each neighbour, and each other codeword that follows on
 DISTURBED_LEAD = 8.0  # more, at most: under another sender, bits seem surer than they are
@@ -49,9 +50,12 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
     earlier = trust.last_me[place, trusted.last_of_kind(trust, place, chosen_me, now_us)]
     if continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION:
         is_on_course = trusted.keeps_course(trust, place, chosen_me, now_us)
-        most = ON_COURSE_COST if is_on_course else OFF_COURSE_COST
+        most = STEADY_COST if is_on_course else OFF_COURSE_COST
+    elif chosen_me == earlier:
+        most = UNCHANGED_COST
     else:
-        most = UNCHANGED_COST if chosen_me == earlier else CHANGED_COST
+        is_steady = continuity.is_within(chosen_me, earlier, STEADY_SHARE)
+        most = STEADY_COST if is_steady and burst.coherent else CHANGED_COST
     build_trial(search, chosen)
     if cost + math.log(misfit) > most or read_field(search.trial, 5, 3) != trust.capability[place]:
         return False
