@@ -22,6 +22,7 @@ MOST_LINES, MOST_WORDS, MOST_FORMS = 1500, 40, 12  # that are looked at
 LEAST_FRAMES = 5
 LEAST_RISING = 0.9  # the share of its steps that do not go back
 _WORD = re.compile(r"(?<![\w.])(?:0x)?([0-9a-fA-F]+(?:\.\d+)?)(?:[num]?s)?(?!\w)")
+_GROUPED = re.compile(r"(?<![^\t;\"])\d{1,3}(?:[, \u00a0\u202f]\d{3})+(?![^\t;\"])")
 _DECIMAL = re.compile(r"\d{1,22}(?:\.\d+)?")
 _HEX = re.compile("[0-9a-fA-F]{8,14}")
 DECIMAL, HEX, HEX_AND_LEVEL = range(3)
@@ -33,6 +34,13 @@ class Place(NamedTuple):
     reading: int
     form: str | None = None  # of the stamp's line, if that is not the frame's own
     is_after: bool = False
+
+
+def _words(line: str) -> list[str]:
+    """Between tabs or semicolons, a number may have its thousands set apart."""
+    if "\t" in line or ";" in line:
+        line = _GROUPED.sub(lambda number: re.sub(r"[^\d]", "", number[0]), line)
+    return _WORD.findall(line)
 
 
 def _form_of(line: str) -> str:
@@ -49,13 +57,16 @@ class StampReader:
 
     def read(self, line: str) -> list[Reception] | None:
         """None for a line that has neither a frame nor a stamp."""
-        place, words = self._place, _WORD.findall(line)
+        place, words = self._place, _words(line)
         if place.form is not None and _form_of(line) == place.form:
             self._stamp = self._count(words)
             for waiting in self._waiting:
                 waiting.time = self._stamp
             return self.rest()
         frame = frame_in(words[place.frame_at]) if place.frame_at < len(words) else None
+        if frame is None and place.frame_at and len(words) >= place.frame_at:
+            words.insert(0, "")  # a cell before it is empty, or holds no number
+            frame = frame_in(words[place.frame_at])
         if frame is None:
             return None
         for word in filter(ADDRESS.fullmatch, words):
@@ -93,8 +104,13 @@ def _squitter_at(words: list[str]) -> int | None:
     return None
 
 
+def _has_frame(words: list[str], at: int) -> bool:
+    """A time can have 14 digits too."""
+    return at < len(words) and not words[at].isdigit() and frame_in(words[at]) is not None
+
+
 def _places(lines: list[str]) -> list[Place]:
-    rows = [(line, words, _squitter_at(words)) for line in lines if (words := _WORD.findall(line))]
+    rows = [(line, words, _squitter_at(words)) for line in lines if (words := _words(line))]
     own = [(at, len(words)) for _, words, at in rows if at is not None]
     if len(own) < LEAST_FRAMES:
         return []
@@ -105,10 +121,7 @@ def _places(lines: list[str]) -> list[Place]:
         for reading in (DECIMAL, HEX, HEX_AND_LEVEL)
         if index != frame_at
     ]
-    forms = [
-        None if len(words) > frame_at and frame_in(words[frame_at]) else _form_of(line)
-        for line, words, _ in rows
-    ]
+    forms = [None if _has_frame(words, frame_at) else _form_of(line) for line, words, _ in rows]
     for form, count in Counter(filter(None, forms)).most_common(MOST_FORMS):
         if count >= LEAST_FRAMES:
             is_after = forms.index(None) < forms.index(form)

@@ -35,6 +35,9 @@ FORMS = {
     "Airspy's, which wraps": lines(
         lambda _, t, frame: f"*{frame};{round(20e6 * (t - 9)) % 2**32:08X};0A;2A00;"
     ),
+    "grouped thousands, and a row number missing": lines(
+        lambda i, t, frame: f"{i or ''}\t{round(1000 * t):,}\t{frame}", "seq\tts_ms\thex\n"
+    ),
     "base64": in_base64(),
     "newest first": "".join(f"{HOUR + t:.6f},{data.hex()}\n" for t, data in reversed(FRAMES)),
 }
