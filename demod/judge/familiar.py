@@ -26,6 +26,7 @@ STEADY_SHARE = 0.2  # of the most that each field may move: 2 kt, and one step o
 MOST_BEHIND = 4.0  # how much cheaper a codeword that does not follow on may be
 LEAST_LEAD = 12.0  # over each neighbour, and each other codeword that follows on
 DISTURBED_LEAD = 8.0  # more, at most: under another sender, bits seem surer than they are
+UNEXPECTED_LEAD = 5.0  # more for a larger change, as a neighbour is then likelier to have been sent
 
 
 @kernel
@@ -49,19 +50,19 @@ def choose_familiar(state: State, burst: Burst, place: int, lowest: float, misfi
     kind = continuity.kind_of(chosen_me)
     earlier = trust.last_me[place, trusted.last_of_kind(trust, place, chosen_me, now_us)]
     if continuity.EVEN_POSITION <= kind <= continuity.ODD_POSITION:
-        is_on_course = trusted.keeps_course(trust, place, chosen_me, now_us)
-        most = STEADY_COST if is_on_course else OFF_COURSE_COST
-    elif chosen_me == earlier:
-        most = UNCHANGED_COST
+        is_steady = trusted.keeps_course(trust, place, chosen_me, now_us)
+        most = STEADY_COST if is_steady else OFF_COURSE_COST
     else:
         is_steady = continuity.is_within(chosen_me, earlier, STEADY_SHARE)
         most = STEADY_COST if is_steady and burst.coherent else CHANGED_COST
+        most = UNCHANGED_COST if chosen_me == earlier else most
     build_trial(search, chosen)
     if cost + math.log(misfit) > most or read_field(search.trial, 5, 3) != trust.capability[place]:
         return False
 
     neighbours.price_flips(search, burst)
     least = LEAST_LEAD + DISTURBED_LEAD * min(10 * burst.disturbance, 1)
+    least = least if is_steady else max(least, LEAST_LEAD + UNEXPECTED_LEAD)
     changed = chosen_me ^ earlier
     if (
         neighbours.lead_over_flips(search, ALL_BITS, False) < least
