@@ -1,42 +1,13 @@
-"""Tables beside rs1090, and how an export scales. REAL_RECORDINGS holds klm1302."""
+"""How an export of one station's hourly logs scales, and how large its tables are."""
 
-import gzip
-import os
 import shutil
-import time
-from pathlib import Path
 
-import pandas as pd
-import rs1090
-
-import receiver
 from benchmarks.measuring import measure, scratch, table
 from receiver.simulator.traffic import Traffic
-from tests.support.archive import cluster, exported, kill_a_worker_midway
+from tests.support.archive import exported
 from tests.support.running import COMMAND, run
 
-ROUNDS, FILES, FILE_SECONDS = 3, 40, 3600
-
-
-def beside_rs1090(path):
-    def ours():
-        return receiver.table(path, kind="messages").to_pandas()
-
-    def theirs():
-        with gzip.open(path, "rt") as lines:
-            times, records = zip(*(line.rstrip().split(",") for line in lines), strict=True)
-        return pd.DataFrame(rs1090.decode([each[18:] for each in records], list(map(float, times))))
-
-    def cpu(work):
-        began = time.process_time()
-        work()
-        return time.process_time() - began
-
-    mine, peer = map(min, zip(*[(cpu(ours), cpu(theirs)) for _ in range(ROUNDS)], strict=True))
-    return (
-        "klm1302 to a DataFrame of messages",
-        f"{mine:.1f} s of CPU, {mine / peer:.2f} times rs1090's",
-    )
+FILES, FILE_SECONDS = 40, 3600
 
 
 def hourly_logs():
@@ -73,17 +44,7 @@ def scaling():
         "Size",
         f"{logged / frames:.1f} bytes a logged frame, {parquet / len(alone['states']):.0f} a state",
     )
-    two = export(files, "--workers", 2)
-    yield (
-        "Two workers",
-        f"{whole.wall / two.wall:.2f} times as fast; the same tables: {exported(folder) == alone}",
-    )
-    shutil.rmtree(folder)
-    with cluster(scratch("dask")) as (address, workers):
-        kill_a_worker_midway(files, folder, address, workers)
-    yield "Dask, with one of two workers killed", f"the same tables: {exported(folder) == alone}"
 
 
 if __name__ == "__main__":
-    rows = [beside_rs1090(Path(os.environ["REAL_RECORDINGS"], "klm1302.csv.gz")), *scaling()]
-    print(table(["Run", "Result"], rows))
+    print(table(["Run", "Result"], list(scaling())))

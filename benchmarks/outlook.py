@@ -1,4 +1,4 @@
-"""The outlook's mean errors on the real flights in REAL_RECORDINGS."""
+"""The predictions' mean errors on the real flights in REAL_RECORDINGS."""
 
 import os
 from pathlib import Path

@@ -4,13 +4,14 @@ import csv
 import gzip
 import io
 import json
+import shutil
 
 import pyarrow.parquet as pq
 import pytest
 
 import receiver
 from tests.conftest import ROOT
-from tests.support.running import records, run
+from tests.support.running import Running, records, run
 
 
 def each_release_with(pattern):
@@ -75,3 +76,19 @@ def test_its_tables_keep_their_columns(release, kind):
     assert list(stored.schema) == list(made.schema)[: stored.num_columns]
     keys = ["timestamp", "icao", "callsign"]
     assert stored.select(keys).to_pylist() == made.select(keys).to_pylist() != []
+
+
+@each_release_with("station.sqlite")
+def test_its_store(release, tmp_path):
+    shutil.copy(release / "station.sqlite", tmp_path)
+    options = "--avr-in-port", 0, "--http-port", 0, "--state-dir", tmp_path
+    with Running("connect", *options) as station:
+        (flight,) = station.json("data/flights.json")["flights"]
+        events = station.json("data/events.json")["events"]
+        track = station.json(f"page/past/flight?id={flight['flight_id']}")
+    assert (flight["callsign"], flight["highest_altitude_ft"]) == ("TEST1", 12_000)
+    assert [event["to"] for event in events if event["event"] != "mode_changed"] == [
+        12_000,
+        "general",
+    ]
+    assert (track["selected"][-1], track["altitude"][-1]) == (12_000, 12_000)
