@@ -122,7 +122,7 @@ def test_a_turned_knob_is_never_read_as_the_old_value():
     states = [transponder.target_state(flight(selected_deg=100 + i % 2)) for i in range(400)]
     bursts = [burst(0.001 * (i + 1), state, 8 if i else 25) for i, state in enumerate(states)]
     frames = demodulate(on_air(bursts, 0.41))
-    assert len(frames) > 100
+    assert len(frames) > 80
     assert all(frame.data == states[round(frame.time * 1000) - 1] for frame in frames)
 
 

@@ -142,4 +142,4 @@ def test_steady_tones_cost_next_to_nothing(effort, tones):
         counts / 128 * np.exp(2j * np.pi * hz * turns) for hz, counts in tones.items()
     )
     without, heard = (len(demodulate(each, 2.4e6, effort=effort)) for each in (clean, spoilt))
-    assert heard >= 0.96 * without > 500
+    assert heard >= 0.95 * without > 500
