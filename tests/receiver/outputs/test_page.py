@@ -16,7 +16,7 @@ expect.set_options(timeout=30_000)
 
 def log_of(traffic, seconds):
     sent = [each for second in range(seconds) for each in traffic.until(second + 1)]
-    return "".join(f"{each.time:.6f},{each.data.hex()}\n" for each in sent).encode()
+    return as_csv([(each.time, each.data) for each in sent], start=0).encode()
 
 
 @pytest.fixture(scope="module")

@@ -18,7 +18,7 @@ let chosen = null;
 let mayChoose = true; // until someone has chosen or closed one, an aircraft with intent is shown
 
 const list = new AircraftList(choose);
-const map = new TrafficMap(choose, (box) => get(`map?box=${box}`));
+const map = new TrafficMap(choose);
 const log = new EventLog(choose);
 const filters = new Filters(() => {
   writeAddress();

@@ -3,6 +3,7 @@
 import { byId, setText, showMessage } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import { Ground, Space, View, clamp, clearCanvas, drawLoss, drawTrack, latitudeOf, scaleBar, themeColours, wrap } from "./ground.js";
+import { get } from "./shell.js";
 import { drawAircraft, drawLabel, drawPaths } from "./traffic.js";
 
 const PICK_PX = 24;
@@ -24,11 +25,9 @@ export class TrafficMap {
   #corners = new Map();
   #slid = { x: 0, y: 0 };
   #frame = 0;
-  #fetchMap;
   isHeld = false;
 
-  constructor(choose, fetchMap) {
-    this.#fetchMap = fetchMap;
+  constructor(choose) {
     listenForGestures(byId("surface"), {
       move: (...change) => this.#move(...change),
       hold: (isHeld) => {
@@ -114,7 +113,7 @@ export class TrafficMap {
     const box = [Math.max(west, -540), south, Math.min(east, 540), north].map((each) => each.toFixed(4)).join();
     if (box === this.#wantedBox) return;
     this.#wantedBox = box;
-    const data = await this.#fetchMap(box).catch(() => null);
+    const data = await get(`map?box=${box}`).catch(() => null);
     if (box !== this.#wantedBox) return;
     if (!data) this.#wantedBox = "";
     else {

@@ -9,10 +9,11 @@ import { isoOf, secondsOf } from "./utc.js";
 
 const [HOUR, STRETCH] = [3600, 600];
 const GAP = 60; // seconds: two points further apart than this are not joined
+const LINGER = 10; // seconds for which an aircraft stays after the last point before a gap
 const TRAIL = 240;
 const TICK_MS = 100;
 
-const map = new TrafficMap(choose, (box) => get(`map?box=${box}`));
+const map = new TrafficMap(choose);
 let [at, chosen, stretch, timer] = [0, null, null, null];
 let isLoading = false;
 
@@ -32,7 +33,9 @@ async function fetchStretch(start) {
 function aircraftAt({ points, ...flight }) {
   const index = points.findLastIndex((point) => point.timestamp <= at);
   const [last, next = last] = [points[index], points[index + 1]];
-  if (!last || (next.timestamp - last.timestamp > GAP || next === last ? at - last.timestamp > 10 : false)) return null;
+  if (!last) return null;
+  const isJoined = next !== last && next.timestamp - last.timestamp <= GAP;
+  if (!isJoined && at - last.timestamp > LINGER) return null;
   const share = next === last ? 0 : (at - last.timestamp) / (next.timestamp - last.timestamp);
   const [from, to] = [placeOf(last), placeOf(next)];
   return {
