@@ -21,7 +21,15 @@ def overrides_of(options: Namespace) -> Overrides:
 def _registry(path: str, *, is_needed: bool) -> Registry | None:
     try:
         with open_reader(path) as reader:
-            return Registry(reader.pieces())
+            registry = Registry(reader.pieces())
+        if count := registry.left_out:
+            rows = (
+                "1 row lacks a column, and is"
+                if count == 1
+                else f"{count:,} rows lack a column, and are"
+            )
+            log.warning("--db-file %s: %s left out.", path, rows)
+        return registry
     except (OSError, ReceiverError) as error:
         cause = cause_of(error) if isinstance(error, OSError) else error
     problem = f"cannot read --db-file {path}: {cause}"

@@ -17,6 +17,7 @@ from tests.decode.test_events import scripted
 from tests.support.frames import (
     DO260B,
     MLAT_STAMP,
+    avr_log,
     beast_record,
     flight,
     flown,
@@ -285,3 +286,23 @@ def test_the_database_the_range_limit_and_the_choice_of_aircraft(tmp_path):
     for chosen in ("far1", "000007"):
         assert [r["icao"] for r in records("replay", log, "--aircraft", chosen)] == ["000007"]
     assert "no line of it" in run("replay", log, "--db-file", log, status=1).stderr
+
+
+@pytest.mark.parametrize("missing", range(1, 6))
+def test_a_database_row_that_lacks_a_column_is_left_out_and_counted(missing, tmp_path):
+    cells = ["4840D6", "PH-BXA", "B738", "00", "BOEING 737-800", "1998", "KLM", ""]
+    rows = ["000007;HB-ZZZ;EC45;00;;;;", ";".join(cells[:missing] + cells[missing + 1 :])]
+    database = saved(tmp_path, "\n".join([*rows, "000008;N1;GLF4"]), "aircraft.csv")
+    log = saved(
+        tmp_path, avr_log([f for a in (7, 8, 0x4840D6) for f in introduction(flight(address=a))])
+    )
+    assert (
+        "1 row lacks a column"
+        in run("replay", log, "--db-file", database, "--write-json", tmp_path).stderr
+    )
+    aircraft = json.loads((tmp_path / "aircraft.json").read_text())["aircraft"]
+    assert {each["hex"]: each.get("t") for each in aircraft} == {
+        "000007": "EC45",
+        "000008": "GLF4",
+        "4840d6": None,
+    }

@@ -32,6 +32,7 @@ def _is_gps(stamp: float) -> bool:
 BY_OPTION = {
     "12M": Scale("a 12 MHz count", seconds_of, _is_whole),
     "20M": Scale("a 20 MHz count", lambda stamp: stamp / 20e6, _is_whole),
+    "48M": Scale("a 48 MHz count", lambda stamp: stamp / 48e6, _is_whole),
     "gps": Scale("GPS time of day", _gps_seconds, _is_gps),
 }
 SECONDS = Scale("seconds", lambda stamp: stamp)

@@ -12,7 +12,7 @@ from decode.contents.reading import read_frame
 from decode.earth import Point, distance_nm
 from receiver.reception import Reception
 from receiver.sources.clock.dates import PARTS_OF_A_SECOND
-from receiver.sources.clock.scales import OF_NUMBERS, SPREADSHEET, Scale
+from receiver.sources.clock.scales import OF_NUMBERS, SECONDS, SPREADSHEET, Scale
 
 # Positions and velocities are each sent every 0.4 to 0.6 s.
 INTERVAL_SECONDS, USUAL_SECONDS = (0.38, 0.62), (0.44, 0.56)
@@ -152,6 +152,9 @@ def misread_as_unix(frames: list[Reception]) -> float | None:
     if not stamps or stamps[-1] - stamps[0] < len(stamps) or not any(f.timestamp for f in frames):
         return None
     if any(frame.time and frame.timestamp for frame in frames):
+        return None
+    dated = [(frame.timestamp, frame.data) for frame in frames if frame.timestamp]
+    if scale_of(dated, [SECONDS]).is_checked:  # only a long pause set them so far apart
         return None
     for per_second in (1, *PARTS_OF_A_SECOND):
         counts = ((count_of(frame, per_second), frame.data) for frame in frames)

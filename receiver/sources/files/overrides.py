@@ -5,7 +5,7 @@ from dataclasses import dataclass
 SAMPLE_FORMATS = ("cu8", "cs8", "cs16", "cf32")
 TEXT_FORMATS = ("avr", "hex", "csv", "json")
 FORMATS = (*SAMPLE_FORMATS, "wav", "sigmf", *TEXT_FORMATS, "beast")
-CLOCKS = ("12M", "20M", "gps")
+CLOCKS = ("12M", "20M", "48M", "gps")
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,21 @@ _FRAME: Final = re.compile(r"(?:[*']|0x)?([0-9a-f]{28}|[0-9a-f]{14});?", re.IGNO
 _BEAST_BYTES: Final = {b"\x1a2": 16, b"\x1a3": 23}
 BASE64_BEAST: Final = re.compile(r"(?<![\w+/])G[ju][A-Za-z0-9+/]{18,}={0,2}")  # 0x1a and a type
 ADDRESS: Final = re.compile("[0-9a-fA-F]{6}")
-FRAME_NAME: Final = re.compile("hex|frame|msg|message|raw|data|avr|squitter|beast|payload")
+FRAME_NAME: Final = re.compile("hex|frame|msg|message|raw|data|avr|squitter|beast|payload|reply")
 TIME_NAME: Final = re.compile(
-    "time|date|unix|epoch|utc|zeit|^ts?$|^sec|^now$|_at$|tick|clock|stamp"
+    r"time|date|unix|epoch|utc|zeit|^sec|^now$|_at$|tick|clock|stamp|^(?:milli|micro|nano)s"
+    r"|^t?s?[-_.(\[]*[mun]s[)\]]?$|^t$|(?:^|[-_.])ts(?:$|[-_.(\[])|^t_(?:s|sec)$"
 )
+PER_SECOND: Final = {"s": 1.0, "ms": 1e3, "us": 1e6, "µs": 1e6, "ns": 1e9}
+_UNIT_IN_NAME: Final = re.compile(r"(?:[^a-z]|^t?s?|time|stamp)([mun]s)\W*$|(milli|micro|nano)s")
+_UNIT_WORDS: Final = {"milli": "ms", "micro": "us", "nano": "ns"}
+_BASE64_FRAME: Final = re.compile("[A-Za-z0-9+/]{19}=|[A-Za-z0-9+/]{10}==")
+
+
+def per_second_in(name: str) -> float:
+    """Of the unit that a column or key is named for, as in `ts_ms`."""
+    found = _UNIT_IN_NAME.search(name.lower())
+    return PER_SECOND[found[1] or _UNIT_WORDS[found[2]]] if found else 1.0
 
 
 def frame_in(text: str) -> Reception | None:
@@ -46,6 +57,13 @@ def frame_in(text: str) -> Reception | None:
         return None
     is_padded = size == 14 and format_of(data) in (0, 4, 5, 11)  # to the length of a long one
     return Reception(data[:7] if is_padded else data)
+
+
+def frame_under(key: str, text: str) -> Reception | None:
+    """Under a frame's name, its bare bytes may be in base64 too."""
+    if text.endswith("=") and _BASE64_FRAME.fullmatch(text) and FRAME_NAME.search(key.lower()):
+        return frame_in(from_base64(text).hex())
+    return frame_in(text)
 
 
 def from_base64(text: str) -> bytes:

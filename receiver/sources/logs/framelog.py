@@ -4,9 +4,11 @@ import itertools
 import logging
 from collections.abc import Iterator
 
+from decode.frames.header import format_of, is_squitter
 from receiver.errors import ReceiverError
 from receiver.formats import beast
 from receiver.pipeline.health import Health
+from receiver.reception import Reception
 from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.reader import Reader
@@ -17,6 +19,7 @@ from receiver.stream import Batch
 log = logging.getLogger(__name__)
 
 PIECE = 64 << 10
+PARITY_FRAMES = 200  # that are looked at
 
 
 def is_beast(head: bytes) -> bool:
@@ -37,6 +40,24 @@ def is_text(head: bytes) -> bool:
     return sum(c.isprintable() and c != "\ufffd" for c in text) >= 0.9 * len(text)
 
 
+class ParityCheck:
+    """Some decoders save what is left of the parity after their check, which proves nothing."""
+
+    def __init__(self) -> None:
+        self._frames: list[bytes] = []
+
+    def look_at(self, frames: list[Reception]) -> None:
+        self._frames += [frame.data for frame in frames[: PARITY_FRAMES - len(self._frames)]]
+
+    def refuse_if_gone(self) -> None:
+        squitters = [data for data in self._frames if is_squitter(format_of(data))]
+        if 2 * sum(data.endswith(bytes(3)) for data in squitters) > len(squitters):
+            raise ReceiverError(
+                "its squitters end in 000000: their parity was removed when they were saved, so "
+                "no frame can be checked. Save them as they were received"
+            )
+
+
 def play_log(
     name: str, reader: Reader, is_binary: bool, clock: LogClock, health: Health
 ) -> Iterator[Batch]:
@@ -47,6 +68,7 @@ def play_log(
     )
     kind, found, announced = "Beast" if is_binary else "text", False, False
     failure: ReceiverError | None = None
+    parity = ParityCheck()
     while True:
         skipped_before, frames, data = parser.skipped, [], b""
         try:
@@ -62,6 +84,7 @@ def play_log(
             failure, data = error, b""
         health.skipped_lines += parser.skipped - skipped_before
         found |= bool(frames)
+        parity.look_at(frames)
         is_local = isinstance(parser, TextParser) and parser.times.is_local
         for batch in clock.batches(frames, bool(data) and not reader.is_pipe, is_local):
             if batch.frames and not announced:
@@ -72,6 +95,7 @@ def play_log(
             break
     if isinstance(parser, TextParser):
         warn_of_times(name, parser.times)
+    parity.refuse_if_gone()
     if failure or not found:
         raise failure or ReceiverError(
             "no frames in it, and it is not IQ samples of any known kind"

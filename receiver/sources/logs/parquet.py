@@ -11,7 +11,7 @@ from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.signatures import DECODED
 from receiver.sources.logs.cells import TIME_NAME, frame_in, names_sender
-from receiver.sources.logs.framelog import warn_of_times
+from receiver.sources.logs.framelog import ParityCheck, warn_of_times
 from receiver.sources.logs.records import Records
 from receiver.stream import Batch
 from receiver.system.optional import require_extra
@@ -68,7 +68,7 @@ def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -
     if path is None:
         raise ReceiverError("Parquet must be a file of its own, not packed or in a pipe")
     times = TimeReader()
-    records = Records(times)
+    records, parity = Records(times), ParityCheck()
     log.info("%s: a Parquet table of frames", name)
     try:
         with open(path, "rb") as source:
@@ -79,9 +79,11 @@ def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -
                 read = [_frame_of(records, dict(zip(columns, row, strict=True))) for row in cells]
                 frames = [frame for frame in read if frame is not None]
                 health.skipped_lines += len(read) - len(frames)
+                parity.look_at(frames)
                 yield from clock.batches(frames, True, times.is_local)
     except pa.ArrowException as error:
         yield from clock.batches([], False, False)
         raise ReceiverError(f"the Parquet data is damaged: {str(error)[:100]}") from None
     yield from clock.batches([], False, False)
     warn_of_times(name, times)
+    parity.refuse_if_gone()

@@ -7,13 +7,21 @@ import orjson
 
 from receiver.reception import FROM_MLAT, PRIVATE, VOUCHED, Reception
 from receiver.sources.clock.dates import Moment, TimeReader, moment_of_number
-from receiver.sources.logs.cells import FRAME_NAME, TIME_NAME, frame_in, names_sender, number_in
+from receiver.sources.logs.cells import (
+    FRAME_NAME,
+    TIME_NAME,
+    frame_under,
+    names_sender,
+    number_in,
+    per_second_in,
+)
 
 Record = dict[str, object]
 
 JSON_LINE: Final = re.compile(r'[\s\[,]*(?:[{}]|"[^"]+" ?:)')
 MOST_KEYS: Final = 200
 LONGEST_NAME: Final = 100
+DEEPEST: Final = 4
 _FIELD_OR_BRACE: Final = re.compile(r'"([^"]{1,64})"\s*:\s*(?:"([^"]*)"|([^\s",{}\[\]]+))|([{}])')
 
 
@@ -22,15 +30,17 @@ class _Keys:
 
     def __init__(self, frame: str, times: list[str]) -> None:
         self.frame, self.times = frame, times
+        self.per_second = {key: per_second_in(key) for key in times}
 
 
-def _flattened(record: Record) -> Record:
+def _flattened(record: Record, depth: int = DEEPEST) -> Record:
+    """An outer value wins over an inner one of its name, unless it only holds others."""
     flat: Record = {}
     for value in record.values():
         inner = value[0] if isinstance(value, list) and value else value
-        if isinstance(inner, dict):
-            flat.update(inner)
-    return flat | record
+        if isinstance(inner, dict) and depth:
+            flat.update(_flattened(inner, depth - 1))
+    return flat | {k: v for k, v in record.items() if not (k in flat and isinstance(v, dict))}
 
 
 class Records:
@@ -50,7 +60,9 @@ class Records:
         frames = {
             key: value
             for key, value in record.items()
-            if isinstance(value, str) and frame_in(value.strip())
+            if isinstance(value, str)
+            and frame_under(key, value.strip())
+            and not (value.isdigit() and TIME_NAME.search(key.lower()))
         }
         if not frames:
             return None
@@ -65,6 +77,8 @@ class Records:
         )
         others = [key for key in record if key != frame]
         times = [key for key in others if TIME_NAME.search(key.lower())]
+        # A GNSS clock's count can pass for Unix time, and a server's time comes late.
+        times.sort(key=lambda key: ("gnss" in key.lower(), "server" in key.lower()))
         dated = [key for key in others if self._moment(record[key], False)[1] is not None]
         return _Keys(frame, times or dated[:1])
 
@@ -79,13 +93,15 @@ class Records:
 
     def _read(self, record: Record, keys: _Keys) -> Reception | None:
         text = record.get(keys.frame)
-        if not isinstance(text, str) or not (frame := frame_in(text.strip())):
+        if not isinstance(text, str) or not (frame := frame_under(keys.frame, text.strip())):
             return None
         time: float | None = None
         timestamp: float | None = None
         for key in keys.times:
             count, unix = self._moment(record.get(key), len(keys.times) == 1 or key == "timestamp")
-            time, timestamp = count if time is None else time, timestamp or unix
+            if time is None and count is not None:
+                time = count / keys.per_second[key]
+            timestamp = timestamp or unix
         # Another decoder's `time` may not be seconds, and its `icao` may be from a garbled reply.
         is_ours = keys.frame == "hex" and "df" in record
         if timestamp is not None and not is_ours:

@@ -13,6 +13,7 @@ from receiver.sources.logs.cells import (
     TIME_NAME,
     frame_in,
     names_sender,
+    per_second_in,
 )
 from receiver.sources.logs.records import Records
 
@@ -71,6 +72,7 @@ class Rows:
     def __init__(self, times: TimeReader) -> None:
         self._times, self._records = times, Records(times)
         self._columns: list[str] = []
+        self._per_second: list[float] = []  # of each column
         self._is_ours = False
         self._shape: _Shape | None = None
 
@@ -90,7 +92,7 @@ class Rows:
             text = " ".join(
                 [cell.strip(' "') for cell in cells[shape.time_from : shape.time_until]]
             )
-            frame.time, frame.timestamp = self._times.parse(text)
+            frame.time, frame.timestamp = self._in_seconds(self._times.parse(text), shape.time_from)
             if frame.time is None and frame.timestamp is None:
                 return None
         return (
@@ -98,6 +100,12 @@ class Rows:
             if shape.address_at is None
             else vouched(frame, cells[shape.address_at].strip(' "'))
         )
+
+    def _in_seconds(self, moment: Moment, column: int) -> Moment:
+        count, unix = moment
+        if count is None or column >= len(self._per_second):
+            return moment
+        return count / self._per_second[column], unix
 
     def read(self, line: str) -> Reception | None:
         if not HEX_RUN.search(line):
@@ -116,6 +124,7 @@ class Rows:
         names = [cell.lower().lstrip("# ").replace(" ", "_") for cell in _cells(line)]
         if any(map(FRAME_NAME.search, names)) and any(map(TIME_NAME.search, names)):
             self._columns, self._shape = names, None
+            self._per_second = [per_second_in(name) for name in names]
             self._is_ours = "hex" in names and "rssi_dbfs" in names
 
     def _search(self, line: str) -> Reception | None:
@@ -178,7 +187,7 @@ class Rows:
         certain = dated_at is not None or len(times) == len(others) <= 1 or bool(headed and times)
         if time_at is None:
             return range(0), (None, None), certain
-        return range(time_at, time_at + 1), times[time_at], certain
+        return range(time_at, time_at + 1), self._in_seconds(times[time_at], time_at), certain
 
     @staticmethod
     def _has_date(cells: list[str]) -> bool:

@@ -15,16 +15,17 @@ from decode.frames.parity import overlay_of
 from receiver.reception import Reception
 from receiver.sources.clock.scales import OF_NUMBERS, SECONDS
 from receiver.sources.clock.sense import scale_of
-from receiver.sources.logs.cells import ADDRESS, frame_in
+from receiver.sources.logs.cells import ADDRESS, PER_SECOND, frame_in
 from receiver.sources.logs.rows import vouched
 
 MOST_LINES, MOST_WORDS, MOST_FORMS = 1500, 40, 12  # that are looked at
 LEAST_FRAMES = 5
 LEAST_RISING = 0.9  # the share of its steps that do not go back
-_WORD = re.compile(r"(?<![\w.])(?:0x)?([0-9a-fA-F]+(?:\.\d+)?)(?:[num]?s)?(?!\w)")
+_WORD = re.compile(r"(?<![\w.])(?:0x)?([0-9a-fA-F]+(?:\.\d+)?)(?:[numµ]?s)?(?!\w)")
+_WITH_UNIT = re.compile(r"(?<![\w.])(\d{1,22}(?:\.\d+)?) ?([numµ]?s)(?!\w)")
 _GROUPED = re.compile(r"(?<![^\t;\"])\d{1,3}(?:[, \u00a0\u202f]\d{3})+(?![^\t;\"])")
 _DECIMAL = re.compile(r"\d{1,22}(?:\.\d+)?")
-_HEX = re.compile("[0-9a-fA-F]{8,14}")
+_HEX = re.compile("[0-9a-fA-F]{8,18}")
 DECIMAL, HEX, HEX_AND_LEVEL = range(3)
 
 
@@ -34,6 +35,7 @@ class Place(NamedTuple):
     reading: int
     form: str | None = None  # of the stamp's line, if that is not the frame's own
     is_after: bool = False
+    per_second: float | None = None  # if the file writes its unit
 
 
 def _words(line: str) -> list[str]:
@@ -85,7 +87,7 @@ class StampReader:
         place = self._place
         word = words[place.stamp_at] if place.stamp_at < len(words) else ""
         if place.reading == DECIMAL:
-            return float(word) if _DECIMAL.fullmatch(word) else None
+            return float(word) / (place.per_second or 1) if _DECIMAL.fullmatch(word) else None
         if not _HEX.fullmatch(word):
             return None
         word = word[:-2] if place.reading == HEX_AND_LEVEL else word
@@ -104,29 +106,46 @@ def _squitter_at(words: list[str]) -> int | None:
     return None
 
 
+def _reply_at(words: list[str]) -> int | None:
+    return next((at for at in range(len(words)) if _has_frame(words, at)), None)
+
+
+def _unit_of(line: str, at: int) -> float | None:
+    words = _words(line)
+    units = dict(_WITH_UNIT.findall(line))
+    return PER_SECOND.get(units.get(words[at], "")) if at < len(words) else None
+
+
 def _has_frame(words: list[str], at: int) -> bool:
     """A time can have 14 digits too."""
     return at < len(words) and not words[at].isdigit() and frame_in(words[at]) is not None
 
 
 def _places(lines: list[str]) -> list[Place]:
-    rows = [(line, words, _squitter_at(words)) for line in lines if (words := _words(line))]
-    own = [(at, len(words)) for _, words, at in rows if at is not None]
-    if len(own) < LEAST_FRAMES:
+    rows = [(line, words) for line in lines if (words := _words(line))]
+    for find in (_squitter_at, _reply_at):
+        own = [((at, len(words)), line) for line, words in rows if (at := find(words)) is not None]
+        if len(own) >= LEAST_FRAMES:
+            break
+    else:
         return []
-    (frame_at, width), _ = Counter(own).most_common(1)[0]
+    (frame_at, width), _ = Counter(shape for shape, _ in own).most_common(1)[0]
+    example = dict(own)[frame_at, width]
     places = [
-        Place(frame_at, index, reading)
+        Place(frame_at, index, reading, per_second=_unit_of(example, index))
         for index in range(min(width, MOST_WORDS))
         for reading in (DECIMAL, HEX, HEX_AND_LEVEL)
         if index != frame_at
     ]
-    forms = [None if _has_frame(words, frame_at) else _form_of(line) for line, words, _ in rows]
+    forms = [None if _has_frame(words, frame_at) else _form_of(line) for line, words in rows]
     for form, count in Counter(filter(None, forms)).most_common(MOST_FORMS):
         if count >= LEAST_FRAMES:
             is_after = forms.index(None) < forms.index(form)
-            for index in range(min(len(_WORD.findall(form)), MOST_WORDS)):
-                places.append(Place(frame_at, index, DECIMAL, form, is_after))
+            example = rows[forms.index(form)][0]
+            places += [
+                Place(frame_at, index, DECIMAL, form, is_after, _unit_of(example, index))
+                for index in range(min(len(_WORD.findall(form)), MOST_WORDS))
+            ]
     return places
 
 
@@ -161,6 +180,6 @@ def find_stamps(lines: list[str], frames: list[Reception]) -> tuple[Place | None
             if verdict.is_flown:
                 return place, None
             if not has_times:
-                best = best or (place if verdict.is_checked else None)
+                best = best or (place if verdict.is_checked or place.per_second else None)
                 unread = unread or f"{stamped[0][0]:.15g}"
     return best, None if best else unread

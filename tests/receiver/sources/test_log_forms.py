@@ -1,11 +1,12 @@
 """Logs as other programs write them, and files that are no logs."""
 
 import base64
+import json
 
 import pytest
 
 from tests.decode.test_events import scripted
-from tests.support.frames import HOUR, beast_record, flown, type_code
+from tests.support.frames import HOUR, as_csv, beast_record, flight, flown, reply, type_code
 from tests.support.running import records, run, saved
 
 FRAMES = flown(scripted(10, {"selected_ft": 14_000}, tells_modes=False, speed_kt=450), 20)
@@ -39,6 +40,22 @@ FORMS = {
         lambda i, t, frame: f"{i or ''}\t{round(1000 * t):,}\t{frame}", "seq\tts_ms\thex\n"
     ),
     "base64": in_base64(),
+    "ADSBee's, at 48 MHz": lines(
+        lambda _, t, frame: f"#MDS*{frame.upper()};(1,-94,1,{round(48e6 * (t + 180)):016X})"
+    ),
+    "SeRo's": lines(
+        lambda _, t, frame: json.dumps(
+            {
+                "reply": {"reply": base64.b64encode(bytes.fromhex(frame)).decode()},
+                "receptions": [
+                    {
+                        "gnssTimestamp": str(round(2e13 + 1e9 * t)),
+                        "sensorTimestamp": str(round(1000 * (HOUR + t))),
+                    }
+                ],
+            }
+        )
+    ),
     "newest first": "".join(f"{HOUR + t:.6f},{data.hex()}\n" for t, data in reversed(FRAMES)),
 }
 
@@ -80,3 +97,46 @@ def test_a_file_that_is_no_log_is_refused_by_its_name(content, name, tmp_path):
 def test_an_antenna_that_was_left_at_home_is_named(tmp_path):
     log = saved(tmp_path, FORMS["newest first"])
     assert "Check --lat and --lon" in run("replay", log, "--lat=40", "--lon=4").stderr
+
+
+def seconds_in(log, *options):
+    heard = records("replay", log, "--show", "all", *options)
+    return heard[-1]["time"] - heard[0]["time"]
+
+
+def test_a_48_mhz_clock_can_be_stated(tmp_path):
+    log = saved(tmp_path, lines(lambda _, t, frame: f"@{round(24e6 * t):012X}{frame};"))
+    assert seconds_in(log, "--clock", "48M") == pytest.approx(10, abs=0.2)
+
+
+def test_unix_seconds_in_two_short_stretches_far_apart(tmp_path):
+    log = as_csv(FRAMES) + as_csv(flown(flight(address=7), 20), HOUR + 14 * 3600)
+    heard = records("replay", saved(tmp_path, log), "--show", "all")
+    assert heard[-1]["timestamp"] == pytest.approx(HOUR + 14 * 3600 + 20, abs=0.5)
+
+
+UNITS = {
+    "beside the number": ("", "*{frame};\nCRC: 000000\nTime: {micros:.2f}us\nDF:17\n"),
+    "in a heading": ("seq,ts_ms,hex\n", "{row},{millis},{frame}"),
+    "in a key": ("", '{{"seq": {row}, "time_us": {micros:.0f}, "hex": "{frame}"}}'),
+}
+
+
+@pytest.mark.parametrize("where", UNITS)
+def test_a_unit_that_the_file_writes_is_believed_where_the_traffic_cannot_tell(where, tmp_path):
+    (title, form), names = UNITS[where], [f for _, f in flown(flight(), 99) if type_code(f) == 4]
+    rows = [
+        form.format(row=row, frame=frame.hex(), millis=48 + 700 * row, micros=48407.83 + 7e5 * row)
+        for row, frame in enumerate(names[:11])
+    ]
+    assert seconds_in(saved(tmp_path, title + "\n".join(rows))) == pytest.approx(7)
+
+
+def test_a_count_beside_replies_that_cannot_be_read_gives_a_warning(tmp_path):
+    log = "".join(f"#*{reply(flight(), 4).hex()};(1,{n * n + 2**33:016X})\n" for n in range(20))
+    assert "cannot read a time" in run("replay", saved(tmp_path, log)).stderr
+
+
+def test_frames_whose_parity_was_removed_are_refused(tmp_path):
+    log = saved(tmp_path, lines(lambda _, __, frame: frame[:-6] + "000000"))
+    assert "their parity was removed" in run("replay", log, status=1).stderr
