@@ -1,10 +1,12 @@
 """How an export of one station's hourly logs scales, and how large its tables are."""
 
 import shutil
+import time
 
 from benchmarks.measuring import measure, scratch, table
 from receiver.simulator.traffic import Traffic
 from tests.support.archive import exported
+from tests.support.frames import HOUR, as_csv, flight, flown
 from tests.support.running import COMMAND, run
 
 FILES, FILE_SECONDS = 40, 3600
@@ -46,5 +48,30 @@ def scaling():
     )
 
 
+def one_more(count):
+    """The CPU seconds to add an hourly file to all the others, each with a short flight in it."""
+    shutil.rmtree(folder := scratch("year"), ignore_errors=True)
+    folder.mkdir()
+
+    def write(hour):
+        plane = flight(address=0x400000 + 8 * (hour % 999), latitude=40 + hour / 1000)
+        name = time.strftime("%Y-%m-%dT%HZ.csv", time.gmtime(start := HOUR + 3600 * hour))
+        (folder / name).write_text(as_csv(flown(plane, 10, seed=hour), start))
+
+    for hour in range(count - 1):
+        write(hour)
+    export([folder])
+    write(count - 1)
+    return measure([*COMMAND, "export", folder, "--to", scratch("export")]).cpu
+
+
+def a_year():
+    tenth, year = one_more(876), one_more(8760)
+    yield (
+        "One new file among 8,760",
+        f"{year:.1f} s of CPU, {year / tenth:.1f} times that among 876",
+    )
+
+
 if __name__ == "__main__":
-    print(table(["Run", "Result"], list(scaling())))
+    print(table(["Run", "Result"], [*a_year(), *scaling()]))

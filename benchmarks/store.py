@@ -13,11 +13,15 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest import mock
 
 import psutil
 
 from benchmarks.endurance import everything, keep_busy, megabytes
 from receiver.outputs.store import database, writing
+from receiver.outputs.store.ageing import Keeping
+from receiver.outputs.store.changes import Changes, Stretch
+from receiver.outputs.store.schema import hour_of
 from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
 from tests.support.frames import as_csv, flight, flown
@@ -56,9 +60,9 @@ def fill(folder, days):
     """Real flights, each with its track and events, moved to other times and addresses."""
     models, chance = list(real_flights(folder / "models")), random.Random(1)
     db = database.for_writing(folder / database.FILE_NAME, is_durable=False)
-    last = int(time.time()) // 3600 * 3600 - 3 * 3600
+    last, keeping = hour_of(time.time()) - 3 * 3600, None
     for hour in range(last - days * DAY, last, 3600):
-        changes = writing.Changes(hours={hour: (hour, 0, 4_000_000, 500_000, 190, 240.0, 43.9)})
+        changes = Changes(gains={hour: 43.9})
         changes.coverage = [(hour, bearing, 200.0, 23.0, 90.0, 38_000) for bearing in range(360)]
         for row, points, events in chance.choices(models, k=FLIGHTS_A_DAY // 24):
             shift = hour + chance.randrange(3600) - int(row[3])
@@ -67,9 +71,16 @@ def fill(folder, days):
             changes.flights[key] = key, icao, row[2], *times, *row[5:-3], "S2-AAA", "B738", "Air"
             changes.points += [(key, when + shift, *rest) for _, when, *rest in points]
             changes.events += [(when + shift, key, *rest) for when, _, *rest in events]
-        writing.write(db, changes)
-        while writing.prune(db, hour, 30):
-            pass
+            for own in range(hour_of(times[0]), hour_of(times[1]) + 1, 3600):
+                span = max(times[0], own), min(times[1], own + 3599.0)
+                changes.stretches.append(Stretch(own, icao, *span, 20_000, 3000, True, times[0]))
+        with mock.patch("time.monotonic", return_value=hour):  # the store lives through the days
+            keeping = keeping or Keeping(db, 30, is_live=True)
+            writing.write(db, changes, 0, keeping.age_s)
+            keeping.save(db)
+            with mock.patch("time.time", return_value=hour):
+                while keeping.prune(db):
+                    pass
         if (day := (hour - last) / DAY + days) in (30, 35, days - 1):
             print(f"day {day:.0f}: {size_mb(folder)} MB")
     db.close()

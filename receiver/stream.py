@@ -55,6 +55,10 @@ class Source:
         """The share read so far, if the length is known."""
         return None
 
+    def has_failed(self) -> bool:
+        """In something beside giving its items, such as a recording of them."""
+        return False
+
     def why_silent(self) -> str | None:
         """The likely cause, if samples came and no frame did."""
         return None

@@ -82,6 +82,14 @@ def _no_flight(job: Job) -> ReceiverError:
     return ReceiverError("there is no flight: no aircraft was heard twice")
 
 
+def _is_not_a_page(path: Path) -> bool:
+    if path.suffix.lower() in (".html", ".htm") or not path.is_file():
+        return False
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(9).lower() not in (b"", b"<!doctype")
+    return True
+
+
 def report(options: Namespace, _stderr: StderrLog) -> int:
     from receiver.archive.report.flights import pages_of
     from receiver.archive.report.page import html_of
@@ -96,6 +104,8 @@ def report(options: Namespace, _stderr: StderrLog) -> int:
         raise ReceiverError(f"cannot write {options.to}: there is no such folder")
     if target.resolve() in [Path(path).resolve() for path in options.files]:
         raise ReceiverError(f"{options.to} is one of the inputs")
+    if _is_not_a_page(target):
+        raise ReceiverError(f"{options.to} exists, and is not a page. Choose another name")
     pages, problems = pages_of(options.files, job)
     status = _status(problems)
     if not pages:

@@ -167,8 +167,8 @@ def destinations(add: Callable[..., Action]) -> None:
 def _remembering(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("history and alerts").add_argument
     add("--state-dir", metavar="DIR", help="keep flights, tracks, events and coverage here")
-    about = "how long to keep them (default: 30)"
-    add("--keep-days", type=values.between(0.04, 36_500), default=30.0, metavar="N", help=about)
+    about = "how long to keep them (default: as last given for that store, or else 30)"
+    add("--keep-days", type=values.between(0.04, 36_500), metavar="N", help=about)
     destinations(add)
     about = f"the events to send, joined by commas (default: {', '.join(ALERTS)})"
     add("--notify-on", type=values.event_kinds, default=ALERTS, metavar="KINDS", help=about)

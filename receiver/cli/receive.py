@@ -15,6 +15,7 @@ from receiver.cli.progress import ProgressBar
 from receiver.cli.settings import overrides_of, settings_of
 from receiver.cli.wiring import Wiring, http_port, is_served
 from receiver.errors import ReceiverError
+from receiver.outputs.output import Output
 from receiver.pipeline.flights import Flights
 from receiver.pipeline.health import Health
 from receiver.pipeline.station import Station
@@ -111,8 +112,16 @@ def _pump(source: Source, station: Station, wiring: Wiring, bar: ProgressBar | N
     messages, events = any(o.wants_messages for o in outputs), any(o.wants_events for o in outputs)
     if any(o.wants_flights for o in outputs):
         station.flights = station.flights or Flights()
+    preparations = [output.prepare for output in outputs]
     with contextlib.closing(
-        updates(source, station, messages=messages, events=events, beside=beside)
+        updates(
+            source,
+            station,
+            messages=messages,
+            events=events,
+            beside=beside,
+            preparations=preparations,
+        )
     ) as stream:
         for count, update in enumerate(stream):
             if source.live and not count:
@@ -125,6 +134,12 @@ def _pump(source: Source, station: Station, wiring: Wiring, bar: ProgressBar | N
                 output.write(update)
             if bar:
                 bar.draw()
+
+
+def _say_failures(outputs: list[Output]) -> None:
+    for output in outputs:
+        if output.failure:
+            log.error("%s", output.failure)
 
 
 def receive(options: Namespace, stderr: StderrLog) -> int:
@@ -145,10 +160,14 @@ def receive(options: Namespace, stderr: StderrLog) -> int:
         bar = ProgressBar(
             source, health, shares_terminal=sys.stdout.isatty() and options.output != "none"
         )
+    outputs: list[Output] = []
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
+        stack.callback(_say_failures, outputs)
         if bar:
             stack.callback(bar.erase)
-        _pump(source, station, Wiring(options, station, stack, source), bar)
+        wiring = Wiring(options, station, stack, source)
+        outputs += wiring.outputs
+        _pump(source, station, wiring, bar)
         health.state = "finished"
         if options.command == "replay" and http_port(options) is not None:
             log.info("The replay has finished. Serving the page until Ctrl-C.")
@@ -157,4 +176,4 @@ def receive(options: Namespace, stderr: StderrLog) -> int:
     log.info("%s", " ".join([_summary(health), *_hints(health, options)]))
     if cause := source.why_silent():
         log.warning("Nothing was heard: %s.", cause)
-    return 0
+    return int(source.has_failed() or any(output.failure for output in outputs))

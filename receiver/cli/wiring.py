@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from receiver.cli.extras import Extras
 from receiver.cli.options import USUAL_HTTP_PORT, USUAL_PORTS
+from receiver.cli.settings import overrides_of
 from receiver.errors import ReceiverError
 from receiver.formats import avr, beast
 from receiver.outputs.alerts.secrets import urls_in
@@ -81,7 +82,7 @@ class Wiring:
         self._store: Reader | None = None
         self._open_alerts()  # before the store, which hurries to keep what was announced
         if options.state_dir:
-            self._open_store(is_live=source.paced)
+            self._open_store(is_live=source.live)
         if _takes_in(options):
             self._open_inputs(source)
         if _sends_on_network(options):
@@ -94,7 +95,7 @@ class Wiring:
         if options.log_dir:
             from receiver.outputs.hourly_log import HourlyLog
 
-            self._keep(HourlyLog(options.log_dir, may_block=not source.paced))
+            self._keep(HourlyLog(options.log_dir, station, may_block=not source.paced))
         if options.output == "table":
             from receiver.outputs.table import TerminalTable
 
@@ -146,6 +147,11 @@ class Wiring:
             log.warning("%s. Going on without a store.", error)
             return
         self._store = self._keep(store).reader
+        if options.command == "replay":
+            from receiver.sources.replay import files_of, read_ahead
+
+            paths = files_of(options.files)
+            store.expect(paths, read_ahead(paths, options.effort, overrides_of(options)))
         documents.traces = Traces(station, self._store.legs)
 
     def _open_inputs(self, source: Source) -> None:

@@ -4,13 +4,15 @@ Every few seconds a whole gzip member is added, so a file can be read at any mom
 or a power cut loses only the last one.
 """
 
+import contextlib
+import fcntl
 import gzip
-import itertools
 import logging
 import os
 import time
 import zlib
 from pathlib import Path
+from typing import IO
 
 import orjson
 
@@ -19,7 +21,7 @@ from receiver.errors import ReceiverError, cause_of
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import write_all
 from receiver.pipeline.health import Occasional
-from receiver.pipeline.station import Update
+from receiver.pipeline.station import Station, Update
 from receiver.reception import FROM_MLAT, MODE_AC_BYTES, PRIVATE, Reception
 from receiver.system.background import Backlog
 
@@ -29,6 +31,7 @@ FLUSH_SECONDS, MOST_LINES = 2.0, 20_000
 BACKLOG_BYTES = 32 << 20
 SYNC_SECONDS = 10.0  # more often would wear out an SD card
 CLOSE_SECONDS = 10.0
+CUT_BYTES = 1 << 20  # no member of ours is longer
 HOUR = 3600
 
 
@@ -48,28 +51,39 @@ def _line(frame: Reception, timestamp: float) -> bytes:
     return orjson.dumps(record) + b"\n"
 
 
-def _whole_length(path: Path) -> int:
-    """Up to the end of its last whole member."""
-    whole = position = 0
+def _whole_length(file: IO[bytes], known: int) -> int:
+    """Up to the end of its last whole member, given the end of an earlier one."""
+    whole = position = file.seek(known)
     inflater = zlib.decompressobj(31)
-    with path.open("rb") as file:
-        while data := file.read(4096):
-            position += len(data)
-            while data:
-                try:
-                    inflater.decompress(data)
-                except zlib.error:
-                    return whole
-                if data := inflater.unused_data if inflater.eof else b"":
-                    whole, inflater = position - len(data), zlib.decompressobj(31)
-                elif inflater.eof:
-                    whole, inflater = position, zlib.decompressobj(31)
+    while data := file.read(4096):
+        position += len(data)
+        while data:
+            try:
+                inflater.decompress(data)
+            except zlib.error:
+                return whole
+            if data := inflater.unused_data if inflater.eof else b"":
+                whole, inflater = position - len(data), zlib.decompressobj(31)
+            elif inflater.eof:
+                whole, inflater = position, zlib.decompressobj(31)
     return whole
 
 
+def _lines_in_cut_member(file: IO[bytes], whole: int) -> bytes | None:
+    """A kill leaves the start of a member, and a power cut may leave zeros. None for damage."""
+    file.seek(whole)
+    rest, inflater = file.read(CUT_BYTES + 1), zlib.decompressobj(31)
+    try:
+        text = inflater.decompress(rest.rstrip(b"\0"), BACKLOG_BYTES)
+    except zlib.error:
+        return None
+    is_cut = len(rest) <= CUT_BYTES and not inflater.unconsumed_tail
+    return text[: text.rfind(b"\n") + 1] if is_cut else None
+
+
 class HourlyLog(Output):
-    def __init__(self, folder: str, *, may_block: bool) -> None:
-        self._folder = Path(folder)
+    def __init__(self, folder: str, station: Station, *, may_block: bool) -> None:
+        self._folder, self._station = Path(folder), station
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             if not os.access(folder, os.W_OK):
@@ -77,10 +91,9 @@ class HourlyLog(Output):
         except OSError as error:
             raise ReceiverError(f"cannot keep logs in {folder}: {cause_of(error)}") from None
         self._lines: list[bytes] = []
-        self._hour, self._epoch = 0, time.time()
+        self._hour = 0
         self._flushed = self._synced = time.monotonic()
-        self._path: Path | None = None
-        self._file_hour, self._length, self._lost = -1, 0, 0
+        self._file_hour, self._attempt, self._length, self._lost = -1, 1, 0, 0
         self._warning = Occasional(600)
         self._backlog = (
             None if may_block else Backlog[tuple[int, bytes]]("log", self._append, BACKLOG_BYTES)
@@ -89,7 +102,7 @@ class HourlyLog(Output):
     def write(self, update: Update) -> None:
         for frame in update.frames:
             if len(frame.data) > MODE_AC_BYTES:
-                timestamp = frame.timestamp or round(self._epoch + (frame.time or 0.0), 6)
+                timestamp = frame.timestamp or round(self._station.epoch + (frame.time or 0.0), 6)
                 if not self._hour * HOUR - FLUSH_SECONDS <= timestamp < (self._hour + 1) * HOUR:
                     self._flush()
                     self._hour = int(timestamp // HOUR)
@@ -99,8 +112,8 @@ class HourlyLog(Output):
 
     def close(self) -> None:
         self._flush()
-        if self._backlog:
-            self._backlog.close(CLOSE_SECONDS)
+        if self._backlog and not self._backlog.close(CLOSE_SECONDS):
+            self.failure = f"the last frames are missing from {self._folder}: the disk is too slow"
 
     def _flush(self) -> None:
         text, self._lines, self._flushed = b"".join(self._lines), [], time.monotonic()
@@ -111,41 +124,41 @@ class HourlyLog(Output):
 
     def _append(self, item: tuple[int, bytes]) -> None:
         hour, text = item
+        if hour != self._file_hour:
+            self._file_hour, self._attempt, self._length = hour, 1, 0
+        stem = time.strftime("%Y-%m-%dT%HZ", time.gmtime(hour * HOUR))
         try:
-            if hour != self._file_hour or not self._path or not self._path.exists():
-                self._path, self._file_hour = self._take_file(hour), hour
-            with self._path.open("ab", buffering=0) as file:
-                member = gzip.compress(text, 6, mtime=0)
-                try:
-                    file.truncate(self._length)
-                    write_all(file.fileno(), member)
-                except OSError:
-                    file.truncate(self._length)
-                    raise
-                self._length += len(member)
-                if time.monotonic() - self._synced >= SYNC_SECONDS:
-                    self._synced = time.monotonic()
-                    os.fsync(file.fileno())
+            self._folder.mkdir(parents=True, exist_ok=True)
+            while not self._add(f"{stem}{f'_{self._attempt}' * (self._attempt > 1)}", text):
+                self._attempt, self._length = self._attempt + 1, 0
         except OSError as error:
             self._lose(text, cause_of(error))
 
-    def _take_file(self, hour: int) -> Path:
-        """After a restart its file is carried on, unless that would cut off more than a member."""
-        self._folder.mkdir(parents=True, exist_ok=True)
-        stem = time.strftime("%Y-%m-%dT%H", time.gmtime(hour * HOUR))
-        for attempt in itertools.count(1):
-            path = self._folder / f"{stem}Z{f'_{attempt}' * (attempt > 1)}.jsonl.gz"
-            self._length = _whole_length(path) if path.is_file() else 0
-            if (
-                not path.is_file()
-                or path.stat().st_size == self._length
-                or _ends_in_one_cut_member(path, self._length)
-            ):
-                break
-        return path
+    def _add(self, name: str, text: bytes) -> bool:
+        """After whatever an earlier run or another one has written. False if that is damaged."""
+        with (self._folder / f"{name}.jsonl.gz").open("a+b", buffering=0) as file:
+            with contextlib.suppress(OSError):
+                fcntl.flock(file, fcntl.LOCK_EX)
+            size = os.fstat(file.fileno()).st_size
+            whole = _whole_length(file, self._length if self._length <= size else 0)
+            if (rescued := _lines_in_cut_member(file, whole)) is None:
+                return False
+            member = gzip.compress(rescued + text, 6, mtime=0)
+            try:
+                file.truncate(whole)
+                write_all(file.fileno(), member)
+            except OSError:
+                file.truncate(whole)
+                raise
+            self._length = whole + len(member)
+            if time.monotonic() - self._synced >= SYNC_SECONDS:
+                self._synced = time.monotonic()
+                os.fsync(file.fileno())
+        return True
 
     def _lose(self, text: bytes, cause: str) -> None:
         self._lost += text.count(b"\n")
+        self.failure = f"{self._lost:,} frames are missing from {self._folder}: {cause}"
         if self._warning.is_due():
             log.warning(
                 "Cannot log in %s: %s. %s frames are missing from it so far.",
@@ -153,13 +166,3 @@ class HourlyLog(Output):
                 cause,
                 f"{self._lost:,}",
             )
-
-
-def _ends_in_one_cut_member(path: Path, whole: int) -> bool:
-    """A kill leaves the start of a member, and a power cut may leave zeros. Damage is neither."""
-    with path.open("rb") as file:
-        file.seek(whole)
-        rest = file.read(BACKLOG_BYTES).rstrip(b"\0")
-    return rest.count(gzip.compress(b"", 6, mtime=0)[:8]) <= 1 and b"\x1f\x8b\x08".startswith(
-        rest[:3]
-    )

@@ -31,7 +31,7 @@ _KEPT_AS_THEY_ARE: Final = (
     *("flight_id", "highest_altitude_ft", "layout", "frames", "events", "alerts", "callsigns"),
     *("latest_callsign", "was_landing", "is_announced", "end"),
 )
-_KEPT_TIMES: Final = ("start_time", "end_time", "airborne_at", "grounded_at", "resumed_at")
+KEPT_TIMES: Final = ("start_time", "end_time", "airborne_at", "grounded_at", "resumed_at")
 
 FLIGHT_KEYS: Final = (
     *("flight_id", "icao", "callsign", "start", "end", "start_time", "end_time"),
@@ -149,7 +149,7 @@ class Flight:
     def progress(self) -> dict[str, Any]:
         """All that another run needs to go on with it. Times count from its latest frame."""
         kept = {name: getattr(self, name) for name in _KEPT_AS_THEY_ARE}
-        for name in _KEPT_TIMES:
+        for name in KEPT_TIMES:
             if (then := getattr(self, name)) > NEVER:
                 kept[name] = round(then - self.end_time, 1)
         return kept | {"start": self.start, "points": [self.first_point, self.last_point]}
@@ -162,7 +162,7 @@ def _resumed(icao: str, kept: dict[str, Any], now: float, timestamp: float) -> F
     flight = Flight(icao, now, float(kept["start"]))
     for name in _KEPT_AS_THEY_ARE:
         setattr(flight, name, kept[name])
-    for name in _KEPT_TIMES:
+    for name in KEPT_TIMES:
         setattr(flight, name, now - silence + kept.get(name, NEVER))
     points = [(float(each[0]), float(each[1])) if each else None for each in kept["points"]]
     flight.first_point, flight.last_point = points[0], points[1]

@@ -1,6 +1,7 @@
 """Batches of frames in, updates out, and all that is known in between."""
 
 import threading
+import time
 from collections import deque
 from typing import Final
 
@@ -47,6 +48,7 @@ class Station:
         )
         self.sky, self.watcher = Sky(self.layout, site), Watcher(limits)
         self.flights: Flights | None = None  # set by whoever wants them
+        self.epoch = round(time.time(), 3)  # to date the frames that have none, where they are kept
         self.standing: dict[str, list[Event]] = {}  # by flight: alerts raised before a restart
         self.events: deque[Event] = deque(maxlen=RECENT_EVENTS)
         self.event_count = 0

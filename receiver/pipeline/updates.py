@@ -1,7 +1,7 @@
 """Run a source through the demodulator and a station."""
 
 import contextlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.station import Station, Update
@@ -26,8 +26,16 @@ def _with(batches: Iterator[Batch], beside: Beside) -> Iterator[Batch]:
 
 
 def updates(
-    source: Source, station: Station, *, messages: bool, events: bool, beside: Beside | None = None
+    source: Source,
+    station: Station,
+    *,
+    messages: bool,
+    events: bool,
+    beside: Beside | None = None,
+    preparations: Sequence[Callable[[Batch], None]] = (),
 ) -> Generator[Update, None, None]:
     with contextlib.closing(batches_of(source, station)) as batches:
         for batch in _with(batches, beside) if beside else batches:
+            for prepare in preparations:
+                prepare(batch)
             yield station.take(batch, messages=messages, events=events)

@@ -8,7 +8,7 @@ from receiver.pipeline.health import Health
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.clock.timeline import Timeline
 from receiver.sources.files import signatures, zips
-from receiver.sources.files.folders import station_of
+from receiver.sources.files.names import stations_by_name
 from receiver.sources.files.overrides import TEXT_FORMATS, Overrides
 from receiver.sources.files.reader import STANDARD_INPUT, Reader, open_reader
 from receiver.sources.logs import framelog
@@ -82,6 +82,7 @@ class FilePlayer:
     def _play_members(self, path: str, members: list[zips.Member]) -> Items:
         """A note that lies beside the logs is no fault, but a damaged log is."""
         failure, has_played = None, False
+        stations = stations_by_name([f"{path}/{member.name}" for member in members])
         for member in members:
             is_playing = False
             try:
@@ -90,7 +91,7 @@ class FilePlayer:
                         is_playing |= not isinstance(item, Batch) or bool(item.frames)
                         if isinstance(item, Batch) and len(members) > 1:
                             for frame in item.frames:
-                                frame.station = frame.station or station_of(f"{path}/{member.name}")
+                                frame.station = frame.station or stations[f"{path}/{member.name}"]
                         yield item
             except ReceiverError as error:
                 if is_playing or len(members) == 1 or "zip" in str(error):

@@ -1,10 +1,14 @@
 """Files as one source: dated logs merged into one sky, and any others one after another."""
 
 import contextlib
+import itertools
 import logging
 import os
+from collections.abc import Iterator
 
+from demod.frame import Effort
 from receiver.errors import ReceiverError
+from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
 from receiver.sources.clock.timeline import Timeline
 from receiver.sources.files.folders import Input, inputs_in
@@ -33,6 +37,26 @@ def is_dated(path: str, overrides: Overrides) -> bool | None:
     except ReceiverError as error:
         return False if "samples, among logs" in str(error) else None
     return None
+
+
+def files_of(paths: list[str]) -> list[str]:
+    return [each.path for each in inputs_in(paths)]
+
+
+def read_ahead(
+    paths: list[str], effort: Effort, overrides: Overrides
+) -> Iterator[tuple[str, Batch]]:
+    """A silent first reading, for frames that have no dates. Each batch has its file's name."""
+    is_pipe = (path == "-" or (os.path.exists(path) and not os.path.isfile(path)) for path in paths)
+    if any(is_pipe) or all(is_dated(path, overrides) is not False for path in paths):
+        return
+    health = Health(effort)
+    batches = demodulated(Replay(paths, health, overrides).read_all(), health)
+    with hushed(), contextlib.closing(batches):
+        for batch in batches:
+            if len(paths) == 1 and batch.frames and batch.frames[0].timestamp is not None:
+                return  # a recording that says when it was made
+            yield health.source, batch
 
 
 class Replay(Source):
@@ -74,18 +98,19 @@ class Replay(Source):
         inputs = inputs_in(self._paths)
         dated = [is_dated(each.path, self._overrides) for each in inputs]
         self._count = len(inputs)
-        if True in dated and False not in dated:
-            yield from self._play_merged(inputs)
-            return
-        for done, each in enumerate(inputs):
-            self._done = done
-            if dated[done]:
-                yield from self._play_merged([each])
-                continue
-            try:
-                yield from self._player.play(each.path)
-            except ReceiverError as error:
-                self._fail(each, error, has_frames=dated[done] is not None)
+        # The dated logs play together, in the place of the first of them.
+        first = dated.index(True) if True in dated else None
+        is_merged = [first is not None and each is not False for each in dated]
+        for index, each in enumerate(inputs):
+            if index == first:
+                yield from self._play_merged(list(itertools.compress(inputs, is_merged)))
+                self._done += sum(is_merged)
+            elif not is_merged[index]:
+                try:
+                    yield from self._player.play(each.path)
+                except ReceiverError as error:
+                    self._fail(each, error, has_frames=dated[index] is not None)
+                self._done += 1
 
     def _fail(self, source: Input, error: ReceiverError, *, has_frames: bool) -> None:
         if source.is_named or has_frames:
@@ -95,7 +120,8 @@ class Replay(Source):
             log.warning("%s", error)
 
     def _play_merged(self, inputs: list[Input]) -> Items:
-        from receiver.sources.merge.sky import Merged, spooled_together
+        from receiver.sources.merge.sky import Merged
+        from receiver.sources.merge.spooling import spooled_together
 
         with spooled_together(inputs, self._overrides, self._health) as spools:
             for source, spool in spools:

@@ -98,7 +98,7 @@ def test_a_full_disk_does_not_stop_reception(tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
     log = as_csv(flown(flight(), 30))
-    done = run("replay", "-", "--log-dir", tmp_path, input=log, preexec_fn=leave_no_room)
+    done = run("replay", "-", "--log-dir", tmp_path, input=log, preexec_fn=leave_no_room, status=1)
     assert "Cannot log" in done.stderr
     assert done.stdout == run("replay", "-", input=log).stdout
     assert [path.stat().st_size for path in tmp_path.iterdir()] == [0]
@@ -183,3 +183,42 @@ def test_a_broken_file_is_named_and_the_rest_are_done(archive, tmp_path):
             each.hour for each in exported(tmp_path / "out")["states"]["timestamp"].to_pylist()
         }
         assert hours == {22, 23}
+
+
+def test_two_runs_in_one_log_folder_keep_each_others_frames(tmp_path):
+    def logged():
+        return sum(gzip.decompress(each.read_bytes()).count(b"\n") for each in tmp_path.iterdir())
+
+    with Running("replay", "-", "--log-dir", tmp_path, "-o", "none") as first:
+        wait_for(lambda: first.send(f"{HOUR},{DO260B}\n".encode()) or logged())
+        run("replay", "-", "--log-dir", tmp_path, input=as_csv(flown(flight(), 9)))
+        first.send(f"{HOUR + 20},{DO260B}\n".encode())
+        assert first.finish() == 0
+    heard = records("replay", tmp_path, "--show", "all")
+    assert sum(each["icao"] == "4840d6" for each in heard) == len(flown(flight(), 9))
+
+
+def test_the_lines_of_a_log_that_was_cut_short_are_kept(tmp_path):
+    run("replay", "-", "--log-dir", tmp_path, input=as_csv(flown(flight(), 60)))
+    (path,) = tmp_path.iterdir()
+    path.write_bytes(path.read_bytes()[:-200])
+    run("replay", "-", "--log-dir", tmp_path, input=f"{HOUR + 99},{DO260B}\n")
+    assert len(records("replay", path, "--show", "all")) > 300
+
+
+def test_a_report_does_not_take_the_place_of_a_log(tmp_path):
+    logs = [saved(tmp_path, text := as_csv(flown(flight(), 9)), name) for name in "ab"]
+    assert "is not a page" in run("report", logs[0], "--to", logs[1], status=1).stderr
+    assert logs[1].read_text() == text
+    for _ in range(2):
+        run("report", logs[0], "--to", tmp_path / "c")
+
+
+def test_json_that_cannot_be_written_at_the_end_is_a_failure(tmp_path):
+    with Running("replay", "-", "--write-json", tmp_path, "-o", "none") as command:
+        wait_for((tmp_path / "stats.prom").exists)
+        (tmp_path / "receiver.json").unlink()
+        (tmp_path / "receiver.json").mkdir()
+        command.send(f"{HOUR},{DO260B}\n".encode())
+        assert command.finish() == 1
+    assert command.said("error: cannot write")

@@ -23,8 +23,8 @@ def environment(extra=None):
     return kept | (extra or {})
 
 
-def run(*arguments, env=None, status=0, text=True, **options):
-    command = [*COMMAND, *map(str, arguments)]
+def run(*arguments, env=None, status=0, text=True, command=COMMAND, **options):
+    command = [*command, *map(str, arguments)]
     done = subprocess.run(
         command, capture_output=True, text=text, env=environment(env), timeout=300, **options
     )

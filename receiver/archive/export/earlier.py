@@ -12,10 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from receiver.archive.export.folder import Folder, fingerprint
+from receiver.archive.export.folder import Folder, fingerprint, parquet_at
+from receiver.archive.export.record import OURS
 from receiver.archive.schemas import SCHEMAS
 from receiver.errors import ReceiverError
-from receiver.sources.files.folders import stem_of
+from receiver.sources.files.names import stem_of
 
 KINDS = ("states", "events", "messages")
 SAME_FILE_SHARE = 0.99  # of a part's states, if the file that it was made from is given again
@@ -25,15 +26,17 @@ _TOGETHER_MICROS = {"states": 1000, "events": 10_000_000, "messages": 1}
 
 
 def _read(path: Path, columns: list[str] | None = None) -> pa.Table:
-    with path.open("rb") as file:
-        return pq.ParquetFile(file).read(columns)
+    with parquet_at(path, "Restore it from a backup, or export to a new folder") as part:
+        table = part.read(columns)
+        table.validate(full=True)
+        return table
 
 
 def _is_earlier(path: Path) -> bool:
     try:
         with path.open("rb") as file:
             return _MARK in (pq.read_metadata(file).metadata or {})
-    except pa.ArrowException:
+    except (pa.ArrowException, OSError):
         return False
 
 
@@ -64,12 +67,12 @@ def _is_made_again(old: pa.Table, kind: str, parts: list[Path]) -> np.ndarray:
 
 class Earlier:
     def __init__(self, folder: Folder, every: float) -> None:
-        self._folder, self._kept = folder, folder.hidden / "1.1.0"
+        self._folder, self._kept = folder, folder.earlier
         self._to_move = [
             part
             for kind in KINDS
             for part in (folder.path / kind).glob("*.parquet")
-            if _is_earlier(part)
+            if not OURS.fullmatch(part.name) and _is_earlier(part)
         ]
         for part in self._parts("states"):
             steps = np.diff(np.unique(_micros(_read(part, ["time", "timestamp"])))) / 1e6

@@ -7,15 +7,17 @@ from collections import Counter
 from typing import NamedTuple
 
 from receiver.archive.export.earlier import Earlier
-from receiver.archive.export.folder import Folder, fingerprint
+from receiver.archive.export.folder import KINDS, Folder, fingerprint
 from receiver.archive.export.inputs import Inputs, spool_entry
 from receiver.archive.export.joining import join
-from receiver.archive.export.units import units_of, work
+from receiver.archive.export.record import Record
+from receiver.archive.export.units import Unit, units_of, work
 from receiver.archive.export.workers import Workers
 from receiver.archive.job import Job
 from receiver.errors import ReceiverError, cause_of
 from receiver.sources.files.folders import inputs_in
 from receiver.sources.merge.sky import Merged
+from receiver.sources.merge.spool import SpoolError
 
 log = logging.getLogger(__name__)
 
@@ -40,15 +42,46 @@ def export(paths: list[str], job: Job, to: str, workers: Workers, *, messages: b
 def _export(
     paths: list[str], job: Job, folder: Folder, workers: Workers, messages: bool
 ) -> Summary:
+    """Until the record is saved, only the hidden folder is added to."""
+    record = Record(folder)
     kinds, earlier = ["states", *["messages"] * messages], Earlier(folder, job.every)
-    own = {str(folder.path / kind) for kind in ("states", "events", "messages", "flights")}
+    own = {str(folder.path / kind) for kind in KINDS}
     given = [each for each in inputs_in(paths) if each.is_named or folder_of(each.path) not in own]
-    inputs = Inputs(folder, job, given)
-    spooling = functools.partial(spool_entry, job=job, folder=folder)
-    for entry in [each for each in inputs.to_spool if "-" in each.files]:
-        spooling(entry)  # a worker cannot read our standard input
-        inputs.to_spool.remove(entry)
-    workers.run(spooling, inputs.to_spool, "files read")
+    inputs, distrusted = Inputs(folder, job, given, record), set[str]()
+    while True:
+        try:
+            units, problems = _make_parts(inputs, job, folder, workers, kinds)
+            break
+        except SpoolError as error:
+            if (path := error.args[0]) in distrusted:
+                raise
+            distrusted.add(path)
+            inputs.distrust(path)
+        finally:
+            inputs.discard_empty_spools()
+
+    names = [unit.name for unit in units]
+    joined = f"all.{fingerprint(names)}"
+    counts = join(units, job, folder, joined)
+    made = dict.fromkeys(kinds, names) | {"events": [joined], "flights": [joined]}
+    older = earlier.stage(made, [path for entry in record.entries for path in entry.files])
+    made = {kind: own_names + older.get(kind, []) for kind, own_names in made.items()}
+    earlier.move_aside()
+    record.save(made)
+    rows = {kind: folder.publish(kind, made[kind], record.parts) for kind in made}
+    spools = {entry.spool_in(folder) for entry in record.entries}
+    folder.keep_only(spools | {unit.notes_in(folder) for unit in units})
+    return Summary(rows, counts, problems)
+
+
+def _make_parts(
+    inputs: Inputs, job: Job, folder: Folder, workers: Workers, kinds: list[str]
+) -> tuple[list[Unit], list[str]]:
+    spooling, entries = functools.partial(spool_entry, job=job, folder=folder), inputs.to_spool()
+    for entry in entries:
+        if "-" in entry.files:  # a worker cannot read our standard input
+            spooling(entry)
+    workers.run(spooling, [each for each in entries if "-" not in each.files], "files read")
     dated, loose, problems = inputs.settle()
 
     merged = Merged(dated)
@@ -59,16 +92,7 @@ def _export(
         log.info("%s of %s parts were done already.", len(units) - len(left), len(units))
     left.sort(key=lambda unit: -unit.frames)  # so that no worker is left with a long one at the end
     workers.run(functools.partial(work, job=job, folder=folder, kinds=kinds), left, "parts made")
-
-    names = [unit.name for unit in units]
-    joined = f"all.{fingerprint(names)}"
-    counts = join(units, job, folder, joined)
-    made = dict.fromkeys(kinds, names) | {"events": [joined], "flights": [joined]}
-    older = earlier.stage(made, inputs.paths())
-    earlier.move_aside()
-    rows = {kind: folder.publish(kind, made[kind] + older.get(kind, [])) for kind in made}
-    folder.keep_only(inputs.spools() | {unit.notes_in(folder) for unit in units})
-    return Summary(rows, counts, problems)
+    return units, problems
 
 
 def folder_of(path: str) -> str:

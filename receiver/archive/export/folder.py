@@ -6,12 +6,13 @@ A file is written in the hidden folder and then renamed, so a table never has ha
 import contextlib
 import fcntl
 import hashlib
+import json
 import os
-import re
 import uuid
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -21,11 +22,40 @@ from receiver.errors import ReceiverError
 
 HIDDEN = ".intent1090"
 GROUP_ROWS = 32_768
-_OURS = re.compile(r".*\.[0-9a-f]{16}\.parquet")
+KINDS = ("states", "events", "messages", "flights")
+_SEAL = b',"checksum":"%08x"}'
 
 
 def fingerprint(*values: object) -> str:
     return hashlib.sha256(repr(values).encode(errors="replace")).hexdigest()[:16]
+
+
+def sealed(text: bytes) -> bytes:
+    """A JSON object, with one more key."""
+    return text[:-1] + _SEAL % zlib.crc32(text)
+
+
+def unsealed(text: bytes) -> Any:
+    if sealed(body := text[: -len(_SEAL % 0)] + b"}") != text:
+        raise ValueError("its checksum is wrong")
+    return json.loads(body)
+
+
+def checksum_of(path: Path) -> int:
+    checksum = 0
+    with path.open("rb") as file:
+        while data := file.read(1 << 20):
+            checksum = zlib.crc32(data, checksum)
+    return checksum
+
+
+@contextlib.contextmanager
+def parquet_at(path: Path, remedy: str) -> Iterator[pq.ParquetFile]:
+    with path.open("rb") as file:
+        try:
+            yield pq.ParquetFile(file)
+        except (pa.ArrowException, OSError, ValueError, LookupError):
+            raise ReceiverError(f"{path} is damaged. {remedy}") from None
 
 
 class Folder:
@@ -33,6 +63,7 @@ class Folder:
         self.path = Path(path).absolute()
         self.hidden = self.path / HIDDEN
         self.frames, self.work = self.hidden / "frames", self.hidden / "work"
+        self.earlier = self.hidden / "1.1.0"
 
     @contextlib.contextmanager
     def locked(self) -> Iterator[None]:
@@ -62,7 +93,7 @@ class Folder:
 
     def part(self, kind: str, name: str) -> Path | None:
         """Where it is, if it has been made. A name ends in the fingerprint of all that it holds."""
-        places = self.path / kind / f"{name}.parquet", self.staged(kind, name)
+        places = self.staged(kind, name), self.path / kind / f"{name}.parquet"
         return next((place for place in places if place.exists()), None)
 
     @contextlib.contextmanager
@@ -75,20 +106,20 @@ class Folder:
             yield writer
             writer.flush()
 
-    def publish(self, kind: str, names: list[str]) -> int:
-        """These parts take the place of our others. Returns the number of rows."""
+    def publish(self, kind: str, names: list[str], recorded: set[str]) -> int:
+        """These parts take the place of the recorded ones. Returns the number of rows."""
         table, wanted = self.path / kind, {f"{name}.parquet" for name in names}
         table.mkdir(exist_ok=True)
         for old in table.iterdir():
-            if _OURS.fullmatch(old.name) and old.name not in wanted:
+            if f"{kind}/{old.name}" in recorded and old.name not in wanted:
                 old.unlink()
         for name in names:
             if (staged := self.staged(kind, name)).exists():
                 staged.replace(table / f"{name}.parquet")
         rows = 0
         for name in wanted:
-            with (table / name).open("rb") as file:
-                rows += pq.read_metadata(file).num_rows
+            with parquet_at(table / name, "Delete it, and run this again") as part:
+                rows += part.metadata.num_rows
         return rows
 
     def keep_only(self, kept: set[Path]) -> None:

@@ -3,40 +3,32 @@
 They are kept as spools, so that files can be added after the earlier ones have gone.
 """
 
+import contextlib
 import dataclasses
 import hashlib
 import json
 import logging
 import os
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from receiver.archive.export.folder import Folder, fingerprint
+from receiver.archive.export.record import Entry, Record
+from receiver.archive.export.repeats import Kept, Repeats
 from receiver.archive.job import Job, Reading
 from receiver.errors import ReceiverError
-from receiver.sources.files.folders import Input, station_of
-from receiver.sources.merge.sky import spool_log, station_names
-from receiver.sources.merge.spool import Spool, SpoolWriter
+from receiver.sources.files.folders import Input
+from receiver.sources.merge.spool import Spool, SpoolError, SpoolWriter
+from receiver.sources.merge.spooling import spool_log
+from receiver.sources.merge.stations import Log, name_stations
 from receiver.sources.replay import is_dated
 from receiver.system.quiet import hushed
 
 log = logging.getLogger(__name__)
 
-FORMAT_VERSION = 1
 HEAD_BYTES = 4096
-
-
-@dataclasses.dataclass
-class Entry:
-    """One dated log, or a run of other files that are played one after another."""
-
-    name: str  # of its spool
-    is_dated: bool
-    files: dict[str, list[Any]]  # by path: the size, time and first bytes that it had
-
-    def spool_in(self, folder: Folder) -> Path:
-        return folder.frames / f"{self.name}.spool"
 
 
 def _identity(path: str) -> list[Any]:
@@ -52,6 +44,10 @@ def _identity(path: str) -> list[Any]:
             ]
     except OSError:
         return [0, 0, ""]
+
+
+def _is_unchanged(entry: Entry) -> bool:
+    return all(_identity(path) == was for path, was in entry.files.items())
 
 
 def options_of(job: Job) -> dict[str, Any]:
@@ -76,7 +72,7 @@ def spool_entry(entry: Entry, job: Job, folder: Folder) -> None:
     paths = list(entry.files)
     with folder.writing(entry.spool_in(folder)) as file, hushed(logging.WARNING):
         if entry.is_dated:
-            spool_log(paths[0], file, job.overrides, station_of(paths[0]))
+            spool_log(paths[0], file, job.overrides)
             return
         reading, writer = Reading(paths, job), SpoolWriter(file, "", is_dated=False)
         for batch in reading.batches():
@@ -85,97 +81,141 @@ def spool_entry(entry: Entry, job: Job, folder: Folder) -> None:
 
 
 class Inputs:
-    def __init__(self, folder: Folder, job: Job, inputs: list[Input]) -> None:
-        self._folder, self._job, self._path = folder, job, folder.hidden / "inputs.json"
+    def __init__(self, folder: Folder, job: Job, inputs: list[Input], record: Record) -> None:
+        self._folder, self._job, self._record = folder, job, record
         self._named = {path if path == "-" else os.path.abspath(path): n for path, n in inputs}
-        self._known = self._load()
-        self._given: list[Entry] = []
-        self._choose()
-        self.to_spool = [each for each in self._given if not each.spool_in(folder).exists()]
+        self._known = {entry.name: entry for entry in record.entries}
+        self._refuse_other_options()
+        self._spools: dict[str, Spool] = {}  # by name
+        self._has_known_files = False
+        self._given = self._choose()
+        self._to_restore = [each for each in record.entries if not self._opens(each)]
 
-    def _load(self) -> list[Entry]:
-        if not self._path.exists():
-            return []
-        try:
-            saved = json.loads(self._path.read_bytes())
-            if saved["version"] > FORMAT_VERSION:
-                raise ReceiverError(f"{self._folder.path} was written by a later intent1090")
-            known, options = [Entry(**each) for each in saved["entries"]], saved["options"]
-        except (ValueError, KeyError, TypeError):
-            raise ReceiverError(f"{self._path} is damaged. Export to a new folder") from None
-        changed = [k for k, v in options_of(self._job).items() if options.get(k, v) != v]
-        if changed and any(path not in self._named for each in known for path in each.files):
+    def _refuse_other_options(self) -> None:
+        before = self._record.options
+        changed = [k for k, v in options_of(self._job).items() if before.get(k, v) != v]
+        if changed and any(
+            p not in self._named for each in self._known.values() for p in each.files
+        ):
             raise ReceiverError(
-                f"{self._folder.path} was made with another "
-                f"--{changed[0]} ({options[changed[0]]}). "
+                f"{self._folder.path} was made with another --{changed[0]} ({before[changed[0]]}). "
                 "Give the same, or give all of its files again, or export to a new folder"
             )
-        return known
 
     def _entry(self, files: dict[str, list[Any]], *, dated: bool) -> Entry:
-        return Entry(
-            fingerprint(files, self._job.overrides, dated or self._job.effort), dated, files
-        )
+        name = fingerprint(files, self._job.overrides, dated or self._job.effort)
+        return self._known.get(name) or Entry(name, dated, files)
 
-    def _choose(self) -> None:
-        loose: dict[str, list[Any]] = {}
+    def _choose(self) -> list[Entry]:
+        given, loose = [], dict[str, list[Any]]()
         for path in self._named:
             files = {path: _identity(path)}
             entry = self._entry(files, dated=True)
-            if (
-                entry.spool_in(self._folder).exists()
-                or is_dated(path, self._job.overrides) is not False
-            ):
-                self._given.append(entry)
+            if entry.name in self._known or is_dated(path, self._job.overrides) is not False:
+                given.append(entry)
             else:
                 loose |= files
-        for old in [each for each in self._known if not each.is_dated]:
-            is_given = [
-                path in loose and loose[path][2] == was[2] for path, was in old.files.items()
-            ]
-            if all(is_given):
-                self._known.remove(old)
-            else:  # it stays, so its files must not count twice
-                loose = {path: now for path, now in loose.items() if old.files.get(path) != now}
-        if loose:
-            self._given.append(self._entry(loose, dated=False))
+        for old in self._known.values():
+            if not old.is_dated and not old.files.keys() <= loose.keys():
+                # It stays, so its files must not count twice.
+                known = [path for path, now in loose.items() if old.files.get(path) == now]
+                loose = {path: now for path, now in loose.items() if path not in known}
+                self._has_known_files |= bool(known)
+        return given + [self._entry(loose, dated=False)] * bool(loose)
 
-    def settle(self) -> tuple[list[Spool], list[tuple[Entry, Spool]], list[str]]:
+    def _opens(self, entry: Entry) -> bool:
+        if entry.name not in self._spools:
+            with contextlib.suppress(SpoolError):
+                self._spools[entry.name] = Spool.open(entry.spool_in(self._folder), entry.seal)
+        return entry.name in self._spools
+
+    def distrust(self, path: str) -> None:
+        """A spool that turned out to be damaged. Then `to_spool` and `settle` are due again."""
+        self._spools.pop(name := Path(path).stem, None)
+        self._to_restore += [self._known[name]] if name in self._known else []
+        if name not in self._known:
+            Path(path).unlink(missing_ok=True)
+
+    def to_spool(self) -> list[Entry]:
+        """New logs, and earlier ones whose spools are damaged and which are still there."""
+        news = [each for each in self._given if each.name not in self._known]
+        damaged = [each for each in self._to_restore if _is_unchanged(each)]
+        for entry in damaged:
+            log.warning(
+                "The frames that were kept of %s are damaged. It is read again.", entry.path
+            )
+        return [each for each in news if not self._opens(each)] + damaged
+
+    def _restore(self, news: list[Kept]) -> None:
+        """A log whose spool is lost needs all of its frames from somewhere."""
+        digests = {spool.digest for _, spool in news}
+        contents = {(size, head) for e, _ in news for size, _, head in e.files.values()}
+        for entry in self._to_restore:
+            path = entry.spool_in(self._folder)
+            if _is_unchanged(entry) and (spool := Spool.open(path)).frames:
+                self._spools[entry.name] = spool
+            elif entry.digest not in digests and not all(
+                (size, head) in contents for size, _, head in entry.files.values()
+            ):
+                raise ReceiverError(
+                    f"{path} is {'damaged' if path.exists() else 'missing'}. It kept the frames of "
+                    f"{entry.path}, which has changed or gone. Nothing was changed. Give that log "
+                    "as it was, or restore the file from a backup, or export to a new folder"
+                )
+        self._to_restore = []
+
+    def settle(self) -> tuple[list[Spool], list[Kept], list[str]]:
         """Once all are spooled: the dated spools, the others, and this run's files' faults."""
-        given = [(each, Spool.open(each.spool_in(self._folder))) for each in self._given]
-        problems = []
-        for entry, spool in given:
-            if spool.problem and (spool.frames or any(self._named[path] for path in entry.files)):
-                problems += spool.problem.split("\n")
-            elif spool.problem:
-                log.warning("%s", spool.problem)
-        given = [(entry, spool) for entry, spool in given if spool.frames]
-        names, digests = {entry.name for entry, _ in given}, {spool.digest for _, spool in given}
-        by_path = {path: spool for entry, spool in given if entry.is_dated for path in entry.files}
-        kept = list(given)
-        for entry in self._known:
-            if entry.name not in names:
-                old, path = Spool.open(entry.spool_in(self._folder)), next(iter(entry.files))
-                new = by_path.get(path)
-                has_grown = new is not None and new.first <= old.first and new.last >= old.last
-                if not has_grown and (old.digest not in digests or os.path.exists(path)):
-                    kept.append((entry, old))
-        self._known = [entry for entry, _ in kept]
-        with self._folder.writing(self._path) as file:
-            saved = {"version": FORMAT_VERSION, "options": options_of(self._job)}
-            file.write(json.dumps(saved | {"entries": list(map(vars, self._known))}).encode())
-        dated = [(next(iter(entry.files)), spool) for entry, spool in kept if entry.is_dated]
-        stations = station_names([path for path, _ in dated])
-        for path, spool in dated:
-            spool.stations[0] = stations[path]
-        return (
-            [spool for _, spool in dated],
-            [each for each in kept if not each[0].is_dated],
-            problems,
-        )
+        for entry in self._given:
+            if entry.name not in self._known and entry.name not in self._spools:
+                self._spools[entry.name] = Spool.open(entry.spool_in(self._folder))
+        news = [
+            each for each in self._with_spools(self._given) if each.entry.name not in self._known
+        ]
+        self._restore(news)
+        problems = self._problems()
+        names = {entry.name for entry in self._given}
+        repeats = Repeats(news, _is_unchanged)
+        kept = [
+            old
+            for old in self._with_spools(self._known.values())
+            if old.entry.name in names or not repeats.outdate(old)
+        ]
+        kept += [each for each in news if each.entry.name not in repeats.needless]
+        for entry, spool in kept:
+            entry.seal, entry.digest = spool.seal, spool.digest
+        self._record.entries = [entry for entry, _ in kept]
+        self._record.options = options_of(self._job)
+        dated = [Log(entry.alias or entry.path, spool) for entry, spool in kept if entry.is_dated]
+        name_stations(dated)
+        loose = [each for each in kept if not each.entry.is_dated]
+        return [each.spool for each in dated], loose, problems
 
-    def spools(self) -> set[Path]:
-        return {each.spool_in(self._folder) for each in self._known}
+    def _with_spools(self, entries: Iterable[Entry]) -> list[Kept]:
+        """Those that have frames."""
+        spools = ((entry, self._spools.get(entry.name)) for entry in entries)
+        return [Kept(entry, spool) for entry, spool in spools if spool and spool.frames]
 
-    def paths(self) -> list[str]:
-        return [path for each in self._known for path in each.files]
+    def _problems(self) -> list[str]:
+        """Raises an error if nothing at all could be read."""
+        problems, notes = list[str](), list[str]()
+        for entry in self._given:
+            if (spool := self._spools.get(entry.name)) and spool.problem:
+                is_fault = spool.frames or any(self._named[path] for path in entry.files)
+                (problems if is_fault else notes).extend(spool.problem.split("\n"))
+        if (faults := notes + problems) and not (
+            self._with_spools(self._given) or self._has_known_files
+        ):
+            for fault in faults:
+                log.error("%s", fault)
+            raise ReceiverError(
+                f"no frames could be read, so nothing in {self._folder.path} was changed"
+            )
+        for note in notes:
+            log.warning("%s", note)
+        return problems
+
+    def discard_empty_spools(self) -> None:
+        for spool in self._spools.values():
+            if not spool.frames and Path(spool.path).stem not in self._known:
+                Path(spool.path).unlink(missing_ok=True)

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,6 +15,8 @@ from receiver.archive.export.folder import Folder
 from receiver.archive.export.units import Unit
 from receiver.archive.job import Job
 from receiver.archive.tables import Row, event_row, in_event_order, in_flight_order, table_of_rows
+
+ROWS_AT_ONCE = 2000
 
 
 def _sounding(values: list[Any]) -> Sounding:
@@ -58,7 +60,7 @@ class _Joiner:
 
 def join(units: list[Unit], job: Job, folder: Folder, name: str) -> Counter[str]:
     """Stages both tables under this name. Returns what became of the frames."""
-    joiner, counts = _Joiner(job), Counter[str]()
+    joiner, counts, waiting = _Joiner(job), Counter[str](), defaultdict[str, list[Row]](list)
     with (
         folder.part_writer("events", name) as events,
         folder.part_writer("flights", name) as flights,
@@ -71,7 +73,10 @@ def join(units: list[Unit], job: Job, folder: Folder, name: str) -> Counter[str]
             time = following.begins if following else math.inf
             if time == math.inf or time > unit.begins:
                 for kind, rows in joiner.rows_before(time):
-                    (events if kind == "events" else flights).add(table_of_rows(kind, rows))
+                    waiting[kind] += rows
+                    if len(waiting[kind]) >= ROWS_AT_ONCE or not following:
+                        writer = events if kind == "events" else flights
+                        writer.add(table_of_rows(kind, waiting.pop(kind)))
             if time == math.inf:  # the next has a clock of its own
                 joiner = _Joiner(job)
     return counts

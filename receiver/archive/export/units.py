@@ -16,13 +16,15 @@ from pathlib import Path
 import numpy as np
 import orjson
 
-from receiver.archive.export.folder import Folder, fingerprint
-from receiver.archive.export.inputs import Entry, options_of
+from receiver.archive.export.folder import Folder, checksum_of, fingerprint, sealed, unsealed
+from receiver.archive.export.inputs import options_of
+from receiver.archive.export.record import FORMAT_VERSION
+from receiver.archive.export.repeats import Kept
 from receiver.archive.job import Job
 from receiver.archive.playing import PRESENT_SECONDS
 from receiver.archive.tables import Tabulator, seldom_collecting
 from receiver.pipeline.health import Health
-from receiver.sources.files.folders import stem_of
+from receiver.sources.files.names import stem_of
 from receiver.sources.merge.rows import frames_of
 from receiver.sources.merge.sky import Merged
 from receiver.sources.merge.spool import BUCKETS, DAY_MICROS, HOUR_MICROS, Rows, Spool, bucket_of
@@ -46,8 +48,17 @@ class Unit:
         return folder.work / f"{self.name}.json"
 
     def is_done(self, folder: Folder, kinds: list[str]) -> bool:
-        return self.notes_in(folder).exists() and all(
-            folder.part(kind, self.name) for kind in kinds
+        """A part that is missing or not as it was written is made again."""
+        try:
+            written = unsealed(self.notes_in(folder).read_bytes())["parts"]
+            parts = [(folder.part(kind, self.name), *written[kind]) for kind in kinds]
+        except (FileNotFoundError, ValueError, KeyError):
+            return False
+        return all(
+            path
+            and path.stat().st_size == size
+            and (path.parent.name != folder.work.name or checksum_of(path) == checksum)
+            for path, size, checksum in parts
         )
 
     def batches(self, health: Health) -> Iterator[Batch]:
@@ -74,8 +85,8 @@ def _cut_where_endless(visits: Rows) -> Rows:
     return np.concatenate([visits, *pieces])
 
 
-def units_of(merged: Merged, loose: list[tuple[Entry, Spool]], job: Job) -> list[Unit]:
-    made_by, units = (version("intent1090"), options_of(job)), []
+def units_of(merged: Merged, loose: list[Kept], job: Job) -> list[Unit]:
+    made_by, units = fingerprint(version("intent1090"), FORMAT_VERSION, options_of(job)), []
     visits = _cut_where_endless(merged.visits(job.settings.start, job.settings.end))
     visits = visits[np.argsort(visits["first"] // HOUR_MICROS, kind="stable")]
     hours, starts = np.unique(visits["first"] // HOUR_MICROS, return_index=True)
@@ -87,7 +98,7 @@ def units_of(merged: Merged, loose: list[tuple[Entry, Spool]], job: Job) -> list
                 continue
             last = min(int(part["last"].max() + 1e6 * (PRESENT_SECONDS + 1)), merged.last)
             near = merged.narrowed(int(part["first"].min()), int(part["last"].max()))
-            sources = [(m.spool.digest, m.spool.stations, m.leads.tolist()) for m in near.members]
+            sources = [(m.spool.digest, m.spool.stations, m.clocks) for m in near.members]
             held = hashlib.sha256(part.tobytes()).hexdigest(), sources, last
             mark = fingerprint(made_by, held, merged.origin, merged.keeps_time)
             begins, until = (hour * HOUR_MICROS - merged.origin) / 1e6, (last - merged.origin) / 1e6
@@ -108,7 +119,9 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
         writers = {kind: stack.enter_context(folder.part_writer(kind, unit.name)) for kind in kinds}
         for kind, chunk in tabulator.chunks(unit.batches(health), unit.until):
             writers[kind].add(chunk)
+    staged = {kind: folder.staged(kind, unit.name) for kind in kinds}
     notes = {
+        "parts": {kind: (path.stat().st_size, checksum_of(path)) for kind, path in staged.items()},
         "events": tabulator.event_rows(),
         "flights": tabulator.flight_rows(),
         "soundings": tabulator.rows.soundings,
@@ -117,4 +130,4 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
         },
     }
     with folder.writing(unit.notes_in(folder)) as file:
-        file.write(orjson.dumps(notes, default=tuple))
+        file.write(sealed(orjson.dumps(notes, default=tuple)))

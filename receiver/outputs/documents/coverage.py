@@ -26,7 +26,8 @@ class Coverage:
     def __init__(self, station: Station, hours: float) -> None:
         self.positions = self.first_fixes = 0
         self.furthest_nm = 0.0  # since it was last set to 0
-        self.reached: dict[int, Furthest] = {}  # by bearing, since the store last emptied it
+        # By hour and bearing, if a store has asked for them, since it last took them away.
+        self.reached: dict[int, dict[int, Furthest]] | None = None
         self._station, self._antenna = station, station.settings.shown_antenna
         self._span_seconds = hours * 3600 / SPANS
         self._spans: dict[int, dict[int, Furthest]] = {}  # each by whole degrees of bearing
@@ -46,13 +47,17 @@ class Coverage:
                     point = message.latitude, message.longitude
                     away = distance_nm(self._antenna, point)
                     self._reach(
-                        bearing_deg(self._antenna, point), (away, *point, message.altitude_ft or 0)
+                        bearing_deg(self._antenna, point),
+                        (away, *point, message.altitude_ft or 0),
+                        message.timestamp or self._station.epoch + message.now,
                     )
 
-    def _reach(self, bearing: float, reached: Furthest) -> None:
+    def _reach(self, bearing: float, reached: Furthest, timestamp: float) -> None:
         self.furthest_nm = max(self.furthest_nm, reached[0])
         _extend(self._recent_spans().setdefault(self._span(), {}), int(bearing), reached)
-        _extend(self.reached, int(bearing), reached)
+        if self.reached is not None:
+            hour = int(timestamp // 3600) * 3600
+            _extend(self.reached.setdefault(hour, {}), int(bearing), reached)
 
     def recall(self, seconds_ago: float, point: tuple[float, float], feet: int) -> None:
         """A position from before this run. The antenna may have been moved since."""

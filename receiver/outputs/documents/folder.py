@@ -83,7 +83,9 @@ class JsonFolder(Output):
                     self._all_written = time.monotonic()
                     if self._prom_file:
                         replace_file(Path(self._prom_file), self._documents.stats_prom())
+                self.failure = None
             except OSError as error:
+                self.failure = f"cannot write {error.filename or 'JSON'}: {cause_of(error)}"
                 if warning.is_due():
                     log.warning("Cannot write %s: %s", error.filename or "JSON", cause_of(error))
             rest = max(every, (time.thread_time() - began) / MOST_LOAD)

@@ -149,6 +149,9 @@ class HttpServer(Output):
                 raise web.HTTPNotFound(text=str(error), headers=_HEADERS) from None
             except ReceiverError as error:
                 raise web.HTTPServiceUnavailable(text=str(error), headers=_HEADERS) from None
+            except (TypeError, ArithmeticError):
+                text = "cannot read the store: a value in it is damaged"
+                raise web.HTTPServiceUnavailable(text=text, headers=_HEADERS) from None
 
         return handle
 

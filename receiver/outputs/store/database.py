@@ -1,58 +1,26 @@
-"""The store's file: its tables, its version, and what is done with a damaged one."""
+"""The store's file: who may write it, its version, and what is done with a damaged one."""
 
 import contextlib
+import fcntl
 import logging
+import os
 import sqlite3
 import time
 from pathlib import Path
 
 from receiver.errors import ReceiverError
+from receiver.outputs.store import schema
+from receiver.outputs.store.schema import APPLICATION_ID, FORMAT_VERSION
 
 log = logging.getLogger(__name__)
 
 FILE_NAME = "station.sqlite"
-FORMAT_VERSION = 1
-APPLICATION_ID = 0x31303930  # "1090"
 CHECKED_BYTES = 16 << 20  # a larger one would take too long, so its damage shows as it is met
 WAIT_SECONDS = 0.2
-
-# Every table grows at its end, in the order of time, so that a commit changes few pages.
-_TABLES = f"""
-BEGIN IMMEDIATE;
-CREATE TABLE IF NOT EXISTS flights (
-    id INTEGER PRIMARY KEY, flight_id TEXT NOT NULL UNIQUE, icao TEXT NOT NULL, callsign TEXT,
-    start REAL NOT NULL, "end" REAL NOT NULL, start_time REAL, end_time REAL,
-    first_latitude REAL, first_longitude REAL, last_latitude REAL, last_longitude REAL,
-    highest_altitude_ft INTEGER, layout TEXT, frames INTEGER, events INTEGER, alerts INTEGER,
-    registration TEXT, type TEXT, operator TEXT
-);
-CREATE INDEX IF NOT EXISTS flights_by_start ON flights (start);
-CREATE TABLE IF NOT EXISTS unfinished (flight INTEGER PRIMARY KEY, progress TEXT NOT NULL);
-CREATE TABLE IF NOT EXISTS events (
-    timestamp REAL NOT NULL, flight INTEGER NOT NULL, event TEXT NOT NULL, time REAL,
-    callsign TEXT, "from" TEXT, "to" TEXT, origin TEXT, PRIMARY KEY (timestamp, flight, event)
-) WITHOUT ROWID;
-CREATE INDEX IF NOT EXISTS events_by_flight ON events (flight);
-CREATE INDEX IF NOT EXISTS events_by_kind ON events (event, timestamp);
-CREATE TABLE IF NOT EXISTS points (
-    flight INTEGER NOT NULL, timestamp INTEGER NOT NULL, latitude_e5 INTEGER, longitude_e5 INTEGER,
-    altitude_ft INTEGER, crew_altitude_ft INTEGER, on_ground INTEGER, ground_speed_kt INTEGER,
-    track_deg INTEGER, vertical_rate_fpm INTEGER, selected_altitude_ft INTEGER,
-    selected_heading_deg INTEGER, baro_setting_hpa INTEGER, modes TEXT,
-    PRIMARY KEY (timestamp, flight)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS hours (
-    hour INTEGER NOT NULL, run REAL NOT NULL, frames INTEGER, positions INTEGER, aircraft INTEGER,
-    range_nm REAL, gain_db REAL, PRIMARY KEY (hour, run)
-) WITHOUT ROWID;
-CREATE TABLE IF NOT EXISTS coverage (
-    hour INTEGER NOT NULL, bearing INTEGER NOT NULL, distance_nm REAL, latitude REAL,
-    longitude REAL, altitude_ft INTEGER, PRIMARY KEY (hour, bearing)
-) WITHOUT ROWID;
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {FORMAT_VERSION};
-COMMIT;
-"""
+HANDOVER_SECONDS = 2.0  # for a station that is just ending
+LAST_VERSION = 255
+# What Python makes of a value that damage has changed, where SQLite finds nothing wrong.
+BAD_VALUE = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
 class DamageError(sqlite3.DatabaseError):
@@ -64,40 +32,114 @@ def is_damage(error: Exception) -> bool:
     return isinstance(error, DamageError) or code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
+def is_busy(error: Exception) -> bool:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF == sqlite3.SQLITE_BUSY
+
+
+def identity_of(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+class Claim:
+    """One writer to a folder. The lock is on the folder itself, and goes with the process."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._descriptor: int | None = None
+
+    def take(self) -> None:
+        if self._descriptor is not None:
+            held = os.fstat(self._descriptor)
+            if identity_of(self._folder) == (held.st_dev, held.st_ino):
+                return
+            self.release()
+        self._folder.mkdir(parents=True, exist_ok=True)
+        self._descriptor = os.open(self._folder, os.O_RDONLY | os.O_DIRECTORY)
+        deadline = time.monotonic() + HANDOVER_SECONDS
+        while not _lock(self._descriptor):
+            if time.monotonic() > deadline:
+                self.release()
+                raise ReceiverError(
+                    f"another intent1090 is writing the store in {self._folder}. "
+                    "Stop it first, or choose another --state-dir"
+                )
+            time.sleep(0.05)
+
+    def release(self) -> None:
+        if self._descriptor is not None:
+            os.close(self._descriptor)
+            self._descriptor = None
+
+
+def _lock(descriptor: int) -> bool:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError:  # a network file system may have no such lock
+        pass
+    return True
+
+
+def _is_flipped(version: int) -> bool:
+    """One wrong bit, where no later version will ever get to."""
+    known = range(1, FORMAT_VERSION + 1)
+    is_near = any(((version ^ each) & 0xFFFFFFFF).bit_count() == 1 for each in known)
+    return is_near and not 0 <= version <= LAST_VERSION
+
+
 def _refuse_newer(path: Path, version: int) -> None:
-    if version > FORMAT_VERSION:
+    if version > FORMAT_VERSION and not _is_flipped(version):
         raise ReceiverError(
             f"{path} was written by a later intent1090 (format {version}, and this one reads "
             f"{FORMAT_VERSION}). It is untouched. Upgrade, or choose another --state-dir"
         )
 
 
-def check_header(path: Path) -> None:
+def _check_header(path: Path) -> None:
     """From its bytes, since even opening a database can change it.
 
-    Only while this process has no connection to it: closing a file drops all locks on it.
+    Only while this process has no connection that writes: closing a file drops all locks on it.
     """
-    with contextlib.suppress(FileNotFoundError), path.open("rb") as file:
-        if (header := file.read(100)).startswith(b"SQLite format 3\0"):
-            _refuse_newer(path, int.from_bytes(header[60:64]))
+    with path.open("rb") as file:
+        header = file.read(100)
+    if header.startswith(b"SQLite format 3\0") and len(header) == 100:
+        _refuse_newer(path, int.from_bytes(header[60:64]))
+        if max(header[18:20]) > 2 or int.from_bytes(header[44:48]) > 4:
+            raise DamageError("its header is not one that SQLite writes")
+
+
+def _connect(path: Path, mode: str) -> sqlite3.Connection:
+    uri = f"{path.absolute().as_uri()}?mode={mode}"
+    db = sqlite3.connect(uri, timeout=WAIT_SECONDS, uri=True, check_same_thread=False)
+    db.text_factory = lambda text: text.decode(errors="replace")
+    return db
 
 
 def for_reading(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", WAIT_SECONDS, uri=True)
+    return _connect(path, "ro")
 
 
 def for_writing(path: Path, *, is_durable: bool) -> sqlite3.Connection:
     path.parent.mkdir(parents=True, exist_ok=True)
-    if path.exists():
-        _check(path)
+    try:
+        if path.exists():
+            _check_header(path)
+            _check(path)
+    except UnicodeError:  # in SQLite's own message, which quotes the damage
+        raise DamageError("its list of tables cannot be read") from None
     with contextlib.ExitStack() as on_failure:
-        db = sqlite3.connect(path, WAIT_SECONDS, check_same_thread=False)
+        db = _connect(path, "rwc")
         on_failure.callback(db.close)
         db.execute("PRAGMA journal_mode = WAL")  # so that readers and we never wait for each other
         db.execute("PRAGMA journal_size_limit = 8000000")
         db.execute(f"PRAGMA synchronous = {'FULL' if is_durable else 'NORMAL'}")
-        if not db.execute("PRAGMA user_version").fetchone()[0]:
-            db.executescript(_TABLES)
+        if db.execute("PRAGMA user_version").fetchone()[0] != FORMAT_VERSION:
+            schema.upgrade(db)
         on_failure.pop_all()
     return db
 
@@ -105,13 +147,19 @@ def for_writing(path: Path, *, is_durable: bool) -> sqlite3.Connection:
 def _check(path: Path) -> None:
     # Only a connection that may write can undo a commit that a kill cut short in its first moment.
     is_cut_short = Path(f"{path}-journal").exists()
-    with contextlib.closing(sqlite3.connect(path) if is_cut_short else for_reading(path)) as db:
-        _refuse_newer(path, db.execute("PRAGMA user_version").fetchone()[0])
-        is_ours = db.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
-        if not is_ours and db.execute("SELECT 1 FROM sqlite_master").fetchone():
-            raise DamageError("it is another program's database")
+    with contextlib.closing(_connect(path, "rw" if is_cut_short else "ro")) as db:
+        _refuse_newer(path, version := db.execute("PRAGMA user_version").fetchone()[0])
+        if not (found := {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master")}):
+            return
+        if missing := {s.replace(" IF NOT EXISTS", "") for s in schema.statements(version)} - found:
+            is_ours = db.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
+            raise DamageError(
+                f"{len(missing)} of its tables and indexes are not as we made them"
+                if is_ours
+                else "it is another program's database"
+            )
         is_small = path.stat().st_size <= CHECKED_BYTES
-        if is_small and db.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+        if is_small and db.execute("PRAGMA integrity_check(1)").fetchone()[0] != "ok":
             raise DamageError("it fails SQLite's check")
 
 

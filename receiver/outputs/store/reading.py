@@ -1,6 +1,7 @@
 """All that is read back from the store. Each query is bounded in rows and in time."""
 
 import contextlib
+import logging
 import math
 import re
 import sqlite3
@@ -8,6 +9,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from types import NoneType
 from typing import Any, NamedTuple
 
 import orjson
@@ -17,18 +19,24 @@ from decode.events.event import ALERTS
 from decode.recent import MOST_AIRCRAFT
 from receiver.errors import ReceiverError
 from receiver.outputs.store import database
-from receiver.outputs.store.writing import DAY, FLIGHT_COLUMNS, HOUR
-from receiver.pipeline.flights import LONGEST_SECONDS
+from receiver.outputs.store.changes import FLIGHT_COLUMNS, Stretch
+from receiver.outputs.store.overlaps import stretches_of
+from receiver.outputs.store.schema import DAY, HOUR
+from receiver.pipeline.flights import APART_SECONDS, KEPT_TIMES, LONGEST_SECONDS
 from receiver.pipeline.tracks import POINT_KEYS, Point
+
+log = logging.getLogger(__name__)
 
 QUERY_SECONDS = 3.0
 MOST_POINTS = 50_000
 MOST_HOURS = 24 * 400
+MOST_INPUTS = 100_000
 FEW_FLIGHTS = 2000  # with no more than these matching, events are found flight by flight
 LONGEST_FLIGHT = 2 * LONGEST_SECONDS
 
 Row = dict[str, Any]
-_FLIGHTS = "SELECT " + ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS) + " FROM flights"
+_COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
+_FLIGHTS = f"SELECT {_COLUMNS} FROM flights"
 _EVENTS = 'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin'
 _POINT = ", ".join(POINT_KEYS)
 _OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
@@ -62,10 +70,46 @@ class Search(NamedTuple):
         return f"event IN ({marks})" if marks else "1"
 
 
+class Input(NamedTuple):
+    """A replay's frames on one clock."""
+
+    id: float
+    files: str  # JSON: the path, size and time that each had
+    is_dated: bool
+    marks: int
+    last: float
+
+
+def _progress(flight: Row, text: str) -> Row:
+    """Every value is made to be of its type. What the flight's row has is taken from there."""
+    kept = orjson.loads(text)
+    progress = {name: float(kept[name]) for name in KEPT_TIMES if name in kept}
+    progress |= {name: float(flight[name]) for name in ("start", "end")}
+    progress["start_time"] = progress["start"] - progress["end"]
+    if not all(map(math.isfinite, progress.values())) or not 0 <= progress["start"] < 1e10:
+        raise ValueError("a time")
+    ends = [[flight[f"{end}_latitude"], flight[f"{end}_longitude"]] for end in ("first", "last")]
+    highest, layout, callsign = (
+        flight["highest_altitude_ft"],
+        flight["layout"],
+        kept["latest_callsign"],
+    )
+    return progress | {
+        **{name: int(flight[name]) for name in ("frames", "events", "alerts")},
+        **{name: bool(kept[name]) for name in ("was_landing", "is_announced")},
+        "flight_id": str(flight["flight_id"]),
+        "highest_altitude_ft": None if highest is None else int(highest),
+        "layout": None if layout is None else str(layout),
+        "latest_callsign": None if callsign is None else str(callsign),
+        "callsigns": {name: int(weight) for name, weight in kept["callsigns"].items()},
+        "points": [None if end[0] is None else list(map(float, end)) for end in ends],
+    }
+
+
 def _event(row: Sequence[Any]) -> tuple[str, Event]:
     flight_id, when, timestamp, icao, callsign, kind, *values, origin = row
     before, after = (each and orjson.loads(each) for each in values)
-    about = {"time": when, "timestamp": timestamp, "icao": icao, "callsign": callsign}
+    about = {"time": when, "timestamp": float(timestamp), "icao": icao, "callsign": callsign}
     return flight_id, Event(**about, event=kind, before=before, after=after, origin=origin)
 
 
@@ -75,18 +119,60 @@ class Reader:
     def __init__(self, path: Path) -> None:
         self._path = path
         self.damage: sqlite3.Error | None = None  # for the writer to act on
+        self._for_replay: sqlite3.Connection | None = None
 
     @contextlib.contextmanager
-    def _connected(self) -> Iterator[sqlite3.Connection]:
-        deadline = time.monotonic() + QUERY_SECONDS
+    def _guarded(self) -> Iterator[None]:
         try:
-            with contextlib.closing(database.for_reading(self._path)) as db:
-                db.set_progress_handler(lambda: time.monotonic() > deadline, 100_000)
-                yield db
+            yield
         except sqlite3.Error as error:
             if database.is_damage(error):
                 self.damage = error
             raise ReceiverError(f"cannot read the store: {error}") from None
+        except database.BAD_VALUE:
+            raise ReceiverError("cannot read the store: a value in it is damaged") from None
+
+    @contextlib.contextmanager
+    def _connected(self) -> Iterator[sqlite3.Connection]:
+        deadline = time.monotonic() + QUERY_SECONDS
+        with self._guarded(), contextlib.closing(database.for_reading(self._path)) as db:
+            db.set_progress_handler(lambda: time.monotonic() > deadline, 100_000)
+            yield db
+
+    @contextlib.contextmanager
+    def _kept_open(self) -> Iterator[sqlite3.Connection]:
+        """For a replay's many small questions, on its own thread."""
+        with self._guarded():
+            self._for_replay = self._for_replay or database.for_reading(self._path)
+            yield self._for_replay
+
+    def close(self) -> None:
+        if self._for_replay:
+            self._for_replay.close()
+            self._for_replay = None
+
+    def stretches(self, icao: str, when: float) -> list[Stretch]:
+        """All that a flight which begins at this time could meet."""
+        with self._kept_open() as db:
+            found = stretches_of(db, icao, when - APART_SECONDS, when + LONGEST_FLIGHT)
+            return [each._replace(first=float(each.first), last=float(each.last)) for each in found]
+
+    def inputs(self) -> dict[float, Input]:
+        query = f"""SELECT * FROM inputs WHERE marks BETWEEN 1 AND 1e12 AND last BETWEEN 0 AND 1e10
+            ORDER BY id DESC LIMIT {MOST_INPUTS}"""
+        with self._kept_open() as db:
+            return {row[0]: Input(*row) for row in db.execute(query)}
+
+    def marks(self, frames: list[bytes]) -> list[tuple[bytes, float, float]]:
+        """Those among these frames, each with its input and its stored time."""
+        found = []
+        with self._kept_open() as db:
+            for start in range(0, len(frames), 500):
+                some = frames[start : start + 500]
+                query = f"""SELECT * FROM marks WHERE frame IN ({", ".join("?" * len(some))})
+                    AND timestamp BETWEEN 0 AND 1e10 LIMIT {MOST_POINTS}"""
+                found += db.execute(query, some).fetchall()
+        return found
 
     def flights(self, search: Search) -> list[Row]:
         """The latest first. With kinds, only those that had such an event."""
@@ -144,7 +230,7 @@ class Reader:
             query = f"""SELECT flight, {_POINT} FROM points
                 WHERE timestamp BETWEEN :since AND :until LIMIT {MOST_POINTS}"""
             for row in db.execute(query, span):
-                points[row[0]].append(row[1:])
+                points[row[0]].append(_sound(row[1:]))
             query = f"SELECT id, flight_id, icao, callsign FROM flights WHERE {_OVERLAPS}"
             return [
                 {"flight_id": flight_id, "icao": icao, "callsign": callsign, "points": points[key]}
@@ -176,21 +262,34 @@ class Reader:
 
     def unfinished(self) -> tuple[dict[str, Row], dict[str, list[Event]]]:
         """The progress of the flights that may go on, by address, and their alerts, by flight."""
-        query = f"""SELECT icao, flight_id, alerts, progress FROM unfinished CROSS JOIN flights
+        query = f"""SELECT {_COLUMNS}, progress FROM unfinished CROSS JOIN flights
             ON id = flight ORDER BY flight DESC LIMIT {2 * MOST_AIRCRAFT}"""
-        progress, alerts = {}, {}
+        progress, alerts, damaged = {}, {}, 0
         with self._connected() as db:
-            for icao, flight_id, has_alerts, kept in db.execute(query).fetchall()[::-1]:
-                progress[icao] = orjson.loads(kept)
-                if has_alerts:
-                    alerts[flight_id] = [e for e in _events_of(db, flight_id) if e.event in ALERTS]
+            for *row, kept in db.execute(query).fetchall()[::-1]:
+                flight = dict(zip(FLIGHT_COLUMNS, row, strict=True))
+                try:
+                    progress[flight["icao"]] = _progress(flight, kept)
+                    events = _events_of(db, flight["flight_id"]) if flight["alerts"] else []
+                    alerts[flight["flight_id"]] = [each for each in events if each.event in ALERTS]
+                except database.BAD_VALUE:
+                    damaged += 1
+        if damaged:
+            log.warning("The store's notes are damaged for %s of its flights in progress.", damaged)
         return progress, alerts
 
 
 def _points_of(db: sqlite3.Connection, flight: Row) -> list[Point]:
     query = f"""SELECT {_POINT} FROM points WHERE timestamp BETWEEN :start - 1 AND :end + 1
         AND flight = (SELECT id FROM flights WHERE flight_id = :flight_id) LIMIT {MOST_POINTS}"""
-    return db.execute(query, flight).fetchall()
+    return [_sound(point) for point in db.execute(query, flight)]
+
+
+def _sound(point: Point) -> Point:
+    is_placed = (point[1] is None) == (point[2] is None)
+    if not is_placed or not {*map(type, point[:-1])} <= {int, NoneType} or type(point[-1]) is bytes:
+        raise ValueError("a point")
+    return point
 
 
 def _events_of(db: sqlite3.Connection, flight_id: str) -> list[Event]:

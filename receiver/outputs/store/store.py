@@ -5,6 +5,7 @@ import logging
 import sqlite3
 import threading
 import time
+from collections.abc import Iterable
 from pathlib import Path
 
 from decode.events.event import ALERTS
@@ -12,10 +13,15 @@ from receiver.errors import ReceiverError, cause_of
 from receiver.outputs.documents.coverage import Coverage
 from receiver.outputs.output import Output
 from receiver.outputs.store import database, writing
+from receiver.outputs.store.ageing import Keeping
+from receiver.outputs.store.changes import Changes
 from receiver.outputs.store.journal import Journal
+from receiver.outputs.store.marks import Marker, Placing
 from receiver.outputs.store.reading import Reader
+from receiver.outputs.store.schema import HOUR
 from receiver.pipeline.flights import Flights
 from receiver.pipeline.station import Station, Update
+from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
@@ -24,131 +30,236 @@ LOOK_SECONDS = 1.0
 NOTE_SECONDS = 60.0  # of the source's time, which runs faster in a replay
 BATCH_ROWS = 20_000  # a replay waits while this many are written
 MOST_ROWS = 200_000  # held while the store cannot be written
-CLOSE_SECONDS = 5.0
+CLOSE_SECONDS = 6.0
+PRUNE_SECONDS = 1.0  # of each commit
+LOCKED_SECONDS = 2.0  # for which the first and the last commit wait for another program
+FAULTS = (sqlite3.Error, OSError, ReceiverError, *database.BAD_VALUE)
 
 
 class Store(Output):
+    """A live source's frames are all new. Any other's may be in the store already."""
+
     wants_messages = wants_events = wants_flights = True
 
     def __init__(
-        self, folder: str, keep_days: float, station: Station, coverage: Coverage, *, is_live: bool
+        self,
+        folder: str,
+        keep_days: float | None,
+        station: Station,
+        coverage: Coverage,
+        *,
+        is_live: bool,
     ) -> None:
         self._path, self._keep_days = Path(folder, database.FILE_NAME), keep_days
         self._station, self._is_live = station, is_live
         self.reader = Reader(self._path)
-        self._flights = station.flights = Flights()
-        self._flights.keeps_tracks, self._flights.epoch = True, round(time.time(), 3)
-        self._journal, self._unwritten = (
-            Journal(station, self._flights, coverage),
-            writing.Changes(),
-        )
-        self._db: sqlite3.Connection | None = None
-        self._is_failing = self._is_closing = False
-        self._noted_at, self._pruned_in = 0.0, -1
+        self._flights = Flights()
+        self._journal, self._unwritten = Journal(station, self._flights, coverage), Changes()
+        self._claim = database.Claim(Path(folder))
+        self._open_file: tuple[sqlite3.Connection, Keeping, tuple[int, int] | None] | None = None
+        self._placing: Placing | None = None
+        self._cause: str | None = None  # why it cannot be written just now
+        self._has_stopped = self._is_closing = False
+        self._noted_at, self._repeated = 0.0, 0
         self._writing, self._hurry = threading.Lock(), threading.Event()
         self._begin(folder, coverage)
+        self._flights.keeps_tracks, self._flights.epoch = True, station.epoch
+        station.flights = self._flights
         self._thread = threading.Thread(target=self._keep_writing, name="store", daemon=True)
         self._thread.start()
 
     def _begin(self, folder: str, coverage: Coverage) -> None:
         try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
-            database.check_header(self._path)
+            self._claim.take()
         except OSError as error:
             if "space" not in (cause := cause_of(error)):
                 raise ReceiverError(f"cannot keep a store in {folder}: {cause}") from None
         try:
-            self._open()
-        except (sqlite3.Error, OSError) as error:
+            self._patiently_open()
+            if not self._is_live:
+                self._placing = Placing(self.reader, self._station.epoch)
+                self._journal.stored = self.reader.stretches
+        except FAULTS as error:
+            if isinstance(error, ReceiverError) and not self._open_file:
+                self._claim.release()
+                raise
             self._fail(error)
-        with contextlib.suppress(ReceiverError):  # then flights in progress begin afresh
+            if not self._is_live:  # which of its frames are new could not be told
+                self._stop(self._cause)
+        # Failing these, flights in progress and the outline begin afresh.
+        with contextlib.suppress(ReceiverError):
             self._flights.earlier, self._station.standing = self.reader.unfinished()
+        with contextlib.suppress(ReceiverError, *database.BAD_VALUE):
             for hour, lat, lon, feet in self.reader.coverage(time.time()):
-                coverage.recall(time.time() - hour - writing.HOUR, (lat, lon), feet)
+                coverage.recall(time.time() - hour - HOUR, (float(lat), float(lon)), int(feet))
+        self._hurry.set()  # so that it remembers --keep-days
+
+    def expect(self, paths: list[str], ahead: Iterable[tuple[str, Batch]]) -> None:
+        """A replay's files, and a first reading of them, which is only made if it is needed."""
+        self._journal.marker = Marker(paths)
+        if self._placing and self._placing.inputs:
+            try:
+                self._placing.look_through(ahead)
+            except ReceiverError as error:
+                self._stop(str(error))
+
+    def prepare(self, batch: Batch) -> None:
+        if not (self._placing and batch.frames) or self._has_stopped:
+            return
+        marker, epoch = self._journal.marker, self._placing.epoch_at(batch.frames[0].time or 0.0)
+        if epoch != self._station.epoch:
+            with self._station.lock:
+                self._station.epoch = self._flights.epoch = epoch
+                self._flights.end_all()
+            if marker:
+                marker.begin_again()
+        try:
+            if marker and (warning := self._placing.check(batch.frames)):
+                log.warning("%s", warning)
+        except ReceiverError as error:
+            self._stop(str(error))
 
     def write(self, update: Update) -> None:
         journal, now = self._journal, self._station.sky.now
         with self._station.lock:
-            if len(journal.changes) > MOST_ROWS:  # the disk has hung
-                journal.changes = writing.Changes()
-            journal.add(update)
+            if len(journal.changes) > MOST_ROWS:
+                journal.changes = Changes()
+                self._lose("the disk is too slow")
+            try:
+                journal.add(update)
+            except ReceiverError as error:
+                journal.stored = None
+                self._stop(str(error))
             if abs(now - self._noted_at) >= NOTE_SECONDS:
                 self._noted_at = now
                 journal.note_all()
+                journal.forget_strays()
         if not self._is_live and len(journal.changes) >= BATCH_ROWS:
             self._commit()
         elif update.was_announced or any(event.event in ALERTS for event in update.events):
             self._hurry.set()  # so that a restart does not send it again
 
     def close(self) -> None:
+        self.reader.close()  # first, so that the last connection is one that can tidy up
         self._is_closing = True
         self._hurry.set()
         self._thread.join(CLOSE_SECONDS if self._is_live else None)
+        if self._thread.is_alive() or self._cause:
+            self._lose(self._cause or "the disk is too slow")
+        elif self._repeated and not self.failure:
+            log.info("%s frames were in the store already.", f"{self._repeated:,}")
+
+    def _lose(self, cause: str | None) -> None:
+        self.failure = self.failure or f"not all of this run is in {self._path}: {cause}"
+        # After a hole, what a replay went on to write would pass for all that it had.
+        self._has_stopped |= not self._is_live
+
+    def _stop(self, cause: str | None) -> None:
+        if not self._has_stopped and not self._cause:
+            log.warning("Nothing more is written to the store.")
+        self._lose(cause)
 
     def _keep_writing(self) -> None:
         committed, state = time.monotonic(), self._station.health.state
         while not self._is_closing:
-            is_urgent = self._hurry.wait(LOOK_SECONDS) and not self._is_failing
+            is_urgent = self._hurry.wait(LOOK_SECONDS) and not self._cause
             self._hurry.clear()
             state, was = self._station.health.state, state
             if is_urgent or state != was or time.monotonic() - committed >= COMMIT_SECONDS:
                 committed = time.monotonic()
                 self._commit()
-        self._commit()
-        if self._db:
-            self._db.close()
+        deadline = time.monotonic() + LOCKED_SECONDS
+        while (error := self._commit()) and database.is_busy(error) and time.monotonic() < deadline:
+            pass
+        self._close_file()
+        self._claim.release()
 
-    def _open(self) -> sqlite3.Connection:
-        if self._db is None:
+    def _patiently_open(self) -> None:
+        deadline = time.monotonic() + LOCKED_SECONDS
+        while not self._open_file:
             try:
-                self._db = database.for_writing(self._path, is_durable=self._is_live)
+                self._open()
+            except sqlite3.Error as error:
+                if not database.is_busy(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.05)
+
+    def _open(self) -> tuple[sqlite3.Connection, Keeping]:
+        if self._open_file and self._open_file[2] != database.identity_of(self._path):
+            log.warning("The store %s was deleted or replaced while in use.", self._path)
+            self._begin_afresh("it was deleted or replaced")
+        if self._open_file is None:
+            self._claim.take()
+            try:
+                db = database.for_writing(self._path, is_durable=self._is_live)
             except sqlite3.Error as error:
                 if not database.is_damage(error):
                     raise
                 database.set_aside(self._path, error)
-                self._db = database.for_writing(self._path, is_durable=self._is_live)
-        return self._db
+                db = database.for_writing(self._path, is_durable=self._is_live)
+            keeping = Keeping(db, self._keep_days, is_live=self._is_live)
+            self._open_file = db, keeping, database.identity_of(self._path)
+        return self._open_file[:2]
 
-    def _commit(self) -> None:
+    def _close_file(self) -> None:
+        if self._open_file:
+            self._open_file[0].close()
+            self._open_file = None
+
+    def _begin_afresh(self, cause: str) -> None:
+        if self._open_file:
+            self._keep_days = self._open_file[1].keep_days
+        self._close_file()
+        if not self._is_live:
+            self._lose(f"{cause}. Replay it again")
+
+    def _commit(self) -> Exception | None:
         with self._writing:
             is_last = self._is_closing or self._station.health.state == "finished"
             with self._station.lock:
                 self._journal.note_all(is_last=is_last)
-                changes, self._journal.changes = self._journal.changes, writing.Changes()
-            if len(self._unwritten) < MOST_ROWS:
+                changes, self._journal.changes = self._journal.changes, Changes()
+            if len(self._unwritten) >= MOST_ROWS:
+                self._lose(self._cause)
+            elif not self._has_stopped:
                 self._unwritten.add(changes)
             try:
                 self._write_unwritten()
-            except (sqlite3.Error, OSError, ReceiverError) as error:
+            except FAULTS as error:
                 self._fail(error)
+                return error
+        return None
 
     def _write_unwritten(self) -> None:
         if damage := self.reader.damage:
             self.reader.damage = None
             raise damage
-        if self._db and not self._path.exists():  # it was deleted, to start afresh
-            self._db.close()
-            self._db = None
-        db, hour = self._open(), self._journal.hour
-        if self._unwritten:
-            writing.write(db, self._unwritten)
-            self._unwritten = writing.Changes()
-            if self._is_failing:
-                self._is_failing = False
-                log.info("The store is being written again.")
-        deadline = time.monotonic() + CLOSE_SECONDS / 2
-        while hour is not None and hour != self._pruned_in and time.monotonic() < deadline:
-            if not writing.prune(db, hour, self._keep_days):
-                self._pruned_in = hour
+        if self._has_stopped:
+            return
+        db, keeping = self._open()
+        if (self._unwritten or keeping.is_unsaved()) and not self._has_stopped:
+            with db:
+                db.execute("BEGIN IMMEDIATE")
+                repeated = writing.write(db, self._unwritten, self._journal.run or 0, keeping.age_s)
+                keeping.save(db)
+            self._unwritten, self._repeated = Changes(), self._repeated + repeated
+        if self._cause:
+            self._cause = None
+            log.info("The store is being written again.")
+        deadline = time.monotonic() + PRUNE_SECONDS
+        with contextlib.suppress(sqlite3.OperationalError):  # locked or full: that can wait
+            while keeping.prune(db) and time.monotonic() < deadline:
+                pass
 
     def _fail(self, error: Exception) -> None:
-        if database.is_damage(error) and self._db:
-            self._db.close()
-            self._db = None
+        if database.is_damage(error) and self._open_file:
+            self._begin_afresh("it was found to be damaged")
             with contextlib.suppress(OSError):
                 database.set_aside(self._path, error)
                 return
-        if not self._is_failing:
-            cause = cause_of(error) if isinstance(error, OSError) else error
-            log.warning("Cannot write the store %s: %s. Trying again.", self._path, cause)
-        self._is_failing = True
+        cause = cause_of(error) if isinstance(error, OSError) else str(error)
+        if isinstance(error, database.BAD_VALUE):
+            cause = f"a value in it is damaged ({cause})"
+        if not self._cause:
+            log.warning("Cannot write the store %s: %s.", self._path, cause)
+        self._cause = cause

@@ -1,22 +1,21 @@
-"""One batch into the store, and old history out of it."""
+"""One batch into the store."""
 
 import sqlite3
-from dataclasses import dataclass, field
-from typing import Any
 
-from receiver.pipeline.flights import APART_SECONDS, FLIGHT_KEYS
+from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes
+from receiver.outputs.store.overlaps import join
+from receiver.outputs.store.schema import hour_of
+from receiver.pipeline.flights import FLIGHT_KEYS
 from receiver.pipeline.tracks import POINT_KEYS
-
-HOUR, DAY = 3600, 86_400
-LONGEST_PAUSE = 180 * DAY  # a longer gap between two recorded hours is a wrong clock, not age
-FLIGHT_COLUMNS = (*FLIGHT_KEYS, "registration", "type", "operator")
-
-Row = tuple[Any, ...]
 
 _ID = "(SELECT id FROM flights WHERE flight_id = ?)"
 _NAMES = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
 _CHANGES = ", ".join(
-    f'"{name}" = excluded."{name}"' for name in FLIGHT_COLUMNS if name not in ("flight_id", "start")
+    f'"{name}" = excluded."{name}"'
+    if name in FLIGHT_KEYS
+    else f"{name} = coalesce(excluded.{name}, {name})"  # a run may have no --db-file
+    for name in FLIGHT_COLUMNS
+    if name not in ("flight_id", "start")
 )
 _FLIGHT = f"""INSERT INTO flights ({_NAMES}) VALUES ({", ".join("?" * len(FLIGHT_COLUMNS))})
     ON CONFLICT (flight_id) DO UPDATE SET {_CHANGES} WHERE excluded."end" >= "end" """
@@ -26,70 +25,52 @@ _COVERAGE = """INSERT INTO coverage VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (hour,
     SET distance_nm = excluded.distance_nm, latitude = excluded.latitude,
     longitude = excluded.longitude, altitude_ft = excluded.altitude_ft
     WHERE excluded.distance_nm > distance_nm"""
+# Format 1 kept no word of the frames outside flights, so in its hours they may be counted already.
+_COUNTS = """SELECT total(frames), total(positions), count(DISTINCT iif(is_listed, icao, NULL))
+    FROM heard WHERE hour = :hour AND (is_listed
+    OR NOT EXISTS (SELECT 1 FROM heard WHERE hour = :hour AND since IS NULL))"""
+_HOUR = """INSERT INTO hours VALUES (:hour, :run, :frames, :positions, :aircraft,
+    (SELECT round(max(distance_nm), 1) FROM coverage WHERE hour = :hour), :gain_db)
+    ON CONFLICT (hour, run) DO UPDATE SET frames = frames + excluded.frames,
+    positions = positions + excluded.positions, aircraft = excluded.aircraft,
+    range_nm = excluded.range_nm, gain_db = coalesce(excluded.gain_db, gain_db)"""
 
 
-@dataclass
-class Changes:
-    """Writing them twice does no harm, so a log can be played into the store again."""
+def write(db: sqlite3.Connection, changes: Changes, run: float, age_s: float) -> int:
+    """In its caller's transaction. Returns how many of the frames were there already."""
+    hours = {each.hour for each in changes.stretches}
+    hours |= {own.hour for overlap in changes.overlaps for own, _ in overlap.stretches}
+    before = {hour: db.execute(_COUNTS, {"hour": hour}).fetchone() for hour in hours}
+    _write_rows(db, changes)
+    repeated = sum(join(db, overlap) for overlap in changes.overlaps)
+    for hour, was in before.items():
+        if (now := db.execute(_COUNTS, {"hour": hour}).fetchone()) != was:
+            added = {"frames": now[0] - was[0], "positions": now[1] - was[1], "aircraft": now[2]}
+            db.execute(
+                _HOUR, added | {"hour": hour, "run": run, "gain_db": changes.gains.get(hour)}
+            )
+            db.execute("REPLACE INTO ages VALUES (?, ?)", (hour, age_s))
+    # A point's time is rounded, perhaps into an hour in which nothing else was heard.
+    hours |= {hour_of(point[1]) for point in changes.points} | {c[0] for c in changes.coverage}
+    hours |= {hour_of(point[0]) for overlap in changes.overlaps for point in overlap.points}
+    db.executemany("INSERT OR IGNORE INTO ages VALUES (?, ?)", [(hour, age_s) for hour in hours])
+    return repeated
 
-    flights: dict[str, Row] = field(default_factory=dict)
-    progress: dict[str, str | None] = field(default_factory=dict)  # None once it has ended
-    points: list[Row] = field(default_factory=list)
-    events: list[Row] = field(default_factory=list)
-    hours: dict[int, Row] = field(default_factory=dict)
-    coverage: list[Row] = field(default_factory=list)
 
-    def __len__(self) -> int:
-        return sum(map(len, vars(self).values()))
-
-    def add(self, later: "Changes") -> None:
-        for name, rows in vars(self).items():
-            (rows.update if isinstance(rows, dict) else rows.extend)(getattr(later, name))
-
-
-def write(db: sqlite3.Connection, changes: Changes) -> None:
+def _write_rows(db: sqlite3.Connection, changes: Changes) -> None:
     progress = changes.progress.items()
-    with db:
-        db.executemany(_FLIGHT, changes.flights.values())
-        db.executemany(
-            "INSERT OR REPLACE INTO unfinished SELECT id, ? FROM flights WHERE flight_id = ?",
-            [(kept, flight_id) for flight_id, kept in progress if kept],
-        )
-        db.executemany(
-            f"DELETE FROM unfinished WHERE flight = {_ID}",
-            [(flight_id,) for flight_id, kept in progress if not kept],
-        )
-        db.executemany(_POINT, changes.points)
-        db.executemany(_EVENT, changes.events)
-        db.executemany("REPLACE INTO hours VALUES (?, ?, ?, ?, ?, ?, ?)", changes.hours.values())
-        db.executemany(_COVERAGE, changes.coverage)
-
-
-def _expired_hours(db: sqlite3.Connection, now: int, keep_days: float) -> list[int]:
-    hours = db.execute("SELECT DISTINCT hour FROM hours WHERE hour < ? ORDER BY 1 DESC", (now,))
-    age, later, expired = 0, now, []
-    for (hour,) in hours:
-        age += later - hour if later - hour <= LONGEST_PAUSE else HOUR
-        later = hour
-        if age > keep_days * DAY + HOUR / 2:
-            expired.append(hour)
-    return expired[::-1]
-
-
-def prune(db: sqlite3.Connection, now: int, keep_days: float) -> bool:
-    """Deletes the oldest hour that has expired by the hour `now`. False if there is none."""
-    with db:
-        db.execute(
-            """DELETE FROM unfinished WHERE coalesce(
-            (SELECT "end" BETWEEN ? AND ? FROM flights WHERE id = flight), 1)""",
-            (now - LONGEST_PAUSE, now - APART_SECONDS),
-        )
-        if not (expired := _expired_hours(db, now, keep_days)):
-            return False
-        limit = {"limit": expired[0] + HOUR}
-        db.execute("DELETE FROM points WHERE timestamp < :limit", limit)
-        db.execute("DELETE FROM events WHERE timestamp < :limit", limit)
-        db.execute('DELETE FROM flights WHERE start < :limit AND "end" < :limit', limit)
-        db.execute("DELETE FROM coverage WHERE hour < :limit", limit)
-        db.execute("DELETE FROM hours WHERE hour < :limit", limit)
-    return True
+    db.executemany(_FLIGHT, changes.flights.values())
+    db.executemany(
+        "REPLACE INTO unfinished SELECT id, ? FROM flights WHERE flight_id = ?",
+        [(kept, flight_id) for flight_id, kept in progress if kept],
+    )
+    db.executemany(
+        f"DELETE FROM unfinished WHERE flight = {_ID}",
+        [(flight_id,) for flight_id, kept in progress if not kept],
+    )
+    db.executemany(_POINT, changes.points)
+    db.executemany(_EVENT, changes.events)
+    db.executemany("REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", changes.stretches)
+    db.executemany(_COVERAGE, changes.coverage)
+    db.executemany("REPLACE INTO inputs VALUES (?, ?, ?, ?, ?)", changes.inputs.values())
+    db.executemany("INSERT OR IGNORE INTO marks VALUES (?, ?, ?)", changes.marks)

@@ -1,19 +1,12 @@
 """The files that a list of files and folders stands for."""
 
-import functools
 import os
-import re
 from typing import NamedTuple
 
 from receiver.errors import ReceiverError
 from receiver.formats.sigmf_names import DATA, META
 
 MOST_FILES = 1_000_000
-_ENDINGS = re.compile(r"(\.[a-z][a-z0-9-]{0,10}){1,2}$")
-_DATE = re.compile(
-    r"[-_. ]*(?<!\d)(?:19|20)\d\d(?:[-_]?\d\d){1,2}(?:[T_ -]?\d\d[-:\d]*Z?)?(?:_\d+)?"
-)
-_NUMBERED = re.compile(r"(?:part|log|frames|messages)?[-_. \d]*")
 
 
 class Input(NamedTuple):
@@ -45,18 +38,3 @@ def _under(top: str) -> list[str]:
         if len(found) > MOST_FILES:
             raise ReceiverError(f"{top} is past the limit of {MOST_FILES:,} files")
     return found
-
-
-def stem_of(path: str) -> str:
-    stem = _ENDINGS.sub("", os.path.basename(path)).lstrip("._") or "part"
-    return os.fsencode(stem).decode(errors="replace")
-
-
-@functools.lru_cache(1024)
-def station_of(path: str) -> str:
-    """A file's name without its date and endings, or else the nearest folder that has a name."""
-    parts = os.path.abspath(path).split(os.sep)
-    parts[-1] = _ENDINGS.sub("", parts[-1])
-    names = (_DATE.sub("", part).strip("-_. ") for part in reversed(parts))
-    name = next((each for each in names if not _NUMBERED.fullmatch(each)), "station")
-    return os.fsencode(name).decode(errors="replace")

@@ -56,6 +56,9 @@ class Live(Source):
     def why_silent(self) -> str | None:
         return self._diagnosis.cause()
 
+    def has_failed(self) -> bool:
+        return bool(self._recorder and self._recorder.failure)
+
     def read(self) -> Items:
         if isinstance(self._opener, DongleOpener):  # a fault is worth knowing before a long compile
             self._opener.find(load_library(self._tuning.library).dongles())

@@ -1,105 +1,35 @@
 """Spools as one stream: on one clock, in the order of time, and with the copies marked."""
 
-import contextlib
-import dataclasses
-import logging
 import math
-import os
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import IO
 
 import numpy as np
 
 from decode.events.pressure import WITNESS_SECONDS
-from receiver.errors import ReceiverError, cause_of
 from receiver.pipeline.health import Health
-from receiver.sources.files.folders import Input, station_of
-from receiver.sources.files.overrides import Overrides
-from receiver.sources.merge.offsets import leads_of
+from receiver.sources.files.names import grouped
+from receiver.sources.merge.clocks import HEARD
+from receiver.sources.merge.members import Member, at_the_same_time, without_repeats
+from receiver.sources.merge.offsets import FURTHEST_MICROS, Offsets
 from receiver.sources.merge.rows import Copies, frames_of
 from receiver.sources.merge.spool import (
     BUCKETS,
-    DAY_MICROS,
-    SKETCH,
+    HOUR_MICROS,
+    SKETCH_ROWS,
     SLOT_MICROS,
     VISIT,
     Rows,
     Spool,
-    SpoolWriter,
     bucket_of,
     digest_of,
     joined_visits,
+    thinned,
 )
-from receiver.sources.playing import FilePlayer
 from receiver.stream import Batch
 
-log = logging.getLogger(__name__)
-
 BATCH_ROWS = 512  # so that a batch's records stay in the processor's cache
-MOST_REPORTED = 20
-
-
-def spool_log(path: str, file: IO[bytes], overrides: Overrides, station: str) -> Spool:
-    """What came before any damage is kept, and the damage is its `problem`."""
-    health, problem = Health(), None
-    writer = SpoolWriter(file, station, is_dated=True)
-    try:
-        for item in FilePlayer(health, overrides, None).play(path):
-            if isinstance(item, Batch):
-                writer.add(item.frames)
-    except ReceiverError as error:
-        problem = str(error)
-    return writer.finish(health.skipped_lines, problem)
-
-
-def station_names(paths: list[str]) -> dict[str, str]:
-    """Files of one name in different folders are different stations', and get the folder's too."""
-    folders: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for path in paths:
-        folders[station_of(path), os.path.basename(path)].add(
-            os.path.dirname(os.path.abspath(path))
-        )
-    clashes = {name for (name, _), found in folders.items() if len(found) > 1}
-
-    def name_of(path: str) -> str:
-        name, folder = station_of(path), os.path.basename(os.path.dirname(os.path.abspath(path)))
-        return f"{os.fsencode(folder).decode(errors='replace')}/{name}" if name in clashes else name
-
-    return {path: name_of(path) for path in paths}
-
-
-@contextlib.contextmanager
-def spooled_together(
-    inputs: list[Input], overrides: Overrides, health: Health
-) -> Iterator[list[tuple[Input, Spool]]]:
-    """All in one temporary file, which has no name and so goes even after a kill."""
-    names, spools = station_names([each.path for each in inputs]), []
-    with contextlib.ExitStack() as stack:
-        try:
-            file = stack.enter_context(tempfile.TemporaryFile())
-            for each in inputs:
-                health.source = os.path.basename(each.path)
-                spool = spool_log(each.path, file, overrides, names[each.path])
-                spool.path, spool.end = f"/proc/self/fd/{file.fileno()}", file.tell()
-                health.skipped_lines += spool.skipped_lines
-                spools.append((each, spool))
-        except OSError as error:
-            remedy = "Set TMPDIR to a folder with more room"
-            raise ReceiverError(f"cannot sort the frames: {cause_of(error)}. {remedy}") from None
-        yield spools
-
-
-@dataclasses.dataclass
-class _Member:
-    spool: Spool
-    numbers: np.ndarray  # its stations' places among all
-    leads: np.ndarray  # and their clocks' leads
-
-    @property
-    def reach(self) -> tuple[int, int]:
-        return self.spool.first - int(self.leads.max()), self.spool.last - int(self.leads.min())
+MOST_SKETCHED = 4_000_000  # positions that are compared to find the clocks' offsets
 
 
 class Merged:
@@ -110,17 +40,13 @@ class Merged:
         kept = {(tuple(spool.stations), spool.digest): spool for spool in spools if spool.frames}
         self.stations = sorted({name for spool in kept.values() for name in spool.stations})
         places = {name: place for place, name in enumerate(self.stations)}
-        self.members = [
-            _Member(
-                spool,
-                np.array([places[n] for n in spool.stations]),
-                np.zeros(len(spool.stations), np.int64),
-            )
-            for _, spool in sorted(kept.items(), key=lambda item: item[0])
-        ]
-        self.offsets: dict[tuple[str, int], int] = {}  # by station and day
-        if len(self.stations) > 1:
-            self._find_offsets()
+        self.members = [Member(kept[key], places) for key in sorted(kept)]
+        self._files_of: dict[int, list[Member]] = defaultdict(list)
+        for member in self.members:
+            for number in member.numbers.tolist():
+                self._files_of[number].append(member)
+        self._offsets = self._find_offsets() if len(self.stations) > 1 else None
+        self._reaches = np.array([each.reach for each in self.members]).reshape(-1, 2).T.copy()
         earliest = min(self.members, key=lambda each: each.reach, default=None)
         self.first = earliest.reach[0] if earliest else 0
         self.last = max((each.reach[1] for each in self.members), default=0)
@@ -131,45 +57,52 @@ class Merged:
             len(self.members) == 1 and self.members[0].spool.keeps_time and not start_time
         )
 
-    def _find_offsets(self) -> None:
-        """A day at a time, since clocks drift. A file belongs to the day of its middle."""
-        days: dict[int, list[_Member]] = defaultdict(list)
+    def _find_offsets(self) -> Offsets:
+        spools = [member.spool for member in self.members]
+        hours = [spool.last // HOUR_MICROS - spool.first // HOUR_MICROS + 1 for spool in spools]
+        most = sum(min(s.frames, SKETCH_ROWS * h) for s, h in zip(spools, hours, strict=True))
+        share = 2 ** max(math.ceil(math.log2(most / MOST_SKETCHED)), 0)
+        sketches = []
         for member in self.members:
-            days[(member.spool.first + member.spool.last) // 2 // DAY_MICROS].append(member)
-        for day, members in days.items():
-            sketches = [np.empty(0, SKETCH)]
-            for member in members:
-                sketches.append(sketch := member.spool.index()[2])
-                sketch["station"] = member.numbers[sketch["station"]]
-            leads = leads_of(np.concatenate(sketches))
-            self.offsets |= {(self.stations[number], day): lead for number, lead in leads.items()}
-            for member in members:
-                member.leads[:] = [leads.get(number, 0) for number in member.numbers.tolist()]
+            sketch = member.spool.index()[2]
+            sketch = thinned(sketch, max(SKETCH_ROWS // share, 1)) if share > 1 else sketch
+            sketch["station"] = member.numbers[sketch["station"]]
+            sketches.append(sketch)
+        offsets = Offsets(np.concatenate(sketches), self._frames_of)
+        for member in self.members if offsets.clocks else ():
+            member.set_clocks(offsets.clocks)
+        return offsets
+
+    def _frames_of(self, station: int, first: int, last: int) -> Rows:
+        files = [np.empty(0, HEARD)]
+        for member in sorted(self._files_of[station], key=lambda each: each.spool.first):
+            if member.spool.first <= last and member.spool.last >= first:
+                rows = member.spool.between(first, last)
+                rows = rows.compress(member.numbers[rows["station"]] == station)
+                files.append(heard := np.empty(len(rows), HEARD))
+                heard["digest"], heard["file"] = digest_of(rows), member.spool.first
+                heard["micros"], heard["place"] = rows["micros"], rows["place"]
+        return np.concatenate(files)
 
     def report_offsets(self) -> None:
-        latest = {name: lead for (name, _), lead in sorted(self.offsets.items())}
-        for name, lead in list(latest.items())[:MOST_REPORTED]:
-            how = "ahead of" if lead > 0 else "behind"
-            log.warning(
-                "The clock of %s is %.3f s %s the others. Its times are corrected.",
-                *(name, abs(lead) / 1e6, how),
-            )
-        if len(latest) > MOST_REPORTED:
-            log.warning("So are the clocks of %s more stations.", len(latest) - MOST_REPORTED)
+        if self._offsets:
+            together = at_the_same_time(self.members, FURTHEST_MICROS)
+            named = {int(each.numbers[0]) for each in together if len(each.numbers) == 1}
+            self._offsets.report(self.stations, sorted(named))
 
     def share_at(self, time: float | None) -> float | None:
         return min(time / self.end_time, 1.0) if time and self.end_time else None
 
     def visits(self, start: float | None, end: float | None) -> Rows:
         """Those that last into this span, or end soon enough before it to tell the weather."""
-        joined, waiting = np.empty(0, VISIT), []
+        joined, waiting, count = np.empty(0, VISIT), [], 0
         for member in self.members:
             visits = member.spool.index()[1]
-            visits["first"] -= member.leads.max()
-            visits["last"] -= member.leads.min()
+            visits["first"] -= member.most_lead
+            visits["last"] -= member.least_lead
             waiting.append(visits)
-            if sum(map(len, waiting)) > len(joined) + 100_000:
-                joined, waiting = joined_visits(np.concatenate([joined, *waiting])), []
+            if (count := count + len(visits)) > len(joined) + 100_000:
+                joined, waiting, count = joined_visits(np.concatenate([joined, *waiting])), [], 0
         joined = joined_visits(np.concatenate([joined, *waiting]))
         joined = joined[joined["last"] >= 1e6 * ((start or 0) - WITNESS_SECONDS)]
         return joined if end is None else joined[joined["first"] < 1e6 * end]
@@ -177,8 +110,9 @@ class Merged:
     def narrowed(self, first: int, last: int) -> "Merged":
         """With only the spools that have frames in this span, to be sent to a worker."""
         part = object.__new__(Merged)
-        near = [each for each in self.members if each.reach[0] <= last and each.reach[1] >= first]
-        part.__dict__ = vars(self) | {"members": near, "offsets": {}}
+        near = np.flatnonzero((self._reaches[0] <= last) & (self._reaches[1] >= first)).tolist()
+        part.__dict__ = vars(self) | {"_files_of": {}, "_offsets": None, "_reaches": None}
+        part.members = [self.members[index] for index in near]
         return part
 
     def batches(self, health: Health, visits: Rows | None = None) -> Iterator[Batch]:
@@ -207,8 +141,14 @@ class Merged:
     def _by_slot(self, slots: range, buckets: np.ndarray) -> Iterator[Rows]:
         """Each block is read once. Rows that their clock's offset moves on wait for their slot."""
         waiting = sorted(self.members, key=lambda each: each.reach, reverse=True)
-        playing: list[tuple[_Member, Rows]] = []
-        held: list[Rows] = []
+        playing: list[tuple[Member, Rows]] = []
+        held: list[tuple[Rows, np.ndarray]] = []  # with the file of each row
+        own_files = grouped(self.members, lambda member: member.spool.stations[0]).values()
+        is_named = any(len(member.numbers) > 1 for member in self.members)
+        may_repeat = any(
+            at_the_same_time(each, 0) for each in ([self.members] if is_named else own_files)
+        )
+        files = {id(member): number for number, member in enumerate(self.members)}
         slot = slots.start
         while slot < slots.stop and (waiting or playing or held):
             end = (slot + 1) * SLOT_MICROS
@@ -216,26 +156,24 @@ class Merged:
                 member = waiting.pop()
                 blocks = member.spool.index()[0]
                 is_wanted = np.isin(blocks["bucket"], buckets)
-                earliest = (slots.start * SLOT_MICROS + member.leads.min()) // SLOT_MICROS
+                earliest = (slots.start * SLOT_MICROS + member.least_lead) // SLOT_MICROS
                 playing.append((member, blocks[is_wanted & (blocks["slot"] >= earliest)]))
             for index, (member, blocks) in enumerate(playing):
                 due = np.searchsorted(
-                    blocks["slot"], (end - 1 + member.leads.max()) // SLOT_MICROS, "right"
+                    blocks["slot"], (end - 1 + member.most_lead) // SLOT_MICROS, "right"
                 )
                 if due:
-                    rows = member.spool.read(blocks[:due])
-                    if not member.spool.is_sorted:  # then its order must not settle ties
-                        rows["place"] = digest_of(rows) >> np.uint64(32)
-                    rows["micros"] -= member.leads[rows["station"]]
-                    rows["station"] = member.numbers[rows["station"]]
-                    held.append(rows)
+                    rows = member.read(blocks[:due])
+                    held.append((rows, np.full(len(rows), files[id(member)], np.int32)))
                     playing[index] = member, blocks[due:]
             playing = [each for each in playing if len(each[1])]
             if held:
-                rows = np.concatenate(held)
+                rows, sources = (np.concatenate(each) for each in zip(*held, strict=True))
                 is_later = rows["micros"] >= end
-                held = [rows.compress(is_later)] if is_later.any() else []
-                yield rows.compress(~is_later & (rows["micros"] >= slots.start * SLOT_MICROS))
+                held = [(rows.compress(is_later), sources[is_later])] if is_later.any() else []
+                is_due = ~is_later & (rows["micros"] >= slots.start * SLOT_MICROS)
+                rows = rows.compress(is_due)
+                yield without_repeats(rows, sources[is_due]) if may_repeat and len(rows) else rows
             coming = [each.reach[0] for each in waiting[-1:]]
-            coming += [int(b["slot"][0] * SLOT_MICROS - m.leads.max()) for m, b in playing]
+            coming += [int(b["slot"][0] * SLOT_MICROS - m.most_lead) for m, b in playing]
             slot = max(slot + 1, 0 if held else min(coming, default=0) // SLOT_MICROS)

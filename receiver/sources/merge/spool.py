@@ -3,10 +3,13 @@
 A spool is zstd blocks of rows, and then an index: NumPy arrays, JSON, and the index's place.
 """
 
+import contextlib
 import dataclasses
 import hashlib
+import itertools
 import json
 import os
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -73,15 +76,50 @@ def joined_visits(visits: Rows, apart_seconds: float = APART_SECONDS) -> Rows:
     return joined
 
 
-def _thinned(sketch: Rows) -> Rows:
+def thinned(sketch: Rows, most: int = SKETCH_ROWS) -> Rows:
     """The lowest digests of each hour, which every station that heard them keeps too."""
     hours = sketch["micros"] // HOUR_MICROS
     order = np.lexsort((sketch["micros"], sketch["digest"], hours))
     hours = hours[order]
-    kept: Rows = sketch.take(
-        order[np.arange(len(hours)) - np.searchsorted(hours, hours) < SKETCH_ROWS]
-    )
+    kept: Rows = sketch.take(order[np.arange(len(hours)) - np.searchsorted(hours, hours) < most])
     return kept
+
+
+class SpoolError(ReceiverError):
+    """Its arguments are the spool's path, and what is wrong with it."""
+
+    def __str__(self) -> str:
+        return "{} is {}".format(*self.args)
+
+
+@contextlib.contextmanager
+def _reading(path: str) -> Iterator[IO[bytes]]:
+    try:
+        with open(path, "rb", buffering=0) as file:
+            yield file
+    except FileNotFoundError:
+        raise SpoolError(path, "missing") from None
+    except (ValueError, TypeError, LookupError, OverflowError, MemoryError, _zstd.ZstdError):
+        raise SpoolError(path, "damaged") from None
+
+
+def _index_in(file: IO[bytes], end: int | None) -> bytes:
+    end = end or file.seek(0, os.SEEK_END)
+    start = int.from_bytes(os.pread(file.fileno(), 8, max(end - 8, 0)))
+    if not start < end - 8:
+        raise ValueError("no index")
+    return os.pread(file.fileno(), end - 8 - start, start)
+
+
+def _arrays_in(index: bytes) -> tuple[Rows, Rows, Rows]:
+    """As `np.load` would, which takes ten times as long to parse the types that we know."""
+    at, arrays = index.index(b"\n") + 1, []
+    for kind in (BLOCK, VISIT, SKETCH):
+        start = at + 10 + int.from_bytes(index[at + 8 : at + 10], "little")
+        count = int(index[at:start].rpartition(b"'shape': (")[2].partition(b",")[0])
+        arrays.append(np.frombuffer(index, kind, count, start).copy())
+        at = start + count * kind.itemsize
+    return arrays[0], arrays[1], arrays[2]
 
 
 @dataclasses.dataclass
@@ -99,39 +137,59 @@ class Spool:
     problem: str | None = None
     version: int = FORMAT_VERSION
     end: int | None = None  # where it ends, in a file that it shares
+    seal: int | None = None  # the checksum of its index. Each block has one of its own
 
     @classmethod
-    def open(cls, path: str | Path) -> "Spool":
-        with open(path, "rb") as file:
-            _seek_index(file, None)
-            about = json.loads(file.readline())
-        if about["version"] > FORMAT_VERSION:
-            raise ReceiverError(f"{path} was written by a later version of intent1090")
-        return cls(**about | {"path": str(path)})
+    def open(cls, path: str | Path, seal: int | None = None) -> "Spool":
+        with _reading(str(path)) as file:
+            index = _index_in(file, None)
+            about = json.loads(index[: index.index(b"\n")])
+            spool = cls(**about | {"path": str(path), "end": None, "seal": zlib.crc32(index)})
+            if spool.version != FORMAT_VERSION or seal not in (None, spool.seal):
+                raise ValueError("not as it was written")
+            if seal is None:
+                spool._check(*_arrays_in(index)[:2])
+        return spool
+
+    def _check(self, blocks: Rows, visits: Rows) -> None:
+        """Its index against itself, where there is no checksum to go by."""
+        is_sound = bool(self.stations[0:1]) and bool(len(blocks)) == bool(self.frames)
+        if len(visits):
+            span = visits["first"].min(), visits["last"].max(), visits["frames"].sum()
+            slots = blocks["slot"][[0, -1]].tolist()
+            is_sound &= span == (self.first, self.last, self.frames)
+            is_sound &= slots == [self.first // SLOT_MICROS, self.last // SLOT_MICROS]
+        if not is_sound:
+            raise ValueError("its index contradicts itself")
 
     def index(self) -> tuple[Rows, Rows, Rows]:
         """Its blocks, visits and sketch."""
-        with open(self.path, "rb") as file:
-            _seek_index(file, self.end)
-            file.readline()
-            return np.load(file), np.load(file), np.load(file)
+        with _reading(self.path) as file:
+            return _arrays_in(_index_in(file, self.end))
 
     def read(self, blocks: Rows) -> Rows:
-        with open(self.path, "rb", buffering=0) as file:
+        with _reading(self.path) as file:
             places = zip(blocks["size"].tolist(), blocks["offset"].tolist(), strict=True)
             data = bytearray().join(_zstd.decompress(os.pread(file.fileno(), *at)) for at in places)
-        return np.frombuffer(data, ROW)
+            rows: Rows = np.frombuffer(data, ROW)
+            if len(rows) and rows["station"].max() >= len(self.stations):
+                raise ValueError("no such station")
+        return rows
+
+    def between(self, first: int, last: int) -> Rows:
+        """Of a dated spool, in the order of the file."""
+        blocks = self.index()[0]
+        slots = blocks["slot"]
+        rows = self.read(blocks[(slots >= first // SLOT_MICROS) & (slots <= last // SLOT_MICROS)])
+        rows = rows.compress((rows["micros"] >= first) & (rows["micros"] <= last))
+        ordered: Rows = rows.take(np.argsort(rows["place"]))
+        return ordered
 
     def in_file_order(self) -> Iterator[tuple[Rows, bool]]:
         """For a spool with no dates: its rows, and whether a break comes before them."""
         blocks = self.index()[0]
         for index in range(len(blocks)):
             yield self.read(blocks[index : index + 1]), bool(blocks["bucket"][index])
-
-
-def _seek_index(file: IO[bytes], end: int | None) -> None:
-    file.seek((end or file.seek(0, os.SEEK_END)) - 8)
-    file.seek(int.from_bytes(file.read(8)))
 
 
 class SpoolWriter:
@@ -143,6 +201,10 @@ class SpoolWriter:
         self._blocks: list[Rows] = [np.empty(0, BLOCK)]
         self._visits, self._sketch = np.empty(0, VISIT), np.empty(0, SKETCH)
         self._after_break = False
+        names = _zstd.CompressionParameter
+        self._packer = _zstd.ZstdCompressor(
+            options={names.compression_level: 1, names.checksum_flag: 1}
+        )
 
     def add(self, frames: list[Reception], *, after_break: bool = False) -> None:
         if after_break:
@@ -192,7 +254,10 @@ class SpoolWriter:
         blocks = np.empty(len(starts), BLOCK)
         blocks["slot"], blocks["bucket"] = np.divmod(keys[starts], BUCKETS)
         data, edges = rows.tobytes(), (np.r_[starts, len(rows)] * ROW.itemsize).tolist()
-        packed = [_zstd.compress(data[edges[i] : edges[i + 1]], 1) for i in range(len(starts))]
+        packed = [
+            self._packer.compress(data[start:end], self._packer.FLUSH_FRAME)
+            for start, end in itertools.pairwise(edges)
+        ]
         blocks["size"] = [len(each) for each in packed]
         blocks["offset"] = self._file.tell() + np.cumsum(blocks["size"]) - blocks["size"]
         self._file.write(b"".join(packed))
@@ -228,4 +293,4 @@ class SpoolWriter:
         sketch = np.empty(len(positions), SKETCH)
         sketch["digest"] = digest_of(rows)[positions]
         sketch["micros"], sketch["station"] = micros[positions], rows["station"][positions]
-        self._sketch = _thinned(np.concatenate([self._sketch, sketch]))
+        self._sketch = thinned(np.concatenate([self._sketch, sketch]))

@@ -57,6 +57,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_receiver(dongle, tmp_path):
         "2",
         env=dongle.env,
         preexec_fn=limit,
+        status=1,
     )
     assert done.stderr.count("stopped: file too large") == 1
     assert json.loads(done.stdout.splitlines()[-1])["time"] > 1.8
