@@ -84,11 +84,12 @@ class Journal:
             self._note_stretches(self._hearings.pop(flight_id), is_listed=False)
         self._latest = {hearing.icao: hearing for hearing in self._hearings.values()}
 
-    def note_all(self, *, is_last: bool = False) -> None:
+    def note_all(self, *, is_last: bool = False, ends_silent_tracks: bool = True) -> None:
         noted, self._noted, now = self._noted, {}, self._station.sky.now
         for flight in self._flights.open.values():
             if flight.is_real and flight.is_chosen:
-                if flight.track and (is_last or now - flight.end_time > FRESH_SECONDS):
+                is_silent = ends_silent_tracks and now - flight.end_time > FRESH_SECONDS
+                if flight.track and (is_last or is_silent):
                     flight.track.end_stretch()
                 self._noted[flight.flight_id] = flight.frames
                 has_points = flight.track is not None and bool(flight.track.unsaved)

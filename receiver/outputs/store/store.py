@@ -217,7 +217,8 @@ class Store(Output):
         with self._writing:
             is_last = self._is_closing or self._station.health.state == "finished"
             with self._station.lock:
-                self._journal.note_all(is_last=is_last)
+                # A replay's points must not depend on when this thread happens to run.
+                self._journal.note_all(is_last=is_last, ends_silent_tracks=self._is_live)
                 changes, self._journal.changes = self._journal.changes, Changes()
             if len(self._unwritten) >= MOST_ROWS:
                 self._lose(self._cause)
