@@ -22,6 +22,7 @@ from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
 from receiver.outputs.store.changes import Changes, Stretch
 from receiver.outputs.store.schema import hour_of
+from receiver.pipeline.tracks import Point
 from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
 from tests.support.frames import as_csv, flight, flown
@@ -69,7 +70,7 @@ def fill(folder, days):
             icao = f"{chance.randrange(20_000):06x}"
             key, times = f"{icao}-{row[3] + shift:.0f}", (row[3] + shift, row[4] + shift)
             changes.flights[key] = key, icao, row[2], *times, *row[5:-3], "S2-AAA", "B738", "Air"
-            changes.points += [(key, when + shift, *rest) for _, when, *rest in points]
+            changes.points += [(key, Point(when + shift, *rest)) for _, when, *rest in points]
             changes.events += [(when + shift, key, *rest) for when, _, *rest in events]
             for own in range(hour_of(times[0]), hour_of(times[1]) + 1, 3600):
                 span = max(times[0], own), min(times[1], own + 3599.0)

@@ -7,6 +7,7 @@ from decode.frames.errors import FrameError
 from decode.message import Message, TargetState
 from decode.monitor import Monitor
 from decode.prediction import Prediction
+from decode.state import State
 from decode.tracker import Tracker
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Message",
     "Monitor",
     "Prediction",
+    "State",
     "TargetState",
     "Thresholds",
     "Tracker",

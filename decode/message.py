@@ -39,6 +39,8 @@ class TargetState:
 class Message(TargetState):
     """One decoded frame, with whatever part of a target state it carries."""
 
+    __slots__ = ("_teller",)  # on a tracker's first message, and no part of its value
+
     time: float | None = None
     timestamp: float | None = None
     icao: str
@@ -80,9 +82,12 @@ class Message(TargetState):
     sda: int | None = None
     gnss: str | None = None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self)
+
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""
-        record = _BLANK_RECORD | vars(self)
+        record = BLANK_RECORD | vars(self)
         record.pop("_set_aside", None)  # a message that 1.1.0 pickled may have it
         return record
 
@@ -92,4 +97,4 @@ _OWN_KEYS = tuple(each.name for each in fields(Message)[len(TARGET_KEYS) :])
 # CSV columns keep their places, so a new key goes at the end of Message.
 _AFTER_TARGET = _OWN_KEYS.index("origin")
 RECORD_KEYS = _OWN_KEYS[:_AFTER_TARGET] + TARGET_KEYS + _OWN_KEYS[_AFTER_TARGET:]
-_BLANK_RECORD = dict.fromkeys(RECORD_KEYS) | {"doubtful": False}
+BLANK_RECORD: dict[str, Any] = dict.fromkeys(RECORD_KEYS) | {"doubtful": False}

@@ -9,12 +9,14 @@ from typing import Any, Final
 from mypy_extensions import mypyc_attr
 
 from decode.frames.origin import ADSB, Origin, rank_of
-from decode.message import RECORD_KEYS, Message
+from decode.message import BLANK_RECORD, RECORD_KEYS, Message
 
 TARGET_TYPE_CODE: Final = 29
 INTENT_BDS: Final = "4,0"
 ANONYMOUS: Final = 1 << 24  # set in an address that is not an ICAO one
 UNIX_FROM: Final = 3e8
+_KEYS: Final = list(RECORD_KEYS)
+_BLANK: Final = BLANK_RECORD
 
 
 def icao_of(address: int) -> str:
@@ -143,7 +145,11 @@ class Record:
         ]  # fmt: skip
 
     def to_record(self) -> dict[str, Any]:
-        return dict(zip(RECORD_KEYS, self.values(), strict=True))
+        record, values = _BLANK.copy(), self.values()
+        for index in range(len(values)):
+            if (value := values[index]) is not None:  # as few are
+                record[_KEYS[index]] = value
+        return record
 
     def to_message(self) -> Message:
         message: Message = object.__new__(Message)

@@ -2,13 +2,15 @@
 
 from decode.bds62.layouts import STANDARD
 from decode.earth import Point
-from decode.frames.errors import FrameError
-from decode.frames.header import frame_bytes
 from decode.message import Message
 from decode.prediction import Prediction
+from decode.relay import Teller
+from decode.state import State
+from decode.tracking.aircraft import Aircraft
 from decode.tracking.outlook import predict
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
+from decode.tracking.states import AS_DECLARED, state_of
 
 
 class Tracker:
@@ -19,6 +21,7 @@ class Tracker:
 
     def __init__(self, *, layout: str = STANDARD, antenna: Point | None = None) -> None:
         self._sky = Sky(layout, Site(plain_point(antenna)))
+        self._teller = Teller(self._sky)
 
     @property
     def damaged(self) -> int:
@@ -48,31 +51,31 @@ class Tracker:
         corrected_bits: int | None = None,
     ) -> Message | None:
         """Decode the next frame. None if it is rejected, which is counted."""
-        try:
-            data = frame_bytes(frame)
-        except FrameError:
-            data = b""
-        if (record := self._sky.read(data, _plain(time), False)) is None:
-            return None
-        record.timestamp, record.rssi_dbfs = _plain(timestamp), _plain(rssi_dbfs)
-        record.corrected_bits = None if corrected_bits is None else int(corrected_bits)
-        self._sky.take(record, False)
-        message = record.to_message()
-        message.time, message.timestamp, message.rssi_dbfs = time, timestamp, rssi_dbfs  # as given
-        return message
+        return self._teller.update(frame, time, timestamp, rssi_dbfs, corrected_bits)
 
     def aircraft(self) -> list[str]:
         """The addresses heard in the last minute, other than those seen only once."""
         return [aircraft.icao for aircraft in self._sky.listed()]
 
+    def state(self, icao: str) -> State | None:
+        """At the time of the latest frame. None if the aircraft is not listed."""
+        aircraft = self._sky.find(icao.lower())
+        return self._state_of(aircraft) if aircraft and aircraft.is_fresh(self._sky.now) else None
+
+    def states(self) -> list[State]:
+        """Those of all the aircraft that are listed."""
+        return [self._state_of(aircraft) for aircraft in self._sky.listed()]
+
+    def _state_of(self, aircraft: Aircraft) -> State:
+        now, epoch = self._sky.now, self._teller.epoch
+        return state_of(
+            aircraft, now, AS_DECLARED, None if epoch is None else round(epoch + now, 6)
+        )
+
     def predict(self, icao: str, seconds: float) -> Prediction | None:
         """Where it will be this long after the latest frame, up to two minutes. For study only."""
         aircraft = self._sky.find(icao.lower())
         return predict(aircraft, self._sky.now, float(seconds)) if aircraft else None
-
-
-def _plain(number: float | None) -> float | None:
-    return None if number is None else float(number)
 
 
 def plain_point(point: Point | None) -> Point | None:

@@ -3,17 +3,17 @@
 import contextlib
 import os
 from collections.abc import Generator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from decode import Message, Thresholds
 from decode.bds62.layouts import STANDARD
 from decode.earth import Point
-from demod.frame import Effort, check_effort
-from receiver.pipeline.health import Health
-from receiver.pipeline.settings import Area, Settings
-from receiver.pipeline.station import Station
-from receiver.pipeline.updates import updates
-from receiver.stream import Source
+from demod.frame import Effort
+from receiver.config import Config
+from receiver.outputs.output import Output
+from receiver.pipeline.settings import Area
+from receiver.system.address import Address
 from receiver.system.optional import require_extra
 
 if TYPE_CHECKING:
@@ -26,11 +26,25 @@ if TYPE_CHECKING:
 Messages = Generator[Message, None, None]
 
 
-def _messages(source: Source, station: Station) -> Messages:
-    with contextlib.closing(updates(source, station, messages=True, events=False)) as stream:
-        for update in stream:
-            for record in update.messages:
-                yield record.to_message()
+class _Reader(Output):
+    wants_messages = True
+
+
+def _messages(config: Config) -> Messages:
+    """A wrong argument is refused at once, and nothing is opened until the first message."""
+    from receiver.running.run import Run
+
+    def messages(run: Run) -> Messages:
+        with contextlib.closing(run.updates([_Reader()])) as stream:
+            for update in stream:
+                for record in update.messages:
+                    yield record.to_message()
+
+    return messages(Run(replace(config, output="none")))
+
+
+def _files(paths: Sequence[str | os.PathLike[str]]) -> Config:
+    return Config(command="replay", files=tuple(os.fspath(path) for path in paths))
 
 
 def replay(
@@ -45,16 +59,9 @@ def replay(
     trust_replies: bool = False,
 ) -> Messages:
     """Every message in these recordings or logs. What is not given is found out."""
-    from receiver.sources.files.overrides import Overrides
-    from receiver.sources.replay import Replay
-
-    health = Health(check_effort(effort))
-    source = Replay(
-        [os.fspath(path) for path in paths], health, Overrides(format, rate, frequency, clock)
-    )
-    return _messages(
-        source, Station(health, Settings(layout, antenna, trust_replies=trust_replies))
-    )
+    config = replace(_files(paths), format=format, rate=rate, frequency=frequency, clock=clock)
+    config = replace(config, effort=effort, layout=layout, antenna=antenna)
+    return _messages(replace(config, trust_replies=trust_replies))
 
 
 def live(
@@ -70,12 +77,9 @@ def live(
     antenna: Point | None = None,
 ) -> Messages:
     """Every message from a dongle, until `seconds` have passed or the iterator is closed."""
-    from receiver.sources.live.source import Live
-    from receiver.sources.live.tuner import Tuning
-
-    health = Health(check_effort(effort))
-    source = Live(str(device), Tuning(rate, gain, ppm or None, bias_tee), health, seconds)
-    return _messages(source, Station(health, Settings(layout, antenna)))
+    config = Config(command="live", device=str(device), gain=gain, ppm=ppm or None, rate=rate)
+    config = replace(config, bias_tee=bias_tee, seconds=seconds, effort=effort)
+    return _messages(replace(config, layout=layout, antenna=antenna))
 
 
 def connect(
@@ -87,13 +91,8 @@ def connect(
     antenna: Point | None = None,
 ) -> Messages:
     """Every message in another receiver's Beast or AVR feed."""
-    from receiver.sources.net.feed import Feed
-    from receiver.system.address import Address
-
-    health = Health()
-    return _messages(
-        Feed(Address(host, port), health, seconds), Station(health, Settings(layout, antenna))
-    )
+    config = Config(command="connect", address=Address(host, port), seconds=seconds)
+    return _messages(replace(config, layout=layout, antenna=antenna))
 
 
 def table(
@@ -119,11 +118,16 @@ def table(
     from receiver.archive.job import Job
     from receiver.archive.tables import whole_table
     from receiver.sources.clock.dates import unix_time_of
-    from receiver.sources.files.overrides import Overrides
 
-    only = (aircraft,) if isinstance(aircraft, str) else tuple(aircraft or ())
-    settings = Settings(layout, antenna, thresholds or Thresholds(), None, trust_replies, only)
-    settings.start, settings.end = (None if t is None else unix_time_of(t) for t in (start, end))
-    settings.area = None if area is None else Area.of(area)
-    job = Job(Overrides(format, rate, frequency, clock), settings, check_effort(effort), every)
-    return whole_table([os.fspath(path) for path in paths], kind, job)
+    config = replace(_files(paths), format=format, rate=rate, frequency=frequency, clock=clock)
+    config = replace(config, effort=effort, layout=layout, antenna=antenna, every=every)
+    config = replace(
+        config,
+        trust_replies=trust_replies,
+        thresholds=thresholds or Thresholds(),
+        aircraft=(aircraft,) if isinstance(aircraft, str) else tuple(aircraft or ()),
+        start=None if start is None else unix_time_of(start),
+        end=None if end is None else unix_time_of(end),
+        area=None if area is None else Area.of(area),
+    )
+    return whole_table(list(config.files), kind, Job.of(config))

@@ -49,7 +49,7 @@ class Passage(NamedTuple):
     altitude_ft: int
 
 
-class Sounding(NamedTuple):
+class PressureReport(NamedTuple):
     """What one aircraft brings to the rules that need the local pressure."""
 
     about: Event  # all but its kind and values

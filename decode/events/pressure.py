@@ -1,7 +1,7 @@
 """The rules that need the local pressure, which the low traffic nearby gives.
 
-They alone make one aircraft's events depend on others. They go by soundings and nothing else, so
-an export can track aircraft apart and bring only their soundings together.
+They alone make one aircraft's events depend on others. They go by reports and nothing else, so
+an export can track aircraft apart and bring only their reports together.
 """
 
 import dataclasses
@@ -13,7 +13,7 @@ from mypy_extensions import mypyc_attr
 
 from decode.cockpit import is_standard_pressure
 from decode.earth import Point, chord_of, on_unit_sphere
-from decode.events.event import Event, Finding, Sounding, Thresholds
+from decode.events.event import Event, Finding, PressureReport, Thresholds
 from decode.events.passing import LEAST_OFFSET_FT, MOST_OFFSET_FT, PASSED, has_passed_on
 from decode.recent import Recent
 from decode.record import Record
@@ -68,19 +68,19 @@ class LocalPressure:
         self._by_latitude: dict[int, list[_Witness]] = {}
         self._sorted_in = -1
 
-    def take(self, sounding: Sounding) -> Event | None:
-        about, now = sounding.about, sounding.now
+    def take(self, report: PressureReport) -> Event | None:
+        about, now = report.about, report.now
         if (witness := self._witnesses.renew(about.icao, now)) is None:
             witness = _Witness(about.icao)
             self._witnesses.put(about.icao, witness, now)
-        self._place(witness, sounding.point)
+        self._place(witness, report.point)
         finding = None
-        if sounding.setting_hpa is not None:
-            witness.setting_hpa, witness.time = sounding.setting_hpa, now
+        if report.setting_hpa is not None:
+            witness.setting_hpa, witness.time = report.setting_hpa, now
             finding = self._mismatch(
-                witness, self._around(witness, now) if sounding.is_judged else None
+                witness, self._around(witness, now) if report.is_judged else None
             )
-        elif (passage := sounding.passage) and passage.selected_at != witness.passed_selection:
+        elif (passage := report.passage) and passage.selected_at != witness.passed_selection:
             local = self._around(witness, now)
             offsets = [LEAST_OFFSET_FT, MOST_OFFSET_FT] if local is None else [offset_of(local)]
             if all(has_passed_on(passage, offset, self._margin_ft) for offset in offsets):

@@ -5,7 +5,7 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from decode.events.alerts import Alerts, GnssChanges
-from decode.events.event import Event, Finding, Passage, Sounding, Thresholds
+from decode.events.event import Event, Finding, Passage, PressureReport, Thresholds
 from decode.events.passing import Passing
 from decode.events.pressure import CHECK_SECONDS, LocalPressure, ought_to_be_local
 from decode.events.selections import Selections
@@ -24,15 +24,13 @@ class _Watch:
     def __init__(self, settle_seconds: float) -> None:
         self.alerts, self.gnss = Alerts(), GnssChanges()
         self.selections, self.passing = Selections(settle_seconds), Passing()
-        self.sounded_at = NEVER
+        self.reported_at = NEVER
 
 
 @mypyc_attr(serializable=True)
 class Watcher:
     def __init__(self, limits: Thresholds) -> None:
         self.pressure = LocalPressure(limits)
-        # If this is a list, soundings are left in it for another process to judge.
-        self.soundings: list[Sounding] | None = None
         self._settle_seconds, self._margin_ft = limits.settle_seconds, limits.altitude_margin_ft
         self._findings: list[Finding] = []
 
@@ -61,25 +59,27 @@ class Watcher:
     ) -> None:
         now = intent.now
         watch.selections.update(intent, self._findings)
-        if now - watch.sounded_at >= CHECK_SECONDS:
-            watch.sounded_at, may_be_climbing = now, phase_of(aircraft, now) in (CLIMB, None)
+        if now - watch.reported_at >= CHECK_SECONDS:
+            watch.reported_at, may_be_climbing = now, phase_of(aircraft, now) in (CLIMB, None)
             if ought_to_be_local(aircraft, intent, may_be_climbing):
                 about, point = _event(aircraft, intent, _UNNAMED), aircraft.position.value
                 setting = intent.baro_setting_hpa
-                self._sound(Sounding(about, now, point, setting, not may_be_climbing), events)
+                self._report(
+                    PressureReport(about, now, point, setting, not may_be_climbing), events
+                )
         passed = watch.passing.update(aircraft, intent, self._margin_ft)
         if passed is None:
             return
         if isinstance(passed, Passage):
             about = _event(aircraft, intent, _UNNAMED)
-            self._sound(Sounding(about, now, aircraft.position.value, passage=passed), events)
+            self._report(
+                PressureReport(about, now, aircraft.position.value, passage=passed), events
+            )
         else:
             self._findings.append(passed)
 
-    def _sound(self, sounding: Sounding, events: list[Event]) -> None:
-        if self.soundings is not None:
-            self.soundings.append(sounding)
-        elif event := self.pressure.take(sounding):
+    def _report(self, report: PressureReport, events: list[Event]) -> None:
+        if event := self.pressure.take(report):
             events.append(event)
 
 

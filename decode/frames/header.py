@@ -112,7 +112,7 @@ def frame_bytes(frame: object) -> bytes:
     if not isinstance(frame, str):
         return bytes(frame)  # type: ignore[call-overload, no-any-return]
     digits = frame
-    if not (len(digits) in (14, 28) and re.fullmatch("[0-9a-fA-F]+", digits)):
+    if not (len(digits) in (14, 28) and not digits.strip("0123456789abcdefABCDEF")):
         digits = re.sub(r"^(\*|@[0-9a-f]{12}|0x)|;$", "", frame.strip(), flags=re.IGNORECASE)
         if stray := re.search("[^0-9a-fA-F]", digits):
             raise FrameError(f"{stray[0]!a} is not a hex digit")

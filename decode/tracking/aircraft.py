@@ -12,12 +12,12 @@ from decode.record import Record, icao_of
 from decode.tracking.altimeter import Altimeter
 from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, NEVER, Datum, Kind
 from decode.tracking.distress import STUCK_NOTE, Distress
+from decode.tracking.duplicate_address import DuplicateAddress
 from decode.tracking.integrity import Integrity
 from decode.tracking.interval import IntervalMeter
 from decode.tracking.phase import Band
 from decode.tracking.positions import Positions
 from decode.tracking.site import Site
-from decode.tracking.strangers import Strangers
 from decode.tracking.trend import Trend
 
 KEPT_SECONDS: Final = 300.0
@@ -92,7 +92,7 @@ class Aircraft:
         self.band = Band()
         self.positions = Positions()
         self.distress = Distress()
-        self.strangers = Strangers()
+        self.duplicate = DuplicateAddress()
         self.trend = Trend()
         self.target_meter = IntervalMeter()
 
@@ -117,10 +117,6 @@ class Aircraft:
             return sent
         holds = self.target_state.time + HOLD_SECONDS >= self.intention.time
         return sent if holds and sent.selected_altitude_ft is not None else replied
-
-    def shown_altitude_ft(self, now: float) -> int | None:
-        altitude = self.altitude_ft.get(now)
-        return altitude if self.intent(now) is None else self.altimeter.shown_ft(altitude)
 
     def gnss(self, now: float) -> str | None:
         return self.positions.health(now) if now - self.squitter.time <= FRESH_SECONDS else None
@@ -150,7 +146,7 @@ class Aircraft:
         return now - self.last_heard <= FRESH_SECONDS
 
     def is_shared(self, now: float) -> bool:
-        return now <= self.strangers.shared_until
+        return now <= self.duplicate.shared_until
 
     def notes(self, now: float, reading: str) -> list[str]:
         """What is amiss, such as how its latest target state breaks its layout's rules."""

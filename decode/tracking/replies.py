@@ -19,7 +19,7 @@ TAXIING_KT: Final = 40  # slower than this, systems disagree about the track
 
 def take_reply(aircraft: Aircraft, record: Record) -> None:
     now, register = record.now, fill_register(record, aircraft)
-    if now <= aircraft.strangers.wary_until:
+    if now <= aircraft.duplicate.wary_until:
         record.is_set_aside = True
         return
     alone = now - aircraft.squitter.time > FRESH_SECONDS or aircraft.squitter.rank == MLAT_RANK

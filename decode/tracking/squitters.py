@@ -17,12 +17,12 @@ from decode.frames.origin import ADSR_RANK
 from decode.record import TARGET_TYPE_CODE, Record
 from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
+from decode.tracking.duplicate_address import Flickers
 from decode.tracking.integrity import integrity_of
 from decode.tracking.intent import take_target_state
 from decode.tracking.site import Site
-from decode.tracking.strangers import Flickers
 
-# An altitude is a stranger's if it leaps further than any fighter could, or if it leaps further
+# An altitude is another aircraft's if it leaps further than any fighter could, or further
 # than any airliner could and its position is refused too.
 LEAP_FT: Final = 1500
 LEAP_FT_A_SECOND: Final = 500
@@ -38,9 +38,9 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
         _take_position(aircraft, record, site)
         return
     if now - aircraft.positions.refused_at <= CONFLICT_SECONDS and _flickers(aircraft, record):
-        aircraft.strangers.share(now)
+        aircraft.duplicate.share(now)
         _forget_what_may_be_mixed(aircraft)
-    if now <= aircraft.strangers.wary_until:
+    if now <= aircraft.duplicate.wary_until:
         record.is_set_aside = True
         return
     if record.rank >= ADSR_RANK:
@@ -67,7 +67,7 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
 
 
 def _flickers(aircraft: Aircraft, record: Record) -> bool:
-    flickers = aircraft.strangers.flickers = aircraft.strangers.flickers or Flickers()
+    flickers = aircraft.duplicate.flickers = aircraft.duplicate.flickers or Flickers()
     now, is_mcp = record.now, record.altitude_source == "mcp"
     return (
         flickers.speed.shows_two(record.ground_speed_kt, now)
@@ -98,17 +98,17 @@ def _locate(aircraft: Aircraft, cpr: Cpr, record: Record, site: Site) -> Point |
 
 def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
     cpr, is_own = cpr_in(record.me, record.type_code), record.rank >= ADSR_RANK
-    is_stranger = is_own and _leaps(aircraft, record, LEAP_FT, LEAP_FT_A_SECOND)
+    is_anothers = is_own and _leaps(aircraft, record, LEAP_FT, LEAP_FT_A_SECOND)
     point = None
-    if cpr is not None and not (is_stranger and aircraft.position.get(record.now) is None):
+    if cpr is not None and not (is_anothers and aircraft.position.get(record.now) is None):
         point = _locate(aircraft, cpr, record, site)
     if record.is_late:
         record.is_set_aside = True
         return
     if point is None and aircraft.positions.refused_at == record.now:
-        is_stranger = is_stranger or _leaps(aircraft, record, SMALL_LEAP_FT, SMALL_LEAP_FT_A_SECOND)
-    if is_stranger:
-        _meet_stranger(aircraft, record)
+        is_anothers = is_anothers or _leaps(aircraft, record, SMALL_LEAP_FT, SMALL_LEAP_FT_A_SECOND)
+    if is_anothers:
+        _meet_another(aircraft, record)
         return
     if point is not None:
         record.latitude, record.longitude = point
@@ -118,7 +118,7 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
     if cpr is not None:
         record.nic = integrity.nic
     if is_own:
-        aircraft.strangers.in_a_row = 0
+        aircraft.duplicate.in_a_row = 0
         # On the surface, type code 8 is all that many good receivers send.
         has_fix = cpr is not None and (integrity.nic > 0 or cpr.on_surface)
         aircraft.positions.note_integrity(integrity.nic, has_fix)
@@ -139,9 +139,9 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
         aircraft.ident.offer(status == IDENT, record)
 
 
-def _meet_stranger(aircraft: Aircraft, record: Record) -> None:
+def _meet_another(aircraft: Aircraft, record: Record) -> None:
     record.is_set_aside = True
-    if aircraft.strangers.count(record.now):
+    if aircraft.duplicate.count(record.now):
         aircraft.altitude_ft.forget()
     elif aircraft.is_shared(record.now):
         _forget_what_may_be_mixed(aircraft)

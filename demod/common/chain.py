@@ -4,13 +4,14 @@ With s = +1 or -1 for each bit, the samples make a string of bits as likely as
 
     exp(sum of field[i] s[i] + sum of coupling[i] s[i-1] s[i])
 
-where the coupling undoes the leak between neighbours. A backward pass folds all later bits into
+where the coupling undoes the inter-symbol interference. The forward-backward algorithm gives each
+bit's log-likelihood ratio. Its backward pass folds all later bits into
 `ahead[i]`, and the probability of any string is then a plain product:
 
     P(s[i] | s[i-1]) = sigmoid(2 s[i] (ahead[i] + coupling[i] s[i-1]))
 
 That is normalised by construction, so the approximate arithmetic cannot inflate the evidence.
-The quiet before and after a frame leaks like a 1 before it and a 0 after it.
+The quiet before and after a frame interferes like a 1 before it and a 0 after it.
 """
 
 from demod.common.burst import Burst
@@ -28,7 +29,7 @@ def pass_on(belief: float, coupling: float) -> float:
 
 
 @kernel
-def solve_chain(field: Floats, behind: Floats, burst: Burst) -> None:
+def forward_backward(field: Floats, behind: Floats, burst: Burst) -> None:
     """Fill `ahead` and each bit's log-likelihood ratio. The two passes share one loop."""
     bits, coupling, ahead = burst.bits, burst.coupling, burst.ahead
     from_before: float = coupling[0]

@@ -26,7 +26,7 @@ PARITY_NATS = PARITY_BITS * math.log(2)
 
 # The most risk that any one frame may carry. Nearly all carry far less.
 SQUITTER_RISK, ALL_CALL_RISK, OVERLAID_RISK = 1e-6, 3e-4, 1e-3
-STRANGER_RISK = 3e-6  # a wrong one nearly always has a made-up address, which is never listed
+UNKNOWN_RISK = 3e-6  # a wrong one nearly always has a made-up address, which is never listed
 CODE_TRUST = 0.8  # codes are one bit apart, and no single bit is as sure as it seems
 REJECTED, HINT, FRAME = range(3)  # a hint is not output, but speaks for its address
 
@@ -42,9 +42,9 @@ OVERLAID_DOUBT = PARITY_NATS + math.log(OVERLAID_RISK)
 CANDIDATE_HINT_RISK = 0.004  # the most for a hint that confirms a candidate
 CANDIDATE_EVIDENCE = 10.0  # nats, for its header
 HINT_RISK = 0.008  # for one from a trusted sender
-STRANGER_HINT_RISK = 0.03  # for one that makes a candidate
+UNKNOWN_HINT_RISK = 0.03  # for one that makes a candidate
 SURE_REPLY_DOUBT = 0.5  # for a reply that is taken as it stands
-STRANGER_DOUBT = 12.0  # past this a stranger's frame is not searched for
+UNKNOWN_DOUBT = 12.0  # past this an unknown sender's frame is not searched for
 
 
 @kernel
@@ -122,19 +122,19 @@ def from_trusted_sender(state: State, burst: Burst) -> int:
 
 
 @kernel
-def from_stranger(state: State, burst: Burst) -> int:
+def from_unknown_sender(state: State, burst: Burst) -> int:
     """An extended squitter with only its parity to speak for it."""
     search = state.search
     start_from_hard_bits(state)
     write_field(search.signs, 0, 5, 18 if burst.llr[3] > burst.llr[4] else 17)
     format_cost = max(surprise(burst, search.signs, 0, 5) - 5 * math.log(2), 0)
-    if format_cost > PARITY_NATS + math.log(STRANGER_RISK):
+    if format_cost > PARITY_NATS + math.log(UNKNOWN_RISK):
         return REJECTED
     search.gap[0], search.target_cost[0] = syndrome(search.signs, LONG), 0
     _, cost, lead = decode(search, burst, 5, 1, 12.0)
     this_risk = risk(cost + format_cost, lead, 1.0)
     return (
-        FRAME if this_risk < STRANGER_RISK else HINT if this_risk < STRANGER_HINT_RISK else REJECTED
+        FRAME if this_risk < UNKNOWN_RISK else HINT if this_risk < UNKNOWN_HINT_RISK else REJECTED
     )
 
 
@@ -194,6 +194,6 @@ def accept(state: State, burst: Burst) -> int:
             return verdict
         if burst.doubt < OVERLAID_DOUBT and overlaid(state, burst):
             return FRAME
-    if burst.bits == LONG and burst.doubt < STRANGER_DOUBT:
-        return from_stranger(state, burst)
+    if burst.bits == LONG and burst.doubt < UNKNOWN_DOUBT:
+        return from_unknown_sender(state, burst)
     return REJECTED

@@ -35,7 +35,7 @@ def disturb(chunk: Chunk, first: int, end: int, amplitude: float) -> None:
     for i in range(len(tried)):
         tried[i] = np.uint8(WORTH_RETRYING) if tried[i] == UNSURE else tried[i]
     for block in range(earliest // BLOCK, min(end + DATA, POINTS) // BLOCK):
-        chunk.changed[block] = chunk.turn + 1
+        chunk.changed[block] = chunk.pass_number + 1
     claims = chunk.claim[first // GRID : min(end // GRID, SPAN_US)]
     for i in range(len(claims)):
         claims[i] = 0
@@ -48,7 +48,7 @@ def disturb(chunk: Chunk, first: int, end: int, amplitude: float) -> None:
 
 @kernel
 def begin_chunk(chunk: Chunk) -> None:
-    chunk.turn = chunk.held = chunk.attempts = chunk.bursts = chunk.replies = 0
+    chunk.pass_number = chunk.held = chunk.attempts = chunk.bursts = chunk.replies = 0
     for i in range(POINTS):
         chunk.tried[i] = UNTRIED
     for us in range(SPAN_US):

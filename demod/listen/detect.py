@@ -83,7 +83,7 @@ def find_preambles(chunk: Chunk, least_level: float, least_contrast: float) -> i
     contrast, count, scanned = chunk.scratch, 0, 0
     for block in range(FIRST_BLOCK, END_BLOCK):
         level = sustained_level(chunk.level, block, 3)
-        if level < least_level * chunk.noise or chunk.changed[block] < chunk.turn:
+        if level < least_level * chunk.noise or chunk.changed[block] < chunk.pass_number:
             continue
         # Half a block each way gives every point its neighbours.
         for first in range(max(block * BLOCK - BLOCK // 2, scanned), (block + 1) * BLOCK, BLOCK):

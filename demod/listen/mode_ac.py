@@ -210,7 +210,7 @@ def remove_replies(front: FrontEnd, chunk: Chunk, work: Work, replies: Records[R
     """Look for two framing pulses wherever something has changed."""
     m, least, fits = chunk.magnitude, f32(LEAST_PULSE) * chunk.noise, 0
     for block in range(FIRST_BLOCK, END_BLOCK + 14):
-        if chunk.changed[block] < chunk.turn or fits >= MOST_FITS:
+        if chunk.changed[block] < chunk.pass_number or fits >= MOST_FITS:
             continue
         pairs = framing_pairs(m[block * BLOCK - 1 :], least)
         while pairs:

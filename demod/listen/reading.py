@@ -22,8 +22,8 @@ from demod.listen.slicer import slice_bits
 from demod.listen.window import deal
 from demod.listen.workspace import Chunk, FrontEnd, Work
 
-# How much of the pulse model's leak shows: all along a carrier, less where phases are random.
-COHERENT_LEAK, MAGNITUDE_LEAK = 1.1, 0.6
+# The share of the modelled inter-symbol interference that shows: less where phases are random.
+COHERENT_ISI, MAGNITUDE_ISI = 1.1, 0.6
 NO_CARRIER = -1
 PROVING_DOUBT = 0.3
 ALL_CALL_DOUBT = 1e-4  # no parity guards its last 7 bits, which hold a radar's code
@@ -46,7 +46,7 @@ PLAIN_WANDER = 0.4  # nor does one that gains this much steadiness
 
 
 @kernel
-def expected_leak(overlap: Floats, mhz: float) -> float:
+def expected_isi(overlap: Floats, mhz: float) -> float:
     """The share of a bit that shows in its neighbour, along a carrier this far off centre."""
     turn = f32(math.pi) * mhz
     cos = f32(math.cos(turn))
@@ -63,10 +63,10 @@ def first_bit_lean(magnitude: Floats, at: int, level: float) -> float:
 
 @kernel
 def read_bits(front: FrontEnd, at: int, work: Work, burst: Burst) -> None:
-    share = f32(COHERENT_LEAK if burst.coherent else MAGNITUDE_LEAK)
-    leak_here = share * expected_leak(front.overlap[at % 2], burst.carrier_mhz)
-    leak_beside = share * expected_leak(front.overlap[1 - at % 2], burst.carrier_mhz)
-    first_pulse_centre = at + slice_bits(work, leak_here, leak_beside, burst)
+    share = f32(COHERENT_ISI if burst.coherent else MAGNITUDE_ISI)
+    isi_here = share * expected_isi(front.overlap[at % 2], burst.carrier_mhz)
+    isi_beside = share * expected_isi(front.overlap[1 - at % 2], burst.carrier_mhz)
+    first_pulse_centre = at + slice_bits(work, isi_here, isi_beside, burst)
     burst.start_us = (first_pulse_centre - 1) / GRID + GROUP_US - LEAD_US
     harden(burst, work.hard)
     burst.doubt = surprise(burst, work.hard, 0, burst.bits)

@@ -1,16 +1,21 @@
-"""Work through a chunk: find triggers, read them, subtract what was read, and look again.
+"""Successive interference cancellation over one chunk: detect, demodulate, subtract, and repeat.
 
-    plain     each strong preamble is read from the untouched magnitudes, as any receiver would,
-              unless a reading along its carrier has already proved itself
-    clever    all else: carriers, weak triggers, subtraction. These only add bursts
+    us    0    1         3.5  4.5            8    9    10            64 or 120
+          ██   ██        ██   ██             ██ · ·██ ·██   ...      |
+          |------------ preamble ------------|----- 56 or 112 bits, by pulse position
 
-So nothing that the clever readings do can cost a frame that the plain one gives.
+A trigger is a place, in grid points, where a frame may begin. Its `level` is the mean magnitude
+over its first bits, and its `strength` that of its four preamble pulses over the gaps between.
+
+A trigger is read coherently, along its carrier, or from its magnitudes alone. A reading's `doubt`
+is -ln of the probability of its likeliest bits. It is proven if it is sure and its CRC checks.
+
+Each strong preamble is also read from the untouched magnitudes, as a plain receiver would, unless
+a coherent reading of it is proven. So cancellation can only add frames.
 
 A doubtful burst is subtracted at its expected value, and held. When something has been taken from
-under it, it is put back and read again. Two frames of equal strength free each other in turns.
+under it, it is put back and read again. So two frames of equal strength free each other.
 """
-
-import numpy as np
 
 from demod.common.burst import Burst
 from demod.common.grid import (
@@ -27,6 +32,7 @@ from demod.common.grid import (
 )
 from demod.common.records import Floats, Ints, Records
 from demod.jit import entry_point, f32, kernel
+from demod.listen import thresholds as limit
 from demod.listen.cancel import rebuild
 from demod.listen.changes import (
     SETTLED,
@@ -51,40 +57,16 @@ from demod.listen.reading import (
 )
 from demod.listen.workspace import MOST_ATTEMPTS, MOST_HELD, Chunk, FrontEnd, Reply, Work
 
-# A trigger's least level over the noise, and its preamble's least strength over that level.
-PLAIN_LEVEL, PLAIN_CONTRAST = 2.7, 0.7  # frames from about 11 dB
-
-CLAIM_MARGIN = 1.05  # a trigger inside another burst must be this much stronger than it
 SAME_START_US = 0.3
 SHARED_US = 2  # neighbouring chunks may time one frame a little differently, so both report it
 NOT_HELD = -1
-
-CLEAR_PREAMBLE = 1.2  # its strength over the level
-# Parity mends next to no burst past these: short and long from magnitudes, then along a carrier.
-HOPELESS_DOUBT = np.array([[12, 18], [9, 22]], np.float32)
-SURE_DOUBT = 0.5
-STRONG_LEVEL = 2.7  # over the noise: a burst that is worth subtracting
-FAIR_PREAMBLE = 0.64
-HINDERED = 0.05  # the disturbance from which a weaker burst is worth subtracting too
-HINDERED_LEVEL = 1.5
-PROGRESS = 1.0  # less doubt by this much makes its neighbours worth another look
-SURE_RESIDUE = 0.025  # the share of a burst that may outlast its subtraction
-UNSURE_RESIDUE = 0.1
-COHERENT_ENOUGH = 0.774  # magnitudes cannot better a carrier this steady
-MAGNITUDE_LEVEL = 1.55  # over the noise: magnitudes tell nothing below it
-DEEP_CONTRAST = 0.44
-FAINT_LEVEL, FAINT_CONTRAST = 1.5, 0.52  # below this level, a weaker preamble is only noise
-DEEP_LEVEL = 1.25  # frames from about 4 dB
-PLAINLY_SURE = 2.0  # a plain reading with less doubt needs no other at fast effort
-TURNS = 3  # of the search by preambles; one more is by endings
-REPLY_TURNS = 2  # the first of them, in which Mode A/C replies are looked for too
 
 
 @kernel
 def keep(chunk: Chunk, bursts: Records[Burst], new: int) -> None:
     """Keep bursts[new]. Of two readings along one carrier, the surer stays."""
     burst = bursts[new]
-    if burst.doubt > HOPELESS_DOUBT[int(burst.coherent), int(burst.bits == LONG)]:
+    if burst.doubt > limit.HOPELESS_DOUBT[int(burst.coherent), int(burst.bits == LONG)]:
         return
     for i in range(chunk.bursts if burst.coherent else 0):
         other = bursts[i]
@@ -121,6 +103,45 @@ def hold(chunk: Chunk, place: int, at: int, strength: float, work: Work, burst: 
 
 
 @kernel
+def is_sure(work: Work, burst: Burst, contrast: float) -> bool:
+    """A reply has no CRC of its own, so clean bits and a known format or preamble must do."""
+    looks_real = has_a_format(work, burst) or contrast > f32(limit.CLEAR_PREAMBLE)
+    return is_proven(work, burst) or (burst.doubt < f32(limit.SURE_DOUBT) and looks_real)
+
+
+@kernel
+def is_worth_subtracting(chunk: Chunk, burst: Burst, level: float, sure: bool) -> bool:
+    """A strong burst may hide others. A weaker one is taken out only to be read again later."""
+    if chunk.pass_number >= limit.PASSES or not (sure or chunk.held < MOST_HELD):
+        return False
+    is_overlapped = burst.disturbance > f32(limit.HINDERED) and not sure
+    return level > f32(limit.HINDERED_LEVEL if is_overlapped else limit.STRONG_LEVEL) * chunk.noise
+
+
+@kernel
+def subtract(
+    chunk: Chunk, at: int, strength: float, held: int, work: Work, burst: Burst, sure: bool
+) -> None:
+    """And note what that makes worth another look."""
+    rebuild(burst, work)
+    add_to_chunk(chunk, at, burst.bits, work.model_re, work.model_im, f32(-1))
+    if held == NOT_HELD or burst.doubt < chunk.held_doubt[held] - f32(limit.PROGRESS):
+        disturb(chunk, at - ORIGIN, at + DATA + GRID * burst.bits, burst.amplitude)
+    residue = f32(limit.SURE_RESIDUE) if sure else f32(limit.UNSURE_RESIDUE)
+    claim(chunk.residue, at, burst.bits, residue * burst.amplitude)
+    if sure:
+        let_go(chunk, held)
+    else:
+        hold(chunk, chunk.held if held == NOT_HELD else held, at, strength, work, burst)
+
+
+@kernel
+def let_go(chunk: Chunk, held: int) -> None:
+    if held != NOT_HELD:
+        chunk.held_bits[held] = -POINTS  # it overlaps nothing any more
+
+
+@kernel
 def attempt(
     front: FrontEnd,
     chunk: Chunk,
@@ -130,53 +151,37 @@ def attempt(
     works: Records[Work],
     bursts: Records[Burst],
 ) -> int:
-    """The clever readings of one trigger. Returns the length of the frame if one is proven."""
+    """Read one trigger coherently, or failing that from its magnitudes.
+
+    `held` is its place among the held bursts, if it is being read again. Returns the length of
+    the frame if one is proven.
+    """
     chunk.attempts += 1
     level, free = sustained_level(chunk.level, at // BLOCK, 3), int(chunk.bursts)
     mark(chunk, at, UNSURE)
     best, steadiness = along_carrier(front, chunk, at, level, works, bursts[free:])
     if best != NO_CARRIER:
-        work, burst = works[best], bursts[free + best]
-        bits, proven = burst.bits, is_proven(work, burst)
-        sure = proven or (
-            burst.doubt < f32(SURE_DOUBT)
-            and (has_a_format(work, burst) or strength > f32(CLEAR_PREAMBLE) * level)
-        )
-        strong = level > f32(STRONG_LEVEL) * chunk.noise
-        starts_here = strength > f32(FAIR_PREAMBLE) * level or held != NOT_HELD
-        hindered = burst.disturbance > f32(HINDERED) and level > f32(HINDERED_LEVEL) * chunk.noise
-        has_room = chunk.turn < TURNS and (sure or held != NOT_HELD or chunk.held < MOST_HELD)
-        if (
-            (proven and strong)
-            or held != NOT_HELD
-            or (starts_here and has_room and (strong or (hindered and not sure)))
-        ):
-            rebuild(burst, work)
-            add_to_chunk(chunk, at, bits, work.model_re, work.model_im, f32(-1))
-            if held == NOT_HELD or burst.doubt < chunk.held_doubt[held] - f32(PROGRESS):
-                disturb(chunk, at - ORIGIN, at + DATA + GRID * bits, burst.amplitude)
-            claim(
-                chunk.residue,
-                at,
-                bits,
-                (f32(SURE_RESIDUE) if sure else f32(UNSURE_RESIDUE)) * burst.amplitude,
+        work, burst, contrast = works[best], bursts[free + best], strength / level
+        sure, proven_bits = is_sure(work, burst, contrast), burst.bits * is_proven(work, burst)
+        subtracts = (
+            held != NOT_HELD
+            or (proven_bits > 0 and level > f32(limit.STRONG_LEVEL) * chunk.noise)
+            or (
+                contrast > f32(limit.FAIR_PREAMBLE)
+                and is_worth_subtracting(chunk, burst, level, sure)
             )
-            if not sure:
-                hold(chunk, chunk.held if held == NOT_HELD else held, at, strength, work, burst)
-            elif held != NOT_HELD:
-                chunk.held_bits[held] = -POINTS  # it overlaps nothing any more
-            mark(chunk, at, SETTLED)
-            keep(chunk, bursts, free + best)
-            return bits if proven else 0
-        claim(chunk.claim, at, bits, strength)
+        )
+        if subtracts:
+            subtract(chunk, at, strength, held, work, burst, sure)
+        else:
+            claim(chunk.claim, at, burst.bits, strength)
         keep(chunk, bursts, free + best)
-        if sure:
+        if subtracts or sure:
             mark(chunk, at, SETTLED)
-        if sure or steadiness > f32(COHERENT_ENOUGH):
-            return bits if proven else 0
-    if held != NOT_HELD:
-        chunk.held_bits[held] = -POINTS
-    if level < f32(MAGNITUDE_LEVEL) * chunk.noise:
+        if subtracts or sure or steadiness > f32(limit.COHERENT_ENOUGH):
+            return proven_bits
+    let_go(chunk, held)
+    if level < f32(limit.MAGNITUDE_LEVEL) * chunk.noise:
         return 0
     burst = bursts[chunk.bursts]
     from_magnitudes(front, chunk.magnitude, at, level, chunk.noise, works[0], burst)
@@ -187,10 +192,12 @@ def attempt(
 
 @kernel
 def is_plain(chunk: Chunk, trigger: int) -> bool:
-    """Whether a plain receiver would read this trigger of the first turn."""
+    """Whether a plain receiver would read this trigger of the first pass."""
     at, level = chunk.trigger_at[trigger], chunk.trigger_level[trigger]
-    least = max(PLAIN_CONTRAST * level, CLAIM_MARGIN * chunk.plain_claim[at // GRID])
-    return bool(level >= PLAIN_LEVEL * chunk.noise and chunk.trigger_strength[trigger] > least)
+    least = max(limit.PLAIN_CONTRAST * level, limit.CLAIM_MARGIN * chunk.plain_claim[at // GRID])
+    return bool(
+        level >= limit.PLAIN_LEVEL * chunk.noise and chunk.trigger_strength[trigger] > least
+    )
 
 
 @kernel
@@ -211,19 +218,25 @@ def try_triggers(
             level = sustained_level(chunk.level, at // BLOCK, 3)
             strength = preamble_strength(chunk, at, level)
             claimed = f32(0) if chunk.tried[at] == WORTH_RETRYING else chunk.claim[at // GRID]
-            contrast = FAINT_CONTRAST if level < f32(FAINT_LEVEL) * chunk.noise else DEEP_CONTRAST
-            least = max(f32(contrast) * level, CLAIM_MARGIN * claimed, chunk.residue[at // GRID])
-            if level >= f32(DEEP_LEVEL) * chunk.noise and (by_end or strength > least):
+            contrast = (
+                limit.FAINT_CONTRAST
+                if level < f32(limit.FAINT_LEVEL) * chunk.noise
+                else limit.DEEP_CONTRAST
+            )
+            least = max(
+                f32(contrast) * level, limit.CLAIM_MARGIN * claimed, chunk.residue[at // GRID]
+            )
+            if level >= f32(limit.DEEP_LEVEL) * chunk.noise and (by_end or strength > least):
                 proven_bits = attempt(front, chunk, at, strength, NOT_HELD, works, bursts)
                 late = squitter_begins_at(works[0]) if by_end and not proven_bits else 0
                 if late and chunk.attempts < MOST_ATTEMPTS:
                     attempt(front, chunk, at + GRID * late, strength, NOT_HELD, works, bursts)
-        if chunk.turn == 0 and is_plain(chunk, trigger) and plain_readings < MOST_ATTEMPTS:
+        if chunk.pass_number == 0 and is_plain(chunk, trigger) and plain_readings < MOST_ATTEMPTS:
             bits, burst, level = proven_bits, bursts[chunk.bursts], chunk.trigger_level[trigger]
             if not proven_bits:
                 from_magnitudes(front, untouched, at, level, chunk.noise, works[0], burst)
                 bits, plain_readings = burst.bits, plain_readings + 1
-                sure = is_within_doubt(works[0], burst, PLAINLY_SURE)
+                sure = is_within_doubt(works[0], burst, limit.PLAINLY_SURE)
                 keep(chunk, bursts, int(chunk.bursts))
                 free = int(chunk.bursts)
                 if not (deep or sure):
@@ -270,10 +283,10 @@ def search(
     begin_chunk(chunk)
     for i in range(POINTS if deep else 0):
         chunk.untouched[i] = chunk.magnitude[i]
-    least_level = f32(DEEP_LEVEL) if deep else f32(PLAIN_LEVEL)
-    contrast, turns = f32(DEEP_CONTRAST) if deep else PLAIN_CONTRAST, TURNS
-    for turn in range(turns + 1 if deep else 1):
-        chunk.turn, by_end = turn, turn == turns
+    least_level = f32(limit.DEEP_LEVEL) if deep else f32(limit.PLAIN_LEVEL)
+    contrast = f32(limit.DEEP_CONTRAST) if deep else limit.PLAIN_CONTRAST
+    for number in range(limit.PASSES + 1 if deep else 1):
+        chunk.pass_number, by_end = number, number == limit.PASSES
         if by_end:
             put_back_held(chunk)
         triggers = (
@@ -282,7 +295,7 @@ def search(
             else find_preambles(chunk, least_level, contrast)
         )
         try_triggers(front, chunk, triggers, deep, by_end, works, bursts)
-        if (deep or mode_ac) and turn < REPLY_TURNS:
+        if (deep or mode_ac) and number < limit.REPLY_PASSES:
             remove_replies(front, chunk, works[0], replies)
         read_held_again(front, chunk, works, bursts)
 

@@ -2,7 +2,8 @@
 
 For each bit, `split` is its early chip less its late one and `both` is their sum:
 
-    split[i] = swing (s[i] + leak (s[i-1] + s[i+1])) + noise       leak is about -0.35
+    split[i] = swing (s[i] + isi (s[i-1] + s[i+1])) + noise
+    where isi, the inter-symbol interference, is about -0.35
     both[i]  = amplitude + a multiple of (s[i+1] - s[i-1]) + noise
 
 The parts across the carrier hold no data, only a trace of it when the carrier is off centre.
@@ -13,7 +14,7 @@ bits under a Mode A/C pulse count as erased rather than as wrong.
 import math
 
 from demod.common.burst import Burst
-from demod.common.chain import solve_chain
+from demod.common.chain import forward_backward
 from demod.common.grid import FIRST_BIT, GRID, LONG, SLOTS
 from demod.common.records import Floats
 from demod.common.vecmath import clamp, peak_offset, quiet_mean, sine, total
@@ -23,7 +24,7 @@ from demod.listen.workspace import Work
 
 # These were set by maximising the probability given to the true bits of simulated and real frames.
 DECISIVENESS = 1.5  # a tentative decision is firm from 2/3 of the swing
-LEAK_PRIOR = 400.0  # 1 / variance: the expected leak is good to about 0.05
+ISI_PRIOR = 400.0  # 1 / variance: the expected ISI is good to about 0.05
 BOTH_SCALE = 0.6  # a sum of two chips is noisier than their difference
 OWN_SHARE = 0.4  # of a bit's nearby error, the rest coming from its two neighbours
 NOISE_REACH, NOISE_BIAS = 2.1, 1.1  # trimming, and fitting to decisions, both hide some noise
@@ -65,8 +66,8 @@ def best_shift(work: Work) -> float:
 
 
 @kernel
-def guess_bits(work: Work, bits: int, leak: float) -> float:
-    """Tentative decisions between -1 and 1, each made with its neighbours' leak taken off.
+def guess_bits(work: Work, bits: int, isi: float) -> float:
+    """Tentative decisions between -1 and 1, each made with its neighbours' interference taken off.
 
     Returns a first estimate of the swing.
     """
@@ -80,7 +81,7 @@ def guess_bits(work: Work, bits: int, leak: float) -> float:
     for _ in range(2):
         guess[FIRST_BIT - 1], guess[FIRST_BIT + bits] = 1, -1
         for i in range(SLOTS - 2):
-            alone = split[i + 1] - swing * leak * (guess[i] + guess[i + 2])
+            alone = split[i + 1] - swing * isi * (guess[i] + guess[i + 2])
             revised[i + 1] = clamp(gain * alone, f32(1))
         for i in range(SLOTS):
             guess[i] = revised[i] * used[i]
@@ -101,8 +102,8 @@ def project(values: Floats, basis: Floats, weight: Floats) -> float:
 
 
 @kernel
-def fit_swing(work: Work, swing: float, leak: float, noise: float) -> tuple[float, float]:
-    """Fit swing and leak. The given leak is a prior, which only a strong burst overrules."""
+def fit_swing(work: Work, swing: float, isi: float, noise: float) -> tuple[float, float]:
+    """Fit swing and ISI. The given ISI is a prior, which only a strong burst overrules."""
     own = cross = near = own_split = near_split = f32(0)
     for i in range(SLOTS):
         weight, guess, around = work.weight[i], work.guess[i], work.around[i]
@@ -112,14 +113,14 @@ def fit_swing(work: Work, swing: float, leak: float, noise: float) -> tuple[floa
         near += weight * around * around
         own_split += weight * guess * split
         near_split += weight * around * split
-    prior = f32(LEAK_PRIOR) * noise / (swing * swing)
-    swing = max(own_split / max(own + leak * cross, f32(1)), f32(1e-9))
-    fitted = (near_split / swing - cross + prior * leak) / (near + prior + f32(1e-9))
+    prior = f32(ISI_PRIOR) * noise / (swing * swing)
+    swing = max(own_split / max(own + isi * cross, f32(1)), f32(1e-9))
+    fitted = (near_split / swing - cross + prior * isi) / (near + prior + f32(1e-9))
     return swing, min(max(fitted, f32(-0.48)), f32(0))  # at -0.5 a run of equal bits is silent
 
 
 @kernel
-def measure_errors(work: Work, swing: float, leak: float, coherent: bool) -> float:
+def measure_errors(work: Work, swing: float, isi: float, coherent: bool) -> float:
     """Each bit's unexplained power, scaled to the variance of `split`. Returns the amplitude."""
     weight, slope, turning = work.weight, work.slope, work.scratch
     amplitude = project(work.both, work.used, weight)
@@ -130,7 +131,7 @@ def measure_errors(work: Work, swing: float, leak: float, coherent: bool) -> flo
     both_q_slope = project(work.both_q, turning, weight)
     share = f32(0.25) if coherent else f32(0.5)
     for i in range(SLOTS):
-        split = work.split[i] - swing * (work.guess[i] + leak * work.around[i])
+        split = work.split[i] - swing * (work.guess[i] + isi * work.around[i])
         both = work.both[i] - amplitude - both_slope * slope[i]
         split_q = work.split_q[i] - split_q_slope * slope[i]
         both_q = work.both_q[i] - both_q_slope * turning[i]
@@ -158,39 +159,39 @@ def weigh_bits(work: Work, swing: float) -> float:
 
 
 @kernel
-def weigh_chain(work: Work, swing: float, leak: float, noise: float, burst: Burst) -> None:
+def weigh_chain(work: Work, swing: float, isi: float, noise: float, burst: Burst) -> None:
     """Turn the fitted model into the fields and couplings of chain.py, and solve it."""
     bits, split, weight = burst.bits, work.split[FIRST_BIT:], work.weight[FIRST_BIT - 1 :]
-    gain, coupling = swing / noise, -leak * swing * swing / noise
+    gain, coupling = swing / noise, -isi * swing * swing / noise
     weight[0], weight[bits + 1] = weight[1], weight[bits]
     for i in range(bits + 1):
         work.field[i] = gain * weight[i + 1] * clamp(split[i], f32(SPLIT_CEILING) * swing)
         burst.coupling[i] = coupling * min(weight[i], weight[i + 1])
-    solve_chain(work.field, work.behind, burst)
+    forward_backward(work.field, work.behind, burst)
     burst.disturbance = f32(1) - total(weight[1 : bits + 1]) / f32(bits)
 
 
 @kernel
-def slice_bits(work: Work, leak_here: float, leak_beside: float, burst: Burst) -> float:
+def slice_bits(work: Work, isi_here: float, isi_beside: float, burst: Burst) -> float:
     """Fill the burst's soft bits from `along` and `across`. Returns the timing, in grid points.
 
     Timing, decisions and weights each depend on the others, so they are refined in turn.
-    At 2 MS/s the leak depends on the timing too: it is given for this point and the next.
+    At 2 MS/s the ISI depends on the timing too: it is given for this point and the next.
     """
     bits = burst.bits
     for i in range(SLOTS):
         work.used[i] = work.weight[i] = f32(1) if FIRST_BIT <= i < FIRST_BIT + bits else f32(0)
     read_chips(work.along, f32(0), work.split, work.both)
-    swing = guess_bits(work, bits, leak_here)
+    swing = guess_bits(work, bits, isi_here)
     noise = swing * swing
     for _ in range(2):
         shift = best_shift(work)
-        leak = leak_here + (leak_beside - leak_here) * sine(f32(0.25) * shift) ** 2
+        isi = isi_here + (isi_beside - isi_here) * sine(f32(0.25) * shift) ** 2
         read_chips(work.along, shift, work.split, work.both)
         if burst.coherent:
             read_chips(work.across, shift, work.split_q, work.both_q)
-        swing, leak = fit_swing(work, guess_bits(work, bits, leak), leak, noise)
-        burst.amplitude = measure_errors(work, swing, leak, burst.coherent != 0)
+        swing, isi = fit_swing(work, guess_bits(work, bits, isi), isi, noise)
+        burst.amplitude = measure_errors(work, swing, isi, burst.coherent != 0)
         noise = weigh_bits(work, swing)
-    weigh_chain(work, swing, leak, noise if burst.coherent else noise * f32(MAGNITUDE_NOISE), burst)
+    weigh_chain(work, swing, isi, noise if burst.coherent else noise * f32(MAGNITUDE_NOISE), burst)
     return shift

@@ -65,9 +65,9 @@ class Chunk(Protocol):
     tried: Annotated[Ints, "u1", POINTS]
     level: Annotated[Floats, "f4", BLOCKS]
     tone: Annotated[Floats, "f4", (3, BLOCKS)]  # its phasor in each block, and whether it is known
-    changed: Annotated[Ints, "i4", BLOCKS]  # the last turn in which this block is worth a look
+    changed: Annotated[Ints, "i4", BLOCKS]  # the last pass in which this block is worth a look
     noise: F32  # mean magnitude where nothing is sent
-    turn: I32
+    pass_number: I32
     held: I32
     attempts: I32
     bursts: I32

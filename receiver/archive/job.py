@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from demod.frame import Effort
+from receiver.config import Config
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
 from receiver.pipeline.settings import Settings
@@ -19,6 +20,10 @@ class Job:
     settings: Settings
     effort: Effort = "deep"
     every: float = 1.0
+
+    @classmethod
+    def of(cls, config: Config) -> "Job":
+        return cls(config.overrides, config.settings(), config.effort, config.every)
 
     def __post_init__(self) -> None:
         if not 0.1 <= self.every <= 3600:

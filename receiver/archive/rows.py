@@ -2,13 +2,14 @@
 
 from typing import Any, Final
 
-from decode.events.event import Event, Sounding
+from decode.events.event import Event, PressureReport
+from decode.events.pressure import LocalPressure
 from decode.message import RECORD_KEYS
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from receiver.archive.states import State
+from decode.tracking.states import AS_DECLARED, values_of
 from receiver.pipeline.flights import Flights
-from receiver.pipeline.station import Update
+from receiver.pipeline.station import Station, Update
 from receiver.reception import Reception
 
 _TIME: Final = RECORD_KEYS.index("time")
@@ -53,13 +54,11 @@ class Rows:
     def __init__(self, flights: Flights, wants_messages: bool) -> None:
         self.states, self.messages = Columns(), Columns()
         self.events: list[tuple[Event, str]] = []  # each with its flight
-        self.soundings: list[tuple[Sounding, str | None]] = []
         self._flights, self._wants_messages = flights, wants_messages
 
     def hear(self, frames: list[Reception], update: Update) -> None:
         if update.events:
             self.events += zip(update.events, update.flight_ids, strict=True)
-        self.soundings += update.soundings
         if self._wants_messages:
             for frame in frames:
                 if (record := (frame.original or frame).record) is not None:
@@ -67,10 +66,27 @@ class Rows:
 
     def tick(self, present: list[Aircraft], time: float, timestamp: float | None) -> None:
         for aircraft in present:
-            state = State(aircraft, time, timestamp)
-            if (flight := self._flights.open.get(aircraft.address)) is not None:
-                state.flight_id = flight.flight_id
-            self.states.add(state.values())
+            values, flight = (
+                values_of(aircraft, time, AS_DECLARED),
+                self._flights.open.get(aircraft.address),
+            )
+            values["timestamp"], values["flight_id"] = timestamp, flight and flight.flight_id
+            self.states.add(list(values.values()))
+
+
+class PostponedPressure(LocalPressure):
+    """Keeps the reports, to be judged with those of the aircraft that other workers have."""
+
+    def __init__(self, station: Station) -> None:
+        super().__init__(station.settings.thresholds)
+        self.reports: list[
+            tuple[PressureReport, str | None]
+        ] = []  # each with its flight, if chosen
+        self._station = station
+
+    def take(self, report: PressureReport) -> Event | None:
+        self.reports.append((report, self._station.flight_id))
+        return None
 
 
 def _row_of(frame: Reception, record: Record) -> list[Any]:

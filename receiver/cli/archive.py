@@ -4,7 +4,6 @@ import contextlib
 import logging
 import sys
 import time
-from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 
@@ -13,7 +12,7 @@ import orjson
 from receiver.archive.job import Job
 from receiver.cli.logs import ERASE_LINE, StderrLog
 from receiver.cli.progress import bar_of
-from receiver.cli.settings import overrides_of, settings_of
+from receiver.config import Config
 from receiver.errors import ReceiverError, cause_of
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
@@ -32,23 +31,19 @@ _LEFT_OUT = {
 }
 
 
-def _job(options: Namespace, every: float = 1.0) -> Job:
-    return Job(overrides_of(options), settings_of(options), options.effort, every)
-
-
 def _status(problems: list[str]) -> int:
     for problem in problems:
         log.error("%s", problem)
     return int(bool(problems))
 
 
-def export(options: Namespace, _stderr: StderrLog) -> int:
-    require_extra(*(("cluster", "--scheduler") if options.scheduler else ("tables", "export")))
+def export(config: Config, _stderr: StderrLog) -> int:
+    require_extra(*(("cluster", "--scheduler") if config.scheduler else ("tables", "export")))
     from receiver.archive.export.export import export as export_files
     from receiver.archive.export.workers import Cluster, Processes
     from receiver.archive.tables import why_empty
 
-    shown_at, job = time.monotonic(), _job(options, options.every)
+    shown_at, job = time.monotonic(), Job.of(config)
 
     def show_progress(done: int, total: int, what: str) -> None:
         nonlocal shown_at
@@ -60,19 +55,19 @@ def export(options: Namespace, _stderr: StderrLog) -> int:
             shown_at = time.monotonic()
 
     with contextlib.closing(
-        Cluster(options.scheduler, show_progress)
-        if options.scheduler
-        else Processes(options.workers or usable_cores(), show_progress)
+        Cluster(config.scheduler, show_progress)
+        if config.scheduler
+        else Processes(config.workers or usable_cores(), show_progress)
     ) as workers:
         rows, frames, problems = export_files(
-            options.files, job, options.to, workers, messages=options.messages
+            list(config.files), job, config.to, workers, messages=config.messages
         )
     status = _status(problems)
     if not (rows["states"] or rows.get("messages") or status):
         log.warning("%s", why_empty(job))
     tables = ", ".join(f"{count:,} {kind}" for kind, count in rows.items())
     others = "".join(f"; {frames[key]:,} {what}" for key, what in _LEFT_OUT.items() if frames[key])
-    log.info("%s has %s, from %s frames%s.", options.to, tables, f"{frames['frames']:,}", others)
+    log.info("%s has %s, from %s frames%s.", config.to, tables, f"{frames['frames']:,}", others)
     return status
 
 
@@ -90,23 +85,23 @@ def _is_not_a_page(path: Path) -> bool:
     return True
 
 
-def report(options: Namespace, _stderr: StderrLog) -> int:
+def report(config: Config, _stderr: StderrLog) -> int:
     from receiver.archive.report.flights import pages_of
     from receiver.archive.report.page import html_of
 
-    target, job = Path(options.to), _job(options)
+    target, job = Path(config.to), Job.of(config)
     if target.suffix.lower() in NOT_HTML:
         raise ReceiverError(
             f"a report is HTML. Write it to {target.with_suffix('.html')}, "
             "and for a PDF open that in a browser and print it"
         )
     if not target.absolute().parent.is_dir():
-        raise ReceiverError(f"cannot write {options.to}: there is no such folder")
-    if target.resolve() in [Path(path).resolve() for path in options.files]:
-        raise ReceiverError(f"{options.to} is one of the inputs")
+        raise ReceiverError(f"cannot write {config.to}: there is no such folder")
+    if target.resolve() in [Path(path).resolve() for path in config.files]:
+        raise ReceiverError(f"{config.to} is one of the inputs")
     if _is_not_a_page(target):
-        raise ReceiverError(f"{options.to} exists, and is not a page. Choose another name")
-    pages, problems = pages_of(options.files, job)
+        raise ReceiverError(f"{config.to} exists, and is not a page. Choose another name")
+    pages, problems = pages_of(list(config.files), job)
     status = _status(problems)
     if not pages:
         raise _no_flight(job)
@@ -115,29 +110,29 @@ def report(options: Namespace, _stderr: StderrLog) -> int:
     try:
         replace_file(target, html_of(pages).encode())
     except OSError as error:
-        raise ReceiverError(f"cannot write {options.to}: {cause_of(error)}") from None
-    log.info("Wrote %s flight%s to %s", len(pages), "s" * (len(pages) > 1), options.to)
+        raise ReceiverError(f"cannot write {config.to}: {cause_of(error)}") from None
+    log.info("Wrote %s flight%s to %s", len(pages), "s" * (len(pages) > 1), config.to)
     return status
 
 
-def check(options: Namespace, _stderr: StderrLog) -> int:
+def check(config: Config, _stderr: StderrLog) -> int:
     from receiver.archive.check import wording
     from receiver.archive.check.examiner import Examiner
     from receiver.archive.check.rules import DISCLAIMER
     from receiver.archive.check.verdicts import FAIL, PASS, UNKNOWN
 
-    job, stdout, counts = _job(options), Stdout(may_block=True), Counter[str]()
-    examiner = Examiner(options.files, job)
+    job, stdout, counts = Job.of(config), Stdout(may_block=True), Counter[str]()
+    examiner = Examiner(list(config.files), job)
     for flight, verdict in examiner.verdicts():
         counts[verdict.verdict] += 1
-        if options.output == "json":
+        if config.output == "json":
             stdout.write([orjson.dumps(flight.to_record() | verdict.to_record()) + b"\n"])
         else:
             stdout.write([text.encode(line) for line in wording.lines(flight, verdict)])
     status = _status(examiner.reading.problems())
     if not counts:
         raise _no_flight(job)
-    if options.output == "text":
+    if config.output == "text":
         stdout.write([text.encode(DISCLAIMER)])
     log.info("Flights: %s.", ", ".join(f"{counts[each]} {each}" for each in (PASS, FAIL, UNKNOWN)))
     return int(bool(status or counts[FAIL]))

@@ -71,7 +71,7 @@ def _encode(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("icao", metavar="ICAO", help="the address, as six hex digits")
     about = "a key of the records and its value, such as selected_altitude_ft=17000"
-    add("settings", nargs="*", metavar="KEY=VALUE", help=about)
+    add("values", nargs="*", metavar="KEY=VALUE", help=about)
     add("--layout", choices=(STANDARD, *LAYOUTS), default="do260b", help="(default: do260b)")
 
 
@@ -93,7 +93,7 @@ def _record(parser: ArgumentParser) -> None:
 def _simulate(parser: ArgumentParser) -> None:
     add = parser.add_argument
     about = "make samples of the frames in this log. Never put them on the air"
-    add("--from", metavar="LOG", help=about)
+    add("--from", dest="from_log", metavar="LOG", help=about)
     about = "up to 3600 (default: 10, or with --from up to 300)"
     add("--seconds", type=values.between(0.001, 3600), metavar="N", help=about)
     about = "what the aircraft send (default: standard, a mixture of do260b and do260a)"

@@ -5,17 +5,18 @@ import logging
 import math
 import os
 import tempfile
-from argparse import Namespace
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
 import orjson
 
 from receiver.cli.logs import StderrLog
-from receiver.cli.recording import dongle_source
+from receiver.cli.recording import recording_source
 from receiver.comparison import running
 from receiver.comparison.counts import counts_of, times_of
+from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
@@ -42,17 +43,19 @@ _ROWS = {
 }
 
 
-def _record(options: Namespace, path: str) -> None:
-    if options.gain == AUTO:
+def _record(config: Config, path: str) -> None:
+    if config.gain == AUTO:
         raise ReceiverError("compare needs a fixed gain: give --gain in dB, or leave it out")
-    options.seconds, options.overwrite = options.seconds or USUAL_SECONDS, False
-    options.bias_tee = options.bias_tee or None  # the station's amplifier keeps its power
-    source, recorder = dongle_source(options, Health(), path)
-    log.info("Recording %g s from the dongle.", options.seconds)
+    # The station's amplifier keeps its power.
+    config = replace(
+        config, seconds=config.seconds or USUAL_SECONDS, bias_tee=config.bias_tee or None
+    )
+    source, recorder = recording_source(config, Health(), path)
+    log.info("Recording %g s from the dongle.", config.seconds)
     try:
         with contextlib.closing(source.samples()) as blocks:
             for _ in blocks:
-                if recorder and recorder.failure:
+                if recorder.failure:
                     raise ReceiverError("cannot record. Set TMPDIR to a folder with more room")
     except ReceiverError as error:
         if "is busy" not in str(error):
@@ -77,12 +80,12 @@ def _blocks(path: str, overrides: Overrides, seconds: float) -> Iterator[Block]:
             yield item._replace(values=values)
 
 
-def _compared(blocks: Iterator[Block], peer: list[str], options: Namespace) -> dict[str, Any]:
+def _compared(blocks: Iterator[Block], peer: list[str], config: Config) -> dict[str, Any]:
     if (first := next(blocks, None)) is None:
         raise ReceiverError("the recording holds no samples")
     prepare_kernels()  # so that a first start's compiling is not counted as our CPU
     with contextlib.ExitStack() as stack:
-        both = running.ours(first, options.effort, stack), running.Peer(peer, first, stack)
+        both = running.ours(first, config.effort, stack), running.Peer(peer, first, stack)
         block: Block | None = first
         seconds = 0.0
         while block:
@@ -93,11 +96,11 @@ def _compared(blocks: Iterator[Block], peer: list[str], options: Namespace) -> d
             each.finish()
         heard = [times_of(list(each.frames())) for each in both]
     receivers = [
-        {"name": each.name, **counts_of(own, other, options.antenna)}
+        {"name": each.name, **counts_of(own, other, config.antenna)}
         | {"cpu_s": round(each.cpu_seconds, 1)}
         for each, own, other in zip(both, heard, reversed(heard), strict=True)
     ]
-    about = {"version": version("intent1090"), "effort": options.effort}
+    about = {"version": version("intent1090"), "effort": config.effort}
     return about | {"seconds": round(seconds, 2), "rate": first.rate, "receivers": receivers}
 
 
@@ -121,20 +124,20 @@ def _lines(result: dict[str, Any]) -> Iterator[str]:
         yield "For the range, add --lat and --lon. They are not shown."
 
 
-def compare(options: Namespace, _stderr: StderrLog) -> int:
-    peer, path = running.find_peer(options.peer), options.recording
+def compare(config: Config, _stderr: StderrLog) -> int:
+    peer, path = running.find_peer(config.peer), config.recording
     with contextlib.ExitStack() as stack:
-        overrides = Overrides(options.format, options.rate, options.frequency)
+        overrides = config.overrides
         if not path:
             # /tmp is often held in memory, of which a Raspberry Pi has little.
             on_disk = (
                 None if os.getenv("TMPDIR") or not os.access("/var/tmp", os.W_OK) else "/var/tmp"
             )
             folder = stack.enter_context(tempfile.TemporaryDirectory(dir=on_disk))
-            _record(options, path := f"{folder}/samples.sigmf-data")
+            _record(config, path := f"{folder}/samples.sigmf-data")
             overrides = Overrides()
-        seconds = min(options.seconds or math.inf, LONGEST_SECONDS)
-        result = _compared(_blocks(path, overrides, seconds), peer, options)
-    lines = [orjson.dumps(result).decode()] if options.output == "json" else _lines(result)
+        seconds = min(config.seconds or math.inf, LONGEST_SECONDS)
+        result = _compared(_blocks(path, overrides, seconds), peer, config)
+    lines = [orjson.dumps(result).decode()] if config.output == "json" else _lines(result)
     Stdout(may_block=True).write([text.encode(line) for line in lines])
     return 0

@@ -1,11 +1,10 @@
 """The doctor command."""
 
 import itertools
-from argparse import Namespace
 from collections.abc import Iterator
 
 from receiver.cli.logs import StderrLog
-from receiver.cli.recording import tuning_of
+from receiver.config import Config
 from receiver.outputs import text
 from receiver.outputs.alerts.secrets import urls_in
 from receiver.outputs.stdout import Stdout
@@ -14,8 +13,8 @@ from receiver.sources.live.doctor import FAULT, GOOD, Finding, examine
 from receiver.system.optional import require_extra
 
 
-def _test_messages(options: Namespace) -> Iterator[Finding]:
-    for url in urls_in(options.notify or [], "--notify"):
+def _test_messages(config: Config) -> Iterator[Finding]:
+    for url in urls_in(config.notify, config.name_of("notify")):
         from receiver.outputs.alerts.phone import Destination
 
         destination = Destination(url)
@@ -24,11 +23,11 @@ def _test_messages(options: Namespace) -> Iterator[Finding]:
         else:
             remedy = "Check the URL, its token and the network"
             yield Finding(FAULT, "notify", f"cannot send to {destination.name}", remedy)
-    if options.mqtt:
+    if config.mqtt:
         require_extra("notify", "--mqtt")
         from receiver.outputs.alerts.mqtt import Broker, try_broker
 
-        broker = Broker.of(urls_in([options.mqtt], "--mqtt")[0])
+        broker = Broker.of(urls_in([config.mqtt], config.name_of("mqtt"))[0])
         if cause := try_broker(broker):
             remedy = "Check the broker's address, and the user and password"
             yield Finding(FAULT, "MQTT", f"cannot publish at {broker.address}: {cause}", remedy)
@@ -36,10 +35,10 @@ def _test_messages(options: Namespace) -> Iterator[Finding]:
             yield Finding(GOOD, "MQTT", f"a test message was published to {broker.prefix}/test")
 
 
-def doctor(options: Namespace, _stderr: StderrLog) -> int:
+def doctor(config: Config, _stderr: StderrLog) -> int:
     stdout, status = Stdout(may_block=True), 0
-    findings = examine(options.device, tuning_of(options), options.seconds)
-    for finding in itertools.chain(_test_messages(options), findings):
+    findings = examine(config.device, config.tuning, config.seconds or 0)
+    for finding in itertools.chain(_test_messages(config), findings):
         lines = [f"{finding.verdict:<5} {finding.subject:<12} {printable(finding.seen)}"]
         if finding.remedy:
             lines.append(f"{'':<18} → {finding.remedy}")

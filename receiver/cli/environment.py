@@ -5,6 +5,9 @@ import os
 import re
 from typing import Any
 
+from decode import Thresholds
+from receiver.config import Config
+
 PREFIX = "INTENT1090_"
 _SEPARATOR = re.compile(r"\s+|,(?!reduced\b|uuid=)")  # those two belong to the --push before them
 _URL_SEPARATOR = re.compile(r"[\s,]+(?=\w+://|@)")  # a URL may have commas of its own
@@ -30,23 +33,32 @@ def _value(action: argparse.Action, text: str) -> Any:
     return convert(text)
 
 
-def fill_from_environment(
-    command: argparse.ArgumentParser, arguments: list[str], only_if_typed: tuple[str, ...] = ()
-) -> argparse.Namespace:
+def config_of(
+    parser: argparse.ArgumentParser,
+    command: str,
+    arguments: list[str],
+    only_if_typed: tuple[str, ...] = (),
+) -> Config:
     """Parse a command's arguments, and take what they leave out from the environment."""
-    options = [
-        action for action in command._actions if action.option_strings and action.dest != "help"
-    ]
+    options = [each for each in parser._actions if each.option_strings and each.dest != "help"]
     # argparse leaves alone an attribute that is already there, so None marks what was not typed.
-    parsed = command.parse_intermixed_args(
-        arguments, argparse.Namespace(**{a.dest: None for a in options})
+    untyped = argparse.Namespace(**{each.dest: None for each in options})
+    given, origins = vars(parser.parse_intermixed_args(arguments, untyped)), dict[str, str]()
+    for action in [each for each in options if given[each.dest] is None]:
+        name = PREFIX + action.option_strings[-1].lstrip("-").replace("-", "_").upper()
+        text = "" if action.dest in only_if_typed else os.environ.get(name, "").strip()
+        try:
+            given[action.dest] = _value(action, text) if text else action.default
+        except argparse.ArgumentTypeError as error:
+            parser.error(f"{name}: {error}")
+        origins |= {action.dest: name} if text else {}
+    given = {k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None}
+    limits = {name: given.pop(name) for name in vars(Thresholds()) if name in given}
+    place = {name: given.pop(name) for name in ("lat", "lon") if name in given}
+    if len(place) == 1:
+        names = (origins.get(name, f"--{name}") for name in ("lat", "lon"))
+        parser.error(f"{' and '.join(names)} go together")
+    antenna = (place["lat"], place["lon"]) if place else None
+    return Config(
+        command=command, origins=origins, antenna=antenna, thresholds=Thresholds(**limits), **given
     )
-    for action in options:
-        if getattr(parsed, action.dest) is None:
-            name = PREFIX + action.dest.upper()
-            text = "" if action.dest in only_if_typed else os.environ.get(name, "").strip()
-            try:
-                setattr(parsed, action.dest, _value(action, text) if text else action.default)
-            except argparse.ArgumentTypeError as error:
-                command.error(f"{name}: {error}")
-    return parsed

@@ -2,7 +2,6 @@
 
 import logging
 import re
-from argparse import Namespace
 from typing import Any
 
 import orjson
@@ -17,12 +16,13 @@ from decode.frames.header import BAD_PARITY, frame_bytes
 from decode.record import TARGET_TYPE_CODE
 from receiver.cli.environment import SWITCH
 from receiver.cli.logs import StderrLog
-from receiver.cli.wiring import to_stdout
+from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
 from receiver.pipeline.station import Update
 from receiver.reception import Reception
+from receiver.running.wiring import to_stdout
 
 log = logging.getLogger(__name__)
 
@@ -39,32 +39,34 @@ def _explained(
     return [orjson.dumps(record | {"explanation": parts}).decode()]
 
 
-def decode(options: Namespace, _stderr: StderrLog) -> int:
+def decode(config: Config, _stderr: StderrLog) -> int:
     update, status, stdout = Update(), 0, Stdout(may_block=True)
-    for frame in options.frames:
+    for frame in config.frames:
         lines = []
         try:
-            record = read_alone(frame, options.layout, options.antenna)
+            record = read_alone(frame, config.layout, config.antenna)
         except FrameError as error:
             log.error("%s: %s", frame[:60], error)
             status = 1
-            if options.explain and options.output == "text" and str(error) == BAD_PARITY:
+            if config.explain and config.output == "text" and str(error) == BAD_PARITY:
                 data = frame_bytes(frame)
                 summary = f"{data.hex().upper()}  bad parity"
-                lines = _explained(explain(data, options.layout), {}, summary, "text")
+                lines = _explained(explain(data, config.layout), {}, summary, "text")
         else:
             update.frames.append(Reception(record.data))
             shown = {"targets": record.tc == TARGET_TYPE_CODE, "intent": record.is_intent()}
-            if shown.get(options.show, True):
+            if shown.get(config.show or "all", True):
                 update.messages.append(record)
-                summary = text.summary_line(record, options.layout)
-                lines = [summary] * (options.output == "text")
-                if options.explain:
-                    explanation = explain(record.data, options.layout)
-                    lines = _explained(explanation, record.to_record(), summary, options.output)
+                summary = text.summary_line(record, config.layout)
+                lines = [summary] * (config.output == "text")
+                if config.explain:
+                    explanation = explain(record.data, config.layout)
+                    lines = _explained(
+                        explanation, record.to_record(), summary, config.output or "text"
+                    )
         stdout.write([text.encode(line) for line in lines])
-    if not options.explain and options.output != "text":
-        to_stdout(options.output, "all", options.layout, may_block=True).write(update)
+    if config.output and not config.explain and config.output != "text":
+        to_stdout(config.output, "all", config.layout, may_block=True).write(update)
     return status
 
 
@@ -95,11 +97,11 @@ def _setting(layout: Layout, word: str) -> tuple[str, object]:
     return key, value
 
 
-def encode(options: Namespace, _stderr: StderrLog) -> int:
-    layout = LAYOUTS["do260b" if options.layout == STANDARD else options.layout]
+def encode(config: Config, _stderr: StderrLog) -> int:
+    layout = LAYOUTS["do260b" if config.layout == STANDARD else config.layout]
     try:
-        settings: dict[str, Any] = dict(_setting(layout, word) for word in options.settings)
-        frame = encode_frame(options.icao, TargetState(layout=layout.name, **settings))
+        settings: dict[str, Any] = dict(_setting(layout, word) for word in config.values)
+        frame = encode_frame(config.icao, TargetState(layout=layout.name, **settings))
     except ValueError as error:
         raise ReceiverError(str(error)) from None
     carried = read_alone(frame, layout.name if layout.name in READINGS else STANDARD)

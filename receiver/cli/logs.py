@@ -1,6 +1,7 @@
 """Standard error: plain on a terminal, timestamped anywhere else, and never in the way."""
 
 import contextlib
+import gc
 import logging
 import sys
 import time
@@ -54,13 +55,14 @@ class StderrLog(logging.Handler):
         super().close()
 
 
-def hush_c_libraries() -> None:
+def prepare_for_a_dongle() -> None:
     """librtlsdr prints at every opening, and a screenful at each fault, straight over the table.
 
     Only C's own stream is pointed elsewhere, which glibc allows. `doctor` leaves it alone.
     """
     import ctypes
 
+    gc.set_threshold(3_000)  # pyrtlsdr leaves a reference cycle behind each buffer
     libc = ctypes.CDLL(None)
     if hasattr(libc, "gnu_get_libc_version"):
         libc.fopen.restype = ctypes.c_void_p

@@ -18,10 +18,10 @@ INTERRUPTED = 130
 
 
 def run(arguments: list[str]) -> int:
-    options = parse(arguments)
-    handler, stderr = COMMANDS[options.command].handler, StderrLog()
+    config = parse(arguments)
+    handler, stderr = COMMANDS[config.command].handler, StderrLog()
     try:
-        return int(pkgutil.resolve_name(f"receiver.cli.{handler}")(options, stderr))
+        return int(pkgutil.resolve_name(f"receiver.cli.{handler}")(config, stderr))
     except ReceiverError as error:
         log.error("%s", error)
         return 1

@@ -8,12 +8,10 @@ from decode.bds62.layouts import READINGS, STANDARD
 from decode.events.event import ALERTS
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.cli import values
-from receiver.cli.extras import Extras
+from receiver.config import USUAL_HTTP_PORT
 from receiver.sources.files.overrides import CLOCKS, FORMATS
 from receiver.sources.live.tuner import BUNDLED
 
-USUAL_PORTS = {"beast": 30005, "avr": 30002, "sbs": 30003}
-USUAL_HTTP_PORT = 8080
 RECORD_STYLES = ("text", "json", "csv", "avr", "beast", "none")
 
 # The least and the most that each field of Thresholds may be, and its help.
@@ -154,7 +152,6 @@ def outputs(parser: ArgumentParser) -> None:
     _serving(parser)
     _remembering(parser)
     events(parser)
-    parser.set_defaults(extras=Extras())
 
 
 def destinations(add: Callable[..., Action]) -> None:
@@ -209,7 +206,7 @@ def _serving(parser: ArgumentParser) -> None:
 def events(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("events (for study, not for air traffic control)")
     for name, (least, most, about) in _THRESHOLDS.items():
-        default = getattr(Thresholds(), name)
+        default = vars(Thresholds())[name]
         group.add_argument(
             "--" + name.replace("_", "-"),
             type=values.between(least, most),

@@ -1,14 +1,16 @@
-"""From arguments to options, with one line for a mistake."""
+"""From arguments to a configuration, with one line for a mistake."""
 
 import argparse
+import dataclasses
 import re
 from typing import Any, NoReturn
 
 from demod.frame import RATES
 from receiver.cli import readsb
 from receiver.cli.commands import COMMANDS
-from receiver.cli.environment import fill_from_environment
-from receiver.cli.values import check_radio
+from receiver.cli.environment import config_of
+from receiver.config import Config
+from receiver.sources.live.tuner import SOAPY
 
 
 class Parser(argparse.ArgumentParser):
@@ -51,39 +53,50 @@ def _top_parser() -> Parser:
     return parser
 
 
-def parse(arguments: list[str]) -> argparse.Namespace:
+def _fault_of_radio(config: Config) -> str | None:
+    """Other radios have more rates and gains than a dongle."""
+    rate, gain, is_dongle = config.tuning.rate, config.gain, not config.device.startswith(SOAPY)
+    if not (rate in RATES if is_dongle else 2e6 <= rate <= 20e6):
+        expected = "2 or 2.4" if is_dongle else "2 to 20"
+        return f"{config.name_of('rate')}: expected {expected} (MS/s), not {rate / 1e6:g}"
+    if is_dongle and isinstance(gain, float) and not -1 <= gain <= 60:
+        return f"{config.name_of('gain')}: expected dB from 0 to 49.6, or auto, not {gain:g}"
+    return None
+
+
+def _fault_of(config: Config) -> str | None:
+    """In options that are each right on their own."""
+    name = config.name_of
+    if config.command == "connect" and not (config.address or config.takes_in or config.as_readsb):
+        return "the following arguments are required: HOST:PORT"
+    if config.command in ("export", "report") and not config.to:
+        return "the following arguments are required: --to"
+    if config.workers and config.scheduler:
+        return f"{name('workers')} and {name('scheduler')} do not go together"
+    if config.end and (config.start or 0) >= config.end:
+        return f"{name('start')} must be before {name('end')}"
+    if config.explain and config.output not in ("text", "json"):
+        return f"{name('explain')} goes with -o text or -o json"
+    has_radio = config.command in ("live", "record", "doctor", "compare") and not config.recording
+    return _fault_of_radio(config) if has_radio else None
+
+
+def parse(arguments: list[str]) -> Config:
     if not arguments or arguments[0] not in COMMANDS:
         top = _top_parser()
         top.parse_args(arguments[:1])
         top.exit(2, top.format_help())
-    parser = command_parser(arguments[0])
-    if arguments[0] == "readsb":
-        options = readsb.translate(parser, arguments[1:], command_parser("live"))
+    parser = command_parser(command := arguments[0])
+    if command == "readsb":
+        ours = command_parser("live")
+        ours.prog = parser.prog
+        config = readsb.translate(parser, arguments[1:], ours)
     else:
         # Old or made-up emergencies must not wake the owner of the station.
-        only_if_typed = ("notify", "mqtt") if arguments[0] in ("replay", "demo") else ()
-        options = fill_from_environment(parser, arguments[1:], only_if_typed)
-        options.command = arguments[0]
-    if arguments[0] == "connect" and not (
-        options.address or options.beast_in_port or options.avr_in_port
-    ):
-        parser.error("the following arguments are required: HOST:PORT")
-    if not getattr(options, "to", True):
-        parser.error("the following arguments are required: --to")
-    if getattr(options, "workers", None) and options.scheduler:
-        parser.error("--workers and --scheduler do not go together")
-    if getattr(options, "end", None) and (options.start or 0) >= options.end:
-        parser.error("--start must be before --end")
-    lat, lon = getattr(options, "lat", None), getattr(options, "lon", None)
-    if (lat is None) != (lon is None):
-        parser.error("--lat and --lon go together")
-    if getattr(options, "explain", False) and options.output not in ("text", "json"):
-        parser.error("--explain goes with -o text or -o json")
-    if hasattr(options, "device") and not getattr(options, "recording", None):
-        options.rate = options.rate or max(RATES)
-        try:
-            check_radio(options)
-        except argparse.ArgumentTypeError as error:
-            parser.error(str(error))
-    options.antenna = None if lat is None else (lat, lon)
-    return options
+        only_if_typed = ("notify", "mqtt") if command in ("replay", "demo") else ()
+        config = config_of(parser, command, arguments[1:], only_if_typed)
+    if command == "compare" and not (config.recording or config.rate):
+        config = dataclasses.replace(config, rate=max(RATES))
+    if fault := _fault_of(config):
+        parser.error(fault)
+    return config

@@ -1,15 +1,16 @@
-"""A readsb command line, turned into our own options."""
+"""A readsb command line, turned into a configuration."""
 
 import contextlib
 import functools
 import os
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError
+from dataclasses import replace
 from pathlib import Path
 
 from receiver.cli import values
-from receiver.cli.environment import fill_from_environment
-from receiver.cli.extras import Connector, Extras
+from receiver.cli.environment import config_of
 from receiver.cli.readsb_flags import Flags
+from receiver.config import Config, Connector
 from receiver.sources.live.tuner import AUTO, SOAPY, readsb_gain
 from receiver.stream import MODE_S_HZ
 from receiver.system.address import EVERYWHERE
@@ -24,6 +25,11 @@ _OUT_PORTS = {
     "net-ro-port": "avr",
     "net-sbs-port": "sbs",
     "net-beast-reduce-out-port": "reduced",
+}
+_OTHER_NAMES = {
+    "beast_in_port": "net-bi-port",
+    "avr_in_port": "net-ri-port",
+    "bind": "net-bind-address",
 }
 _PUSHES = {
     "beast_out": "beast",
@@ -78,9 +84,9 @@ def _connector(flags: Flags, station_uuid: str | None, text: str) -> Connector:
     return Connector(addresses, _PUSHES.get(kind, kind), uuid, "silent_fail" in words)
 
 
-def _set_soapy(kind: str, flags: Flags, options: Namespace) -> None:
+def _with_soapy(config: Config, flags: Flags, kind: str) -> Config:
     """readsb drives these through their own libraries, and we through SoapySDR."""
-    arguments, bandwidth, elements = f"driver={kind}", None, []
+    arguments, bandwidth, elements, gain = f"driver={kind}", None, [], config.gain
     hertz = values.between(2e5, 6e7)
     if kind == "soapysdr":
         arguments = flags.text("soapy-device") or flags.text("device") or ""
@@ -88,99 +94,108 @@ def _set_soapy(kind: str, flags: Flags, options: Namespace) -> None:
         name = "soapy-gain-element"
         elements = [e for t in flags.all(name) if (e := flags.read(name, _gain_element, t, None))]
     elif kind == "hackrf":
-        lna = options.gain if isinstance(options.gain, float) else HACKRF_LNA_DB
+        lna = gain if isinstance(gain, float) else HACKRF_LNA_DB
         elements = [
             ("LNA", min(lna, HACKRF_LNA_DB) // 8 * 8),
             ("VGA", flags.value("hackrf-vgagain", values.between(0, 62), HACKRF_VGA_DB) // 2 * 2),
             ("AMP", HACKRF_AMP_DB * flags.has("hackrf-enable-ampgain")),
         ]
-        options.gain = None
+        gain = None
     elif kind == "bladerf":
         bandwidth = flags.value("bladerf-bandwidth", hertz, None)
     elif uri := flags.text("pluto-uri"):
         arguments += f",uri={uri}"
     elif host := flags.text("pluto-network"):
         arguments += f",hostname={host}"
-    options.device, options.bandwidth = SOAPY + arguments, bandwidth and bandwidth / 1e6
-    options.gain_elements = tuple(elements)
+    device, mhz = SOAPY + arguments, bandwidth and bandwidth / 1e6
+    return replace(config, device=device, bandwidth=mhz, gain=gain, gain_elements=tuple(elements))
 
 
-def _set_radio(kind: str, flags: Flags, options: Namespace) -> None:
-    options.command, options.rate = "live", RATE
-    options.gain = flags.value("gain", _gain, None)
-    options.ppm = round(flags.value("ppm", values.between(-488, 488), 0.0)) or None
-    # Stations power an amplifier with rtl_biast before readsb starts, so None leaves it as it is.
-    options.bias_tee = flags.has("enable-biastee") or options.bias_tee or None
+def _with_radio(config: Config, flags: Flags, kind: str) -> Config:
+    config = replace(
+        config,
+        gain=flags.value("gain", _gain, None),
+        ppm=round(flags.value("ppm", values.between(-488, 488), 0.0)) or None,
+        # Stations power an amplifier with rtl_biast before readsb starts, and None leaves it on.
+        bias_tee=flags.has("enable-biastee") or config.bias_tee or None,
+    )
     if flags.value("freq", values.between(0, 1e10), None) not in (None, MODE_S_HZ):
         flags.warnings.append("--freq has no effect: the radio is tuned to 1090 MHz.")
     if kind == "rtlsdr":
-        options.device = flags.text("device") or "0"
-    else:
-        _set_soapy(kind, flags, options)
+        return replace(config, device=flags.text("device") or "0")
+    return _with_soapy(config, flags, kind)
 
 
-def _set_source(flags: Flags, options: Namespace, *, has_network: bool) -> None:
+def _with_source(config: Config, flags: Flags, *, has_network: bool) -> Config:
     kind = (flags.text("device-type") or "none").lower()
     if kind in _RADIOS:
-        _set_radio(kind, flags, options)
-    elif kind == "ifile" and (path := flags.text("ifile")):
-        del options.device
-        options.command, options.files, options.rate = "replay", [path], RATE
-        is_wide = (flags.text("iformat") or "").lower().startswith("sc16")
-        options.format, options.frequency, options.clock = "cs16" if is_wide else "cu8", None, None
-        options.speed = 1.0 if flags.has("throttle") else None
-        options.notify = options.mqtt = None  # the environment is the live station's
-    elif kind == "none" and has_network:
-        options.command, options.address = "connect", None
-    elif kind == "none":
-        raise ArgumentTypeError("there is nothing to read: give --device-type rtlsdr, or --net")
-    else:
+        return _with_radio(config, flags, kind)
+    if kind == "ifile" and (path := flags.text("ifile")):
+        form = "cs16" if (flags.text("iformat") or "").lower().startswith("sc16") else "cu8"
+        config = replace(config, notify=(), mqtt=None)  # the environment is the live station's
+        speed = 1.0 if flags.has("throttle") else None
+        return replace(config, command="replay", files=(path,), format=form, speed=speed)
+    if kind != "none":
         kinds = f"{', '.join(_RADIOS)}, ifile with --ifile, or none"
         raise ArgumentTypeError(f"--device-type: expected {kinds}, not {kind!r}")
+    if not has_network:
+        raise ArgumentTypeError("there is nothing to read: give --device-type rtlsdr, or --net")
+    return replace(config, command="connect")
 
 
-def _set_network(flags: Flags, options: Namespace) -> Extras:
-    options.bind = flags.text("net-bind-address") or EVERYWHERE
-    options.forward_mlat = flags.has("forward-mlat")
-    options.beast_in_port = _ports(flags, "net-bi-port")
-    options.avr_in_port = _ports(flags, "net-ri-port")
+def _with_network(config: Config, flags: Flags) -> Config:
     name, read = "net-connector", functools.partial(_connector, flags, _station_uuid(flags))
     connectors = [each for text in flags.all(name) if (each := flags.read(name, read, text, None))]
-    options.push = [each for each in connectors if not each.feed.endswith("_in")]
-    return Extras(
-        tuple((feed, port) for name, feed in _OUT_PORTS.items() for port in _ports(flags, name)),
-        tuple(each for each in connectors if each.feed.endswith("_in")),
-        flags.value("net-beast-reduce-interval", values.between(0, 15), 0.25),
-        flags.has("net-beast-reduce-optimize-for-mlat"),
-        flags.has("forward-mlat-sbs"),
-        flags.has("modeac-auto"),
+    ports = [(feed, port) for name, feed in _OUT_PORTS.items() for port in _ports(flags, name)]
+    named = {f"{feed}_port": flag for flag, feed in _OUT_PORTS.items()} | _OTHER_NAMES
+    return replace(
+        config,
+        origins={**config.origins, **{k: f"--{v}" for k, v in named.items() if flags.has(v)}},
+        bind=flags.text("net-bind-address") or EVERYWHERE,
+        forward_mlat=flags.has("forward-mlat"),
+        beast_in_port=_ports(flags, "net-bi-port"),
+        avr_in_port=_ports(flags, "net-ri-port"),
+        push=tuple(each for each in connectors if not each.feed.endswith("_in")),
+        pulls=tuple(each for each in connectors if each.feed.endswith("_in")),
+        more_ports=tuple(ports),
+        thinning_seconds=flags.value("net-beast-reduce-interval", values.between(0, 15), 0.25),
+        thinning_for_mlat=flags.has("net-beast-reduce-optimize-for-mlat"),
+        forward_mlat_sbs=flags.has("forward-mlat-sbs"),
+        mode_ac_on_request=flags.has("modeac-auto"),
         stamps_avr=flags.has("mlat"),
     )
 
 
-def _set_station(flags: Flags, options: Namespace) -> None:
+def _with_station(config: Config, flags: Flags) -> Config:
     lat = flags.value("lat", values.between(-90, 90), 0.0)
     lon = flags.value("lon", values.between(-180, 180), 0.0)
-    if lat or lon:  # to readsb, 0 and 0 is no place
-        options.lat, options.lon = lat, lon
-    options.max_range = flags.value("max-range", values.between(0, 1e9), 450.0) or 11_000
-    options.location_accuracy = flags.value("json-location-accuracy", values.whole_between(0, 2), 2)
-    options.write_json, options.mode_ac = flags.text("write-json"), flags.has("modeac")
-    options.db_file = None if flags.text("db-file") == "none" else flags.text("db-file")
-    options.aircraft = flags.all("show-only")[-1:] or None
-    options.seconds = flags.value("auto-exit", values.seconds, None)
     folders = [*flags.all("write-globe-history"), *flags.all("write-state")]
-    if folders and not options.state_dir:
-        options.state_dir = os.path.join(folders[-1], STORE_FOLDER)
     if flags.has("interactive") > flags.has("no-interactive"):
-        options.output = "table"
+        output = "table"
     else:
-        options.output = "none" if flags.has("quiet") else "avr" if flags.has("raw") else "text"
-    if options.output == "avr":
+        output = "none" if flags.has("quiet") else "avr" if flags.has("raw") else "text"
+    if output == "avr":
         flags.has("mlat")  # its lines always have stamps
+    return replace(
+        config,
+        antenna=(lat, lon) if lat or lon else config.antenna,  # to readsb, 0 and 0 is no place
+        max_range=flags.value("max-range", values.between(0, 1e9), 450.0) or 11_000,
+        location_accuracy=flags.value("json-location-accuracy", values.whole_between(0, 2), 2),
+        write_json=flags.text("write-json"),
+        mode_ac=flags.has("modeac"),
+        db_file=None if flags.text("db-file") == "none" else flags.text("db-file"),
+        aircraft=tuple(flags.all("show-only")[-1:]),
+        seconds=flags.value("auto-exit", values.seconds, None),
+        state_dir=config.state_dir
+        or (os.path.join(folders[-1], STORE_FOLDER) if folders else None),
+        output=output,
+        json_seconds=max(flags.value("write-json-every", values.between(0, 3600), 1.0), 0.1),
+        outline_hours=flags.value("range-outline-hours", values.between(0.01, 1e5), 24.0),
+        prom_file=flags.text("write-prom"),
+    )
 
 
-def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser) -> Namespace:
+def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser) -> Config:
     """What readsb has no flag for, such as the page, comes from the environment."""
     flags = Flags(parser, arguments)
     if flags.wants_version:
@@ -188,21 +203,16 @@ def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser
 
         print(f"intent1090 {version('intent1090')}", flush=True)
         parser.exit()
-    options, has_network = fill_from_environment(ours, []), flags.has("net") | flags.has("net-only")
+    config, has_network = config_of(ours, "live", []), flags.has("net") | flags.has("net-only")
+    overruled = "device", "rate", "gain", "write_json", "db_file", *["bind"] * has_network
+    origins = {name: origin for name, origin in config.origins.items() if name not in overruled}
+    config = replace(config, rate=RATE, as_readsb=True, origins=origins)
     try:
-        _set_source(flags, options, has_network=has_network)
+        config = _with_station(_with_source(config, flags, has_network=has_network), flags)
     except ArgumentTypeError as error:
         parser.error(str(error))
-    _set_station(flags, options)
-    extras = (_set_network(flags, options) if has_network else Extras())._replace(
-        json_seconds=max(flags.value("write-json-every", values.between(0, 3600), 1.0), 0.1),
-        outline_hours=flags.value("range-outline-hours", values.between(0.01, 1e5), 24.0),
-        prom_file=flags.text("write-prom"),
-        as_readsb=True,
-    )
+    config = _with_network(config, flags) if has_network else config
     lacking, needless = flags.not_obeyed()
     warnings = [f"--{name} is not supported, and has no effect." for name in lacking]
-    options.extras = extras._replace(
-        warnings=(*warnings, *flags.warnings), needless=tuple(f"--{name}" for name in needless)
-    )
-    return options
+    named = tuple(f"--{name}" for name in needless)
+    return replace(config, warnings=(*config.warnings, *warnings, *flags.warnings), needless=named)

@@ -1,14 +1,13 @@
 """The commands that write SigMF: record and simulate."""
 
 import contextlib
-import gc
 import itertools
 import logging
-from argparse import Namespace
 from collections.abc import Iterator
 
 from receiver.cli import signals
-from receiver.cli.logs import StderrLog, hush_c_libraries
+from receiver.cli.logs import StderrLog, prepare_for_a_dongle
+from receiver.config import Config
 from receiver.errors import ReceiverError, cause_of
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
@@ -19,7 +18,7 @@ from receiver.simulator.echo import UNTIMED_SECONDS, Sent, echo_of
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.source import Live
-from receiver.sources.live.tuner import AUTO, Tuning
+from receiver.sources.live.tuner import AUTO
 from receiver.sources.samples.sigmf_writer import SigmfWriter
 from receiver.stream import Block
 
@@ -29,27 +28,10 @@ USUAL_SECONDS, LONGEST_SECONDS = 10.0, 300.0
 MOST_ANNOTATIONS = 100_000
 
 
-def tuning_of(options: Namespace) -> Tuning:
-    return Tuning(
-        options.rate,
-        options.gain,
-        options.ppm,
-        options.bias_tee,
-        options.bandwidth,
-        options.rtlsdr_library,
-        getattr(options, "gain_elements", ()),
-        like_readsb=hasattr(options, "extras") and options.extras.as_readsb,
-    )
-
-
-def dongle_source(
-    options: Namespace, health: Health, path: str | None
-) -> tuple[Live, Recorder | None]:
-    gc.set_threshold(3_000)  # pyrtlsdr leaves a reference cycle behind each buffer
-    hush_c_libraries()
-    tuning = tuning_of(options)
-    recorder = Recorder(path, tuning, overwrite=options.overwrite) if path else None
-    return Live(options.device, tuning, health, options.seconds, recorder), recorder
+def recording_source(config: Config, health: Health, path: str) -> tuple[Live, Recorder]:
+    prepare_for_a_dongle()
+    recorder = Recorder(path, config.tuning, overwrite=config.overwrite)
+    return Live(config.device, config.tuning, health, config.seconds, recorder), recorder
 
 
 def _report(writer: SigmfWriter) -> None:
@@ -57,16 +39,16 @@ def _report(writer: SigmfWriter) -> None:
     log.info("Wrote %.1f s (%.1f MB) to %s", writer.seconds, size / 1e6, writer.data_path)
 
 
-def record(options: Namespace, stderr: StderrLog) -> int:
+def record(config: Config, stderr: StderrLog) -> int:
     health = Health("fast")
-    source, recorder = dongle_source(options, health, options.file)
-    if recorder is None:
+    if not config.file:
         raise ReceiverError("the recording needs a name")
+    source, recorder = recording_source(config, health, config.file)
     stderr.stop_blocking()
     # Automatic gain goes by the frames heard. Without it there is no need to demodulate.
     stream = (
         updates(source, Station(health), messages=False, events=False)
-        if options.gain == AUTO
+        if config.gain == AUTO
         else source.samples()
     )
     with contextlib.suppress(KeyboardInterrupt), contextlib.closing(stream):
@@ -81,12 +63,12 @@ def record(options: Namespace, stderr: StderrLog) -> int:
     return 0
 
 
-def _simulated_sky(options: Namespace) -> Iterator[tuple[Block, Sent]]:
+def _simulated_sky(config: Config) -> Iterator[tuple[Block, Sent]]:
     from receiver.simulator.sky import listen_to
     from receiver.sources.demo import demo_traffic
 
-    traffic, seconds = demo_traffic(options.seed, options.layout), options.seconds or USUAL_SECONDS
-    for block, sent in listen_to(traffic, options.rate, options.seed, seconds):
+    traffic, seconds = demo_traffic(config.seed, config.layout), config.seconds or USUAL_SECONDS
+    for block, sent in listen_to(traffic, config.tuning.rate, config.seed, seconds):
         yield block, [(time, data) for time, data, _ in sent]
 
 
@@ -106,15 +88,15 @@ def _frames_in(path: str, seconds: float) -> Iterator[Reception]:
             yield frame
 
 
-def simulate(options: Namespace, _stderr: StderrLog) -> int:
-    rate, source = options.rate, vars(options)["from"]
+def simulate(config: Config, _stderr: StderrLog) -> int:
+    rate, source = config.tuning.rate, config.from_log
     if source:
-        frames = _frames_in(source, options.seconds or LONGEST_SECONDS)
+        frames = _frames_in(source, config.seconds or LONGEST_SECONDS)
         first = list(itertools.islice(frames, 1))  # so that a bad log leaves no recording behind
-        blocks, about = echo_of(itertools.chain(first, frames), rate, options.seed), "from a log"
+        blocks, about = echo_of(itertools.chain(first, frames), rate, config.seed), "from a log"
     else:
-        blocks, about = _simulated_sky(options), f"layout {options.layout}, seed {options.seed}"
-    writer = SigmfWriter(options.file, overwrite=options.overwrite)
+        blocks, about = _simulated_sky(config), f"layout {config.layout}, seed {config.seed}"
+    writer = SigmfWriter(config.file, overwrite=config.overwrite)
     writer.about["core:description"] = f"Synthetic: made by `intent1090 simulate`, {about}"
     annotations: list[dict[str, object]] = []
     try:

@@ -2,13 +2,13 @@
 
 import math
 import re
-from argparse import ArgumentTypeError, Namespace
+from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import TypeVar
 
 from decode.events.event import KINDS
 from demod.frame import RATES
-from receiver.cli.extras import Connector
+from receiver.config import Connector
 from receiver.formats.aggregator import check_uuid
 from receiver.pipeline.settings import Area
 from receiver.sources.clock.dates import unix_time_of
@@ -129,16 +129,3 @@ def device(text: str) -> str:
         forms = f"an index, a serial, {RTL_TCP}HOST:PORT or {SOAPY}ARGS"
         raise ArgumentTypeError(f"expected {forms}, not {text!r}")
     return text
-
-
-def check_radio(options: Namespace) -> None:
-    """Other radios have more rates and gains than a dongle."""
-    if options.device.startswith(SOAPY):
-        if not 2e6 <= options.rate <= 20e6:
-            raise ArgumentTypeError(f"--rate: expected 2 to 20 (MS/s), not {options.rate / 1e6:g}")
-    elif options.rate not in RATES:
-        raise ArgumentTypeError(f"--rate: expected 2 or 2.4 (MS/s), not {options.rate / 1e6:g}")
-    elif isinstance(options.gain, float) and not -1 <= options.gain <= 60:
-        raise ArgumentTypeError(
-            f"--gain: expected dB from 0 to 49.6, or auto, not {options.gain:g}"
-        )

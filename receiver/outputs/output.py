@@ -12,10 +12,10 @@ class Output:
     wants_flights = False
     failure: str | None = None  # once it is closed: what it could not write, and why
 
-    def prepare(self, batch: Batch) -> None:
+    def prepare(self, batch: Batch, /) -> None:
         """Before the station takes this batch."""
 
-    def write(self, update: Update) -> None:
+    def write(self, update: Update, /) -> None:
         """Must not block if the source is live."""
 
     def close(self) -> None:

@@ -102,8 +102,7 @@ def render(station: Station, width: int, height: int, address: str | None = None
     health = station.health
     with station.lock:
         views = [
-            aircraft_view(aircraft, station.sky.now, station.layout)
-            for aircraft in station.listed()
+            aircraft_view(aircraft, state, station.layout) for aircraft, state in station.states()
         ]
         latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))

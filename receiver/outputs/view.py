@@ -4,17 +4,20 @@ from typing import Any
 
 from decode.cockpit import dialled_altitude, dialled_heading
 from decode.events.event import ALERTS, Event
-from decode.record import Record
+from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
-from decode.tracking.profile import profile_of
 from receiver.outputs import words
 from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
+from receiver.pipeline.tracks import Track
 
 ADVISORY_SECONDS = 10.0
 QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
-_NO_INTENT = Record(b"", 0, 0)
+_AS_THEY_ARE = (
+    *("gnss", "ground_speed_kt", "track_deg", "vertical_rate_fpm", "level_off_s", "squawk"),
+    "on_ground",
+)
 
 
 def _alert(aircraft: Aircraft, now: float) -> str | None:
@@ -23,43 +26,43 @@ def _alert(aircraft: Aircraft, now: float) -> str | None:
     return "EMERG" if aircraft.emergencies(now) else None
 
 
-def _intent_view(intent: Record | None) -> dict[str, Any]:
-    state = intent or _NO_INTENT
-    selected, heading = state.selected_altitude_ft, state.selected_heading_deg
+def dialled(selected_ft: float | None) -> int | None:
+    return None if selected_ft is None else dialled_altitude(selected_ft)
+
+
+def series_of(track: Track, *names: str) -> dict[str, list[Any]]:
+    """Under the names that the charts use."""
+    selections = [dialled(feet) for feet in track.column("selected_altitude_ft")]
     return {
-        "selected_ft": None if selected is None else dialled_altitude(selected),
+        "time": track.column("time"),
+        "altitude": track.column("crew_altitude_ft"),
+        "selected": [None if feet is None else float(feet) for feet in selections],
+        **{name: track.column(name) for name in names},
+    }
+
+
+def aircraft_view(aircraft: Aircraft, state: State, layout: str) -> dict[str, Any]:
+    """NetworkFrames its state, the aircraft gives how it is heard, and the modes of all layouts."""
+    now, heading = state.time, state.selected_heading_deg
+    intent, interval = aircraft.intent(now), aircraft.target_meter.seconds()
+    notes = aircraft.notes(now, layout)
+    if interval is not None and not is_as_required(interval):
+        notes.append(
+            "Sent every {:.2f} s, not every {} to {} s".format(interval, *REQUIRED_SECONDS)
+        )
+    return {
+        "selected_ft": dialled(state.selected_altitude_ft),
         "selected_by": "Comm-B" if intent and intent.bds else words.altitude_source(state),
         "heading_deg": None if heading is None else dialled_heading(heading),
         "heading_by": words.heading_type(state),
         "baro": words.baro(state.baro_setting_hpa, state.layout),
         "baro_hpa": state.baro_setting_hpa,
-        "modes": words.modes(state),
-        "tcas": state.tcas_operational,
+        "modes": words.modes(intent) if intent else words.UNKNOWN,
+        "tcas": intent and intent.tcas_operational,
         "layout": intent and words.carrier(intent),
-    }
-
-
-def aircraft_view(aircraft: Aircraft, now: float, layout: str) -> dict[str, Any]:
-    intent, point = aircraft.intent(now), aircraft.position.get(now)
-    interval, notes = aircraft.target_meter.seconds(), aircraft.notes(now, layout)
-    if interval is not None and not is_as_required(interval):
-        notes.append(
-            "Sent every {:.2f} s, not every {} to {} s".format(interval, *REQUIRED_SECONDS)
-        )
-    profile = profile_of(aircraft, intent, now) if intent else None
-    return _intent_view(intent) | {
-        "icao": aircraft.icao,
-        "callsign": aircraft.callsign.get(now),
-        "latitude": point and point[0],
-        "longitude": point and point[1],
-        "altitude_ft": aircraft.shown_altitude_ft(now),
-        "gnss": aircraft.gnss(now),
-        "ground_speed_kt": aircraft.ground_speed_kt.get(now),
-        "track_deg": aircraft.track_deg.get(now),
-        "vertical_rate_fpm": aircraft.vertical_rate_fpm(now),
-        "level_off_s": profile.level_off_seconds() if profile else None,
-        "squawk": aircraft.squawk.get(now),
-        "on_ground": aircraft.on_ground.get(now),
+        **{key: getattr(state, key) for key in ("icao", "callsign", "latitude", "longitude")},
+        "altitude_ft": state.crew_altitude_ft,
+        **{key: getattr(state, key) for key in _AS_THEY_ARE},
         "interval_s": interval,
         "notes": notes,
         "alert": _alert(aircraft, now),

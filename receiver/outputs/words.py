@@ -6,6 +6,7 @@ from typing import Final
 from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
 from decode.events.event import Event
 from decode.record import Record
+from decode.state import State
 
 UNKNOWN: Final = "-"
 LAYOUT_NAMES: Final = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
@@ -58,11 +59,11 @@ def degrees(angle: float | None) -> str:
     return UNKNOWN if angle is None else f"{dialled_heading(angle):03}°"
 
 
-def altitude_source(state: Record) -> str:
+def altitude_source(state: Record | State) -> str:
     return _SOURCES.get(state.altitude_source or "", "")
 
 
-def heading_type(state: Record) -> str:
+def heading_type(state: Record | State) -> str:
     return _ANGLES.get(state.heading_type or "", "")
 
 

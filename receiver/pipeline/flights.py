@@ -16,7 +16,7 @@ from decode.tracking.datum import NEVER
 from decode.tracking.phase import HIGHEST_PLATFORM_FT
 from decode.tracking.positions import JUMPING
 from decode.tracking.trend import LEVEL_FPM
-from receiver.pipeline.tracks import LOOK_SECONDS, Track
+from receiver.pipeline.tracks import LOOK_SECONDS, PointPicker
 
 APART_SECONDS: Final = 1800.0
 TURNAROUND_SECONDS: Final = 600.0
@@ -69,7 +69,8 @@ class Flight:
         self.resumed_at = NEVER  # after its latest silence
         self.is_announced = False  # to someone who is watching for it
         self.is_from_earlier_run = False
-        self.track: Track | None = None  # if tracks are kept
+        self.standing: list[Event] = []  # the alerts that it raised in that run
+        self.track: PointPicker | None = None  # if tracks are kept
 
     @property
     def callsign(self) -> str | None:
@@ -135,9 +136,18 @@ class Flight:
         if callsign in self.callsigns or len(self.callsigns) < MOST_CALLSIGNS:
             self.callsigns[callsign] = self.callsigns.get(callsign, 0) + weight
 
-    def count(self, event: Event) -> None:
-        self.events, self.is_real = self.events + 1, True
-        self.alerts += event.event in ALERTS
+    def admits(self, event: Event) -> bool:
+        """Counts it, unless it is an alert that a restart has found afresh, which is once."""
+        alike = [
+            old for old in self.standing if (old.event, old.after) == (event.event, event.after)
+        ]
+        self.standing = [old for old in self.standing if old not in alike]
+        if event.event == "tcas_ra":  # which lasts less than a minute
+            alike = [old for old in alike if (event.timestamp or 0.0) - (old.timestamp or 0.0) < 60]
+        if not alike:
+            self.events, self.is_real = self.events + 1, True
+            self.alerts += event.event in ALERTS
+        return not alike
 
     def to_record(self) -> dict[str, Any]:
         first, last = self.first_point or (None, None), self.last_point or (None, None)
@@ -166,6 +176,7 @@ def _resumed(icao: str, kept: dict[str, Any], now: float, timestamp: float) -> F
         setattr(flight, name, now - silence + kept.get(name, NEVER))
     points = [(float(each[0]), float(each[1])) if each else None for each in kept["points"]]
     flight.first_point, flight.last_point = points[0], points[1]
+    flight.standing = kept["standing"]
     flight.is_real = flight.is_chosen = flight.is_from_earlier_run = True
     return flight
 
@@ -183,6 +194,7 @@ class Flights:
         self.earlier: dict[str, dict[str, Any]] = {}  # by address, each one's `progress`
         self.epoch: float | None = None  # to date the frames that have no date
         self.keeps_tracks = False
+        self.has_announced = False  # so the store must be written before a kill can repeat that
         self._swept = 0.0
 
     def take(self, aircraft: Aircraft, record: Record) -> Flight:
@@ -205,7 +217,7 @@ class Flights:
         flight.add(aircraft, record, timestamp)
         if self.keeps_tracks and flight.is_real and flight.is_chosen and timestamp is not None:
             if flight.track is None:
-                flight.track = Track()
+                flight.track = PointPicker()
             if record.now - flight.track.looked_at >= LOOK_SECONDS:
                 flight.track.look_at(aircraft, record.now, timestamp)
         return flight

@@ -6,8 +6,6 @@ from typing import NamedTuple
 from decode import Thresholds
 from decode.bds62.layouts import STANDARD
 from decode.earth import Point
-from decode.monitor import plain_thresholds
-from decode.tracker import plain_point
 from receiver.formats.registry import Registry
 
 HIDDEN, BLURRED, EXACT = range(3)
@@ -40,24 +38,19 @@ class Area(NamedTuple):
         return point[1] >= self.west or point[1] <= self.east
 
 
-@dataclass
+@dataclass(frozen=True)
 class Settings:
     layout: str = STANDARD
     antenna: Point | None = None
     thresholds: Thresholds = field(default_factory=Thresholds)
     max_range_nm: float | None = None
     trust_replies: bool = False
-    only: tuple[str, ...] = ()  # addresses and callsigns; none is all
+    only: tuple[str, ...] = ()  # addresses and callsigns, in capitals; none is all
     location_accuracy: int = EXACT
     registry: Registry | None = None
     start: float | None = None  # in Unix time; only what is from then, until `end`, is given
     end: float | None = None
     area: Area | None = None
-
-    def __post_init__(self) -> None:
-        self.antenna, self.thresholds = plain_point(self.antenna), plain_thresholds(self.thresholds)
-        self.trust_replies = bool(self.trust_replies)
-        self.only = tuple(sorted({each.strip().upper() for each in self.only}))
 
     def covers(self, timestamp: float | None) -> bool:
         if timestamp is None:

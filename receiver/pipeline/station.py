@@ -5,14 +5,16 @@ import time
 from collections import deque
 from typing import Final
 
-from decode.events.event import Event, Sounding
+from decode.events.event import Event
 from decode.events.watcher import Watcher
 from decode.frames.header import format_of, type_code
 from decode.frames.origin import MLAT
 from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
+from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
+from decode.tracking.states import ON_SCREEN, state_of
 from receiver.pipeline.flights import Flight, Flights
 from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.pipeline.remarks import Remarks
@@ -31,9 +33,7 @@ class Update:
         self.messages: list[Record] = []  # one for each Mode S frame, in the same order
         self.events: list[Event] = []
         self.flight_ids: list[str] = []  # one for each event, if flights are followed
-        self.soundings: list[tuple[Sounding, str | None]] = []  # if they are judged elsewhere
         self.ended: list[Flight] = []  # on a station that runs, which takes them from its Flights
-        self.was_announced = False  # so the store must have it before a kill can repeat it
 
 
 class Station:
@@ -49,7 +49,7 @@ class Station:
         self.sky, self.watcher = Sky(self.layout, site), Watcher(limits)
         self.flights: Flights | None = None  # set by whoever wants them
         self.epoch = round(time.time(), 3)  # to date the frames that have none, where they are kept
-        self.standing: dict[str, list[Event]] = {}  # by flight: alerts raised before a restart
+        self.flight_id: str | None = None  # of the frame that is being taken, if that is chosen
         self.events: deque[Event] = deque(maxlen=RECENT_EVENTS)
         self.event_count = 0
         self.lock = threading.Lock()
@@ -60,6 +60,10 @@ class Station:
     def listed(self) -> list[Aircraft]:
         listed = self.sky.listed()
         return [each for each in listed if self._is_chosen(each)] if self._is_narrowed else listed
+
+    def states(self) -> list[tuple[Aircraft, State]]:
+        """Of those that are listed, as screens show them."""
+        return [(each, state_of(each, self.sky.now, ON_SCREEN)) for each in self.listed()]
 
     def _is_chosen(self, aircraft: Aircraft | None) -> bool:
         only, area = self._only, self.settings.area
@@ -127,8 +131,8 @@ class Station:
                 if flight is not None and is_chosen:
                     flight.is_chosen, frame.flight_id = True, flight.flight_id
                 if events:
+                    self.flight_id = frame.flight_id
                     self._watch(aircraft, record, flight, update if is_chosen else Update())
-                    self._pass_on_soundings(update, flight if is_chosen else None)
             if is_chosen:
                 frame.record = record
                 update.frames.append(frame)
@@ -156,26 +160,8 @@ class Station:
         self.watcher.update(aircraft, record, update.events)
         if flight is None or len(update.events) == before:
             return
-        raised = [e for e in update.events[before:] if not self._was_raised(flight, e)]
-        update.events[before:] = raised
-        for event in raised:
-            flight.count(event)
-            update.flight_ids.append(flight.flight_id)
-
-    def _pass_on_soundings(self, update: Update, flight: Flight | None) -> None:
-        if soundings := self.watcher.soundings:
-            update.soundings += [(each, flight.flight_id if flight else None) for each in soundings]
-            soundings.clear()
-
-    def _was_raised(self, flight: Flight, event: Event) -> bool:
-        """A restart finds an emergency or a wrong baro setting afresh. It is passed over once."""
-        standing = self.standing.get(flight.flight_id, []) if flight.is_from_earlier_run else []
-        alike = [old for old in standing if (old.event, old.after) == (event.event, event.after)]
-        for old in alike:
-            standing.remove(old)
-        if event.event == "tcas_ra":  # which lasts less than a minute
-            return any((event.timestamp or 0.0) - (old.timestamp or 0.0) < 60 for old in alike)
-        return bool(alike)
+        update.events[before:] = raised = [e for e in update.events[before:] if flight.admits(e)]
+        update.flight_ids += [flight.flight_id] * len(raised)
 
     def _count(self, frames: list[Reception]) -> None:
         health, by_format, levels = self.health, [0] * 32, []

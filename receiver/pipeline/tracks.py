@@ -1,67 +1,119 @@
-"""A flight's track with its intent, thinned to the points that are needed to draw it."""
+"""An aircraft's states over time, thinned to those that are needed to draw them."""
 
+import math
+from array import array
 from collections import deque
-from typing import Any, Final
+from collections.abc import Callable
+from typing import Final, NamedTuple
 
 from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes
 from decode.earth import turn_deg
+from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.positions import JUMPING
+from decode.tracking.states import IN_STORE, state_of
 
-POINT_KEYS: Final = (
-    *("timestamp", "latitude_e5", "longitude_e5", "altitude_ft", "crew_altitude_ft", "on_ground"),
-    *("ground_speed_kt", "track_deg", "vertical_rate_fpm", "selected_altitude_ft"),
-    *("selected_heading_deg", "baro_setting_hpa", "modes"),
-)
 LOOK_SECONDS: Final = 2.0
 CLOSEST_SECONDS: Final = 5.0
 FURTHEST_SECONDS: Final = 30.0
-FRESH_SECONDS: Final = 10.0
 TURNED_DEG: Final = 6.0
 STRAYED_FT: Final = 150.0  # from where the last point's rate of climb would have taken it
 RECENT_POINTS: Final = 128
 
-Point = tuple[Any, ...]  # the values of POINT_KEYS
-
-
-def _whole(value: float | None) -> int | None:
-    return None if value is None else round(value)
-
-
-def point_of(aircraft: Aircraft, now: float, timestamp: float) -> Point:
-    place = aircraft.position.within(FRESH_SECONDS, now) if aircraft.gnss(now) != JUMPING else None
-    altitude, intent = aircraft.altitude_ft.within(FRESH_SECONDS, now), aircraft.intent(now)
-    on_setting = None if altitude is None else aircraft.shown_altitude_ft(now)
-    selected = intent.selected_altitude_ft if intent else None
-    heading = intent.selected_heading_deg if intent else None
-    modes = engaged_modes(intent) if intent else None
-    values: list[Any] = [round(timestamp)]
-    values += [round(1e5 * place[0]), round(1e5 * place[1])] if place else [None, None]
-    values += [altitude, None if on_setting == altitude else on_setting]
-    values += [aircraft.on_ground.get(now), _whole(aircraft.ground_speed_kt.get(now))]
-    values += [_whole(aircraft.track_deg.get(now)), aircraft.vertical_rate_fpm(now)]
-    values += [None if selected is None else dialled_altitude(selected)]
-    values += [None if heading is None else dialled_heading(heading)]
-    values += [_whole(intent.baro_setting_hpa if intent else None)]
-    values += [None if modes is None else " ".join(modes)]
-    return tuple(values)
-
-
-def _is_news(point: Point, last: Point) -> bool:
-    seconds = point[0] - last[0]
-    if not CLOSEST_SECONDS <= seconds < FURTHEST_SECONDS:
-        return bool(seconds >= FURTHEST_SECONDS)
-    if point[9:] != last[9:] or point[5] != last[5] or (point[1] is None) != (last[1] is None):
-        return True
-    has_tracks = point[7] is not None and last[7] is not None
-    if has_tracks and abs(turn_deg(float(last[7]), float(point[7]))) >= TURNED_DEG:
-        return True
-    if point[3] is None or last[3] is None:
-        return bool(point[3] != last[3])
-    return bool(abs(last[3] + (last[8] or 0) * seconds / 60 - point[3]) >= STRAYED_FT)
+Thinning = Callable[[list[float]], list[int]]  # from the points' times, the places of those to keep
 
 
 class Track:
+    """Some fields of each state, packed so that thousands of tracks stay small."""
+
+    def __init__(self, names: tuple[str, ...], budget: int, thin: Thinning) -> None:
+        self.thinnings = 0
+        self._budget, self._thin = budget, thin
+        self._columns = {name: array("d") for name in ("time", *names)}
+
+    def add(self, state: State) -> None:
+        for name, column in self._columns.items():
+            value = getattr(state, name)
+            column.append(math.nan if value is None else value)
+        if len(times := self._columns["time"]) > self._budget:
+            kept, self.thinnings = self._thin(times.tolist()), self.thinnings + 1
+            for name, column in list(self._columns.items()):
+                self._columns[name] = array("d", [column[place] for place in kept])
+
+    def last_time(self) -> float:
+        times = self._columns["time"]
+        return times[-1] if times else -math.inf
+
+    def column(self, name: str, places: slice | None = None) -> list[float | None]:
+        values = self._columns[name] if places is None else self._columns[name][places]
+        return [None if math.isnan(value) else value for value in values]
+
+
+class Point(NamedTuple):
+    """A state as the store keeps it, in whole numbers."""
+
+    timestamp: int
+    latitude_e5: int | None
+    longitude_e5: int | None
+    altitude_ft: int | None
+    crew_altitude_ft: int | None  # if it differs
+    on_ground: int | None
+    ground_speed_kt: int | None
+    track_deg: int | None
+    vertical_rate_fpm: int | None
+    selected_altitude_ft: int | None
+    selected_heading_deg: int | None
+    baro_setting_hpa: int | None
+    modes: str | None
+
+
+def _whole(value: float | None, scale: float = 1.0) -> int | None:
+    return None if value is None else round(scale * value)
+
+
+def _point_of(state: State, timestamp: float, modes: list[str] | None) -> Point:
+    is_placed, feet, crew_ft = state.gnss != JUMPING, state.altitude_ft, state.crew_altitude_ft
+    selected, heading = state.selected_altitude_ft, state.selected_heading_deg
+    return Point(
+        round(timestamp),
+        _whole(state.latitude if is_placed else None, 1e5),
+        _whole(state.longitude if is_placed else None, 1e5),
+        feet,
+        None if crew_ft == feet else crew_ft,
+        None if state.on_ground is None else int(state.on_ground),
+        _whole(state.ground_speed_kt),
+        _whole(state.track_deg),
+        state.vertical_rate_fpm,
+        None if selected is None else dialled_altitude(selected),
+        None if heading is None else dialled_heading(heading),
+        _whole(state.baro_setting_hpa),
+        None if modes is None else " ".join(modes),
+    )
+
+
+def _settings(point: Point) -> list[object]:
+    knobs = point.selected_altitude_ft, point.selected_heading_deg, point.baro_setting_hpa
+    return [knobs, point.modes, point.on_ground, point.latitude_e5 is None]
+
+
+def _is_news(point: Point, last: Point) -> bool:
+    seconds = point.timestamp - last.timestamp
+    if not CLOSEST_SECONDS <= seconds < FURTHEST_SECONDS:
+        return seconds >= FURTHEST_SECONDS
+    if _settings(point) != _settings(last):
+        return True
+    before, after = last.track_deg, point.track_deg
+    if before is not None and after is not None and abs(turn_deg(before, after)) >= TURNED_DEG:
+        return True
+    if point.altitude_ft is None or last.altitude_ft is None:
+        return point.altitude_ft != last.altitude_ft
+    expected = last.altitude_ft + (last.vertical_rate_fpm or 0) * seconds / 60
+    return abs(expected - point.altitude_ft) >= STRAYED_FT
+
+
+class PointPicker:
+    """Chooses as it goes, since what the store has written is never thinned."""
+
     def __init__(self) -> None:
         self.recent: deque[Point] = deque(maxlen=RECENT_POINTS)
         self.unsaved: list[Point] = []  # whoever keeps tracks takes these away
@@ -71,8 +123,9 @@ class Track:
     def look_at(self, aircraft: Aircraft, now: float, timestamp: float) -> None:
         if now - self.looked_at > FURTHEST_SECONDS:
             self.end_stretch()
-        self.looked_at = now
-        point = self._passed_over = point_of(aircraft, now, timestamp)
+        self.looked_at, intent = now, aircraft.intent(now)
+        modes = engaged_modes(intent) if intent else None
+        point = self._passed_over = _point_of(state_of(aircraft, now, IN_STORE), timestamp, modes)
         if not self.recent or _is_news(point, self.recent[-1]):
             self.end_stretch()
 

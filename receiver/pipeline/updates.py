@@ -7,7 +7,9 @@ from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.station import Station, Update
 from receiver.stream import Batch, Source
 
-Beside = Callable[[Batch], Batch]  # what came from elsewhere while the source gave this batch
+NetworkFrames = Callable[
+    [Batch], Batch
+]  # what came from elsewhere while the source gave this batch
 
 
 def batches_of(source: Source, station: Station) -> Generator[Batch, None, None]:
@@ -18,10 +20,10 @@ def batches_of(source: Source, station: Station) -> Generator[Batch, None, None]
         yield from batches
 
 
-def _with(batches: Iterator[Batch], beside: Beside) -> Iterator[Batch]:
+def _with(batches: Iterator[Batch], network_frames: NetworkFrames) -> Iterator[Batch]:
     for batch in batches:
         yield batch
-        if (more := beside(batch)).frames:
+        if (more := network_frames(batch)).frames:
             yield more
 
 
@@ -31,11 +33,11 @@ def updates(
     *,
     messages: bool,
     events: bool,
-    beside: Beside | None = None,
+    network_frames: NetworkFrames | None = None,
     preparations: Sequence[Callable[[Batch], None]] = (),
 ) -> Generator[Update, None, None]:
     with contextlib.closing(batches_of(source, station)) as batches:
-        for batch in _with(batches, beside) if beside else batches:
+        for batch in _with(batches, network_frames) if network_frames else batches:
             for prepare in preparations:
                 prepare(batch)
             yield station.take(batch, messages=messages, events=events)

@@ -54,7 +54,7 @@ def test_levelling_off_on_standard_pressure_while_the_last_qnh_is_sent(level, qn
     for time, data in frames:
         tracker.update(data, time)
     assert alerts(frames) == []
-    assert tracker._sky.find("4840d6").shown_altitude_ft(110) == level
+    assert tracker.state("4840d6").crew_altitude_ft == level
 
 
 def test_level_flight_below_the_selection_has_no_time_to_level_off():

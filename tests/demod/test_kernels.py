@@ -37,7 +37,7 @@ def test_the_chain_agrees_with_summing_over_every_string():
     field = np.random.default_rng(2).normal(0, 1.5, 8).astype(np.float32)
     burst = np.zeros(1, BURST)[0]
     burst["bits"], burst["coupling"] = 8, 0.8
-    chain.solve_chain(field, np.zeros(8, np.float32), burst)
+    chain.forward_backward(field, np.zeros(8, np.float32), burst)
     strings = np.array([signs_of(bits) for bits in itertools.product((0, 1), repeat=8)])
     weights = np.exp(
         strings[:, 1:] @ field + 0.8 * ((strings[:, 1:] * strings[:, :-1]).sum(1) - strings[:, -1])

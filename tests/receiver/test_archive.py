@@ -10,10 +10,6 @@ import pyarrow as pa
 import pytest
 
 import receiver
-from decode import Tracker
-from decode.message import RECORD_KEYS
-from receiver.archive.schemas import SCHEMAS
-from receiver.archive.states import INTENT_KEYS, State
 from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
 from tests.support.archive import cluster, exported, in_order, kill_a_worker_midway
@@ -121,19 +117,6 @@ def test_states_are_every_second_and_null_where_stale(tmp_path):
     ]
     assert len(receiver.table(tmp_path / "log", every=10)) == 6
     assert len(receiver.table(tmp_path / "log", aircraft="nobody")) == 0
-
-
-def test_rows_are_in_the_order_of_their_columns(real):
-    tracker = Tracker()
-    for message in receiver.replay(real / "germany.avr.gz"):
-        tracker.update(message.hex, message.time)
-    for aircraft in tracker._sky.listed():
-        state = State(aircraft, tracker._sky.now, None)
-        names = SCHEMAS["states"].names
-        assert state.values() == [
-            getattr(state.intent if k in INTENT_KEYS else state, k) for k in names
-        ]
-        assert state.intent.values() == [getattr(state.intent, key) for key in RECORD_KEYS]
 
 
 def test_the_messages_table_is_the_records(recording):

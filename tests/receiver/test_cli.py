@@ -1,5 +1,6 @@
 import contextlib
 import csv
+import dataclasses
 import io
 import os
 import pty
@@ -10,7 +11,10 @@ import termios
 import pytest
 import sigmf
 
-from receiver.cli.parsing import parse
+from decode import Thresholds
+from receiver.cli.commands import COMMANDS
+from receiver.cli.parsing import command_parser, parse
+from receiver.config import Config
 from tests.conftest import ROOT
 from tests.support.frames import DO260A, DO260B, IDENTITY, avr_log
 from tests.support.running import COMMAND, Running, environment, records, run
@@ -237,3 +241,36 @@ def test_the_table_is_whole_at_80_columns_without_colour(tmp_path):
     assert not any("…" in line for line in lines[1:])
     assert any("selected 4,000 ft, was 8,000 ft" in line for line in lines)
     assert "noise -30 dBFS" in lines[-1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "variables", "said"),
+    [
+        ("live", {"RATE": "3"}, "intent1090 live: INTENT1090_RATE: expected 2 or 2.4"),
+        ("replay x --lon 4", {"LAT": "95"}, "intent1090 replay: INTENT1090_LAT: expected"),
+        ("replay x", {"LAT": "52"}, "intent1090 replay: INTENT1090_LAT and --lon go together"),
+        ("export x --to y --end 1e9", {"START": "2e9"}, "INTENT1090_START must be before --end"),
+        ("replay x", {"DB_FILE": "nothing"}, "cannot read INTENT1090_DB_FILE nothing"),
+        ("replay x", {"LOG_DIR": "/dev/null/x"}, "(set by INTENT1090_LOG_DIR)"),
+        (
+            "readsb --net --auto-exit=0.1",
+            {"KEEP_DAYS": "x"},
+            "readsb: INTENT1090_KEEP_DAYS: expected",
+        ),
+    ],
+)
+def test_an_error_says_where_the_value_came_from(arguments, variables, said):
+    env = {f"INTENT1090_{name}": value for name, value in variables.items()}
+    assert said in run(*arguments.split(), env=env, status=None).stderr
+
+
+@pytest.mark.parametrize("command", [name for name in COMMANDS if name != "readsb"])
+def test_every_option_is_a_field_of_the_frozen_configuration(command):
+    known = {each.name for kind in (Config, Thresholds) for each in dataclasses.fields(kind)}
+    assert {each.dest for each in command_parser(command)._actions} - known <= {
+        "help",
+        "lat",
+        "lon",
+    }
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        Config(command=command).rate = 1

@@ -62,13 +62,13 @@ def test_the_stock_command_line():
         "::",
     )
     assert (options.beast_in_port, options.avr_in_port) == ((30004, 30104), (30001,))
-    assert set(options.extras.ports) == {("beast", 30005), ("avr", 30002), ("sbs", 30003)}
-    assert (options.antenna, options.output, options.extras.warnings) == ((53.4, -6.2), "none", ())
+    assert set(options.more_ports) == {("beast", 30005), ("avr", 30002), ("sbs", 30003)}
+    assert (options.antenna, options.output, options.warnings) == ((53.4, -6.2), "none", ())
 
 
 def test_a_feature_that_is_lacking_gets_a_warning_that_names_it():
     flags = "--net --net-api-port 30152 --heatmap=30 --new-flag --net-connector a,1,json_out"
-    warnings = parse(["readsb", *flags.split()]).extras.warnings
+    warnings = parse(["readsb", *flags.split()]).warnings
     for name in ("--net-api-port", "--heatmap", "--new-flag", "json_out"):
         assert sum(name in warning for warning in warnings) == 1
 

@@ -15,6 +15,7 @@ from decode import (
     Message,
     Monitor,
     Prediction,
+    State,
     TargetState,
     Thresholds,
     Tracker,
@@ -68,6 +69,7 @@ VALUES = [
     Event(time=0, timestamp=None, icao="4840d6", callsign=None, event="tcas_ra"),
     Thresholds(settle_seconds=2),
     Prediction(1.0, 2.0, 3.0),
+    State(time=0.0, icao="4840d6", altitude_ft=9000),
 ]
 
 

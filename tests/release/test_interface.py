@@ -8,6 +8,7 @@ import pytest
 
 import decode
 import demod
+import intent1090
 import receiver
 from receiver.archive.schemas import SCHEMAS
 from receiver.cli.commands import COMMANDS
@@ -19,7 +20,7 @@ from tests.support.running import Running, records
 NAMES = {
     receiver: "ReceiverError connect live replay table",
     demod: "Demodulator Frame demodulate",
-    decode: """Event FrameError Message Monitor Prediction TargetState Thresholds Tracker
+    decode: """Event FrameError Message Monitor Prediction State TargetState Thresholds Tracker
         decode_frame encode_frame""",
 }
 DECODING = "layout='standard', antenna=None"
@@ -43,6 +44,8 @@ SIGNATURES = {
     decode.Tracker.update: "self, frame, time=None, *, timestamp=None, rssi_dbfs=None, "
     "corrected_bits=None",
     decode.Tracker.aircraft: "self",
+    decode.Tracker.state: "self, icao",
+    decode.Tracker.states: "self",
     decode.Tracker.predict: "self, icao, seconds",
     decode.Prediction: "latitude=None, longitude=None, altitude_ft=None, radius_nm=None, "
     "altitude_margin_ft=None",
@@ -100,6 +103,11 @@ METRICS = """frames_total target_states_total repaired_frames_total strong_frame
 @pytest.mark.parametrize("package", NAMES)
 def test_names(package):
     assert package.__all__ == NAMES[package].split()
+
+
+def test_one_package_has_them_all_as_the_same_objects():
+    released = {name: getattr(package, name) for package in NAMES for name in package.__all__}
+    assert {name: getattr(intent1090, name) for name in intent1090.__all__} == released
 
 
 @pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__qualname__)

@@ -9,7 +9,7 @@ from tests.conftest import ROOT
 from tests.support.frames import DO260B
 from tests.support.running import Running, environment
 
-PACKAGES = ("decode", "demod", "receiver")
+PACKAGES = ("decode", "demod", "intent1090", "receiver")
 
 
 @pytest.mark.parametrize("has_compiler", [True, False])

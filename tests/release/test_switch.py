@@ -59,9 +59,7 @@ def test_only_our_own_file_comes_and_goes(root, way_back):
     program, *arguments = command.split()
     options = parse(arguments)
     assert program == "ExecStart=/usr/local/bin/intent1090"
-    assert (options.bias_tee, options.write_json, options.extras.warnings) == (
-        *(None, "/run/readsb", ()),
-    )
+    assert (options.bias_tee, options.write_json, options.warnings) == (*(None, "/run/readsb", ()),)
     assert "our own service stays off" in do("start", root)
     do(way_back, root)
     assert files_in(root) == STATION

@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from decode.events.event import Event, Passage, Sounding
+from decode.events.event import Event, Passage, PressureReport
 from decode.events.pressure import LocalPressure
 from receiver.archive.export.folder import Folder
 from receiver.archive.export.units import Unit
@@ -19,10 +19,10 @@ from receiver.archive.tables import Row, event_row, in_event_order, in_flight_or
 ROWS_AT_ONCE = 2000
 
 
-def _sounding(values: list[Any]) -> Sounding:
+def _report(values: list[Any]) -> PressureReport:
     about, now, point, setting_hpa, is_judged, passage = values
     place, passed = point and tuple(point), passage and Passage(*passage)
-    return Sounding(Event(**about), now, place, setting_hpa, is_judged, passed)
+    return PressureReport(Event(**about), now, place, setting_hpa, is_judged, passed)
 
 
 class _Joiner:
@@ -30,25 +30,25 @@ class _Joiner:
 
     def __init__(self, job: Job) -> None:
         self._pressure = LocalPressure(job.settings.thresholds)
-        self._soundings: list[Any] = []
+        self._reports: list[Any] = []
         self._events: list[Row] = []
         self._flights: dict[str, Row] = {}
 
     def add(self, notes: dict[str, Any]) -> None:
-        self._soundings += notes["soundings"]
+        self._reports += notes["reports"]
         self._events += notes["events"]
         self._flights |= {row["flight_id"]: row for row in notes["flights"]}
 
     def rows_before(self, time: float) -> Iterator[tuple[str, list[Row]]]:
-        self._soundings.sort(key=lambda each: (each[0][1], each[0][0]["icao"]))
-        due = bisect.bisect_left(self._soundings, time, key=lambda each: each[0][1])
-        for values, flight_id in self._soundings[:due]:
-            if (event := self._pressure.take(_sounding(values))) and flight_id:
+        self._reports.sort(key=lambda each: (each[0][1], each[0][0]["icao"]))
+        due = bisect.bisect_left(self._reports, time, key=lambda each: each[0][1])
+        for values, flight_id in self._reports[:due]:
+            if (event := self._pressure.take(_report(values))) and flight_id:
                 self._events.append(event_row(event, flight_id))
                 if flight := self._flights.get(flight_id):
                     flight["events"] += 1
                     flight["alerts"] += 1
-        del self._soundings[:due]
+        del self._reports[:due]
         self._events.sort(key=in_event_order)
         due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)
         yield "events", self._events[:due]

@@ -22,6 +22,8 @@ from receiver.archive.export.record import FORMAT_VERSION
 from receiver.archive.export.repeats import Kept
 from receiver.archive.job import Job
 from receiver.archive.playing import PRESENT_SECONDS
+from receiver.archive.rows import PostponedPressure
+from receiver.archive.schemas import SCHEMAS
 from receiver.archive.tables import Tabulator, seldom_collecting
 from receiver.pipeline.health import Health
 from receiver.sources.files.names import stem_of
@@ -86,7 +88,11 @@ def _cut_where_endless(visits: Rows) -> Rows:
 
 
 def units_of(merged: Merged, loose: list[Kept], job: Job) -> list[Unit]:
-    made_by, units = fingerprint(version("intent1090"), FORMAT_VERSION, options_of(job)), []
+    columns = [schema.names for schema in SCHEMAS.values()]
+    made_by, units = (
+        fingerprint(version("intent1090"), FORMAT_VERSION, columns, options_of(job)),
+        [],
+    )
     visits = _cut_where_endless(merged.visits(job.settings.start, job.settings.end))
     visits = visits[np.argsort(visits["first"] // HOUR_MICROS, kind="stable")]
     hours, starts = np.unique(visits["first"] // HOUR_MICROS, return_index=True)
@@ -114,7 +120,8 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     """Its states and messages are staged. The rest goes in its notes, to be joined with others'."""
     health = Health()
     tabulator = Tabulator(job, [*kinds, "events"], health)
-    tabulator.player.station.watcher.soundings = []
+    station = tabulator.player.station
+    pressure = station.watcher.pressure = PostponedPressure(station)
     with seldom_collecting(), contextlib.ExitStack() as stack:
         writers = {kind: stack.enter_context(folder.part_writer(kind, unit.name)) for kind in kinds}
         for kind, chunk in tabulator.chunks(unit.batches(health), unit.until):
@@ -124,7 +131,7 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
         "parts": {kind: (path.stat().st_size, checksum_of(path)) for kind, path in staged.items()},
         "events": tabulator.event_rows(),
         "flights": tabulator.flight_rows(),
-        "soundings": tabulator.rows.soundings,
+        "reports": pressure.reports,
         "counts": {
             k: getattr(health, k) for k in ("frames", "duplicates", "damaged", "unconfirmed")
         },

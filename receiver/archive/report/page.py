@@ -11,7 +11,7 @@ from decode.events.event import ALERTS
 from receiver.archive.check import wording
 from receiver.archive.check.rules import DISCLAIMER
 from receiver.archive.check.verdicts import Check
-from receiver.archive.report.flights import Page, Story
+from receiver.archive.report.flights import FlightLog, Page
 from receiver.outputs import words
 from receiver.outputs.view import event_view
 from receiver.outputs.web.geography import box_around, map_of
@@ -37,8 +37,8 @@ def _script() -> str:
     return re.sub(r"^import .*\n|^export ", "", text, flags=re.MULTILINE)
 
 
-def _map_around(story: Story) -> dict[str, Any] | None:
-    box = box_around(story.series["latitude"], story.series["longitude"])
+def _map_around(log: FlightLog) -> dict[str, Any] | None:
+    box = box_around(log.track.column("latitude"), log.track.column("longitude"))
     return box and map_of(box)
 
 
@@ -58,14 +58,14 @@ def _check_row(check: Check) -> str:
 
 
 def _article(page: Page, number: int) -> str:
-    flight, verdict, story = page
+    flight, verdict, log = page
     charts = "".join(
         f"<h3>{title}</h3><svg class='chart {name}'></svg>" for name, title in _CHARTS.items()
     )
     events = "".join(
         f"<li{' class=alert' * (event.event in ALERTS)}>"
         f"<time>{words.clock(event.time, event.timestamp)}</time> {escape(words.sentence(event))}"
-        for event in story.events
+        for event in log.events
     )
     return f"""<article id=flight-{number}>
 <header><h2>{escape(_name(page))}</h2>
@@ -83,13 +83,13 @@ def _article(page: Page, number: int) -> str:
 
 def html_of(flights: list[Page]) -> str:
     data = [
-        story.series
+        log.series()
         | {
             "epoch": flight.start and flight.start - flight.start_time,
-            "events": list(map(event_view, story.events)),
-            "map": _map_around(story),
+            "events": list(map(event_view, log.events)),
+            "map": _map_around(log),
         }
-        for flight, _, story in flights
+        for flight, _, log in flights
     ]
     links = "".join(
         f"<a href=#flight-{i} class={page.verdict.verdict}>{escape(_name(page))}</a> "

@@ -136,8 +136,8 @@ class Mqtt(Output):
     def _publish_counts(self) -> None:
         station, health = self._station, self._station.health
         with station.lock:
-            listed = station.listed()
-            placed = sum(each.position.get(station.sky.now) is not None for each in listed)
+            listed = station.states()
+        placed = sum(state.point is not None for _, state in listed)
         levels = health.frame_rate, health.signal_dbfs, health.noise_dbfs, health.gain_db
         values = len(listed), placed, *(each and round(each, 1) for each in levels)
         counts = dict(zip(_SENSORS, values, strict=True)) | {"frames": health.frames}

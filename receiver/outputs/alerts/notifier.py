@@ -9,7 +9,7 @@ from decode.events.event import ALERTS
 from receiver.outputs import words
 from receiver.outputs.alerts.phone import Destination, Note, Phone
 from receiver.outputs.output import Output
-from receiver.pipeline.flights import Flight
+from receiver.pipeline.flights import Flight, Flights
 from receiver.pipeline.station import Station, Update
 
 CLOSE_SECONDS = 6.0
@@ -48,7 +48,7 @@ class Notifier(Output):
         now = self._station.sky.now
         if self._watched and (update.ended or abs(now - self._looked_at) >= LOOK_SECONDS):
             self._looked_at = now
-            update.was_announced = self._announce(update.ended, now - NAMING_SECONDS)
+            self._announce(update.ended, now - NAMING_SECONDS)
         for event in update.events:
             if event.event in self._kinds or self._is_watched(event.icao, event.callsign):
                 self._tell(note_of(event))
@@ -66,21 +66,20 @@ class Notifier(Output):
         watched = self._watched
         return bool(watched and (watched.fullmatch(icao) or watched.fullmatch(callsign or " ")))
 
-    def _announce(self, ended: list[Flight], named_by: float) -> bool:
+    def _announce(self, ended: list[Flight], named_by: float) -> None:
         """The arrival of each watched flight, once it has had time to send its callsign."""
-        flights, arrivals = self._station.flights, 0
-        for flight in [*ended, *(flights.open.values() if flights else ())]:
+        flights = self._station.flights or Flights()
+        for flight in [*ended, *flights.open.values()]:
             if flight.is_announced or not (flight.is_real and flight.is_chosen):
                 continue
             callsign = flight.latest_callsign
             if (callsign or flight.start_time <= named_by) and self._is_watched(
                 flight.icao, callsign
             ):
-                flight.is_announced, arrivals = True, arrivals + 1
+                flight.is_announced = flights.has_announced = True
                 when = words.clock(flight.start_time, flight.start)
                 text = f"{_name(flight.icao, callsign)} has come into range, at {when}."
                 self._tell(Note(len(ALERTS), f"{callsign or flight.icao}: in range", text))
-        return bool(arrivals)
 
     def _tell(self, note: Note) -> None:
         for phone in self._phones:

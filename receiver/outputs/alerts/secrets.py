@@ -1,6 +1,7 @@
 """URLs that hold passwords or tokens, which must never be shown."""
 
 import re
+from collections.abc import Sequence
 
 from receiver.errors import ReceiverError, cause_of
 
@@ -8,7 +9,7 @@ MOST_BYTES = 65_536
 MOST_URLS = 16
 
 
-def urls_in(values: list[str], option: str) -> list[str]:
+def urls_in(values: Sequence[str], option: str) -> list[str]:
     """@FILE stands for the lines of that file, which other users need not be able to read."""
     urls = []
     for value in values:

@@ -9,8 +9,10 @@ from decode.air import total_temperature_c
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.frames.origin import ADSB, MLAT, TISB
 from decode.record import Record
+from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import Datum
+from decode.tracking.states import ON_SCREEN
 from receiver.pipeline.settings import Settings
 from receiver.pipeline.station import Station
 
@@ -42,6 +44,18 @@ _NAC_P_BY_TYPE_CODE: Final = {
     20: 11,
     21: 10,
 }
+# Each key's field of State, or else the tracker's own value that State leaves out.
+_FIELDS: Final = {
+    "flight": "callsign", "alt_baro": "altitude_ft", "alt_geom": "gnss_altitude_ft",
+    "gs": "ground_speed_kt", "ias": "ias_kt", "tas": "tas_kt", "mach": "mach", "track": "track_deg",
+    "track_rate": "track_rate_dps", "roll": "roll_deg", "mag_heading": "magnetic_heading_deg",
+    "true_heading": "true_heading_deg", "baro_rate": "baro_rate_fpm", "geom_rate": "gnss_rate_fpm",
+    "squawk": "squawk", "emergency": "emergency", "category": "category",
+    "nav_qnh": "baro_setting_hpa", "nav_altitude_mcp": "mcp_altitude_ft",
+    "nav_altitude_fms": "fms_altitude_ft", "lat": "position", "nac_v": "nac_v", "alert": "alert",
+    "spi": "ident",
+}  # fmt: skip
+_IN_STATE: Final = {name for name, _ in ON_SCREEN.own}
 # The lists `mlat` and `tisb` have other names for these.
 _LISTED_AS: Final = {
     "flight": ["callsign"],
@@ -61,35 +75,6 @@ def address_type(aircraft: Aircraft, now: float) -> str:
         is_track_file = squitter.origin == TISB and squitter.data[0] & 7 == 2
         return "tisb_trackfile" if is_track_file else f"{origin}_other"
     return "adsb_icao_nt" if origin == ADSB and squitter.df == 18 else f"{origin}_icao"
-
-
-def _data(aircraft: Aircraft) -> dict[str, Datum[Any]]:
-    return {
-        "flight": aircraft.callsign,
-        "alt_baro": aircraft.altitude_ft,
-        "alt_geom": aircraft.gnss_altitude_ft,
-        "gs": aircraft.ground_speed_kt,
-        "ias": aircraft.ias_kt,
-        "tas": aircraft.tas_kt,
-        "mach": aircraft.mach,
-        "track": aircraft.track_deg,
-        "track_rate": aircraft.track_rate_dps,
-        "roll": aircraft.roll_deg,
-        "mag_heading": aircraft.magnetic_heading_deg,
-        "true_heading": aircraft.true_heading_deg,
-        "baro_rate": aircraft.baro_rate_fpm,
-        "geom_rate": aircraft.gnss_rate_fpm,
-        "squawk": aircraft.squawk,
-        "emergency": aircraft.emergency,
-        "category": aircraft.category,
-        "nav_qnh": aircraft.baro_setting_hpa,
-        "nav_altitude_mcp": aircraft.mcp_altitude_ft,
-        "nav_altitude_fms": aircraft.fms_altitude_ft,
-        "lat": aircraft.position,
-        "nac_v": aircraft.nac_v,
-        "alert": aircraft.alert,
-        "spi": aircraft.ident,
-    }
 
 
 def _navigation(intent: Record) -> Entry:
@@ -154,29 +139,31 @@ def _place(aircraft: Aircraft, now: float, antenna: Point | None) -> Entry:
     return place
 
 
-def _weather(aircraft: Aircraft, now: float) -> Entry:
+def _weather(state: State) -> Entry:
     weather = {}
-    if wind := aircraft.wind.get(now):
-        weather = {"ws": round(wind[0]), "wd": round(wind[1]) % 360}
-    if (celsius := aircraft.temperature_c.get(now)) is not None:
+    if state.wind_speed_kt is not None and state.wind_from_deg is not None:
+        weather = {"ws": round(state.wind_speed_kt), "wd": round(state.wind_from_deg) % 360}
+    if (celsius := state.temperature_c) is not None:
         weather["oat"] = round(celsius)
-        if mach := aircraft.mach.get(now):
-            weather["tat"] = round(total_temperature_c(celsius, mach))
+        if state.mach:
+            weather["tat"] = round(total_temperature_c(celsius, state.mach))
     return weather
 
 
-def _entry(aircraft: Aircraft, now: float, settings: Settings) -> Entry:
-    entry: Entry = {"hex": aircraft.icao, "type": address_type(aircraft, now)}
+def _entry(aircraft: Aircraft, state: State, settings: Settings) -> Entry:
+    now = state.time
+    entry: Entry = {"hex": state.icao, "type": address_type(aircraft, now)}
     by_origin: dict[str, list[str]] = {MLAT: [], TISB: []}
-    for key, datum in _data(aircraft).items():
-        if now - datum.time <= datum.kind.lifetime:
-            entry[key] = int(datum.value) if type(datum.value) is bool else datum.value
+    for key, name in _FIELDS.items():
+        datum: Datum[Any] = getattr(aircraft, name)
+        if (value := getattr(state, name) if name in _IN_STATE else datum.get(now)) is not None:
+            entry[key] = int(value) if type(value) is bool else value
             if datum.origin in by_origin and key not in ("category", "alert", "spi"):
                 by_origin[datum.origin] += _LISTED_AS.get(key, [key])
     entry.pop("lat", None)  # it is the pair, which _place gives
     if "flight" in entry:
         entry["flight"] = f"{entry['flight']:8}"
-    if aircraft.on_ground.get(now):
+    if state.on_ground:
         entry["alt_baro"] = "ground"
     if settings.registry:
         entry |= settings.registry.facts(aircraft.icao)
@@ -184,11 +171,11 @@ def _entry(aircraft: Aircraft, now: float, settings: Settings) -> Entry:
         entry |= _navigation(intent)
         entry["nav_interval"] = aircraft.target_meter.seconds()
     entry["nav_notes"] = aircraft.notes(now, settings.layout) or None
-    if advisory := aircraft.advisory.get(now):
+    if advisory := state.advisory:
         issued = time.time() - (now - aircraft.advisory.time)
         entry["acas_ra"] = {"unix_timestamp": round(issued, 2), "advisory": advisory}
     entry |= _place(aircraft, now, settings.shown_antenna)
-    entry |= _weather(aircraft, now)
+    entry |= _weather(state)
     entry |= _quality(aircraft, now)
     entry |= by_origin
     entry["messages"], entry["seen"] = aircraft.messages, round(now - aircraft.last_heard, 1)
@@ -199,7 +186,7 @@ def _entry(aircraft: Aircraft, now: float, settings: Settings) -> Entry:
 def aircraft_json(station: Station) -> bytes:
     with station.lock:
         entries = [
-            _entry(aircraft, station.sky.now, station.settings) for aircraft in station.listed()
+            _entry(aircraft, state, station.settings) for aircraft, state in station.states()
         ]
     # Maps drop data whose `now` is old, so it is the present even in a replay.
     return orjson.dumps(

@@ -25,18 +25,20 @@ Leg = tuple[str | None, list[Point]]  # a flight's callsign and points
 
 def _trace_json(icao: str, legs: list[Leg]) -> bytes:
     rows: list[list[Any]] = []
-    began = last = next((points[0][0] for _, points in legs if points), 0)
+    began = last = next((points[0].timestamp for _, points in legs if points), 0)
     for callsign, points in legs:
         flags = NEW_LEG * bool(rows)
-        for when, lat, lon, feet, _, on_ground, knots, track, rate, selected, *_ in points:
-            if lat is not None:
-                flags |= STALE * (when - last > 2 * FURTHEST_SECONDS)
-                known = {"flight": callsign and f"{callsign:<8}", "nav_altitude_mcp": selected}
+        for point in points:
+            if point.latitude_e5 is not None and point.longitude_e5 is not None:
+                flags |= STALE * (point.timestamp - last > 2 * FURTHEST_SECONDS)
+                name, selected = callsign and f"{callsign:<8}", point.selected_altitude_ft
+                known = {"flight": name, "nav_altitude_mcp": selected}
                 about = {key: value for key, value in known.items() if value is not None}
-                height = "ground" if on_ground else feet
-                place = when - began, lat / 1e5, lon / 1e5
-                rows.append([*place, height, knots, track, flags, rate, about])
-                flags, last = 0, when
+                place = point.timestamp - began, point.latitude_e5 / 1e5, point.longitude_e5 / 1e5
+                height = "ground" if point.on_ground else point.altitude_ft
+                motion = point.ground_speed_kt, point.track_deg, flags, point.vertical_rate_fpm
+                rows.append([*place, height, *motion, about])
+                flags, last = 0, point.timestamp
     return orjson.dumps({"icao": icao, "timestamp": began, "trace": rows})
 
 
@@ -58,7 +60,9 @@ class Traces:
         """Those that have changed. A flight's go when it ends."""
         with self._station.lock:
             flights = self._station.flights.open.values() if self._station.flights else ()
-            latest = {f.icao: f.track.recent[-1][0] for f in flights if f.track and f.track.recent}
+            latest = {
+                f.icao: f.track.recent[-1].timestamp for f in flights if f.track and f.track.recent
+            }
         for icao in self._written.keys() - latest.keys():
             del self._written[icao]
             for kind in KINDS:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from receiver.pipeline.flights import FLIGHT_KEYS
+from receiver.pipeline.tracks import Point
 
 FLIGHT_COLUMNS = (*FLIGHT_KEYS, "registration", "type", "operator")
 SAME_SECONDS = 1e-5  # two times of one frame differ by no more, after the rounding in any log
@@ -32,7 +33,7 @@ class Overlap(NamedTuple):
 
     flight: dict[str, Any]  # by FLIGHT_COLUMNS
     progress: str | None
-    points: list[Row]  # with no flight_id
+    points: list[Point]
     events: list[Row]
     stretches: list[tuple[Stretch, Stretch | None]]  # each with the stored one that it lies in
     may_join_earlier: bool  # unless this run has cut it from the flight before
@@ -45,7 +46,7 @@ class Changes:
 
     flights: dict[str, Row] = field(default_factory=dict)
     progress: dict[str, str | None] = field(default_factory=dict)  # None once it has ended
-    points: list[Row] = field(default_factory=list)
+    points: list[tuple[str, Point]] = field(default_factory=list)  # each with its flight_id
     events: list[Row] = field(default_factory=list)
     stretches: list[Stretch] = field(default_factory=list)
     overlaps: list[Overlap] = field(default_factory=list)

@@ -7,6 +7,7 @@ import orjson
 
 from decode import Event
 from decode.record import Record
+from decode.state import BRIEF
 from receiver.outputs.documents.coverage import Coverage
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Overlap, Row, Stretch
 from receiver.outputs.store.hearing import Hearing
@@ -14,7 +15,6 @@ from receiver.outputs.store.marks import Marker
 from receiver.outputs.store.schema import hour_of
 from receiver.pipeline.flights import APART_SECONDS, CLOCK_STEP_SECONDS, Flight, Flights
 from receiver.pipeline.station import Station, Update
-from receiver.pipeline.tracks import FRESH_SECONDS
 
 Stored = Callable[[str, float], list[Stretch]]  # of an address, around and after a time
 
@@ -88,7 +88,7 @@ class Journal:
         noted, self._noted, now = self._noted, {}, self._station.sky.now
         for flight in self._flights.open.values():
             if flight.is_real and flight.is_chosen:
-                is_silent = ends_silent_tracks and now - flight.end_time > FRESH_SECONDS
+                is_silent = ends_silent_tracks and now - flight.end_time > BRIEF
                 if flight.track and (is_last or is_silent):
                     flight.track.end_stretch()
                 self._noted[flight.flight_id] = flight.frames
@@ -124,7 +124,7 @@ class Journal:
             changes.overlaps.append(Overlap(named, progress, *heard, *joins))
         else:
             changes.flights[key], changes.progress[key] = row, progress
-            changes.points += [(key, *point) for point in points]
+            changes.points += [(key, point) for point in points]
             if hearing:
                 self._note_stretches(hearing, is_listed=True)
         if hearing:

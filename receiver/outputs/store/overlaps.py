@@ -13,7 +13,7 @@ from decode.events.event import ALERTS
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, SAME_SECONDS, Overlap, Row, Stretch
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
 from receiver.pipeline.flights import APART_SECONDS, TURNAROUND_SECONDS
-from receiver.pipeline.tracks import POINT_KEYS
+from receiver.pipeline.tracks import Point
 
 ROUNDING_SECONDS = 0.5  # of a point's time
 RAISED_AGAIN_SECONDS = 60.0  # a run finds a standing alert afresh within this
@@ -140,8 +140,8 @@ def _put_points(
             [(when, key) for when in times if not _any_holds(kept, when, ROUNDING_SECONDS)],
         )
     db.executemany(
-        f"INSERT OR IGNORE INTO points VALUES (?{', ?' * len(POINT_KEYS)})",
-        [(key, *p) for p in new.points if not _any_holds(kept, p[0], ROUNDING_SECONDS)],
+        f"INSERT OR IGNORE INTO points VALUES (?{', ?' * len(Point._fields)})",
+        [(key, *p) for p in new.points if not _any_holds(kept, p.timestamp, ROUNDING_SECONDS)],
     )
 
 
@@ -172,7 +172,7 @@ def join(db: sqlite3.Connection, new: Overlap) -> int:
     if begins:
         new = new._replace(
             flight=new.flight | {"start": parts[0]["start"] + SAME_SECONDS},
-            points=[each for each in new.points if each[0] > begins + ROUNDING_SECONDS],
+            points=[each for each in new.points if each.timestamp > begins + ROUNDING_SECONDS],
             events=[each for each in new.events if each[0] > begins],
             stretches=[each for each in new.stretches if each[0].first > begins],
         )

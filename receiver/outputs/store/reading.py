@@ -23,7 +23,7 @@ from receiver.outputs.store.changes import FLIGHT_COLUMNS, Stretch
 from receiver.outputs.store.overlaps import stretches_of
 from receiver.outputs.store.schema import DAY, HOUR
 from receiver.pipeline.flights import APART_SECONDS, KEPT_TIMES, LONGEST_SECONDS
-from receiver.pipeline.tracks import POINT_KEYS, Point
+from receiver.pipeline.tracks import Point
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +38,7 @@ Row = dict[str, Any]
 _COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
 _FLIGHTS = f"SELECT {_COLUMNS} FROM flights"
 _EVENTS = 'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin'
-_POINT = ", ".join(POINT_KEYS)
+_POINT = ", ".join(Point._fields)
 _OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
 
 
@@ -224,13 +224,13 @@ class Reader:
 
     def tracks(self, since: float, until: float) -> list[Row]:
         """Of all flights, for playing that time back."""
-        points: dict[int, list[Point]] = defaultdict(list)
+        points: dict[int, list[tuple[object, ...]]] = defaultdict(list)
         span = {"since": since, "until": until}
         with self._connected() as db:
             query = f"""SELECT flight, {_POINT} FROM points
                 WHERE timestamp BETWEEN :since AND :until LIMIT {MOST_POINTS}"""
-            for row in db.execute(query, span):
-                points[row[0]].append(_sound(row[1:]))
+            for key, *row in db.execute(query, span):
+                points[key].append(tuple(_point(row)))
             query = f"SELECT id, flight_id, icao, callsign FROM flights WHERE {_OVERLAPS}"
             return [
                 {"flight_id": flight_id, "icao": icao, "callsign": callsign, "points": points[key]}
@@ -260,36 +260,36 @@ class Reader:
         with self._connected() as db:
             return db.execute(query, (now - 30 * DAY - HOUR, now, MOST_POINTS)).fetchall()
 
-    def unfinished(self) -> tuple[dict[str, Row], dict[str, list[Event]]]:
-        """The progress of the flights that may go on, by address, and their alerts, by flight."""
+    def unfinished(self) -> dict[str, Row]:
+        """The progress of the flights that may go on, with their alerts, by address."""
         query = f"""SELECT {_COLUMNS}, progress FROM unfinished CROSS JOIN flights
             ON id = flight ORDER BY flight DESC LIMIT {2 * MOST_AIRCRAFT}"""
-        progress, alerts, damaged = {}, {}, 0
+        progress, damaged = {}, 0
         with self._connected() as db:
             for *row, kept in db.execute(query).fetchall()[::-1]:
                 flight = dict(zip(FLIGHT_COLUMNS, row, strict=True))
                 try:
-                    progress[flight["icao"]] = _progress(flight, kept)
                     events = _events_of(db, flight["flight_id"]) if flight["alerts"] else []
-                    alerts[flight["flight_id"]] = [each for each in events if each.event in ALERTS]
+                    standing = [each for each in events if each.event in ALERTS]
+                    progress[flight["icao"]] = _progress(flight, kept) | {"standing": standing}
                 except database.BAD_VALUE:
                     damaged += 1
         if damaged:
             log.warning("The store's notes are damaged for %s of its flights in progress.", damaged)
-        return progress, alerts
+        return progress
 
 
 def _points_of(db: sqlite3.Connection, flight: Row) -> list[Point]:
     query = f"""SELECT {_POINT} FROM points WHERE timestamp BETWEEN :start - 1 AND :end + 1
         AND flight = (SELECT id FROM flights WHERE flight_id = :flight_id) LIMIT {MOST_POINTS}"""
-    return [_sound(point) for point in db.execute(query, flight)]
+    return [_point(row) for row in db.execute(query, flight)]
 
 
-def _sound(point: Point) -> Point:
-    is_placed = (point[1] is None) == (point[2] is None)
-    if not is_placed or not {*map(type, point[:-1])} <= {int, NoneType} or type(point[-1]) is bytes:
+def _point(row: Sequence[Any]) -> Point:
+    *numbers, modes = row
+    if not {*map(type, numbers)} <= {int, NoneType} or isinstance(modes, bytes):
         raise ValueError("a point")
-    return point
+    return Point(*row)
 
 
 def _events_of(db: sqlite3.Connection, flight_id: str) -> list[Event]:

@@ -88,7 +88,7 @@ class Store(Output):
                 self._stop(self._cause)
         # Failing these, flights in progress and the outline begin afresh.
         with contextlib.suppress(ReceiverError):
-            self._flights.earlier, self._station.standing = self.reader.unfinished()
+            self._flights.earlier = self.reader.unfinished()
         with contextlib.suppress(ReceiverError, *database.BAD_VALUE):
             for hour, lat, lon, feet in self.reader.coverage(time.time()):
                 coverage.recall(time.time() - hour - HOUR, (float(lat), float(lon)), int(feet))
@@ -136,7 +136,8 @@ class Store(Output):
                 journal.forget_strays()
         if not self._is_live and len(journal.changes) >= BATCH_ROWS:
             self._commit()
-        elif update.was_announced or any(event.event in ALERTS for event in update.events):
+        elif self._flights.has_announced or any(event.event in ALERTS for event in update.events):
+            self._flights.has_announced = False
             self._hurry.set()  # so that a restart does not send it again
 
     def close(self) -> None:

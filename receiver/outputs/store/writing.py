@@ -6,7 +6,7 @@ from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes
 from receiver.outputs.store.overlaps import join
 from receiver.outputs.store.schema import hour_of
 from receiver.pipeline.flights import FLIGHT_KEYS
-from receiver.pipeline.tracks import POINT_KEYS
+from receiver.pipeline.tracks import Point
 
 _ID = "(SELECT id FROM flights WHERE flight_id = ?)"
 _NAMES = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
@@ -19,7 +19,7 @@ _CHANGES = ", ".join(
 )
 _FLIGHT = f"""INSERT INTO flights ({_NAMES}) VALUES ({", ".join("?" * len(FLIGHT_COLUMNS))})
     ON CONFLICT (flight_id) DO UPDATE SET {_CHANGES} WHERE excluded."end" >= "end" """
-_POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(POINT_KEYS)})"
+_POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(Point._fields)})"
 _EVENT = f"INSERT OR IGNORE INTO events VALUES (?, {_ID}, ?, ?, ?, ?, ?, ?)"
 _COVERAGE = """INSERT INTO coverage VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (hour, bearing) DO UPDATE
     SET distance_nm = excluded.distance_nm, latitude = excluded.latitude,
@@ -51,8 +51,10 @@ def write(db: sqlite3.Connection, changes: Changes, run: float, age_s: float) ->
             )
             db.execute("REPLACE INTO ages VALUES (?, ?)", (hour, age_s))
     # A point's time is rounded, perhaps into an hour in which nothing else was heard.
-    hours |= {hour_of(point[1]) for point in changes.points} | {c[0] for c in changes.coverage}
-    hours |= {hour_of(point[0]) for overlap in changes.overlaps for point in overlap.points}
+    hours |= {hour_of(point.timestamp) for _, point in changes.points} | {
+        c[0] for c in changes.coverage
+    }
+    hours |= {hour_of(point.timestamp) for overlap in changes.overlaps for point in overlap.points}
     db.executemany("INSERT OR IGNORE INTO ages VALUES (?, ?)", [(hour, age_s) for hour in hours])
     return repeated
 
@@ -68,7 +70,7 @@ def _write_rows(db: sqlite3.Connection, changes: Changes) -> None:
         f"DELETE FROM unfinished WHERE flight = {_ID}",
         [(flight_id,) for flight_id, kept in progress if not kept],
     )
-    db.executemany(_POINT, changes.points)
+    db.executemany(_POINT, [(flight_id, *point) for flight_id, point in changes.points])
     db.executemany(_EVENT, changes.events)
     db.executemany("REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", changes.stretches)
     db.executemany(_COVERAGE, changes.coverage)

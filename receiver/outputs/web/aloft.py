@@ -12,7 +12,7 @@ MOST_IN_BAND, KEPT_SECONDS = 200, 1800.0
 FRESH_SECONDS = 3.0
 
 
-class _Sounding(NamedTuple):
+class _Reading(NamedTuple):
     time: float
     east: float | None  # the wind, as the way that it comes from
     north: float | None
@@ -26,7 +26,7 @@ def _median(values: list[float | None]) -> float | None:
 
 class Aloft:
     def __init__(self) -> None:
-        self._bands: dict[int, deque[_Sounding]] = defaultdict(lambda: deque(maxlen=MOST_IN_BAND))
+        self._bands: dict[int, deque[_Reading]] = defaultdict(lambda: deque(maxlen=MOST_IN_BAND))
 
     def add(self, aircraft: Aircraft, now: float) -> None:
         wind = aircraft.wind.within(FRESH_SECONDS, now)
@@ -38,9 +38,7 @@ class Aloft:
             east, north = (
                 wind and wind[0] * part(math.radians(wind[1])) for part in (math.sin, math.cos)
             )
-            self._bands[round(feet / BAND_FT) * BAND_FT].append(
-                _Sounding(now, east, north, celsius)
-            )
+            self._bands[round(feet / BAND_FT) * BAND_FT].append(_Reading(now, east, north, celsius))
 
     def rows(self, now: float) -> list[dict[str, float | None]]:
         """Medians, highest band first."""

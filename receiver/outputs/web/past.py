@@ -11,7 +11,7 @@ from receiver.outputs.store.reading import Reader, Row, Search
 from receiver.outputs.view import event_view
 from receiver.pipeline.flights import FLIGHT_KEYS, Flight
 from receiver.pipeline.station import Station, Update
-from receiver.pipeline.tracks import FURTHEST_SECONDS, POINT_KEYS, Point
+from receiver.pipeline.tracks import FURTHEST_SECONDS, Point
 
 MOST_ROWS = 5000  # of /data/events.json and /data/flights.json
 RECENT_FLIGHTS = 1000
@@ -51,10 +51,10 @@ def _series(points: list[Point]) -> dict[str, list[Any]]:
     """Under the names that the report's charts use. A row of nulls breaks the lines."""
     rows: list[dict[str, Any]] = []
     for point in points:
-        if rows and point[0] - rows[-1]["timestamp"] > 2 * FURTHEST_SECONDS:
+        if rows and point.timestamp - rows[-1]["timestamp"] > 2 * FURTHEST_SECONDS:
             rows.append({"timestamp": rows[-1]["timestamp"]})
-        rows.append(dict(zip(POINT_KEYS, point, strict=True)))
-    column = {key: [row.get(key) for row in rows] for key in POINT_KEYS}
+        rows.append(point._asdict())
+    column = {key: [row.get(key) for row in rows] for key in Point._fields}
     heights = zip(column["crew_altitude_ft"], column["altitude_ft"], strict=True)
     return {
         "time": column["timestamp"],
@@ -135,7 +135,7 @@ class Past:
             raise ValueError(f"since and until must be within {LONGEST_PLAYBACK_SECONDS} s")
         flights = self._store().tracks(search.since, search.until)
         antenna = self._station.settings.shown_antenna
-        return {"keys": POINT_KEYS, "flights": flights, "antenna": antenna}
+        return {"keys": Point._fields, "flights": flights, "antenna": antenna}
 
     def days(self, _query: Query) -> Row:
         return self._store().days()

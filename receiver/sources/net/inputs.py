@@ -75,7 +75,7 @@ class Inputs:
             (key.data.connection if isinstance(key.data, _Client) else key.data).close()
         self._selector.close()
 
-    def beside(self, batch: Batch) -> Batch:
+    def network_frames(self, batch: Batch) -> Batch:
         """What has come since the last call. The source's own frames are never the duplicates."""
         now, timestamp = batch.time or self._health.time, round(time.time(), 6)
         ready = self._ready_clients()

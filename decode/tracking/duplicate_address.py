@@ -11,7 +11,7 @@ from mypy_extensions import mypyc_attr
 from decode.tracking.datum import NEVER, Kind
 
 MOST_IN_A_ROW: Final = 4  # then it is the altitude being followed that was wrong, or has gone
-WARY_SECONDS: Final = 2.0  # a stranger's other squitters come within this of its position
+WARY_SECONDS: Final = 2.0  # another aircraft's squitters come within this of its position
 SHARED_WITHIN_SECONDS: Final = 30.0
 SHARED_SECONDS: Final = 60.0
 
@@ -46,8 +46,8 @@ class Flickers:
         self.callsign = Flicker(Kind(), 12.0, 2)
 
 
-class Strangers:
-    """One stranger may be an error. If they come in turns with the aircraft, there are two."""
+class DuplicateAddress:
+    """One leap may be an error. If they come in turns with the aircraft, there are two."""
 
     def __init__(self) -> None:
         self.in_a_row = 0
@@ -60,7 +60,7 @@ class Strangers:
         self.shared_until = self.wary_until = now + SHARED_SECONDS
 
     def count(self, now: float) -> bool:
-        """True if it is time to follow the stranger instead."""
+        """True if it is time to follow the other aircraft instead."""
         if not self.in_a_row and now - self._last <= SHARED_WITHIN_SECONDS:
             self.share(now)
         self._last, self.wary_until = now, max(now + WARY_SECONDS, self.shared_until)

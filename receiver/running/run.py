@@ -1,0 +1,122 @@
+"""Run a configuration: its source, through a station, to its outputs."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Generator, Sequence
+
+from demod.frame import DEFAULT_RATE
+from receiver.config import Config
+from receiver.errors import ReceiverError, cause_of
+from receiver.formats.registry import Registry
+from receiver.outputs.output import Output
+from receiver.pipeline.flights import Flights
+from receiver.pipeline.health import Health
+from receiver.pipeline.station import Station, Update
+from receiver.pipeline.updates import updates
+from receiver.running.wiring import Wiring
+from receiver.sources.files.reader import open_reader
+from receiver.sources.pacing import Paced
+from receiver.stream import Source
+
+log = logging.getLogger(__name__)
+
+FLAT_OUT_DEMO_SECONDS = 60.0
+
+
+def _demo(config: Config, health: Health) -> Source:
+    from receiver.sources.demo import Demo
+
+    is_watched = config.output == "table" or config.sends_on_network or config.takes_in
+    is_watched |= bool(config.write_json)
+    seconds = config.seconds or (math.inf if is_watched else FLAT_OUT_DEMO_SECONDS)
+    demo = Demo(health, seconds, config.rate or DEFAULT_RATE, config.seed, config.layout)
+    return Paced(demo, 1.0) if is_watched else demo
+
+
+def _live(config: Config, health: Health) -> Source:
+    from receiver.sources.live.recorder import Recorder
+    from receiver.sources.live.source import Live
+
+    with config.using("record"):
+        path, tuning = config.record, config.tuning
+        recorder = Recorder(path, tuning, overwrite=config.overwrite) if path else None
+    return Live(config.device, tuning, health, config.seconds, recorder)
+
+
+def _replay(config: Config, health: Health) -> Source:
+    from receiver.sources.replay import Replay
+
+    replay = Replay(list(config.files), health, config.overrides)
+    return Paced(replay, config.speed) if config.speed else replay
+
+
+def _connect(config: Config, health: Health) -> Source:
+    from receiver.sources.net.feed import Feed
+    from receiver.sources.net.inputs import Idle
+
+    address, seconds = config.address, config.seconds
+    return Feed(address, health, seconds) if address else Idle(health, seconds)
+
+
+SOURCES = {"demo": _demo, "live": _live, "replay": _replay, "connect": _connect}
+
+
+def _registry(config: Config) -> Registry | None:
+    if not (path := config.db_file):
+        return None
+    name = f"{config.name_of('db_file')} {path}"
+    try:
+        with open_reader(path) as reader:
+            registry = Registry(reader.pieces())
+    except (OSError, ReceiverError) as error:
+        problem = f"cannot read {name}: {cause_of(error) if isinstance(error, OSError) else error}"
+        if not config.as_readsb:  # readsb starts without its database
+            raise ReceiverError(problem) from None
+        log.warning("%s", problem)
+        return None
+    if count := registry.left_out:
+        rows = (
+            "1 row lacks a column, and is"
+            if count == 1
+            else f"{count:,} rows lack a column, and are"
+        )
+        log.warning("%s: %s left out.", name, rows)
+    return registry
+
+
+class Run:
+    """Making one checks the configuration, and opens nothing."""
+
+    def __init__(self, config: Config) -> None:
+        self.config, self.health = config, Health(config.effort, config.mode_ac)
+        self.source = SOURCES[config.command](config, self.health)
+        self.station = Station(self.health, config.settings(_registry(config)))
+        self.outputs: list[Output] = []
+
+    def updates(self, more_outputs: Sequence[Output] = ()) -> Generator[Update, None, None]:
+        """Each after all outputs have it. The last is empty, and comes before they are closed."""
+        station, config = self.station, self.config
+        with contextlib.ExitStack() as stack:
+            wiring = Wiring(config, station, stack, self.source)
+            outputs = self.outputs = [*wiring.outputs, *map(wiring.keep, more_outputs)]
+            if any(each.wants_flights for each in outputs):
+                station.flights = station.flights or Flights()
+            stream = updates(
+                self.source,
+                station,
+                messages=any(each.wants_messages for each in outputs),
+                events=any(each.wants_events for each in outputs),
+                network_frames=wiring.network_frames,
+                preparations=[each.prepare for each in outputs],
+            )
+            # What can go wrong with a source that is already made is its radio.
+            with contextlib.closing(stream), config.using(*["device"] * (config.command == "live")):
+                for update in stream:
+                    if station.flights:
+                        update.ended = station.flights.pop_ended()
+                    for output in outputs:
+                        output.write(update)
+                    yield update
+            self.health.state = "finished"
+            yield Update()

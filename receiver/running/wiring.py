@@ -1,0 +1,208 @@
+"""A configuration's outputs and inputs. Each is imported only if wanted, for a quick start."""
+
+import contextlib
+import logging
+from typing import TYPE_CHECKING, TypeVar
+
+from receiver.config import Config
+from receiver.errors import ReceiverError
+from receiver.formats import avr, beast
+from receiver.outputs.alerts.secrets import urls_in
+from receiver.outputs.lines import Frames, Records
+from receiver.outputs.output import Output
+from receiver.outputs.stdout import Stdout
+from receiver.pipeline.station import Station
+from receiver.pipeline.updates import NetworkFrames
+from receiver.stream import Source
+from receiver.system.address import CONNECT_SECONDS, Address
+from receiver.system.optional import require_extra
+
+if TYPE_CHECKING:
+    from receiver.outputs.documents.catalogue import Documents
+    from receiver.outputs.net.protocols import FeedProtocol
+    from receiver.outputs.store.reading import Reader
+
+log = logging.getLogger(__name__)
+
+AnOutput = TypeVar("AnOutput", bound=Output)
+FRAME_STYLES = {"avr": avr.timed, "beast": beast.encode}
+
+
+def to_stdout(style: str, show: str, reading: str, *, may_block: bool) -> Output:
+    if style == "none":
+        return Output()
+    stdout = Stdout(may_block=may_block)
+    return (
+        Frames(FRAME_STYLES[style], stdout)
+        if style in FRAME_STYLES
+        else Records(style, show, reading, stdout)
+    )
+
+
+class Wiring:
+    """Opens the outputs and inputs, and leaves their closing to the stack."""
+
+    def __init__(
+        self, config: Config, station: Station, stack: contextlib.ExitStack, source: Source
+    ) -> None:
+        self.outputs: list[Output] = []
+        self.network_frames: NetworkFrames | None = None
+        self._config, self._station, self._stack, self._source = config, station, stack, source
+        self._url: str | None = None
+        self._documents: Documents | None = None
+        self._store: Reader | None = None
+        for options, open_it in (
+            (["notify", "watch"], self._open_notifier),  # before the store, which keeps what it did
+            (["mqtt"], self._open_mqtt),
+            (["state_dir"], self._open_store),
+            (["bind"], self._open_inputs),
+            (["bind", "http_port", "web"], self._open_network),
+            (["write_json"], self._open_json),
+            (["log_dir"], self._open_log),
+        ):
+            with config.using(*options):
+                open_it()
+        if config.output == "table":
+            from receiver.outputs.table import TerminalTable
+
+            self.keep(TerminalTable(station, self._url))
+        else:
+            style, show = config.output or "text", config.show or "targets"
+            self.keep(to_stdout(style, show, config.layout, may_block=not source.live))
+
+    def keep(self, output: AnOutput) -> AnOutput:
+        self._stack.callback(output.close)
+        self.outputs.append(output)
+        return output
+
+    def _open_documents(self) -> "Documents":
+        from receiver.outputs.documents.catalogue import Documents
+
+        self._documents = self._documents or self.keep(
+            Documents(self._station, self._config.json_seconds, self._config.outline_hours)
+        )
+        return self._documents
+
+    def _open_notifier(self) -> None:
+        config = self._config
+        if config.notify:
+            from receiver.outputs.alerts.notifier import Notifier
+
+            urls, kinds = urls_in(config.notify, config.name_of("notify")), config.notify_on
+            self.keep(Notifier(urls, kinds, list(config.watch), self._station))
+        elif config.watch and config.command not in ("replay", "demo"):
+            log.warning("--watch has no effect without --notify.")
+
+    def _open_mqtt(self) -> None:
+        if (config := self._config).mqtt:
+            require_extra("notify", "--mqtt")
+            from receiver.outputs.alerts.mqtt import Broker, Mqtt
+
+            self.keep(
+                Mqtt(Broker.of(urls_in([config.mqtt], config.name_of("mqtt"))[0]), self._station)
+            )
+
+    def _open_json(self) -> None:
+        if (config := self._config).write_json or config.prom_file:
+            from receiver.outputs.documents.folder import JsonFolder
+
+            documents, health = self._open_documents(), self._station.health
+            self.keep(JsonFolder(config.write_json, config.prom_file, documents, health))
+
+    def _open_log(self) -> None:
+        if folder := self._config.log_dir:
+            from receiver.outputs.hourly_log import HourlyLog
+
+            self.keep(HourlyLog(folder, self._station, may_block=not self._source.paced))
+
+    def _open_store(self) -> None:
+        if not (folder := self._config.state_dir):
+            return
+        from receiver.outputs.documents.traces import Traces
+        from receiver.outputs.store.store import Store
+
+        config, station, documents = self._config, self._station, self._open_documents()
+        try:
+            store = Store(
+                folder, config.keep_days, station, documents.coverage, is_live=self._source.live
+            )
+        except ReceiverError as error:
+            if not self._config.as_readsb:
+                raise
+            log.warning("%s. Going on without a store.", error)
+            return
+        self._store = self.keep(store).reader
+        if config.command == "replay":
+            from receiver.sources.replay import files_of, read_ahead
+
+            paths = files_of(list(config.files))
+            store.expect(paths, read_ahead(paths, config.effort, config.overrides))
+        documents.traces = Traces(station, self._store.legs)
+
+    def _open_inputs(self) -> None:
+        if not self._config.takes_in:
+            return
+        from receiver.sources.clock.duplicates import Duplicates
+        from receiver.sources.net.feed import Feed
+        from receiver.sources.net.inputs import ALONE, BESIDE_A_RADIO, Inputs
+
+        config, source = self._config, self._source
+        duplicates = source.duplicates if isinstance(source, Feed) else Duplicates()
+        rate = ALONE if config.command == "connect" else BESIDE_A_RADIO
+        inputs = Inputs(self._station.health, rate, duplicates)
+        self._stack.callback(inputs.close)
+        ports = ("beast", "Beast", config.beast_in_port), ("avr", "AVR", config.avr_in_port)
+        for feed, name, own in ports:
+            for port in own:
+                inputs.listen(Address(config.bind, port), name, config.name_of(f"{feed}_in_port"))
+        for pull in self._config.pulls:
+            inputs.dial(pull.addresses, quietly=pull.quietly)
+        self.network_frames = inputs.network_frames
+
+    def _protocol(self, feed: str, uuid: str | None = None) -> "FeedProtocol":
+        from receiver.outputs.net.protocols import Avr, Beast, Sbs
+        from receiver.outputs.net.thinning import Thinner
+
+        station, config = self._station, self._config
+        if feed == "avr":
+            return Avr(station, is_stamped=config.stamps_avr)
+        if feed == "sbs":
+            return Sbs(station, forward_mlat=config.forward_mlat_sbs, in_utc=config.as_readsb)
+        thinner = Thinner(config.thinning_seconds, for_mlat=config.thinning_for_mlat)
+        return Beast(
+            station,
+            forward_mlat=self._config.forward_mlat,
+            thinner=thinner if feed == "reduced" else None,
+            uuid=uuid,
+            mode_ac_on_request=config.mode_ac_on_request,
+        )
+
+    def _open_network(self) -> None:
+        if not self._config.sends_on_network:
+            return
+        from receiver.outputs.net.feeds import Feed
+        from receiver.outputs.net.loop import NetworkThread
+
+        config, health = self._config, self._station.health
+        network = self._stack.enter_context(contextlib.closing(NetworkThread()))
+        for name, port in config.feed_ports:
+            feed = self.keep(Feed(name, self._protocol(name), network, health))
+            feed.serve(
+                Address(config.bind, port),
+                config.name_of(f"{name}_port"),
+            )
+        if (page_port := config.page_port) is not None:
+            from receiver.outputs.net.http import HttpServer
+
+            address = Address(config.bind, page_port)
+            self._url = self.keep(
+                HttpServer(address, network, self._station, self._open_documents(), self._store)
+            ).url
+        attempts = [
+            self.keep(Feed("push", self._protocol(push.feed, push.uuid), network, health)).push(
+                push.addresses, quietly=push.quietly
+            )
+            for push in config.push
+        ]
+        for tried in attempts:  # so that a replay does not begin without them
+            tried.wait(CONNECT_SECONDS + 1)
