@@ -25,11 +25,13 @@ test: fast
 quick: $(VENV)/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 tests/decode tests/demod $(ARGS)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/lint-imports
+	node_modules/.bin/biome ci --error-on-warnings
+	node_modules/.bin/tsc
 
 bench: $(VENV)/.dev fast
 	$(BIN)/python -m benchmarks.receivers $(ARGS)
@@ -83,4 +85,8 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[$*]'
+	@touch $@
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund
 	@touch $@

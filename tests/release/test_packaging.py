@@ -19,7 +19,9 @@ def test_the_wheel_works_outside_the_checkout(has_compiler, tmp_path, request):
         request.getfixturevalue("compiled")
     else:
         source, env["CC"] = tmp_path / "source", "/absent"
-        ignored = shutil.ignore_patterns(".*", "*.so", "compiled*.json", "tests", "benchmarks")
+        ignored = shutil.ignore_patterns(
+            ".*", "*.so", "compiled*.json", "tests", "benchmarks", "node_modules"
+        )
         shutil.copytree(ROOT, source, ignore=ignored)
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=source, env=env, check=True, capture_output=True)

@@ -1,6 +1,6 @@
 """The report's HTML, with the page's own drawing code and all its data inside it."""
 
-import re
+from base64 import b64encode
 from html import escape
 from importlib import resources
 from typing import Any
@@ -31,10 +31,19 @@ def _file(package: str, *path: str) -> str:
 
 
 def _script() -> str:
-    """One script, because a file that is opened from the disk may not import modules."""
-    shared = [_file("receiver.outputs.web", "static", name) for name in SHARED_SCRIPTS]
-    text = "\n".join([*shared, _file(__package__, "report.js")])
-    return re.sub(r"^import .*\n|^export ", "", text, flags=re.MULTILINE)
+    """The script tags. A file on the disk may not import others, so each module is a data: URL.
+
+    Nothing is relative to such a URL, so these modules import each other as `page/NAME`.
+    """
+    imports = {
+        f"page/{name}": "data:text/javascript;base64,"
+        + b64encode(_file("receiver.outputs.web", "static", name).encode()).decode()
+        for name in SHARED_SCRIPTS
+    }
+    return (
+        f"<script type=importmap>{orjson.dumps({'imports': imports}).decode()}</script>\n"
+        f"<script type=module>{_file(__package__, 'report.js')}</script>"
+    )
 
 
 def _map_around(log: FlightLog) -> dict[str, Any] | None:
@@ -106,6 +115,6 @@ def html_of(flights: list[Page]) -> str:
 <nav{" hidden" * (len(flights) == 1)}>{links}</nav>
 {articles}
 <script type=application/json id=flights>{inert}</script>
-<script type=module>{_script()}</script>
+{_script()}
 </html>
 """

@@ -1,4 +1,7 @@
-// Draws each flight's charts and map. The page's own modules are joined in above this one.
+// Draws each flight's charts and map. The report carries the page's modules that this needs.
+
+import { byId, html, setText } from "page/dom.js";
+import { drawFlightChart, drawFlightMap } from "page/flight.js";
 
 const CHART_WIDTH = 760;
 const CHART_HEIGHTS = { heights: 190, headings: 115, speeds: 115 };

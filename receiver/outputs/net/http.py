@@ -4,7 +4,9 @@ import asyncio
 import logging
 import math
 import time
+from base64 import b64encode
 from collections.abc import Awaitable, Callable
+from hashlib import sha256
 from importlib import resources
 from typing import cast
 
@@ -33,9 +35,11 @@ FRESH_SECONDS = 0.2  # an answer is used again, so that requests cannot hog the 
 JSON = "application/json"
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 PAGES = {"index.html": "/", "history.html": "/history"}
+# The pages' one inline script, which is allowed by its hash. An import map cannot be a file.
+_IMPORT_MAP = b64encode(sha256(b'{"imports": {"page/": "./page/"}}').digest()).decode()
 _HEADERS = {
     "Cache-Control": "no-cache",
-    "Content-Security-Policy": "default-src 'self'",
+    "Content-Security-Policy": f"default-src 'self'; script-src 'self' 'sha256-{_IMPORT_MAP}'",
     "X-Content-Type-Options": "nosniff",
 }
 

@@ -34,7 +34,11 @@ function draw() {
   if (!state) return;
   const [matching, known] = [state.aircraft.filter(filters.test()), detail?.icao === chosen ? detail : null];
   document.body.classList.toggle("has-chosen", chosen !== null && !mayChoose);
-  showDetail(chosen, state.aircraft.find((each) => each.icao === chosen), known);
+  showDetail(
+    chosen,
+    state.aircraft.find((each) => each.icao === chosen),
+    known,
+  );
   list.show(state, matching, chosen);
   log.show(state);
   showAloft(state.aloft);

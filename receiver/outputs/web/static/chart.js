@@ -1,6 +1,6 @@
 // Values against time, with events marked. Reports share it.
 
-import { number, svg } from "./dom.js";
+import { number, svg } from "page/dom.js";
 
 const MARGIN = { left: 52, right: 24, top: 12, bottom: 22 };
 const VALUE_STEPS = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
@@ -23,7 +23,10 @@ function area({ time, low, high }, x, y) {
 }
 
 // Times are labelled at whole steps from `zero`.
-export function drawChart(chart, { series, band, from, to, zero, labelOf, events = [], points = [], padding = 100, range, breakAt = Infinity, size }) {
+export function drawChart(
+  chart,
+  { series, band = null, from, to, zero, labelOf, events = [], points = [], padding = 100, range = null, breakAt = Infinity, size = null },
+) {
   const { width, height } = size ?? chart.getBoundingClientRect();
   const known = [...series.flatMap(({ values }) => values), ...(band ? [...band.low, ...band.high] : [])].filter((value) => value !== null);
   if (!known.length) {

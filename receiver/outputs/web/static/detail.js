@@ -51,7 +51,11 @@ function showFigures(aircraft, detail) {
     Air: known(detail?.temperature_c, (celsius) => `${number(celsius)} °C`),
     GNSS: aircraft.gnss,
   };
-  byId("figures").replaceChildren(...Object.entries(figures).filter(([, text]) => text).map((figure) => pair(...figure)));
+  byId("figures").replaceChildren(
+    ...Object.entries(figures)
+      .filter(([, text]) => text)
+      .map((figure) => pair(...figure)),
+  );
 }
 
 function showChart(aircraft, detail) {
@@ -71,7 +75,8 @@ function showChart(aircraft, detail) {
     from: Math.min(time[0] ?? now, now - 60),
     to,
     zero: now,
-    labelOf: (seconds, step) => (seconds === 0 ? "now" : `${seconds < 0 ? "−" : "+"}${step < 60 ? `${Math.abs(seconds)} s` : `${number(Math.abs(seconds) / 60)} min`}`),
+    labelOf: (seconds, step) =>
+      seconds === 0 ? "now" : `${seconds < 0 ? "−" : "+"}${step < 60 ? `${Math.abs(seconds)} s` : `${number(Math.abs(seconds) / 60)} min`}`,
     events,
     points: levelsOff ? [[now + aircraft.level_off_s, convert(aircraft.selected_ft, "ft")]] : [],
   });

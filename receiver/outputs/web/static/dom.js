@@ -1,6 +1,7 @@
 // Small helpers. All text goes in as text nodes, never as markup.
 
 export const UNKNOWN = "–";
+/** @type {(id: string) => any} Only the HTML knows which kind of element it is. */
 export const byId = (id) => document.getElementById(id);
 
 function fill(node, attributes, children) {
@@ -9,11 +10,9 @@ function fill(node, attributes, children) {
   return node;
 }
 
-export const html = (tag, attributes = {}, ...children) =>
-  fill(document.createElement(tag), attributes, children);
+export const html = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
 
-export const svg = (tag, attributes = {}, ...children) =>
-  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+export const svg = (tag, attributes = {}, ...children) => fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;

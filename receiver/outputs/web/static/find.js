@@ -34,7 +34,7 @@ function eventItem(event, time, name) {
 form.addEventListener("submit", (event) => {
   event.preventDefault();
   const given = [...new FormData(form)].filter(([, text]) => text);
-  const hash = `#find?${new URLSearchParams(given.map(([name, text]) => [name, isTime(name) ? secondsOf(text) : text]))}`;
+  const hash = `#find?${new URLSearchParams(given.map(([name, text]) => [name, isTime(name) ? String(secondsOf(text)) : String(text)]))}`;
   if (hash === location.hash) dispatchEvent(new HashChangeEvent("hashchange"));
   else location.hash = hash;
 });
@@ -69,7 +69,8 @@ export const flight = {
     setText(byId("name"), nameOf(about));
     const when = `${dateOf(about.start, 16)} to ${dateOf(about.end, 16).slice(11)} UTC`;
     setText(byId("facts"), [described(about), about.layout, when].filter(Boolean).join(" · "));
-    byId("play-flight").href = `#play?${new URLSearchParams({ at: Math.ceil(data.time[data.latitude.findIndex((lat) => lat !== null)] ?? about.start), icao: about.icao })}`;
+    const at = Math.ceil(data.time[data.latitude.findIndex((lat) => lat !== null)] ?? about.start);
+    byId("play-flight").href = `#play?${new URLSearchParams({ at: String(at), icao: about.icao })}`;
     setText(byId("chart-unit"), unitOf("ft"));
     for (const [kind, height] of Object.entries(CHART_HEIGHTS)) {
       const chart = byId(`flight-${kind}`);

@@ -1,12 +1,16 @@
 // One whole flight as charts and a map, for the page's history and for reports.
 
-import { drawChart } from "./chart.js";
-import { Ground, Space, View, clearCanvas, drawLoss, drawTrack, themeColours, wrap } from "./ground.js";
-import { convert, measure } from "./units.js";
+import { drawChart } from "page/chart.js";
+import { Ground, Space, View, clearCanvas, drawLoss, drawTrack, themeColours, wrap } from "page/ground.js";
+import { convert, measure } from "page/units.js";
 
 const FLIGHT_CHARTS = {
   heights: ["ft", { selected: "selected", altitude: "altitude" }, {}],
-  headings: [null, { selected: "selected_heading_deg", air: "magnetic_heading_deg", altitude: "track_deg" }, { range: { low: 0, high: 360, step: 90 }, breakAt: 180 }],
+  headings: [
+    null,
+    { selected: "selected_heading_deg", air: "magnetic_heading_deg", altitude: "track_deg" },
+    { range: { low: 0, high: 360, step: 90 }, breakAt: 180 },
+  ],
   speeds: ["kt", { indicated: "ias_kt", air: "tas_kt", altitude: "ground_speed_kt" }, { padding: 5 }],
 };
 

@@ -1,7 +1,15 @@
 // Dragging, pinching, the wheel and the keys, as calls to `move(dx, dy, zoom, x, y)` and `tap(x, y)`.
 
 const TAP_PX = 5;
-const KEYS = { ArrowLeft: [80, 0, 1], ArrowRight: [-80, 0, 1], ArrowUp: [0, 80, 1], ArrowDown: [0, -80, 1], "+": [0, 0, 1.5], "=": [0, 0, 1.5], "-": [0, 0, 1 / 1.5] };
+const KEYS = {
+  ArrowLeft: [80, 0, 1],
+  ArrowRight: [-80, 0, 1],
+  ArrowUp: [0, 80, 1],
+  ArrowDown: [0, -80, 1],
+  "+": [0, 0, 1.5],
+  "=": [0, 0, 1.5],
+  "-": [0, 0, 1 / 1.5],
+};
 
 function grip(pointers) {
   const [a, b = a] = [...pointers.values()];
@@ -37,11 +45,15 @@ export function listenForGestures(surface, { move, tap, hold }) {
       if (end === "pointerup" && travelled <= TAP_PX) tap(place(event));
     });
   }
-  surface.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const { x, y } = place(event);
-    move(0, 0, 2 ** (-event.deltaY * (event.deltaMode ? 0.1 : 0.004)), x, y);
-  }, { passive: false });
+  surface.addEventListener(
+    "wheel",
+    (event) => {
+      event.preventDefault();
+      const { x, y } = place(event);
+      move(0, 0, 2 ** (-event.deltaY * (event.deltaMode ? 0.1 : 0.004)), x, y);
+    },
+    { passive: false },
+  );
   surface.addEventListener("keydown", (event) => {
     if (!(event.key in KEYS)) return;
     event.preventDefault();

@@ -1,11 +1,19 @@
 // The ground under the traffic: a Mercator view, coasts, borders and airports. Reports share it.
 
-import { convert, unitOf } from "./units.js";
+import { convert, unitOf } from "page/units.js";
 
 const RADIANS = Math.PI / 180;
 const FURTHEST_LATITUDE = 84;
 // Feet and hue. The low levels get most of the colours, as that is where height changes fastest.
-const HUES = [[0, 22], [2000, 35], [6000, 62], [10000, 125], [20000, 185], [30000, 235], [45000, 315]];
+const HUES = [
+  [0, 22],
+  [2000, 35],
+  [6000, 62],
+  [10000, 125],
+  [20000, 185],
+  [30000, 235],
+  [45000, 315],
+];
 
 export const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 export const wrap = (degrees) => (((degrees % 360) + 540) % 360) - 180;
@@ -108,7 +116,11 @@ export class Ground {
     pen.clip();
     pen.lineWidth = 1 / view.scale;
     pen.lineJoin = "bevel";
-    for (const [path, fill, line] of [[this.land, "land", "coast"], [this.lakes, "sea", "coast"], [this.borders, null, "border"]]) {
+    for (const { path, fill, line } of [
+      { path: this.land, fill: "land", line: "coast" },
+      { path: this.lakes, fill: "sea", line: "coast" },
+      { path: this.borders, fill: null, line: "border" },
+    ]) {
       pen.strokeStyle = colours[line];
       if (fill) {
         pen.fillStyle = colours[fill];

@@ -23,7 +23,7 @@ async function open() {
   if (hash !== location.hash) return;
   showMessage(byId("problem"), problem);
   for (const each of Object.keys(VIEWS)) byId(each).hidden = each !== name || (!data && name !== "find");
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
+  for (const link of document.querySelector("nav").querySelectorAll("a")) link.ariaCurrent = link.hash === `#${name}` ? "page" : null;
   shown = data && { view: VIEWS[name], data };
   draw();
 }

@@ -34,7 +34,14 @@ export class AircraftList {
     byId("rows").addEventListener("click", ({ target }) => choose(target.closest("tr").dataset.icao));
     byId("rows").addEventListener("keydown", (event) => {
       const row = event.target;
-      const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling, Home: row.parentNode.firstChild, End: row.parentNode.lastChild, Enter: row, " ": row }[event.key];
+      const next = {
+        ArrowDown: row.nextSibling,
+        ArrowUp: row.previousSibling,
+        Home: row.parentNode.firstChild,
+        End: row.parentNode.lastChild,
+        Enter: row,
+        " ": row,
+      }[event.key];
       if (!next) return;
       event.preventDefault();
       choose(next.dataset.icao);
@@ -50,7 +57,10 @@ export class AircraftList {
   show(state, matching, chosen) {
     this.#shown = [state, matching, chosen];
     const aircraft = matching.toSorted((a, b) => this.#compare(a, b));
-    byId("list").classList.toggle("has-types", state.aircraft.some((a) => a.type));
+    byId("list").classList.toggle(
+      "has-types",
+      state.aircraft.some((a) => a.type),
+    );
     byId("list").classList.toggle("has-antenna", state.antenna !== null);
     const tabStop = aircraft.find((a) => a.icao === chosen) ?? aircraft[0];
     this.#arrange(new Map(aircraft.map((a) => [a.icao, this.#row(a, a.icao === chosen, a === tabStop)])));
@@ -82,7 +92,7 @@ export class AircraftList {
 
   #row(aircraft, isChosen, isTabStop) {
     const row = this.#rows.get(aircraft.icao) ?? html("tr", { "data-icao": aircraft.icao }, ...COLUMNS.map((c) => html("td", { class: c.name })));
-    COLUMNS.forEach((column, index) => setText(row.children[index], column.text(aircraft)));
+    for (const [index, column] of COLUMNS.entries()) setText(row.children[index], column.text(aircraft));
     row.classList.toggle("alert", aircraft.alert !== null);
     row.classList.toggle("by-reply", aircraft.layout === "Comm-B");
     row.classList.toggle("by-mlat", aircraft.origin === "mlat");
@@ -94,7 +104,7 @@ export class AircraftList {
 
   #arrange(rows) {
     const body = byId("rows");
-    const focused = body.contains(document.activeElement) ? document.activeElement : null;
+    const focused = body.contains(document.activeElement) ? /** @type {HTMLElement} */ (document.activeElement) : null;
     for (const [icao, row] of this.#rows) if (!rows.has(icao)) row.remove();
     let place = body.firstChild;
     for (const row of rows.values()) {

@@ -64,7 +64,10 @@ export class TrafficMap {
   #move(dx, dy, zoom, x, y) {
     const [view, room] = [this.#view, this.#room()];
     const scale = clamp(view.scale * zoom, view.width / 360, CLOSEST);
-    const fromCentre = { x: (x === undefined ? room.x + room.w / 2 : x + SLIDE_PX) - view.width / 2, y: (y === undefined ? room.y + room.h / 2 : y + SLIDE_PX) - view.height / 2 };
+    const fromCentre = {
+      x: (x === undefined ? room.x + room.w / 2 : x + SLIDE_PX) - view.width / 2,
+      y: (y === undefined ? room.y + room.h / 2 : y + SLIDE_PX) - view.height / 2,
+    };
     view.x = wrap(view.x + (fromCentre.x - dx) / view.scale - fromCentre.x / scale);
     view.y = clamp(view.y - (fromCentre.y - dy) / view.scale + fromCentre.y / scale, -150, 150);
     view.scale = scale;
@@ -83,7 +86,12 @@ export class TrafficMap {
   #room(margin = 0.09) {
     const [clear, plan] = [byId("clear").getBoundingClientRect(), this.#plan.getBoundingClientRect()];
     const [across, down] = [clear.width * margin + 10, clear.height * margin + 10];
-    return { x: clear.left - plan.left + SLIDE_PX + across, y: clear.top - plan.top + SLIDE_PX + down, w: Math.max(clear.width - 2 * across, 40), h: Math.max(clear.height - 2 * down, 40) };
+    return {
+      x: clear.left - plan.left + SLIDE_PX + across,
+      y: clear.top - plan.top + SLIDE_PX + down,
+      w: Math.max(clear.width - 2 * across, 40),
+      h: Math.max(clear.height - 2 * down, 40),
+    };
   }
 
   #isIn({ x, y, w, h }, at) {
@@ -92,7 +100,11 @@ export class TrafficMap {
 
   // Only when it has to, so that the map does not creep.
   #keepFitted({ state, placed, detail }) {
-    const points = placed.length ? placed.flatMap((a) => [[a.latitude, a.longitude], ...a.path.slice(-1)]) : state.antenna && !this.#hasFitted ? [state.antenna] : [];
+    const points = placed.length
+      ? placed.flatMap((a) => [[a.latitude, a.longitude], ...a.path.slice(-1)])
+      : state.antenna && !this.#hasFitted
+        ? [state.antenna]
+        : [];
     if (!points.length) return;
     // With a single flight, all of it is the traffic.
     if (placed.length === 1 && detail) points.push(...detail.latitude.map((lat, i) => [lat, detail.longitude[i]]).filter(([lat]) => lat !== null));
@@ -108,7 +120,10 @@ export class TrafficMap {
   async #keepGround() {
     const view = this.#view;
     const step = 2 ** Math.ceil(Math.log2(Math.max(view.width, view.height) / view.scale / 4));
-    const edges = (centre, pixels) => [Math.floor((centre - pixels / 2 / view.scale) / step - 0.3) * step, Math.ceil((centre + pixels / 2 / view.scale) / step + 0.3) * step];
+    const edges = (centre, pixels) => [
+      Math.floor((centre - pixels / 2 / view.scale) / step - 0.3) * step,
+      Math.ceil((centre + pixels / 2 / view.scale) / step + 0.3) * step,
+    ];
     const [[west, east], [south, north]] = [edges(view.x, view.width), edges(view.y, view.height).map(latitudeOf)];
     const box = [Math.max(west, -540), south, Math.min(east, 540), north].map((each) => each.toFixed(4)).join();
     if (box === this.#wantedBox) return;

@@ -45,7 +45,11 @@ function aircraftAt({ points, ...flight }) {
     longitude: from[1] + share * wrap(to[1] - from[1]),
     altitude_ft: last.altitude_ft === null || next.altitude_ft === null ? last.altitude_ft : last.altitude_ft + share * (next.altitude_ft - last.altitude_ft),
     selected_ft: last.selected_altitude_ft,
-    trail: points.slice(0, index + 1).filter((point) => at - point.timestamp <= TRAIL).map(placeOf).reverse(),
+    trail: points
+      .slice(0, index + 1)
+      .filter((point) => at - point.timestamp <= TRAIL)
+      .map(placeOf)
+      .reverse(),
     path: [],
     radii_nm: [],
     level_off_s: null,
@@ -76,7 +80,7 @@ async function catchUp() {
 }
 
 function writeAddress() {
-  history.replaceState(null, "", `#play?${new URLSearchParams({ at: Math.round(at), ...(chosen && { icao: chosen }) })}`);
+  history.replaceState(null, "", `#play?${new URLSearchParams({ at: String(Math.round(at)), ...(chosen && { icao: chosen }) })}`);
 }
 
 function goTo(time) {

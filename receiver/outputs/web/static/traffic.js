@@ -63,7 +63,13 @@ export function drawPaths(pen, view, blip, colours, isChosen) {
   if (!aircraft.level_off_at) return;
   const { x, y } = view.project(...aircraft.level_off_at);
   pen.beginPath();
-  for (const [dx, dy] of [[0, -5], [5, 0], [0, 5], [-5, 0]]) pen.lineTo(x + dx, y + dy);
+  for (const [dx, dy] of [
+    [0, -5],
+    [5, 0],
+    [0, 5],
+    [-5, 0],
+  ])
+    pen.lineTo(x + dx, y + dy);
   pen.fillStyle = intentColour(aircraft, colours);
   pen.fill();
 }
@@ -106,7 +112,14 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   const w = Math.max(widthOf(pen, name, NAME_FONT), widthOf(pen, level + wanted, LEVEL_FONT)) + 6;
   const h = 2 * LINE_PX + 2;
   const [right, left] = [x + CLEAR_PX, x - CLEAR_PX - w];
-  const boxes = [[right, y - h], [right, y], [left, y - h], [left, y], [x - w / 2, y - CLEAR_PX - h], [x - w / 2, y + CLEAR_PX]].map(([x, y]) => ({ x, y, w, h }));
+  const boxes = [
+    [right, y - h],
+    [right, y],
+    [left, y - h],
+    [left, y],
+    [x - w / 2, y - CLEAR_PX - h],
+    [x - w / 2, y + CLEAR_PX],
+  ].map(([x, y]) => ({ x, y, w, h }));
   const track = aircraft.track_deg ?? 0;
   const usual = corners.get(aircraft.icao) ?? (track % 180 < 90 ? 1 : 0); // beside its path
   const corner = [usual, 0, 1, 2, 3, 4, 5].find((each) => space.isFree(boxes[each])) ?? (mustShow ? usual : null);

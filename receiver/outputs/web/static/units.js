@@ -1,6 +1,6 @@
 // Feet, knots and nautical miles, or metres, km/h and kilometres. Reports share it.
 
-import { UNKNOWN, number } from "./dom.js";
+import { UNKNOWN, number } from "page/dom.js";
 
 const METRIC = { ft: [0.3048, "m"], kt: [1.852, "km/h"], NM: [1.852, "km"], "ft/min": [0.3048, "m/min"] };
 
