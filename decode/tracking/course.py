@@ -4,18 +4,14 @@ import math
 from typing import Final
 
 from decode.earth import DEGREE, Point, turn_deg, variation_deg
+from decode.tracking import fitted
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.positions import JUMPING
 from decode.tracking.trend import GAP_SECONDS
 
 STEP_SECONDS: Final = 5.0
-STRAIGHT_DPS: Final = 0.15  # holding a course takes corrections of up to this
-TURN_SECONDS: Final = 25.0  # what is left of a turn, on average, at any moment in it
-SPEED_CHANGE_SECONDS: Final = 50.0  # the same for a change of speed
-STEADY_KT_S: Final = 0.1  # gusts and whole knots make this much
 BANKED_KT_DPS: Final = 510.0  # speed times rate of turn at 25 degrees of bank, an autopilot's usual
 STANDARD_TURN_DPS: Final = 3.0
-REACTION_SECONDS: Final = 12.0  # a heading that is being flown starts a turn within this
 ON_HEADING_DEG: Final = 3.0
 UNKNOWN_DRIFT_DEG: Final = 10.0
 SLOWEST_SHARE: Final = 0.7  # of its speed: no airliner sheds more in two minutes
@@ -33,7 +29,9 @@ class Course:
 
     def turned_deg(self, seconds: float) -> float:
         if self.turn_left_deg is None:
-            return self.turn_dps * TURN_SECONDS * (1 - math.exp(-seconds / TURN_SECONDS))
+            return (
+                self.turn_dps * fitted.TURN_SECONDS * (1 - math.exp(-seconds / fitted.TURN_SECONDS))
+            )
         return math.copysign(
             min(abs(self.turn_dps) * seconds, abs(self.turn_left_deg)), self.turn_left_deg
         )
@@ -42,12 +40,13 @@ class Course:
         latitude, longitude = self.start
         flown, converged, points = 0.0, 0.0, []
         gain = max(
-            self.acceleration_kt_s * SPEED_CHANGE_SECONDS, (SLOWEST_SHARE - 1) * self.speed_kt
+            self.acceleration_kt_s * fitted.SPEED_CHANGE_SECONDS,
+            (SLOWEST_SHARE - 1) * self.speed_kt,
         )
         for until in ahead:
             while (step := min(STEP_SECONDS, until + self.age - flown)) > 1e-9:
                 middle = flown + step / 2
-                speed = self.speed_kt + gain * (1 - math.exp(-middle / SPEED_CHANGE_SECONDS))
+                speed = self.speed_kt + gain * (1 - math.exp(-middle / fitted.SPEED_CHANGE_SECONDS))
                 track = (self.track_deg + self.turned_deg(middle) + converged) * DEGREE
                 arc, parallel = speed * step / 3600 / 60.04, latitude * DEGREE
                 east = arc * math.sin(track) / max(math.cos(parallel), 0.01)
@@ -82,8 +81,8 @@ def turn_to_selection_deg(aircraft: Aircraft, now: float) -> float | None:
     if sent.heading_type == "heading":
         drift = _drift_deg(aircraft, wanted, now)
         wanted, slack = (wanted, UNKNOWN_DRIFT_DEG) if drift is None else (wanted + drift, slack)
-    left, is_turning = turn_deg(track, wanted), abs(trend.turn_dps) > 2 * STRAIGHT_DPS
-    is_new = now - trend.heading_set_at <= REACTION_SECONDS
+    left, is_turning = turn_deg(track, wanted), abs(trend.turn_dps) > 2 * fitted.STRAIGHT_DPS
+    is_new = now - trend.heading_set_at <= fitted.REACTION_SECONDS
     if is_turning and left * trend.turn_dps > 0:
         # Some send 000 for no heading, and it lies ahead in half of all turns.
         was_dialled = trend.heading_set_at > -math.inf or sent.selected_heading_deg != 0
@@ -105,9 +104,9 @@ def course_of(aircraft: Aircraft, now: float) -> Course | None:
     course = Course(point, now - aircraft.position.time, speed, track)
     if not trend.is_fresh(now) or speed < 1:
         return course
-    if abs(trend.turn_dps) > STRAIGHT_DPS:
+    if abs(trend.turn_dps) > fitted.STRAIGHT_DPS:
         course.turn_dps, course.is_turning = trend.turn_dps, True
-    if abs(trend.acceleration_kt_s) > STEADY_KT_S:
+    if abs(trend.acceleration_kt_s) > fitted.STEADY_KT_S:
         course.acceleration_kt_s = trend.acceleration_kt_s
     course.turn_left_deg = turn_to_selection_deg(aircraft, now)
     if course.turn_left_deg is not None:

@@ -3,12 +3,12 @@
 from typing import Final
 
 from decode.prediction import Prediction
+from decode.tracking import fitted
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.course import course_of
 from decode.tracking.margins import altitude_margin_ft, radius_nm
 from decode.tracking.profile import profile_of
 
-TURNED_SECONDS: Final = 30.0  # one turn is often soon followed by another
 LONGEST_SECONDS: Final = 120.0  # past this, the crew's next choice matters more than their last
 
 
@@ -17,7 +17,7 @@ def path_of(aircraft: Aircraft, now: float, ahead: list[float]) -> list[Predicti
     intent = aircraft.intent(now)
     course, profile = course_of(aircraft, now), profile_of(aircraft, intent, now)
     points, feet = course.points(ahead) if course else [], aircraft.altitude_ft.get(now) or 0
-    has_turned = now - aircraft.trend.turned_at < TURNED_SECONDS
+    has_turned = now - aircraft.trend.turned_at < fitted.TURNED_SECONDS
     has_selection = aircraft.altimeter.selection_ft(intent) is not None
     return [
         Prediction(

@@ -4,34 +4,16 @@ import math
 from typing import Final
 
 from decode.record import Record
+from decode.tracking import fitted
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.altimeter import ALWAYS_STANDARD_FT
 from decode.tracking.phase import APPROACH, GLIDE_FPM_A_KT, phase_of
 from decode.tracking.trend import GAP_SECONDS, LEVEL_FPM, Trend
 
-# A climb is at fixed thrust, so its rate swings about the usual one as speed is traded for
-# height. A descent is mostly flown at a rate or on a path that was just chosen.
-CLIMB_RETURN_SECONDS: Final = 30.0
-DESCENT_RETURN_SECONDS: Final = 60.0
-CLIMB_SHARE: Final = 0.75  # of its gain in energy: at one indicated speed, the rest is true speed
-EASING_SHARE: Final = 0.9  # of a climb, as it gathers speed at 10,000 ft, or in thin air
 SPEED_LIMIT_FT: Final = 10_000
-DEPARTURE_FT: Final = 4000  # below this an airliner is raising its flaps, and will climb faster
-DEPARTURE_FPM: Final = 2800.0
-AIRLINER_KT: Final = 150
-# A descent that is not held drifts to the usual slope for its speed.
-HIGH_DESCENT_FPM_A_KT: Final = 4.5
-LOW_DESCENT_FPM_A_KT: Final = 3.5
-SHORT_FINAL_FT: Final = 2000  # higher up, and with no approach mode, it may yet level off
-# From level flight, a crew that selects another altitude soon sets off for it.
-NEW_SELECTION_SECONDS: Final = 120.0
-SETTING_OFF_SECONDS: Final = 5.0
-FIRST_CLIMB_FPM: Final = 1300.0
-FIRST_DESCENT_FPM: Final = -1000.0
 HELD_RATE_FPM: Final = 64  # one step of the field: a rate that swings less was chosen by the crew
 AT_SELECTION_FT: Final = 150  # an autopilot has captured it by then
 HELD_FT: Final = 50  # altitude hold wavers about the selection by this much
-UNSELECTED_SHARE: Final = 0.93  # with no selection known, it may level off at any moment
 LEVEL_OFF_HORIZON_SECONDS: Final = 3600
 
 
@@ -42,9 +24,9 @@ class Profile:
         self.start_ft, self.age, self.rate_fpm, self.usual_fpm = start_ft, age, rate_fpm, usual_fpm
         self.stop_ft: float | None = None
         self.levels_off = False  # at its selection, rather than at the ground
-        self._lag = CLIMB_RETURN_SECONDS if rate_fpm > 0 else DESCENT_RETURN_SECONDS
+        self._lag = fitted.CLIMB_RETURN_SECONDS if rate_fpm > 0 else fitted.DESCENT_RETURN_SECONDS
         if not rate_fpm:
-            self._lag = SETTING_OFF_SECONDS
+            self._lag = fitted.SETTING_OFF_SECONDS
 
     def _free_ft(self, seconds: float) -> float:
         swing = (self.rate_fpm - self.usual_fpm) * self._lag * (1 - math.exp(-seconds / self._lag))
@@ -71,12 +53,17 @@ class Profile:
 
 def _coming_climb_fpm(trend: Trend, altitude: int, speed: float) -> float:
     if trend.swing_fpm <= HELD_RATE_FPM:
-        return trend.usual_rate_fpm * (EASING_SHARE if altitude > ALWAYS_STANDARD_FT else 1.0)
-    fpm = max(CLIMB_SHARE * trend.energy_fpm, LEVEL_FPM)
-    if altitude < DEPARTURE_FT and speed > AIRLINER_KT:
-        return (fpm + DEPARTURE_FPM) / 2
-    is_at_speed_limit = -3000 < altitude - SPEED_LIMIT_FT < 500 and speed > 240
-    return fpm * EASING_SHARE if is_at_speed_limit else fpm
+        return trend.usual_rate_fpm * (
+            fitted.EASING_SHARE if altitude > ALWAYS_STANDARD_FT else 1.0
+        )
+    fpm = max(fitted.CLIMB_SHARE * trend.energy_fpm, LEVEL_FPM)
+    if altitude < fitted.DEPARTURE_FT and speed > fitted.AIRLINER_KT:
+        return (fpm + fitted.DEPARTURE_FPM) / 2
+    is_at_speed_limit = (
+        -fitted.EASING_BELOW_FT < altitude - SPEED_LIMIT_FT < fitted.EASING_ABOVE_FT
+        and speed > fitted.EASING_KT
+    )
+    return fpm * fitted.EASING_SHARE if is_at_speed_limit else fpm
 
 
 def _coming_descent_fpm(trend: Trend, altitude: int, speed: float) -> float:
@@ -84,16 +71,19 @@ def _coming_descent_fpm(trend: Trend, altitude: int, speed: float) -> float:
     if trend.swing_fpm <= HELD_RATE_FPM or not speed:
         return fpm
     if altitude < SPEED_LIMIT_FT:
-        return 0.7 * fpm - 0.3 * LOW_DESCENT_FPM_A_KT * speed
-    typical = -HIGH_DESCENT_FPM_A_KT * speed
-    return min(typical, 0.3 * fpm + 0.7 * typical)
+        return (
+            fitted.LOW_OWN_SHARE * fpm
+            - fitted.LOW_SLOPE_SHARE * fitted.LOW_DESCENT_FPM_A_KT * speed
+        )
+    typical = -fitted.HIGH_DESCENT_FPM_A_KT * speed
+    return min(typical, fitted.HIGH_OWN_SHARE * fpm + fitted.HIGH_SLOPE_SHARE * typical)
 
 
 def _level(altitude: int, age: float, new_selection: float | None) -> Profile:
     """It has not set off yet, so no time is given for levelling off."""
     if new_selection is None:
         return Profile(altitude, age, 0.0, 0.0)
-    fpm = FIRST_CLIMB_FPM if new_selection > altitude else FIRST_DESCENT_FPM
+    fpm = fitted.FIRST_CLIMB_FPM if new_selection > altitude else fitted.FIRST_DESCENT_FPM
     profile = Profile(altitude, age, 0.0, fpm)
     profile.stop_ft = new_selection
     return profile
@@ -116,15 +106,15 @@ def profile_of(aircraft: Aircraft, intent: Record | None, now: float) -> Profile
     selected = aircraft.altimeter.selection_ft(intent)
     at_selection = selected is not None and abs(selected - altitude) < AT_SELECTION_FT
     if abs(rate) < LEVEL_FPM and (at_selection or abs(usual) < LEVEL_FPM):
-        is_new = now - trend.altitude_set_at < NEW_SELECTION_SECONDS and not at_selection
+        is_new = now - trend.altitude_set_at < fitted.NEW_SELECTION_SECONDS and not at_selection
         if selected is not None and abs(selected - altitude) <= HELD_FT:
             altitude = round(selected)
         return _level(altitude, age, selected if is_new else None)
     is_on_glide_path = rate < 0 and phase_of(aircraft, now) == APPROACH
-    if is_on_glide_path and (altitude <= SHORT_FINAL_FT or (intent and intent.approach)):
+    if is_on_glide_path and (altitude <= fitted.SHORT_FINAL_FT or (intent and intent.approach)):
         rate = usual = -GLIDE_FPM_A_KT * speed if speed else usual
     elif selected is None and not is_on_glide_path:
-        rate, usual = UNSELECTED_SHARE * rate, UNSELECTED_SHARE * usual
+        rate, usual = fitted.UNSELECTED_SHARE * rate, fitted.UNSELECTED_SHARE * usual
 
     profile = Profile(altitude, age, rate, usual)
     is_heading_there = (

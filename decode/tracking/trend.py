@@ -4,15 +4,10 @@ from typing import Final
 
 from decode.earth import turn_deg
 from decode.record import Record
+from decode.tracking import fitted
 from decode.tracking.datum import NEVER
 
-# Time constants, in seconds.
-GUST_SECONDS: Final = 1.0  # bumps in the vertical rate last about this long
-PHASE_SECONDS: Final = 40.0  # an autopilot trades height for speed over about this long
-ROLL_SECONDS: Final = 1.5  # enough to hide the whole knots in which the track is sent
-THRUST_SECONDS: Final = 6.0  # engines spool up in about this long
 GAP_SECONDS: Final = 15.0  # after a longer silence the past says nothing
-ENERGY_SECONDS: Final = 20.0  # long enough to even out the gusts in the ground speed
 LEVEL_SECONDS: Final = 12.0  # a shorter pause is part of a climb
 
 TURNING_DPS: Final = 0.5
@@ -66,9 +61,11 @@ class Trend:
                 )
             if has_both:
                 turned = turn_deg(self._track_deg, track)
-                self.turn_dps += (turned - self.turn_dps * seconds) / (seconds + ROLL_SECONDS)
+                self.turn_dps += (turned - self.turn_dps * seconds) / (
+                    seconds + fitted.ROLL_SECONDS
+                )
                 self.acceleration_kt_s += (gained - self.acceleration_kt_s * seconds) / (
-                    seconds + THRUST_SECONDS
+                    seconds + fitted.THRUST_SECONDS
                 )
                 if abs(self.turn_dps) >= TURNING_DPS:
                     self.turned_at = now
@@ -76,7 +73,7 @@ class Trend:
         self.has_rate = rate is not None
 
     def _add_rate(self, rate: int, traded: float, seconds: float, now: float) -> None:
-        self.rate_fpm += (rate - self.rate_fpm) * seconds / (seconds + GUST_SECONDS)
+        self.rate_fpm += (rate - self.rate_fpm) * seconds / (seconds + fitted.GUST_SECONDS)
         if abs(self.rate_fpm) >= LEVEL_FPM:
             self._moving_at = now
         is_level = abs(self.usual_rate_fpm) < LEVEL_FPM or now - self._moving_at > LEVEL_SECONDS
@@ -84,12 +81,12 @@ class Trend:
             self.usual_rate_fpm = self.energy_fpm = self.rate_fpm
             self._phase_seconds = 0.0
         elif seconds:
-            self._phase_seconds = min(self._phase_seconds, PHASE_SECONDS) + seconds
+            self._phase_seconds = min(self._phase_seconds, fitted.PHASE_SECONDS) + seconds
             share = seconds / self._phase_seconds
             self.usual_rate_fpm += (rate - self.usual_rate_fpm) * share
             self.swing_fpm += (abs(rate - self.usual_rate_fpm) - self.swing_fpm) * share
             self.energy_fpm += ((rate - self.energy_fpm) * seconds + traded) / min(
-                self._phase_seconds + THRUST_SECONDS, ENERGY_SECONDS + seconds
+                self._phase_seconds + fitted.THRUST_SECONDS, fitted.ENERGY_SECONDS + seconds
             )
 
     def add_heading(self, selected_deg: float | None, now: float) -> None:
