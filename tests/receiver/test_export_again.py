@@ -264,3 +264,15 @@ def test_after_any_runs_edits_copies_and_kills_nothing_is_gone_or_doubled(tmp_pa
             assert len(frames_in(self.out)) == len(self.logs)
 
     run_state_machine_as_test(Researcher, settings=settings(max_examples=6, stateful_step_count=8))
+
+
+def test_a_copy_in_another_zone_is_named(out, tmp_path):
+    log = saved(tmp_path, as_csv(SKY[:1000], HOUR + 7200), "adsb.fixed.csv")
+    assert "in another time zone, and both are in the tables" in export(log, to=out).stderr
+
+
+def test_a_part_that_was_overwritten_is_made_again(out, tmp_path):
+    (part,), before = (out / "states").iterdir(), exported(out)
+    part.write_bytes(part.read_bytes()[:50] + bytes(900) + part.read_bytes()[950:])
+    export(tmp_path / "adsb.csv", to=out)
+    assert exported(out) == before

@@ -153,3 +153,19 @@ def test_an_undated_file_does_not_stop_the_dated_ones_from_merging(tmp_path):
     addresses = [each["icao"] for each in records("replay", tmp_path, "--show", "all")]
     assert addresses.count("4840d6") == len(SHORT) < len(addresses)
     assert len(records("check", tmp_path, status=None)) == 2
+
+
+def test_a_station_with_whole_seconds_is_merged(tmp_path):
+    logs = heard(SHORT)
+    write(tmp_path, "a.csv", logs[0])
+    write(tmp_path, "b.csv", logs[1], lead=lambda time: -(time % 1))
+    assert frames_in(tmp_path) == pytest.approx(len(SHORT), rel=0.04)
+    assert "could not" not in run("replay", tmp_path).stderr
+
+
+def test_a_clock_that_steps_and_comes_back(tmp_path):
+    frames = flown(flight(), 300)
+    for name, log, size in zip("ab", heard(frames), (0, 20), strict=True):
+        write(tmp_path, f"{name}.csv", log, lead=lambda time, size=size: size * (100 < time < 160))
+    assert frames_in(tmp_path) == len(frames)
+    assert "could not" not in run("replay", tmp_path).stderr

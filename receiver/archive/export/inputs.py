@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from receiver.archive.export.folder import Folder, fingerprint
-from receiver.archive.export.record import Entry, Record
+from receiver.archive.export.record import FORMAT_VERSION, Entry, Record
 from receiver.archive.export.repeats import Kept, Repeats
 from receiver.archive.job import Job, Reading
 from receiver.errors import ReceiverError
@@ -103,7 +103,7 @@ class Inputs:
             )
 
     def _entry(self, files: dict[str, list[Any]], *, dated: bool) -> Entry:
-        name = fingerprint(files, self._job.overrides, dated or self._job.effort)
+        name = fingerprint(files, self._job.overrides, dated or self._job.effort, FORMAT_VERSION)
         return self._known.get(name) or Entry(name, dated, files)
 
     def _choose(self) -> list[Entry]:

@@ -56,13 +56,14 @@ class Repeats:
         self._spans = np.array([(s.first, s.last) for _, s in self._dated]).reshape(-1, 2).T
         self._by_name = grouped(self._dated, lambda each: without_endings(each.entry.path))
         self._digests = {spool.digest for _, spool in news}
-        self._files = {path: now for entry, _ in self._loose for path, now in entry.files.items()}
+        self._files = {path: now for entry, _ in news for path, now in entry.files.items()}
         self._runs = functools.lru_cache(8)(lambda path, most: runs_of(Spool.open(path), most))
 
     def outdate(self, old: Kept) -> bool:
         if not self._news:
             return False
-        if old.spool.digest in self._digests:
+        is_read_again = all(self._files.get(path) == was for path, was in old.entry.files.items())
+        if is_read_again or old.spool.digest in self._digests:
             return True
         return (old.entry.is_dated and self._outdate_dated(old)) or self._outdate_by_order(old)
 
@@ -85,8 +86,14 @@ class Repeats:
             return True
         near = [] if namesakes else self._near(spool.first, spool.last, FURTHEST_ZONE_MICROS)
         is_there = bool(near) and self._is_unchanged(entry)
-        moved = [each for each in near if not is_there and differ_by_a_zone(spool, each.spool)]
-        if self._has_other_times(old, namesakes + moved, lost):
+        moved = [each for each in near if differ_by_a_zone(spool, each.spool)]
+        if moved and is_there:
+            log.warning(
+                "%s has the frames of %s in another time zone, and both are in the tables. If it "
+                "is a correction, export to a new folder without the other.",
+                *(moved[0].entry.path, entry.path),
+            )
+        elif self._has_other_times(old, namesakes + moved, lost):
             log.info(
                 "%s has come again with other times, which take the place of the old.", entry.path
             )
@@ -119,8 +126,6 @@ class Repeats:
     def _outdate_by_order(self, old: Kept) -> bool:
         """Where one of the two is not a dated log, only the order of the frames can tell."""
         entry, spool = old
-        if all(self._files.get(path) == was for path, was in entry.files.items()):
-            return True  # read again, with other options or with more files
         if entry.is_dated and not self._loose:
             return False
         most = max(each.spool.frames for each in (old, *self._news))

@@ -53,14 +53,12 @@ class Unit:
         """A part that is missing or not as it was written is made again."""
         try:
             written = unsealed(self.notes_in(folder).read_bytes())["parts"]
-            parts = [(folder.part(kind, self.name), *written[kind]) for kind in kinds]
+            parts = [(folder.part(kind, self.name), written[kind]) for kind in kinds]
         except (FileNotFoundError, ValueError, KeyError):
             return False
         return all(
-            path
-            and path.stat().st_size == size
-            and (path.parent.name != folder.work.name or checksum_of(path) == checksum)
-            for path, size, checksum in parts
+            path and (_is_untouched(path, stamp, folder) or checksum_of(path) == checksum)
+            for path, (stamp, checksum) in parts
         )
 
     def batches(self, health: Health) -> Iterator[Batch]:
@@ -72,6 +70,16 @@ class Unit:
             for frame in frames:
                 frame.station = frame.station or None
             yield Batch(frames, after_break=after_break)
+
+
+def _stamp(path: Path) -> list[int]:
+    status = path.stat()
+    return [status.st_size, status.st_mtime_ns]
+
+
+def _is_untouched(part: Path, stamp: list[int], folder: Folder) -> bool:
+    """Reading every published part would take as long as the tables are large."""
+    return part.parent.name != folder.work.name and _stamp(part) == stamp
 
 
 def _cut_where_endless(visits: Rows) -> Rows:
@@ -106,7 +114,7 @@ def units_of(merged: Merged, loose: list[Kept], job: Job) -> list[Unit]:
             near = merged.narrowed(int(part["first"].min()), int(part["last"].max()))
             sources = [(m.spool.digest, m.spool.stations, m.clocks) for m in near.members]
             held = hashlib.sha256(part.tobytes()).hexdigest(), sources, last
-            mark = fingerprint(made_by, held, merged.origin, merged.keeps_time)
+            mark = fingerprint(made_by, held, merged.origin, merged.keeps_time, merged.same_seconds)
             begins, until = (hour * HOUR_MICROS - merged.origin) / 1e6, (last - merged.origin) / 1e6
             name, frames = f"{label}_{share:02}.{mark}", int(part["frames"].sum())
             units.append(Unit(name, frames, near, part, begins, (until, last / 1e6)))
@@ -128,7 +136,7 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
             writers[kind].add(chunk)
     staged = {kind: folder.staged(kind, unit.name) for kind in kinds}
     notes = {
-        "parts": {kind: (path.stat().st_size, checksum_of(path)) for kind, path in staged.items()},
+        "parts": {kind: (_stamp(path), checksum_of(path)) for kind, path in staged.items()},
         "events": tabulator.event_rows(),
         "flights": tabulator.flight_rows(),
         "reports": pressure.reports,

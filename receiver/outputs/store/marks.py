@@ -14,11 +14,12 @@ from typing import NamedTuple
 import orjson
 
 from decode.frames.header import type_code
+from decode.tracking.sky import UNTIMED_STEP_SECONDS
 from receiver.errors import ReceiverError
 from receiver.outputs.store.changes import Changes
 from receiver.outputs.store.reading import Input, Reader
 from receiver.outputs.store.schema import HOUR, hour_of
-from receiver.reception import Reception
+from receiver.reception import MODE_AC_BYTES, Reception
 from receiver.stream import Batch
 
 FIRST_FRAMES = 8  # of any kind, for a log that has no positions
@@ -27,7 +28,7 @@ DATED_POSITIONS = 30  # in each hour
 LEAST_POSITIONS = 3
 MOST_SHIFTS = 100_000
 MOST_FILES = 100  # that are remembered of one run
-SAME_SECONDS = 0.002
+SAME_SECONDS = 0.001
 FURTHEST_ZONE_SECONDS = 14 * HOUR
 _AIRBORNE = {*range(9, 19), 20, 21, 22}
 
@@ -96,6 +97,22 @@ class Match(NamedTuple):
     shift: float  # from the frames' own times to the stored ones
 
 
+class _Stopwatch:
+    """Keeps time as the sky does, which also counts it for frames that have none."""
+
+    def __init__(self) -> None:
+        self._now = 0.0
+
+    def timed(self, batch: Batch) -> list[tuple[float, Reception]]:
+        now, timed = 0.0 if batch.after_break else self._now, []
+        for frame in batch.frames:
+            if frame.original is None and len(frame.data) > MODE_AC_BYTES:
+                now = now + UNTIMED_STEP_SECONDS if frame.time is None else max(now, frame.time)
+                timed.append((now, frame))
+        self._now = max(now, batch.time or 0.0)
+        return timed
+
+
 class Recogniser:
     """Of frames on one clock."""
 
@@ -103,35 +120,25 @@ class Recogniser:
         self._reader, self._inputs = reader, inputs
         self._votes: dict[tuple[float, float], set[bytes]] = defaultdict(set)
         self._told: set[tuple[float, float]] = set()
-        self._positions = 0
 
-    def matches(self, frames: list[Reception]) -> list[Match]:
+    def matches(self, timed: list[tuple[float, Reception]]) -> list[Match]:
         """Each is told once."""
-        times: dict[bytes, list[float | None]] = defaultdict(list)
-        for frame in frames:
-            if _is_position(frame.data):
-                self._positions += 1
-            elif frame.timestamp is not None:
-                continue
-            times[frame.data].append(frame.timestamp or frame.time)
+        times: dict[bytes, list[float]] = defaultdict(list)
+        for now, frame in timed:
+            if frame.timestamp is None or _is_position(frame.data):
+                times[frame.data].append(frame.timestamp or now)
         if len(self._votes) > MOST_SHIFTS:
             self._votes.clear()
         found = []
         for data, key, stored in self._reader.marks(list(times)):
             for own in times[data] if key in self._inputs else ():
-                shift = stored - (own or 0.0)
-                if (vote := (key, round(shift, 3))) not in self._told:
-                    self._votes[vote].add(data)
-                    if self._is_enough(self._votes[vote], self._inputs[key], own is not None):
+                if (vote := (key, round(stored - own, 3))) not in self._told:
+                    (marks := self._votes[vote]).add(data)
+                    is_all = len(marks) >= self._inputs[key].marks
+                    if is_all or sum(map(_is_position, marks)) >= LEAST_POSITIONS:
                         self._told.add(vote)
-                        found.append(Match(self._inputs[key], shift))
+                        found.append(Match(self._inputs[key], stored - own))
         return found
-
-    def _is_enough(self, marks: set[bytes], source: Input, is_timed: bool) -> bool:
-        """With no times, an approach that is flown again may give a few of the same positions."""
-        least = 0 if is_timed else min(self._positions / (5 * EVERY_POSITIONS), source.marks / 2)
-        positions = sum(map(_is_position, marks))
-        return len(marks) >= source.marks or positions >= max(LEAST_POSITIONS, least)
 
 
 class Placing:
@@ -145,17 +152,19 @@ class Placing:
         self._plan = [(0.0, self._new_epoch)]  # from each time of the source on, its epoch
         self._recogniser = Recogniser(reader, self.inputs)
         self._in_place: set[Input] = set()
+        self._stopwatch, self._timed = _Stopwatch(), list[tuple[float, Reception]]()
 
     def look_through(self, batches: Iterable[tuple[str, Batch]]) -> None:
         """Before they are played, each batch with the name of its file."""
         pieces: list[tuple[float, bool, list[Match]]] = []
         recogniser, latest, is_broken = self._recogniser, None, False
+        stopwatch = _Stopwatch()
         for name, batch in batches:
             is_broken |= batch.after_break
-            if frames := [frame for frame in batch.frames if frame.timestamp is None]:
+            if frames := [each for each in stopwatch.timed(batch) if each[1].timestamp is None]:
                 if is_broken or name != latest:
                     recogniser, latest = Recogniser(self._reader, self.inputs), name
-                    pieces.append((frames[0].time or 0.0, is_broken, []))
+                    pieces.append((frames[0][0], is_broken, []))
                     is_broken = False
                 pieces[-1][2].extend(recogniser.matches(frames))
         epoch = self._new_epoch
@@ -166,16 +175,18 @@ class Placing:
                 epoch = self._new_epoch
             self._plan.append((start, epoch))
 
-    def epoch_at(self, time_in_source: float) -> float:
-        while len(self._plan) > 1 and self._plan[1][0] <= time_in_source:
+    def epoch_for(self, batch: Batch) -> float:
+        """Each batch in turn, as it is played."""
+        timed = self._timed = self._stopwatch.timed(batch) if self.inputs else []
+        while timed and len(self._plan) > 1 and self._plan[1][0] <= timed[0][0]:
             del self._plan[0]
         return self._plan[0][1]
 
-    def check(self, frames: list[Reception]) -> str | None:
-        """Refuses frames that are stored at other times. Gives a warning if both may be meant."""
-        if not self.inputs or not frames:
+    def check(self) -> str | None:
+        """Refuses that batch if it is stored at other times. A warning if both may be meant."""
+        if not (frames := self._timed):
             return None
-        is_dated = frames[0].timestamp is not None
+        is_dated = frames[0][1].timestamp is not None
         expected, warning = 0.0 if is_dated else self._plan[0][1], None
         matches = self._recogniser.matches(frames)
         self._in_place |= {m.source for m in matches if abs(m.shift - expected) <= SAME_SECONDS}
@@ -183,7 +194,7 @@ class Placing:
             if not is_dated:
                 raise ReceiverError(
                     "it has these frames already, and they have no dates to tell which are new. "
-                    "Give them as the files that they were, or choose another --state-dir"
+                    "Give the files that they first came in, or choose another --state-dir"
                 )
             how = f"dated {abs(shift):,.0f} s {'later' if shift > 0 else 'earlier'}"
             if not source.is_dated or (

@@ -93,6 +93,13 @@ def _is_alike(one: Row, other: Row) -> bool:
     return (one[KIND], one[TO]) == (other[KIND], other[TO]) and bool(is_standing)
 
 
+def _was_inferred(event: Row, stored: list[Row], news: list[Row]) -> bool:
+    """A change that showed only after a gap, in which it has now been heard."""
+    earlier = [each for each in stored + news if each[KIND] == event[KIND] and each[0] < event[0]]
+    latest = max(earlier, key=lambda each: each[0], default=None)
+    return event[KIND] not in ALERTS and latest in news and _is_alike(event, latest or event)
+
+
 def _events(believed: list[Row], doubled: list[Row], restarts: list[float]) -> list[Row]:
     events: list[Row] = []
     for event in sorted(believed, key=lambda each: each[0]):
@@ -183,8 +190,11 @@ def join(db: sqlite3.Connection, new: Overlap) -> int:
 
     query = "SELECT * FROM events INDEXED BY events_by_flight WHERE flight = ?"
     stored = [event for part in parts for event in db.execute(query, (part["id"],))]
-    believed = [each for each in stored if not _any_holds(outdone, each[0])]
-    believed += [each for each in new.events if not _any_holds(kept, each[0])]
+    news = [each for each in new.events if not _any_holds(kept, each[0])]
+    believed = [
+        e for e in stored if not (_any_holds(outdone, e[0]) or _was_inferred(e, stored, news))
+    ]
+    believed += news
     doubled = [each for each in stored + new.events if each not in believed]
     restarts = [each.first for each in kept + added if each.first == each.since]
     events = _events(believed, doubled, restarts if added else [])

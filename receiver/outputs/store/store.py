@@ -104,9 +104,9 @@ class Store(Output):
                 self._stop(str(error))
 
     def prepare(self, batch: Batch) -> None:
-        if not (self._placing and batch.frames) or self._has_stopped:
+        if not self._placing or self._has_stopped:
             return
-        marker, epoch = self._journal.marker, self._placing.epoch_at(batch.frames[0].time or 0.0)
+        marker, epoch = self._journal.marker, self._placing.epoch_for(batch)
         if epoch != self._station.epoch:
             with self._station.lock:
                 self._station.epoch = self._flights.epoch = epoch
@@ -114,7 +114,7 @@ class Store(Output):
             if marker:
                 marker.begin_again()
         try:
-            if marker and (warning := self._placing.check(batch.frames)):
+            if marker and (warning := self._placing.check()):
                 log.warning("%s", warning)
         except ReceiverError as error:
             self._stop(str(error))
@@ -148,7 +148,8 @@ class Store(Output):
         if self._thread.is_alive() or self._cause:
             self._lose(self._cause or "the disk is too slow")
         elif self._repeated and not self.failure:
-            log.info("%s frames were in the store already.", f"{self._repeated:,}")
+            count = f"{self._repeated:,} frames"
+            log.info("The times of %s were in the store already, for their aircraft.", count)
 
     def _lose(self, cause: str | None) -> None:
         self.failure = self.failure or f"not all of this run is in {self._path}: {cause}"

@@ -23,7 +23,21 @@ _TIME_OF_DAY = re.compile(
 _EITHER_WAY = re.compile(r"(?<![\d/-])(\d\d?)([/-])(\d\d?)\2(\d{4}|\d\d)(?![\d/-])", re.ASCII)
 _MAY_BE_EITHER = re.compile(r"[/-]\d\d?[/-]\d\d")
 _ZONE = re.compile(r"(?::\d\d|\.\d+) ?[-+]\d\d:?\d*$|UTC|GMT")
-LONGEST = 64
+_AHEAD_OF_UTC = re.compile(r"(?:UTC|GMT) ?([-+])(\d\d?)(?::?(\d\d))?\b(?: \([^)]*\)?$)?")
+# Names that mean several zones, such as BST, CST and IST, are not read.
+_ZONES = {
+    "Z": 0,
+    "UTC": 0,
+    "GMT": 0,
+    "CET": 1,
+    "CEST": 2,
+    "EET": 2,
+    "EEST": 3,
+    "JST": 9,
+    "AEST": 10,
+}
+_ZONES |= {"AEDT": 11, "EDT": -4, "EST": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
+LONGEST = 96
 
 
 def unix_time(text: str) -> float | None:
@@ -59,11 +73,13 @@ def moment_of_number(number: float) -> Moment:
 @functools.lru_cache(256)
 def _midnight(before: str, after: str, day_first: bool) -> float | None:
     """What stands around a time of day: a date, and perhaps a zone. It seldom changes."""
-    from dateutil import parser, tz
+    from dateutil import parser
 
     if re.fullmatch(r"[3-6]\d{4} ", before, re.ASCII) and not after:
         return (int(before) - SPREADSHEET_DAYS_TO_1970) * DAY
-    text = f"{before.strip().removesuffix('T').rstrip(' ,_-[')} 00:00:00{after}"
+    # dateutil takes UTC+6 for six hours west, as POSIX does.
+    after = _AHEAD_OF_UTC.sub(lambda zone: f" {zone[1]}{zone[2]:0>2}{zone[3] or '00'}", after)
+    text = f"{before.strip().removesuffix('T').rstrip(' ,_-[:')} 00:00:00{after}"
     year_first = re.match(r"\D*\d{4}", before) is not None
     try:
         with warnings.catch_warnings():
@@ -73,7 +89,7 @@ def _midnight(before: str, after: str, day_first: bool) -> float | None:
                     text,
                     default=default,
                     dayfirst=day_first and not year_first,
-                    tzinfos={"Z": tz.UTC, "UTC": tz.UTC, "GMT": tz.UTC},
+                    tzinfos={name: 3600 * hours for name, hours in _ZONES.items()},
                 )
                 for default in (datetime(2000, 1, 1), datetime(2001, 2, 2))
             )

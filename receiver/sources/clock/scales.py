@@ -6,7 +6,7 @@ from typing import NamedTuple
 from receiver.formats.ticks import seconds_of
 from receiver.sources.clock.dates import DAY, SPREADSHEET_DAYS_TO_1970
 
-SECONDS_FROM_1601_TO_1970 = 11_644_473_600
+SECONDS_UNTIL_1970 = {1601: 11_644_473_600, 1: 62_135_596_800}
 
 
 class Scale(NamedTuple):
@@ -44,22 +44,25 @@ SPREADSHEET = Scale(
 )
 
 
-def _since_1601(name: str, per_second: float) -> Scale:
-    """As Windows counts."""
+def _since(year: int, name: str, per_second: float) -> Scale:
+    """As Windows counts from 1601, and .NET from the year 1."""
 
     def seconds(stamp: float) -> float:
-        return round(stamp / per_second - SECONDS_FROM_1601_TO_1970, 5)
+        return round(stamp / per_second - SECONDS_UNTIL_1970[year], 5)
 
-    return Scale(f"{name} since 1601", seconds, lambda stamp: 1e9 < seconds(stamp) < 4e9, True)
+    return Scale(
+        f"{name} since the year {year}", seconds, lambda stamp: 1e9 < seconds(stamp) < 4e9, True
+    )
 
 
 # The first of each is the usual one. Of two that fit alike, the earlier is taken.
 OF_TICKS = tuple(BY_OPTION.values())
 OF_NUMBERS = (
     SECONDS,
-    _since_1601("milliseconds", 1e3),
-    _since_1601("microseconds", 1e6),
-    _since_1601("steps of 100 ns", 1e7),
+    _since(1601, "milliseconds", 1e3),
+    _since(1601, "microseconds", 1e6),
+    _since(1601, "steps of 100 ns", 1e7),
+    _since(1, "steps of 100 ns", 1e7),
     Scale("milliseconds", lambda stamp: stamp / 1e3),
     Scale("microseconds", lambda stamp: stamp / 1e6),
     Scale("nanoseconds", lambda stamp: stamp / 1e9, _is_whole),

@@ -21,6 +21,7 @@ _MARKS: Final = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LINE_END: Final = re.compile("\r\n?|\n")
+_TIME_OF_DAY: Final = re.compile(r"\d:\d\d:\d\d")
 _BASE64: Final = re.compile(r"[A-Za-z0-9+/]{4,}={0,2}\s*")
 
 
@@ -77,7 +78,9 @@ class TextParser:
             if place is None:
                 self.times.unread = self.times.unread or unread
                 return frames
-            self._stamps, self.skipped, self.times.unread = StampReader(place), skipped, None
+            self._stamps, self.skipped = StampReader(place), skipped
+            if not _TIME_OF_DAY.search(self.times.unread or ""):  # a count does not stand for that
+                self.times.unread = None
         return self._read_stamped(self._stamps, lines, not data)
 
     def _read_stamped(self, stamps: StampReader, lines: list[str], ends: bool) -> list[Reception]:

@@ -9,6 +9,8 @@ from receiver.sources.merge.spool import (
     digest_of,
 )
 
+COARSE_MICROS = 1000  # with finer times, no station hears one frame twice at the same time
+
 
 class Member:
     """A spool, with its stations' places among all, and those of their clocks that are out."""
@@ -37,6 +39,8 @@ class Member:
             rows["micros"][at] -= clock.leads_at(rows["micros"][at], rows["place"][at].astype(int))
         if not self.spool.is_sorted:  # then its order must not settle ties
             rows["place"] = digest_of(rows) >> np.uint64(32)
+            if (rows["micros"] % COARSE_MICROS).any():  # logs that overlap were joined into one
+                rows = without_repeats(rows, np.arange(len(rows)))
         rows["station"] = self.numbers[rows["station"]]
         return rows
 

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from receiver.sources.merge.clocks import (
+    ALL_PLACES,
     HEARD,
     LEAST_MATCHES,
     LEAST_MICROS,
@@ -17,7 +18,6 @@ from receiver.sources.merge.clocks import (
     Micros,
     clock_of,
 )
-from receiver.sources.merge.rows import SAME_SECONDS
 from receiver.sources.merge.spool import HOUR_MICROS, Rows
 
 log = logging.getLogger(__name__)
@@ -139,16 +139,20 @@ class Offsets:
         off = np.nan_to_num(off, nan=np.inf)
         return list(clocks)[int(np.argmax(off < off.min() + LEAST_MICROS / 2))]
 
-    def _left_apart(self) -> dict[int, tuple[int, int]]:
+    def _left_apart(self, same_seconds: float) -> dict[int, tuple[int, int]]:
         """By station: another whose times still differ from its own, and by how much."""
-        rows = self._common.copy()
+        rows, is_sure = self._common.copy(), np.ones(len(self._common), bool)
         for station, own in _by_station(rows["station"].astype(np.int64)).items():
             if clock := self.clocks.get(station):
-                rows["micros"][own] -= clock.leads_at(rows["micros"][own])
+                micros = rows["micros"][own]
+                leads = clock.leads_at(micros)
+                is_sure[own] = leads == clock.leads_at(micros, ALL_PLACES)  # not shown twice
+                rows["micros"][own] = micros - leads
+        rows = rows[is_sure]
         rows = rows[np.lexsort((rows["micros"], rows["digest"]))]
         stations, gaps = rows["station"].astype(np.int64), np.diff(rows["micros"])
         is_pair = (np.diff(rows["digest"]) == 0) & (np.diff(stations) != 0)
-        is_near = is_pair & (gaps <= 1e6 * SAME_SECONDS)
+        is_near = is_pair & (gaps <= 1e6 * same_seconds)
         is_merged = np.r_[is_near, False] | np.r_[False, is_near]
         at = np.flatnonzero(is_pair & ~(is_merged[1:] & is_merged[:-1]))
         kinds = np.column_stack([stations[at + 1], stations[at], (gaps[at] + 999_999) // 2_000_000])
@@ -163,9 +167,9 @@ class Offsets:
                 apart |= {later: (earlier, gap)} if is_later_alone else {earlier: (later, -gap)}
         return apart
 
-    def report(self, names: list[str], unmatched: list[int]) -> None:
+    def report(self, names: list[str], unmatched: list[int], same_seconds: float) -> None:
         """`unmatched` are those that listened at the same time as others."""
-        apart = self._left_apart() if len(self._common) else {}
+        apart = self._left_apart(same_seconds) if len(self._common) else {}
         lines = [
             f"The clock of {names[station]} is {_ahead(gap, gap)} that of {names[other]}, and "
             "could not be put right. Frames that both heard then count twice."

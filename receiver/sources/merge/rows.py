@@ -3,13 +3,17 @@
 from typing import Any, Final
 
 from decode.frames.header import sender_of
+from decode.recent import Recent
 from receiver.reception import Reception
 
 LONGEST: Final = 14
 MOST_STATIONS: Final = 4096  # named in one file
+MOST_REMEMBERED: Final = 200_000
+MOST_REPEATS: Final = 32
 NO_LEVEL: Final = 1e9
 NO_TIME: Final = -1.0
 SAME_SECONDS: Final = 0.25  # no squitter is sent again within 0.4 s
+SAME_WHOLE_SECONDS: Final = 1.05  # beside a log whose times are cut to those
 
 
 class Columns:
@@ -115,4 +119,28 @@ class Copies:
                 frame.original, copies = sent.originals[count], copies + 1
             else:
                 sent.originals.append(frame)
+        return copies
+
+
+class CoarseCopies:
+    """For a window in which a squitter may be sent again, so that each needs one of its own."""
+
+    def __init__(self) -> None:
+        self._heard: Recent[bytes, list[tuple[Reception, set[str | None]]]] = Recent(
+            SAME_WHOLE_SECONDS, MOST_REMEMBERED
+        )
+
+    def mark(self, frames: list[Reception]) -> int:
+        copies = 0
+        for frame in frames:
+            time = frame.time or 0.0
+            since, before = time - SAME_WHOLE_SECONDS, self._heard.get(frame.data, time) or []
+            heard = [each for each in before[-MOST_REPEATS:] if (each[0].time or 0.0) >= since]
+            for original, stations in heard:
+                if frame.station not in stations:
+                    stations.add(frame.station)
+                    frame.original, copies = original, copies + 1
+                    break
+            else:
+                self._heard.put(frame.data, [*heard, (frame, {frame.station})], time)
         return copies

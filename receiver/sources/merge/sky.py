@@ -9,10 +9,16 @@ import numpy as np
 from decode.events.pressure import WITNESS_SECONDS
 from receiver.pipeline.health import Health
 from receiver.sources.files.names import grouped
-from receiver.sources.merge.clocks import HEARD
+from receiver.sources.merge.clocks import HEARD, LEAST_MATCHES
 from receiver.sources.merge.members import Member, at_the_same_time, without_repeats
 from receiver.sources.merge.offsets import FURTHEST_MICROS, Offsets
-from receiver.sources.merge.rows import Copies, frames_of
+from receiver.sources.merge.rows import (
+    SAME_SECONDS,
+    SAME_WHOLE_SECONDS,
+    CoarseCopies,
+    Copies,
+    frames_of,
+)
 from receiver.sources.merge.spool import (
     BUCKETS,
     HOUR_MICROS,
@@ -45,6 +51,7 @@ class Merged:
         for member in self.members:
             for number in member.numbers.tolist():
                 self._files_of[number].append(member)
+        self.same_seconds = SAME_SECONDS  # within which two stations' frames are one
         self._offsets = self._find_offsets() if len(self.stations) > 1 else None
         self._reaches = np.array([each.reach for each in self.members]).reshape(-1, 2).T.copy()
         earliest = min(self.members, key=lambda each: each.reach, default=None)
@@ -65,6 +72,8 @@ class Merged:
         sketches = []
         for member in self.members:
             sketch = member.spool.index()[2]
+            if len(sketch) >= LEAST_MATCHES and not (sketch["micros"] % 1_000_000).any():
+                self.same_seconds = SAME_WHOLE_SECONDS
             sketch = thinned(sketch, max(SKETCH_ROWS // share, 1)) if share > 1 else sketch
             sketch["station"] = member.numbers[sketch["station"]]
             sketches.append(sketch)
@@ -88,7 +97,7 @@ class Merged:
         if self._offsets:
             together = at_the_same_time(self.members, FURTHEST_MICROS)
             named = {int(each.numbers[0]) for each in together if len(each.numbers) == 1}
-            self._offsets.report(self.stations, sorted(named))
+            self._offsets.report(self.stations, sorted(named), self.same_seconds)
 
     def share_at(self, time: float | None) -> float | None:
         return min(time / self.end_time, 1.0) if time and self.end_time else None
@@ -117,7 +126,8 @@ class Merged:
 
     def batches(self, health: Health, visits: Rows | None = None) -> Iterator[Batch]:
         """Of all frames, or only of these visits."""
-        copies = Copies() if len(self.stations) > 1 else None
+        kind = Copies if self.same_seconds == SAME_SECONDS else CoarseCopies
+        copies = kind() if len(self.stations) > 1 else None
         first, last, buckets = self.first, self.last, np.arange(BUCKETS)
         if visits is not None:
             if not len(visits):

@@ -197,3 +197,22 @@ def test_after_any_runs_kills_and_wrong_clocks_nothing_is_gone_or_doubled(tmp_pa
             assert rows(self.store, "SELECT count(*) FROM events") == [(emergencies,)]
 
     run_state_machine_as_test(Owner, settings=settings(max_examples=6, stateful_step_count=8))
+
+
+def test_a_log_with_no_times_at_all_is_known_again(tmp_path):
+    for frames in (SKY, SKY, SKY[500:1500]):
+        replay(tmp_path, saved(tmp_path, "".join(f"{data.hex()}\n" for _, data in frames)))
+        assert rows(tmp_path, "SELECT sum(frames) FROM hours") == [(len(SKY),)]
+
+
+def test_logs_that_overlap_and_were_joined_add_nothing(fresh, tmp_path):
+    replay(tmp_path, saved(tmp_path, as_csv(between(0, 200) + between(100, 300), START)))
+    assert history(tmp_path) == history(fresh)
+
+
+def test_a_change_that_showed_after_a_gap_goes_when_the_gap_is_filled(tmp_path):
+    frames = flown(scripted(100, {"selected_ft": 30_000}), 300)
+    for own in (between(0, 50, frames) + between(150, 300, frames), between(50, 150, frames)):
+        replay(tmp_path, saved(tmp_path, as_csv(own)))
+    query = f"SELECT round(timestamp - {HOUR}) FROM events WHERE event = 'altitude_selected'"
+    assert rows(tmp_path, query) == [(pytest.approx(104, abs=2),)]

@@ -2,6 +2,7 @@
 
 import base64
 import json
+from datetime import UTC, datetime
 
 import pytest
 
@@ -140,3 +141,33 @@ def test_a_count_beside_replies_that_cannot_be_read_gives_a_warning(tmp_path):
 def test_frames_whose_parity_was_removed_are_refused(tmp_path):
     log = saved(tmp_path, lines(lambda _, __, frame: frame[:-6] + "000000"))
     assert "their parity was removed" in run("replay", log, status=1).stderr
+
+
+def written(form, hours):
+    def row(_, time, frame):
+        return f"{datetime.fromtimestamp(HOUR + time + 3600 * hours, UTC):{form}}\t{frame}"
+
+    return lines(row)
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        written("%F %T.%f UTC+6", 6),
+        written("%F %T.%f GMT+5:30", 5.5),
+        written("%F %T.%f UTC-04:00", -4),
+        written("%F %T.%f CEST", 2),
+        written("%a %b %d %T.%f EDT %Y", -4),
+        written("%a %b %d %Y %T.%f GMT+0600 (Bangladesh Standard Time)", 6),
+        written("[%d/%b/%Y:%T.%f +0600]", 6),
+        lines(lambda _, t, f: f"{round(1e7 * (HOUR + t)) + 621_355_968_000_000_000},{f}"),
+    ],
+    ids=lambda log: log[:40],
+)
+def test_zones_and_epochs(log, tmp_path):
+    heard = records("replay", saved(tmp_path, log), "--show", "all")
+    assert heard[-1]["timestamp"] == pytest.approx(HOUR + 1 + FRAMES[-1][0], abs=0.002)
+
+
+def test_a_zone_with_several_meanings_is_not_guessed(tmp_path):
+    assert "cannot read a time" in run("replay", saved(tmp_path, written("%F %T.%f BST", 1))).stderr
