@@ -14,7 +14,7 @@ LEAST_MICROS = 20_000  # a smaller offset does no harm, and GPS stamps are bette
 LEAST_STEP_MICROS = 120_000
 MOST_NOISE_MICROS = 1_500_000  # some logs have only whole seconds
 MOST_DRIFT = 3e-4
-KNOT_MATCHES = 9
+KNOT_MATCHES, NOISY_KNOT_MATCHES = 9, 61
 PAUSE_MICROS = 600_000_000
 MARGIN_MICROS = 2_000_000  # a smaller step may not show between two frames
 ALL_PLACES = 1 << 32
@@ -92,9 +92,9 @@ class Clock:
         return own if nearest < DAY_MICROS and (own.least or own.most) else None
 
 
-def _middles(values: Micros) -> list[int]:
+def _middles(values: Micros, noise: int) -> list[int]:
     """Of each few in a row. The last few overlap those before."""
-    size = min(KNOT_MATCHES, len(values))
+    size = min(NOISY_KNOT_MATCHES if noise > LEAST_STEP_MICROS else KNOT_MATCHES, len(values))
     whole = values[: len(values) // size * size].reshape(-1, size)
     groups = np.vstack([whole, values[-size:]]) if len(values) % size else whole
     middles: list[int] = np.sort(groups)[:, size // 2].tolist()
@@ -158,7 +158,7 @@ def clock_of(own: Micros, true: Micros, frames: Frames, others: Frames) -> Clock
         if not eras or abs(around[1] - around[0]) > allowed:
             steps += [_step(tuple(span), tuple(around), frames, others)] if eras else []
             eras.append({})
-        knots = zip(_middles(own[start:end]), _middles(leads[start:end]), strict=True)
+        knots = zip(_middles(own[start:end], noise), _middles(leads[start:end], noise), strict=True)
         for time, lead in knots:
             if abs(lead - held) >= max(LEAST_MICROS, noise // 4):
                 held = round(lead, -3) if abs(lead) >= LEAST_MICROS else 0

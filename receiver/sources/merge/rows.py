@@ -13,7 +13,7 @@ MOST_REPEATS: Final = 32
 NO_LEVEL: Final = 1e9
 NO_TIME: Final = -1.0
 SAME_SECONDS: Final = 0.25  # no squitter is sent again within 0.4 s
-SAME_WHOLE_SECONDS: Final = 1.05  # beside a log whose times are cut to those
+SAME_WHOLE_SECONDS: Final = 0.65  # times that are cut to those, once they are centred
 
 
 class Columns:
