@@ -49,7 +49,7 @@ install:
 	umask 022 && "$(STATION)/bin/python" -m pip install --quiet --disable-pip-version-check '.[map,notify]'
 	install -m 755 packaging/launcher "$(STATION)/bin/intent1090"
 	@echo "Compiling the demodulator for this CPU"
-	umask 022 && env -u NUMBA_CACHE_DIR "$(STATION)/bin/python" -I -c 'from demod.stages import warm_up; warm_up()'
+	umask 022 && env -u NUMBA_CACHE_DIR "$(STATION)/bin/python" -I -m receiver.pipeline.builds
 	install -D -m 644 packaging/intent1090.service "$(UNIT)"
 	install -D -m 644 packaging/60-intent1090.rules "$(RULES)"
 	[ -e "$(DEFAULTS)" ] || install -D -m 644 packaging/defaults "$(DEFAULTS)"

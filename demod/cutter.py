@@ -29,6 +29,11 @@ class Piece(NamedTuple):
         return (self.start_us + self.chunks * OWN_US) / 1e6
 
 
+def values_in(piece: Piece) -> int:
+    """How many the kernels will read."""
+    return 2 * round(((piece.chunks - 1) * OWN_US + SPAN_US + FILTER_US) * piece.rate / 1e6)
+
+
 def as_values(samples: NDArray[Any]) -> Values:
     """Complex or interleaved samples, in one of the two forms that the kernels read."""
     samples = np.ascontiguousarray(samples).reshape(-1)

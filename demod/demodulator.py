@@ -20,7 +20,7 @@ class Demodulator:
     """
 
     def __init__(self, rate: float = DEFAULT_RATE, *, effort: Effort = "deep") -> None:
-        # Loaded here, so that programs which only decode do not wait for numba.
+        # Loaded here, so that programs which only decode do not wait for numpy.
         from demod.cutter import Cutter
         from demod.stages import Judge, hear
 

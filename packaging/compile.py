@@ -28,7 +28,10 @@ FLAGS = [
     "-w",
 ]
 
+JOB_MEGABYTES, OWN_MEGABYTES = 150, 300  # of the C compiler; of pip and mypyc
+
 build = runpy.run_path(str(ROOT / "decode/build.py"))
+memory = runpy.run_path(str(ROOT / "demod/native/memory.py"))
 
 
 def sources():
@@ -55,6 +58,8 @@ def run_mypyc():
     from setuptools import setup
     from setuptools.command.build_ext import build_ext
 
+    jobs = memory["jobs_that_fit"](JOB_MEGABYTES, OWN_MEGABYTES)
+
     class OnAllCores(build_ext):
         def build_extensions(self):
             compile_all = self.compiler.compile
@@ -63,7 +68,7 @@ def run_mypyc():
                 files = sorted(files, key=os.path.getsize, reverse=True)
                 return [made[0] for made in pool.map(lambda f: compile_all([f], **options), files)]
 
-            with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+            with ThreadPoolExecutor(jobs) as pool:
                 self.compiler.compile = compile_each
                 super().build_extensions()
 
@@ -78,7 +83,7 @@ def run_mypyc():
     for extension in extensions:
         extension.extra_compile_args = [*extension.extra_compile_args, *FLAGS]
         extension.include_dirs = [*extension.include_dirs, "build/decode"]  # the group's headers
-    arguments = ["-q", "build_ext", "--inplace", "--parallel", "2"]
+    arguments = ["-q", "build_ext", "--inplace", "--parallel", str(min(jobs, 2))]
     setup(
         name="x",
         packages=[],

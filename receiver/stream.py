@@ -26,6 +26,10 @@ class Block(NamedTuple):
     def end(self) -> float:
         return self.time + len(self.values) / 2 / self.rate
 
+    def runs_on_to(self, later: "Block") -> bool:
+        alike = self.rate == later.rate and self.values.dtype == later.values.dtype
+        return alike and self.epoch == later.epoch and abs(later.time - self.end) < 0.5 / self.rate
+
 
 class Batch(NamedTuple):
     """Frames in order. An empty batch only moves the clock."""

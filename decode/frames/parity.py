@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 GENERATOR: Final = 0x1FFF409
 
 
@@ -15,16 +17,16 @@ def _remainder(byte: int) -> int:
 _TABLE: Final = [_remainder(byte) for byte in range(256)]
 
 
-def number_in(data: bytes, first: int, end: int) -> int:
+def number_in(data: bytes, first: i64, end: i64) -> int:
     """Up to seven bytes, most significant first."""
-    value = 0
+    value: i64 = 0
     for index in range(first, end):
         value = value << 8 | data[index]
     return value
 
 
-def parity(data: bytes, length: int) -> int:
-    value = 0
+def parity(data: bytes, length: i64) -> int:
+    value: i64 = 0
     for index in range(length):
         value = (value & 0xFFFF) << 8 ^ _TABLE[value >> 16 ^ data[index]]
     return value

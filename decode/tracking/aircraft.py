@@ -1,7 +1,7 @@
 """What is known of one aircraft now. Screens, the outlook and events all ask this."""
 
 import math
-from typing import Final
+from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
 
@@ -46,6 +46,7 @@ class Aircraft:
         self.trusted_until = NEVER  # begun only by a frame that needed no repair
         self.last_heard = 0.0
         self.rssi_dbfs: float | None = None
+        self.in_state: list[Datum[Any]] = []  # those of the values below that State has as they are
         self.watch: object = None  # what the event rules remember of it
 
         self.squitter: Datum[Record] = Datum(_ANYTHING)

@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from demod.common.records import Floats
 from demod.jit import f32, kernel
 
 BIT = (1 << np.arange(32)).astype(np.uint32)
+# Each run of six bits in this differs, so the top six after a shift tell the shift.
+_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
+_PLACES = np.argsort(_DE_BRUIJN << np.arange(64, dtype=np.uint64) >> np.uint64(58)).astype(np.uint8)
 
 
 @kernel
@@ -19,7 +21,7 @@ def clamp(value: float, limit: float) -> float:
 @kernel
 def lowest_bit(mask: int) -> int:
     """Its number. A search collects its hits as a mask, since a branch on each would mispredict."""
-    return int(trailing_zeros(mask))
+    return int(_PLACES[np.uint64(mask & -mask) * _DE_BRUIJN >> np.uint64(58)])
 
 
 @kernel

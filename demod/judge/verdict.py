@@ -4,7 +4,7 @@ from demod.common.burst import Burst
 from demod.common.crc import read_field, syndrome
 from demod.common.grid import LONG
 from demod.common.records import Ints, Records
-from demod.jit import entry_point, kernel
+from demod.jit import kernel
 from demod.judge import trust as trusted
 from demod.judge.accept import FRAME, REJECTED, accept
 from demod.judge.neighbours import HEADER
@@ -58,11 +58,15 @@ def learn(state: State, burst: Burst, df: int, address: int, flawless: bool) -> 
     return place
 
 
-@entry_point
+@kernel
 def judge(
-    states: Records[State], bursts: Records[Burst], order: Ints, frames: Records[Accepted]
-) -> int:
-    """Turn the bursts, taken in this order, into frames. Returns how many."""
+    states: Records[State],
+    bursts: Records[Burst],
+    order: Ints,
+    frames: Records[Accepted],
+    counts: Ints,
+) -> None:
+    """Turn the bursts, taken in this order, into frames. `counts` gets how many."""
     state, count = states[0], 0
     for index in order:
         burst, best = bursts[index], state.search.best
@@ -87,4 +91,4 @@ def judge(
         if df == 11 and is_frame and place >= 0:
             trusted.count_code(state.trust, place, overlay)
         count += is_frame
-    return count
+    counts[0] = count

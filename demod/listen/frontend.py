@@ -67,6 +67,15 @@ def dc_offset(values: Floats) -> float:
 
 
 @kernel
+def group_means(planes: Floats, per_group: int, means: Floats) -> None:
+    """In one plane alone, a tone at a multiple of 400 kHz would pass for DC."""
+    share, last = f32(1) / f32(per_group), f32(per_group > 5)
+    for g in range(GROUPS):
+        first_five = planes[0, g] + planes[1, g] + planes[2, g] + planes[3, g] + planes[4, g]
+        means[g] = (first_five + last * planes[5, g]) * share
+
+
+@kernel
 def filter_phase(front: FrontEnd, planes: Floats, point: int, first: int, out: Floats) -> None:
     """One point of each group from the first, until `out` is full."""
     plane, group, taps = front.tap_plane[point], front.tap_group[point], front.taps[point]
@@ -83,7 +92,8 @@ def filter_phase(front: FrontEnd, planes: Floats, point: int, first: int, out: F
 @kernel
 def filter_onto_grid(front: FrontEnd, chunk: Chunk, scale: float, out: Floats) -> None:
     """Points are put back in order two at a time: five streams vectorise, and ten do not."""
-    offset, pairs = dc_offset(chunk.planes[0, :GROUPS]), chunk.scratch[:].view(np.uint64)
+    group_means(chunk.planes, front.per_group, chunk.scratch)
+    offset, pairs = dc_offset(chunk.scratch[:GROUPS]), chunk.scratch[:].view(np.uint64)
     for first in range(0, GROUPS, TILE):
         groups = min(TILE, GROUPS - first)
         even, odd = chunk.phases[0, :groups], chunk.phases[1, :groups]

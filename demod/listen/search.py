@@ -31,7 +31,7 @@ from demod.common.grid import (
     WINDOW,
 )
 from demod.common.records import Floats, Ints, Records
-from demod.jit import entry_point, f32, kernel
+from demod.jit import f32, kernel
 from demod.listen import thresholds as limit
 from demod.listen.cancel import rebuild
 from demod.listen.changes import (
@@ -300,24 +300,24 @@ def search(
         read_held_again(front, chunk, works, bursts)
 
 
-@entry_point
+@kernel
 def listen(
     front: Records[FrontEnd],
     cu8: Ints,
     cf32: Floats,
-    deep: bool,
-    mode_ac: bool,
+    switches: Ints,
     chunks: Records[Chunk],
     works: Records[Work],
     bursts: Records[Burst],
     replies: Records[Reply],
     noise: Floats,
-) -> tuple[int, int]:
-    """Work through len(noise) chunks. Returns the numbers of bursts and of Mode A/C replies.
+    counts: Ints,
+) -> None:
+    """Work through len(noise) chunks. `counts` gets the numbers of bursts and of Mode A/C replies.
 
     Their times count from the first chunk's own part.
     """
-    count = reply_count = 0
+    count, reply_count, deep, mode_ac = 0, 0, switches[0] != 0, switches[1] != 0
     chunk, step = chunks[0], 2 * front[0].per_group * round(OWN_US / GROUP_US)
     for index in range(len(noise)):
         load(front[0], cu8[index * step :], cf32[index * step :], chunk)
@@ -333,4 +333,4 @@ def listen(
                 replies[i].start_us += index * OWN_US
                 replies[reply_count] = replies[i]
                 reply_count += 1
-    return count, reply_count
+    counts[0], counts[1] = count, reply_count

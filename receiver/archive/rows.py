@@ -7,7 +7,7 @@ from decode.events.pressure import LocalPressure
 from decode.message import RECORD_KEYS
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.states import AS_DECLARED, values_of
+from decode.tracking.states import AS_DECLARED, AT, values_of
 from receiver.pipeline.flights import Flights
 from receiver.pipeline.station import Station, Update
 from receiver.reception import Reception
@@ -30,8 +30,8 @@ class Columns:
         count = self.count
         if not count:
             self._columns = [[] for _ in row]
-        for index, value in enumerate(row):
-            if value is not None:
+        for index in range(len(row)):
+            if (value := row[index]) is not None:
                 column = self._columns[index]
                 while len(column) <= count:
                     column.extend(_NULLS)
@@ -70,8 +70,11 @@ class Rows:
                 values_of(aircraft, time, AS_DECLARED),
                 self._flights.open.get(aircraft.address),
             )
-            values["timestamp"], values["flight_id"] = timestamp, flight and flight.flight_id
-            self.states.add(list(values.values()))
+            values[AT["timestamp"]], values[AT["flight_id"]] = (
+                timestamp,
+                flight and flight.flight_id,
+            )
+            self.states.add(values)
 
 
 class PostponedPressure(LocalPressure):

@@ -18,7 +18,7 @@ from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
 from receiver.system.atomic import replace_file
 from receiver.system.cores import usable_cores
-from receiver.system.optional import has_extra, how_to_install, require_extra
+from receiver.system.optional import has_extra, how_to_install, leave_unloaded, require_extra
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +39,8 @@ def _status(problems: list[str]) -> int:
 
 def export(config: Config, _stderr: StderrLog) -> int:
     require_extra(*(("cluster", "--scheduler") if config.scheduler else ("tables", "export")))
+    if not config.scheduler:  # pyarrow would load it, at a tenth of the cost of a small export
+        leave_unloaded("pandas")
     from receiver.archive.export.export import export as export_files
     from receiver.archive.export.workers import Cluster, Processes
     from receiver.archive.tables import why_empty

@@ -46,20 +46,24 @@ class Health:
     # By host and port, each connection that we make: since when it is up, on the monotonic clock.
     connectors: dict[tuple[str, int], float | None] = field(default_factory=dict)
     asked_gains: deque[float] = field(default_factory=lambda: deque(maxlen=1))  # by setGain
+    load: float = 0.0  # the share of real time that demodulating a live stream takes
+    demodulating_seconds: float = 0.0  # of CPU, on the main thread
     heard_at: float = 0.0  # the `time` of the latest frame
     _counts: deque[tuple[float, int]] = field(default_factory=lambda: deque([(0.0, 0)], maxlen=16))
 
     def advance(self, now: float) -> None:
         self.time = now
-        if now - self._counts[-1][0] >= RATE_SECONDS / 5 or self.signal_dbfs is None:
+        if now - self._counts[-1][0] >= RATE_SECONDS / 5 or (
+            self.signal_dbfs is None and (self.levels or now < 1)
+        ):
             self._refresh_averages(now)
 
     def _refresh_averages(self, now: float) -> None:
         if self.levels:
             self.signal_dbfs = sum(self.levels) / len(self.levels)
-        since, before = next(
-            (c for c in self._counts if now - c[0] <= RATE_SECONDS), self._counts[-1]
-        )
+        while len(self._counts) > 1 and now - self._counts[0][0] > RATE_SECONDS:
+            self._counts.popleft()
+        since, before = self._counts[0]
         if now > since:
             self.frame_rate = (self.frames - before) / (now - since)
         if now - self._counts[-1][0] >= RATE_SECONDS / 5:

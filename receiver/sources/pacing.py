@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from receiver.stream import Batch, Block, Items, Source
 
 STEP_SECONDS = 0.05  # of the wall clock
+BLOCK_SECONDS = 0.22  # samples come as they do from a dongle
 
 
 class Paced(Source):
@@ -30,7 +31,8 @@ class Paced(Source):
             for item in items:
                 if isinstance(item, Block):
                     for block in self._slices(item):
-                        time.sleep(max(self._wait(block.time), 0))
+                        self._wait(block.time)  # which sets the clock, at the first
+                        time.sleep(max(self._wait(block.end), 0))
                         yield block
                 else:
                     yield from self._in_step(item)
@@ -43,7 +45,7 @@ class Paced(Source):
         return wait
 
     def _slices(self, block: Block) -> Iterator[Block]:
-        size = 2 * max(round(self._step * block.rate), 1)
+        size = 2 * max(round(BLOCK_SECONDS * self._speed * block.rate), 1)
         for start in range(0, len(block.values), size):
             values = block.values[start : start + size]
             yield block._replace(

@@ -10,9 +10,12 @@ from demod.frame import Effort
 from receiver.errors import ReceiverError
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
+from receiver.reception import Reception
 from receiver.sources.clock.timeline import Timeline
 from receiver.sources.files.folders import Input, inputs_in
+from receiver.sources.files.names import station_of
 from receiver.sources.files.overrides import Overrides
+from receiver.sources.merge.in_order import InOrder, first_time_if_in_order
 from receiver.sources.playing import FilePlayer
 from receiver.stream import Batch, Items, Source
 from receiver.system.quiet import hushed
@@ -22,21 +25,28 @@ log = logging.getLogger(__name__)
 Span = tuple[float | None, float | None]  # from and until, in Unix time
 
 
+def _first_frames(path: str, overrides: Overrides) -> list[Reception]:
+    with hushed(), contextlib.closing(FilePlayer(Health(), overrides, None).play(path)) as items:
+        return next((item.frames for item in items if isinstance(item, Batch) and item.frames), [])
+
+
 def is_dated(path: str, overrides: Overrides) -> bool | None:
     """Whether it is a log that can be read twice, with dates. None if it cannot be read at all."""
     if not os.path.isfile(path):
         return False if path == "-" or os.path.exists(path) or "sigmf" in path else None
     try:
-        with (
-            hushed(),
-            contextlib.closing(FilePlayer(Health(), overrides, None).play(path)) as items,
-        ):
-            for item in items:
-                if isinstance(item, Batch) and item.frames:
-                    return 2 * sum(f.timestamp is not None for f in item.frames) > len(item.frames)
+        frames = _first_frames(path, overrides)
     except ReceiverError as error:
         return False if "samples, among logs" in str(error) else None
-    return None
+    return 2 * sum(f.timestamp is not None for f in frames) > len(frames) if frames else None
+
+
+def _is_in_order(path: str, overrides: Overrides) -> bool:
+    """The quick look must have gone by the times that are read."""
+    if (first := first_time_if_in_order(path)) is None:
+        return False
+    frame = _first_frames(path, overrides)[0]
+    return frame.timestamp == first and frame.time is None
 
 
 def files_of(paths: list[str]) -> list[str]:
@@ -119,7 +129,25 @@ class Replay(Source):
         else:
             log.warning("%s", error)
 
+    def _play_in_order(self, source: Input) -> Items:
+        log_in_order = InOrder(station_of(source.path), self._timeline.end)
+        player, self._player = self._player, FilePlayer(self._health, self._overrides, None)
+        if self._timeline.end:
+            yield Batch([], None, after_break=True)
+        try:
+            for item in self._player.play(source.path):
+                yield from log_in_order.add(item.frames if isinstance(item, Batch) else [])
+        except ReceiverError as error:
+            self._fail(source, error, has_frames=True)
+        yield from log_in_order.finish()
+        self._timeline.skip_to(log_in_order.end_time)
+        self._player = player
+
     def _play_merged(self, inputs: list[Input]) -> Items:
+        is_whole = len(inputs) == 1 and self._span == (None, None)
+        if is_whole and _is_in_order(inputs[0].path, self._overrides):
+            yield from self._play_in_order(inputs[0])
+            return
         from receiver.sources.merge.sky import Merged
         from receiver.sources.merge.spooling import spooled_together
 

@@ -1,6 +1,8 @@
 """The extras: libraries that are large or seldom needed, and how to get them."""
 
+import sys
 from importlib.util import find_spec
+from typing import NamedTuple
 
 from receiver.errors import ReceiverError
 
@@ -33,3 +35,16 @@ def require_extra(extra: str, purpose: str) -> None:
     if not has_extra(extra):
         missing = " and ".join(module for module in _MODULES[extra] if not _is_there(module))
         raise ReceiverError(f"{purpose} needs {missing}. {how_to_install(extra)}")
+
+
+class _Refusal(NamedTuple):
+    name: str
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == self.name:
+            raise ModuleNotFoundError(name)
+
+
+def leave_unloaded(name: str) -> None:
+    """For the rest of this process, it is as if that module were not installed."""
+    sys.meta_path.insert(0, _Refusal(name))

@@ -9,7 +9,7 @@ import intent1090
 from decode.state import STATE_KEYS
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.site import Site
-from decode.tracking.states import AS_DECLARED
+from decode.tracking.states import AS_DECLARED, OWN
 from intent1090 import Monitor, Thresholds, Tracker
 from tests.decode.test_events import scripted
 from tests.support.frames import HOUR, as_csv, flight, flown
@@ -53,7 +53,8 @@ def test_both_altitudes_are_named_and_go_stale():
 def test_no_value_is_declared_fresh_for_longer_than_the_tracker_keeps_it():
     aircraft = Aircraft(7, Site())
     assert all(
-        seconds <= getattr(aircraft, name).kind.lifetime for name, seconds in AS_DECLARED.own
+        seconds <= getattr(aircraft, name).kind.lifetime
+        for name, seconds in zip(OWN, AS_DECLARED.own, strict=True)
     )
 
 

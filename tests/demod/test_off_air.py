@@ -23,11 +23,11 @@ def split(frames, truth):
 
 def test_fast_effort(melbourne):
     listed, unlisted = split(demodulate(melbourne[0], effort="fast"), melbourne[1])
-    assert len(listed) >= 770
+    assert len(listed) >= 772
     assert unlisted == []
 
 
-@pytest.mark.parametrize(("weaker_db", "least"), [(12, 676), (16, 439)])
+@pytest.mark.parametrize(("weaker_db", "least"), [(12, 711), (16, 519)])
 def test_faded(melbourne, weaker_db, least):
     values, truth = melbourne
     faded = (values - 127.4) * 10 ** (-weaker_db / 20) + np.random.default_rng(2).normal(

@@ -133,7 +133,16 @@ def test_all_call_replies_on_a_wandering_carrier(effort):
 
 @BOTH
 @pytest.mark.parametrize(
-    "tones", [{310e3: 8}, {-820e3: 30}, {400e3: 9}, {25e3: 6, -430e3: 9}], ids=str
+    "tones",
+    [
+        {310e3: 8},
+        {-820e3: 30},
+        {400e3: 9},
+        {25e3: 6, -430e3: 9},
+        {25e3: 6, -400e3: 9},
+        {25e3: 6, 800e3: 9},
+    ],
+    ids=str,
 )
 def test_steady_tones_cost_next_to_nothing(effort, tones):
     clean = as_complex(np.concatenate([part for part, _ in scenes.busy(2.4e6, 1, seed=13)]))
@@ -142,4 +151,4 @@ def test_steady_tones_cost_next_to_nothing(effort, tones):
         counts / 128 * np.exp(2j * np.pi * hz * turns) for hz, counts in tones.items()
     )
     without, heard = (len(demodulate(each, 2.4e6, effort=effort)) for each in (clean, spoilt))
-    assert heard >= 0.95 * without > 500
+    assert heard >= 0.96 * without > 500

@@ -23,6 +23,7 @@ def test_the_doctor_on_a_healthy_dongle(dongle):
         "clipping",
         "frames",
         "build",
+        "demodulator",
         "CPU, deep",
         "CPU, fast",
     ]

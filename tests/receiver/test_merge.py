@@ -4,6 +4,7 @@ import os
 import random
 import shutil
 import statistics
+import sys
 
 import pyarrow.parquet as pq
 import pytest
@@ -139,3 +140,20 @@ def test_a_real_query_result_in_no_order_has_its_one_event(real):
         ("altitude_selected", 36_000, 37_008)
     ]
     assert len(receiver.table(real / "opensky-replies.parquet", kind="messages")) > 100
+
+
+@pytest.mark.parametrize("name", ["log.csv", "2023-11-14T22Z.jsonl.gz"])
+def test_one_log_in_order_needs_no_spool_and_gives_the_same(name, tmp_path):
+    run("replay", saved(tmp_path, as_csv(SKY), "log.csv"), "--log-dir", tmp_path)
+    script = """import sys, intent1090
+print([each.to_record() for each in intent1090.replay(*sys.argv[1:])])
+print("receiver.sources.merge.spool" in sys.modules, file=sys.stderr)"""
+    once, twice = (
+        run(*[tmp_path / name] * n, command=[sys.executable, "-c", script]) for n in (1, 2)
+    )
+    assert (once.stderr, twice.stderr) == ("False\n", "True\n")
+    assert once.stdout == twice.stdout
+
+
+def test_a_log_whose_last_row_is_early_is_still_sorted(whole, tmp_path):
+    assert tables(saved(tmp_path, as_csv(SKY[:9] + SKY[10:] + SKY[9:10]))) == whole

@@ -12,7 +12,7 @@ from decode.record import Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import Datum
-from decode.tracking.states import ON_SCREEN
+from decode.tracking.states import OWN
 from receiver.pipeline.settings import Settings
 from receiver.pipeline.station import Station
 
@@ -55,7 +55,7 @@ _FIELDS: Final = {
     "nav_altitude_fms": "fms_altitude_ft", "lat": "position", "nac_v": "nac_v", "alert": "alert",
     "spi": "ident",
 }  # fmt: skip
-_IN_STATE: Final = {name for name, _ in ON_SCREEN.own}
+_IN_STATE: Final = set(OWN)
 # The lists `mlat` and `tisb` have other names for these.
 _LISTED_AS: Final = {
     "flight": ["callsign"],

@@ -35,8 +35,8 @@ def _unix_time(sample: _Sample) -> float:
     return round(sample.time + time.time() - time.monotonic(), 1)
 
 
-def _cpu_ms() -> Counter[str]:
-    spent: Counter[str] = Counter()
+def _cpu_ms(demodulating_seconds: float) -> Counter[str]:
+    spent = Counter(demod=round(1000 * demodulating_seconds))
     for thread in threading.enumerate():
         if (
             (work := _THREAD_WORK.get(thread.name.partition("_")[0]))
@@ -75,7 +75,7 @@ class Stats:
             arrivals=sky.arrivals,
             followed=sky.followed,
         )
-        counts.update(_cpu_ms())
+        counts.update(_cpu_ms(health.demodulating_seconds))
         return _Sample(time.monotonic(), counts, coverage.furthest_nm)
 
     def _period(self, first: _Sample, last: _Sample, furthest_nm: float) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from receiver.sources.files import compression
 
 PIECE = 1 << 20
 GATHER_SECONDS = 0.02  # a pipe is read for this long before its bytes are passed on
+SAMPLES_SECONDS, SAMPLES_BYTES = 0.12, 32_768  # and for longer if they come as fast as samples do
 STANDARD_INPUT = "-"
 
 
@@ -67,7 +68,8 @@ class Reader:
 
 def _pieces(descriptor: int, is_pipe: bool) -> Iterator[bytes]:
     while data := os.read(descriptor, PIECE):
-        parts, size, deadline = [data], len(data), time.monotonic() + GATHER_SECONDS
+        parts, size = [data], len(data)
+        deadline = time.monotonic() + (SAMPLES_SECONDS if size >= SAMPLES_BYTES else GATHER_SECONDS)
         while is_pipe and size < PIECE and parts[-1] and (wait := deadline - time.monotonic()) > 0:
             if select.select([descriptor], [], [], wait)[0]:
                 parts.append(os.read(descriptor, PIECE - size))

@@ -6,6 +6,7 @@ import time
 from collections import deque
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from receiver.errors import ReceiverError
@@ -66,7 +67,7 @@ class Capture:
     def __init__(self, opener: Opener, tuning: Tuning, health: Health) -> None:
         self._opener, self._tuning, self._health = opener, tuning, health
         self._queue: deque[Block] = deque()
-        self._queued = 0  # samples
+        self._queued, self._wanted = 0, 1.0  # samples
         self._changed = threading.Condition()
         self._stopping = threading.Event()
         self._stuck: list[_Reading] = []
@@ -84,12 +85,23 @@ class Capture:
     def backlog_seconds(self) -> float:
         return self._queued / self.rate
 
-    def take(self, seconds: float) -> Block | None:
+    def take(self, seconds: float, gathered_seconds: float = 0.0) -> Block | None:
+        """Waits up to `seconds` for that much to be gathered, and gives it as one block."""
         with self._changed:
-            if not self._changed.wait_for(lambda: self._queue, seconds):
-                return None
-            self._queued -= len(self._queue[0].values) // 2
-            return self._queue.popleft()
+            wanted = self._wanted = max(gathered_seconds * self.rate, 1)
+            self._changed.wait_for(lambda: self._queued >= wanted, seconds)
+            blocks, samples = list[Block](), 0
+            while (
+                self._queue
+                and samples < wanted
+                and (not blocks or blocks[-1].runs_on_to(self._queue[0]))
+            ):
+                blocks.append(self._queue.popleft())
+                samples += len(blocks[-1].values) // 2
+            self._queued -= samples
+        if len(blocks) < 2:
+            return blocks[0] if blocks else None
+        return blocks[0]._replace(values=np.concatenate([each.values for each in blocks]))
 
     def time_while_away(self) -> float | None:
         """The stream's time, if the dongle is lost and all that it gave has been taken."""
@@ -117,7 +129,8 @@ class Capture:
             epoch, uncounted = self._clock.epoch, self._clock.uncounted / rate
             self._queue.append(Block(values, rate, first / rate, epoch, True, uncounted))
             self._queued += samples
-            self._changed.notify()
+            if self._queued >= self._wanted:
+                self._changed.notify()
 
     def _open(self) -> Connection:
         connection = self._opener(self._tuning)
@@ -153,7 +166,7 @@ class Capture:
 
     def _watch(self, reading: _Reading) -> str | None:
         """Wait for a fault, and say what it was. None if told to stop."""
-        while not self._stopping.wait(WATCH_SECONDS):
+        while not self._stopping.wait(2 * WATCH_SECONDS):
             if not reading.thread.is_alive():
                 return reading.cause
             if time.monotonic() - reading.heard > SILENCE_SECONDS:

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from decode import build
 from demod import demodulate
 from demod.frame import EFFORTS, RATES
 from receiver.errors import ReceiverError
+from receiver.pipeline.builds import builds
 from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.demodulation import MOST_THREADS, demodulated
 from receiver.pipeline.health import STRONG_DBFS, Health
@@ -151,15 +151,9 @@ def _check_cpu(rate: float) -> Iterator[Finding]:
         yield _finding(f"CPU, {effort}", seen, {remedy: speed * cores < HEADROOM})
 
 
-def _check_build() -> Finding:
-    remedy = "Run `sudo apt install gcc python3-dev`, and install again"
-    seen, remedy = {
-        None: ("compiled", ""),
-        build.NOT_BUILT: ("interpreted, so decoding takes about four times the CPU", remedy),
-        build.STALE: ("interpreted, as the source has changed", "Run `make fast`"),
-        build.SWITCHED_OFF: ("interpreted", f"Unset {build.SWITCH}"),
-    }[build.WHY_INTERPRETED]
-    return Finding(DOUBTFUL if remedy else GOOD, "build", seen, remedy)
+def _check_builds() -> Iterator[Finding]:
+    for subject, seen, remedy in builds():
+        yield Finding(DOUBTFUL if remedy else GOOD, subject, seen, remedy)
 
 
 def examine(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:
@@ -167,5 +161,5 @@ def examine(device: str, tuning: Tuning, seconds: float) -> Iterator[Finding]:
     yield from findings
     if all(finding.verdict != FAULT for finding in findings):
         yield from _check_reception(device, tuning, seconds)
-    yield _check_build()
+    yield from _check_builds()
     yield from _check_cpu(tuning.rate if tuning.rate in RATES else max(RATES))

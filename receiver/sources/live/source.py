@@ -18,14 +18,22 @@ from receiver.sources.live.overload import Governor
 from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.rtl_tcp import RtlTcp
 from receiver.sources.live.soapy import SoapyOpener
-from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY, Opener, Tuning, readsb_gain
+from receiver.sources.live.tuner import (
+    AUTO,
+    BUFFER_BYTES,
+    RTL_TCP,
+    SOAPY,
+    Opener,
+    Tuning,
+    readsb_gain,
+)
 from receiver.sources.samples.diagnosis import Diagnosis
 from receiver.stream import Batch, Block, Items, Source
 from receiver.system.address import Address
 
 log = logging.getLogger(__name__)
 
-TICK_SECONDS = 0.1
+DELAY_SECONDS = 0.25  # from a frame to the feeds. MLAT allows 0.3
 
 
 def opener_for(device: str, tuning: Tuning) -> Opener:
@@ -84,10 +92,12 @@ class Live(Source):
             yield from self._stream(capture)
 
     def _stream(self, capture: Capture) -> Items:
-        governor, began, now = Governor(self._health), time.monotonic(), 0.0
+        governor, began, now, taken = Governor(self._health), time.monotonic(), 0.0, 0.0
         auto_gain = AutoGain(capture.gains_db, self._health) if self._tuning.gain == AUTO else None
         while now < self._seconds and not self.stopping.is_set():
-            block = capture.take(TICK_SECONDS)
+            # Each block has a cost of its own, so they are as long as the feeds can wait for.
+            gathered = DELAY_SECONDS / (1 + self._health.load) - BUFFER_BYTES / 2 / capture.rate
+            block = capture.take(DELAY_SECONDS, min(gathered, self._seconds - now))
             if block is None:
                 if away := capture.time_while_away():
                     now = away
@@ -96,7 +106,8 @@ class Live(Source):
                     raise ReceiverError(f"{capture.name} sends no samples. Plug it in again")
                 continue
             now, block = block.end, self._trimmed(block)
-            governor.update(capture.backlog_seconds, now)
+            taken += block.end - block.time  # samples that were dropped show no keeping up
+            governor.update(capture.backlog_seconds, taken)
             if self._health.asked_gains:
                 asked = readsb_gain(self._health.asked_gains.pop())
                 auto_gain = AutoGain(capture.gains_db, self._health) if asked == AUTO else None

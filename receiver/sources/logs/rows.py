@@ -4,6 +4,9 @@ import csv
 import re
 from typing import Final
 
+import orjson
+
+from decode.frames.header import format_of
 from receiver.reception import VOUCHED, Reception
 from receiver.sources.clock.dates import UNIX_FROM, UNIX_UNTIL, Moment, TimeReader, is_date
 from receiver.sources.logs.cells import (
@@ -75,6 +78,35 @@ class Rows:
         self._per_second: list[float] = []  # of each column
         self._is_ours = False
         self._shape: _Shape | None = None
+
+    def read_all_alike(self, lines: list[str]) -> list[Reception] | None:
+        """The quickest way, by columns: for rows of a Unix time and a frame in plain hex."""
+        shape = self._shape
+        if shape is None or shape.address_at is not None or shape.time_until != shape.time_from + 1:
+            return None
+        cells = shape.separator.join(lines).split(shape.separator)
+        if len(cells) != shape.width * len(lines):
+            return None
+        texts, frames = cells[shape.frame_at :: shape.width], []
+        try:
+            # Python's own `float` is slow on sixteen digits.
+            times = orjson.loads(f"[{','.join(cells[shape.time_from :: shape.width])}]")
+            all_data: list[bytes] = list(map(bytes.fromhex, texts))
+        except ValueError:
+            return None
+        if len(times) != len(lines) or {*map(type, times)} != {float}:
+            return None
+        for index in range(len(lines)):
+            data, timestamp = all_data[index], float(times[index])
+            is_plain = len(data) == 7 or (len(data) == 14 and format_of(data) >= 16)
+            if not (
+                is_plain
+                and 2 * len(data) == len(texts[index])
+                and UNIX_FROM <= timestamp < UNIX_UNTIL
+            ):
+                return None
+            frames.append(Reception(data, None, timestamp))
+        return frames
 
     def read_alike(self, line: str) -> Reception | None:
         """The quick way, for a row like the last."""

@@ -92,6 +92,8 @@ class TextParser:
         return frames + stamps.rest() if ends else frames
 
     def _read(self, lines: list[str]) -> list[Reception]:
+        if alike := self._rows.read_all_alike(lines):
+            return alike
         frames: list[Reception] = []
         for number, line in enumerate(lines):
             if frame := self._rows.read_alike(line):

@@ -10,6 +10,7 @@ from decode.events.pressure import WITNESS_SECONDS
 from receiver.pipeline.health import Health
 from receiver.sources.files.names import grouped
 from receiver.sources.merge.clocks import HEARD, LEAST_MATCHES
+from receiver.sources.merge.in_order import BATCH_ROWS
 from receiver.sources.merge.members import Member, at_the_same_time, without_repeats
 from receiver.sources.merge.offsets import FURTHEST_MICROS, Offsets
 from receiver.sources.merge.rows import (
@@ -34,7 +35,6 @@ from receiver.sources.merge.spool import (
 )
 from receiver.stream import Batch
 
-BATCH_ROWS = 512  # so that a batch's records stay in the processor's cache
 MOST_SKETCHED = 4_000_000  # positions that are compared to find the clocks' offsets
 
 
@@ -137,7 +137,7 @@ class Merged:
             buckets = np.unique(bucket_of(visits["address"]))
         for rows in self._by_slot(range(first // SLOT_MICROS, last // SLOT_MICROS + 1), buckets):
             if visits is not None:
-                own = visits[np.searchsorted(visits["address"], rows["address"]) % len(visits)]
+                own = visits.take(np.searchsorted(visits["address"], rows["address"]), mode="wrap")
                 is_then = (own["first"] <= rows["micros"]) & (rows["micros"] <= own["last"])
                 rows = rows.compress((own["address"] == rows["address"]) & is_then)
             if not self.keeps_time:
@@ -178,11 +178,13 @@ class Merged:
                     playing[index] = member, blocks[due:]
             playing = [each for each in playing if len(each[1])]
             if held:
-                rows, sources = (np.concatenate(each) for each in zip(*held, strict=True))
+                rows, sources = (
+                    held[0] if len(held) == 1 else map(np.concatenate, zip(*held, strict=True))
+                )
                 is_later = rows["micros"] >= end
                 held = [(rows.compress(is_later), sources[is_later])] if is_later.any() else []
                 is_due = ~is_later & (rows["micros"] >= slots.start * SLOT_MICROS)
-                rows = rows.compress(is_due)
+                rows = rows if is_due.all() else rows.compress(is_due)
                 yield without_repeats(rows, sources[is_due]) if may_repeat and len(rows) else rows
             coming = [each.reach[0] for each in waiting[-1:]]
             coming += [int(b["slot"][0] * SLOT_MICROS - m.most_lead) for m, b in playing]

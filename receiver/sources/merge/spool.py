@@ -10,6 +10,7 @@ import itertools
 import json
 import os
 import zlib
+from array import array
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -21,10 +22,11 @@ from receiver.errors import ReceiverError
 from receiver.pipeline.flights import APART_SECONDS
 from receiver.reception import Reception
 from receiver.sources.files.compression import ZSTD_MODULE
+from receiver.sources.merge.in_order import SLOT_MICROS as SLOT_MICROS
 from receiver.sources.merge.rows import LONGEST, Columns
 
 FORMAT_VERSION = 1
-SLOT_MICROS, HOUR_MICROS, DAY_MICROS = 60_000_000, 3_600_000_000, 86_400_000_000
+HOUR_MICROS, DAY_MICROS = 3_600_000_000, 86_400_000_000
 BUCKETS = 16
 ROWS_AT_ONCE = 16_384
 SKETCH_ROWS = 512  # of each hour, for finding the frames that two stations both heard
@@ -221,12 +223,12 @@ class SpoolWriter:
         spool.skipped_lines, spool.problem = skipped_lines, problem
         file.write(json.dumps(dataclasses.asdict(spool) | {"path": ""}).encode() + b"\n")
         blocks = np.concatenate(self._blocks)
-        for array in (
+        for rows in (
             blocks[np.argsort(blocks["slot"], kind="stable")],
             self._visits,
             self._sketch,
         ):
-            np.save(file, array)
+            np.save(file, rows)
         file.write(place.to_bytes(8))
         file.flush()
         return spool
@@ -239,7 +241,10 @@ class SpoolWriter:
         rows["place"] = (self._spool.frames + np.arange(len(rows))) % 2**32
         for name in set(ROW.names or ()) - {"place"}:
             values = getattr(columns, name)
-            rows[name] = np.frombuffer(b"".join(values), ROW[name]) if name == "data" else values
+            kind = ROW[name]
+            rows[name] = np.frombuffer(
+                b"".join(values) if name == "data" else array(kind.char, values), kind
+            )
         columns.clear()
         self._hash.update(rows.tobytes())
         if self._is_dated:

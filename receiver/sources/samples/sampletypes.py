@@ -1,10 +1,12 @@
 """The ways of storing a sample, and telling them apart by their values."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from __future__ import annotations
 
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:  # a log of frames is read without numpy
+    from numpy.typing import NDArray
 
 
 class SampleType(NamedTuple):
@@ -15,10 +17,12 @@ class SampleType(NamedTuple):
 
     @property
     def size(self) -> int:
-        return 6 if self.is_packed else 2 * np.dtype(self.dtype).itemsize
+        return 6 if self.is_packed else 2 * int(self.dtype[-1])
 
     def convert(self, data: bytes) -> NDArray[Any]:
         """Interleaved I and Q: uint8 for the 8-bit types, and else float32 with full scale at 1."""
+        import numpy as np
+
         if self.is_packed:
             data = np.pad(np.frombuffer(data, np.uint8).reshape(-1, 3), ((0, 0), (1, 0))).tobytes()
         raw = np.frombuffer(data, self.dtype)
@@ -54,6 +58,8 @@ MIDDLING = 48  # a signal's bytes stay nearer their centre than this; random one
 
 def guess_sample_type(head: bytes) -> SampleType | None:
     """None if the bytes do not look like a signal of any type."""
+    import numpy as np
+
     words = np.frombuffer(head[: len(head) // 4 * 4], "<u4")
     words = words[words != 0]  # digital silence reads the same in every type
     if len(words) < 64:
