@@ -19,7 +19,7 @@ demo: $(VENV)/.run
 fast: $(VENV)/.test
 	$(BIN)/python packaging/compile.py
 
-test: fast
+test: fast $(VENV)/oldest-apprise
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 quick: $(VENV)/.test
@@ -86,6 +86,10 @@ $(VENV)/.run: pyproject.toml | $(BIN)/pip
 $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip
 	INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[$*]'
 	@touch $@
+
+# Alerts are tested on it too.
+$(VENV)/oldest-apprise: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ apprise==1.9.0
 
 node_modules/.installed: package.json package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund

@@ -1,12 +1,9 @@
-"""The store: a month of it, kills at random moments, and a simulated week with everything on."""
+"""The store: a month of it, and kills at random moments."""
 
 import argparse
 import contextlib
-import json
 import os
 import random
-import re
-import shutil
 import signal
 import sqlite3
 import tempfile
@@ -17,17 +14,13 @@ from unittest import mock
 
 import psutil
 
-from benchmarks.endurance import everything, keep_busy, megabytes
 from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
 from receiver.outputs.store.changes import Changes, Stretch
 from receiver.outputs.store.schema import hour_of
 from receiver.pipeline.tracks import Point
-from receiver.simulator import transponder
 from receiver.simulator.traffic import Traffic
-from tests.support.frames import as_csv, flight, flown
-from tests.support.listeners import Mosquitto, Webhook
-from tests.support.running import Running, connect_to, records, run, wait_for
+from tests.support.running import Running, connect_to, run
 
 DAY, FLIGHTS_A_DAY = 86_400, 3000
 STATION = "connect", "--avr-in-port", 0, "--http-port", 0, "-o", "none"
@@ -144,60 +137,8 @@ def kills(folder):
     print(f"{len(losses)} kills, whole after each, and at most {max(losses):.1f} s lost")
 
 
-def pieces_of_a_week():
-    """Three aircraft at a third of the usual rates, and an emergency at the end of each hour."""
-    thinned = [(make, 3 * least, 3 * most) for make, least, most in transponder.SQUITTERS]
-    traffic = Traffic(1, 3, schedule=thinned)
-    for hour in range(7 * 24):
-        start = 3600 * hour
-        sent = [(e.time, e.data) for end in range(10, 3601, 10) for e in traffic.until(start + end)]
-        mayday = flown(flight(address=0x100000 + 8 * hour, emergency="general"), 240)
-        sent += [(start + 3360 + time, data) for time, data in mayday]
-        sent.sort()
-        yield from ([each for each in sent if (each[0] < start + 3480) == half] for half in (1, 0))
-
-
-def week(folder):
-    """It is killed or stopped every 12 hours, in the middle of an emergency."""
-    whole = folder / "week.csv"
-    parts, memory, disk, ends = list(map(as_csv, pieces_of_a_week())), [], [], []
-    whole.write_text("".join(parts))
-    with Webhook() as webhook, contextlib.closing(Mosquitto(folder, shutil.which)) as broker:
-        options = "--notify", webhook.url, "--mqtt", f"mqtt://127.0.0.1:{broker.port}"
-        options += "--state-dir", folder / "state", "--keep-days", 2, "-o", "none"
-        runs = [parts[max(i, 0) : i + 24] for i in range(-23, len(parts), 24)]
-        for number, texts in enumerate(runs):
-            with Running("replay", "-", *options, *everything(folder)) as station:
-                keep_busy(station)
-                station.await_saying("Publishing")
-                for text in texts:
-                    station.send(text.encode())
-                lines = sum(text.count("\n") for text in texts)
-                wait_for(lambda: station.metric("frames_total") >= lines)  # noqa: B023
-                time.sleep(1.5)
-                memory.append(megabytes(station))
-                station.stop(signal.SIGTERM if number % 2 else signal.SIGKILL)
-            disk.append(size_mb(folder / "state"))
-            ends.append(float(texts[-1].splitlines()[-1].split(",")[0]))
-        published = list(map(json.loads, broker.under("intent1090/events")))
-
-    def keys(events):
-        return [(e["icao"], e["event"], e["timestamp"]) for e in events]
-
-    expected = records("replay", whole, "--show", "events")
-    missing = set(keys(expected)) - set(keys(published))
-    alerts = [each["icao"] for each in published if each["event"] == "emergency"]
-    told = re.findall(r"\b10[0-9a-f]{4}\b", " ".join(webhook.messages))
-    furthest = max((min(abs(key[2] - end) for end in ends) for key in missing), default=0)
-    print(f"{len(runs)} runs; MB of memory {memory}; MB in the store {disk}")
-    print(f"{len(expected)} events, {len(published) - len(set(keys(published)))} published twice")
-    print(f"{len(missing)} missing, the furthest {furthest:.0f} s from a restart")
-    print(f"{len(alerts)} emergencies published, of {len(set(alerts))} aircraft")
-    print(f"{len(told)} named to the webhook, of {len(set(told))} aircraft")
-
-
 if __name__ == "__main__":
-    choices = {each.__name__: each for each in (month, kills, week)}
+    choices = {each.__name__: each for each in (month, kills)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("run", choices=choices)
     with tempfile.TemporaryDirectory() as name:

@@ -1,6 +1,7 @@
 """All that a command can be told: by flags, the environment, readsb's flags or a Python call."""
 
 import contextlib
+import logging
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -18,6 +19,8 @@ from receiver.pipeline.settings import EXACT, Area, Settings
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.live.tuner import BUNDLED, Tuning
 from receiver.system.address import Address
+
+log = logging.getLogger(__name__)
 
 USUAL_PORTS = {"beast": 30005, "avr": 30002, "sbs": 30003}
 USUAL_HTTP_PORT = 8080
@@ -96,6 +99,7 @@ class Config:
     mqtt: str | None = field(default=None, repr=False)
     notify_on: tuple[str, ...] = ALERTS
     watch: tuple[str, ...] = ()
+    public_url: str | None = None
 
     # The commands that do not receive.
     to: str = ""
@@ -144,6 +148,17 @@ class Config:
             if unsaid := [name for name in names if name not in str(error)]:
                 raise ReceiverError(f"{error} (set by {' and '.join(unsaid)})") from None
             raise
+
+    @contextlib.contextmanager
+    def excusing(self, *options: str) -> Iterator[None]:
+        """As `using`. But as readsb, no fault in a setting of our own may stop the feeds."""
+        try:
+            with self.using(*options):
+                yield
+        except ReceiverError as error:
+            if not self.as_readsb:
+                raise
+            log.warning("%s. Going on without it.", str(error).rstrip("."))
 
     @property
     def overrides(self) -> Overrides:

@@ -1,5 +1,7 @@
+import contextlib
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,7 @@ from decode import build
 from tests.support import usb
 
 ROOT = Path(__file__).parent.parent
+OLDEST_APPRISE = Path(sys.prefix) / "oldest-apprise"
 REAL_DATA = "REAL_RECORDINGS"
 
 settings.register_profile(
@@ -90,6 +93,32 @@ def driver(request, program):
     if request.param == "soapy":
         return request.getfixturevalue("soapy")
     return "--rtlsdr-library", request.param
+
+
+@pytest.fixture
+def webhook():
+    from tests.support.listeners import Webhook
+
+    with Webhook() as server:
+        yield server
+
+
+@pytest.fixture
+def broker(tmp_path, program):
+    from tests.support.listeners import Mosquitto
+
+    with contextlib.closing(Mosquitto(tmp_path, program)) as server:
+        yield server
+
+
+@pytest.fixture(params=["newest", "oldest"])
+def apprise(request):
+    """The environment of a command that runs on that version of Apprise."""
+    if request.param == "newest":
+        return {}
+    if not (OLDEST_APPRISE / "apprise").exists():
+        absent("the oldest Apprise is not installed: `make test` does that")
+    return {"PYTHONPATH": str(OLDEST_APPRISE)}
 
 
 @pytest.fixture(scope="module")

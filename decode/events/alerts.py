@@ -1,56 +1,109 @@
-"""Emergencies, TCAS resolution advisories and losses of GNSS, each reported when it begins."""
+"""The alerts that stand for one aircraft. One stands until the aircraft is heard without it."""
 
 from typing import Final
 
-from decode.events.event import Finding
+from mypy_extensions import mypyc_attr
+
+from decode.cockpit import dialled_altitude
+from decode.events.emergency import Emergency
+from decode.events.event import ALERTS, ENDED, Event, Finding
+from decode.events.passing import PASSED
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import NEVER
 from decode.tracking.distress import ADVISORY_SECONDS
-from decode.tracking.positions import GOOD, LOST
+from decode.tracking.phase import MOTION_SECONDS
 
-GNSS_SECONDS: Final = 5.0  # a change must stand for this long, and for this many frames
-GNSS_FRAMES: Final = 4
+BACK_SHARE: Final = 2 / 3  # of the margin: a level bust is over when it is back within this
 
 
+@mypyc_attr(serializable=True)
 class Alerts:
     def __init__(self) -> None:
-        self._reported: list[str] = []
+        self.standing: dict[str, Event] = {}  # by kind, the event that raised each
+        self.emergency = Emergency()
+        self.passed_ft: int | None = None  # a selection that it has gone through
+        self._direction = 0
         self._advised_at = NEVER
+        self._ended_at = NEVER
 
-    def update(self, aircraft: Aircraft, now: float, findings: list[Finding]) -> None:
-        declared = aircraft.emergencies(now)
-        if declared and declared[0] not in self._reported:
-            findings.append(Finding("emergency", None, declared[0]))
-        if declared or self._reported:
-            self._reported = list({*self._reported, *declared}) if declared else []
-        advised_at = aircraft.distress.advised_at()
-        if advised_at == now and now - self._advised_at > ADVISORY_SECONDS:
-            findings.append(Finding("tcas_ra"))
-        self._advised_at = advised_at
+    def is_awake(self) -> bool:
+        """Then any frame may change it."""
+        return bool(self.standing or self.emergency.pending) or self.passed_ft is not None
+
+    def note(self, event: Event) -> None:
+        if event.event == ENDED:
+            self.standing.pop(str(event.before), None)
+        elif event.event in ALERTS:
+            self.standing[event.event] = event
+
+    def resume(self, event: Event, age_s: float, now: float) -> None:
+        """One that an earlier run raised."""
+        self.note(event)
+        if event.event == "emergency":
+            self.emergency.resume(str(event.after))
+        elif event.event == "tcas_ra":
+            self._advised_at = now - max(age_s - ADVISORY_SECONDS, 0.0)
+        elif event.event == PASSED:
+            selected, altitude = event.before, event.after
+            if isinstance(selected, (int, float)) and isinstance(altitude, (int, float)):
+                self.pass_through(round(selected), round(altitude))
+
+    def pass_through(self, selected_ft: int, altitude_ft: int) -> None:
+        self.passed_ft = selected = dialled_altitude(selected_ft)
+        self._direction = 1 if altitude_ft > selected else -1
+
+    def may_end(self, now: float) -> bool:
+        """No two end at one moment, which is all that tells a flight's events of a kind apart."""
+        if now == self._ended_at:
+            return False
+        self._ended_at = now
+        return True
+
+    def update(self, aircraft: Aircraft, record: Record, findings: list[Finding]) -> None:
+        if kind := self.emergency.begins(aircraft, record):
+            findings.append(Finding("emergency", None, kind))
+        self._follow_advisory(aircraft, record, findings)
+        if self.emergency.is_over(record) and self.may_end(record.now):
+            self.emergency.end()
+            findings.append(Finding(ENDED, "emergency"))
+
+    def _follow_advisory(self, aircraft: Aircraft, record: Record, findings: list[Finding]) -> None:
+        now, distress = record.now, aircraft.distress
+        advised_at, stands = distress.advised_at(), "tcas_ra" in self.standing
+        is_cleared = advised_at == NEVER and distress.cleared_at > self._advised_at
+        is_over = is_cleared or now - self._advised_at > ADVISORY_SECONDS
+        if stands and is_over and self.may_end(now):
+            findings.append(Finding(ENDED, "tcas_ra"))
+            stands = False
+        if advised_at == now:
+            self._advised_at = now
+            if not stands:
+                findings.append(Finding("tcas_ra"))
+
+    def is_back(self, aircraft: Aircraft, now: float, margin_ft: float) -> bool:
+        """From a level bust: near that selection again, with another one, or on the ground."""
+        passed = self.passed_ft
+        if passed is None:
+            return False
+        intent, altitude = aircraft.intent(now), aircraft.altitude_ft.within(MOTION_SECONDS, now)
+        if aircraft.on_ground.get(now):
+            return True
+        if intent is None or intent.selected_altitude_ft is None:
+            return False
+        is_another = dialled_altitude(intent.selected_altitude_ft) != passed
+        if is_another and intent.altitude_source != "holding":
+            return True
+        shown = aircraft.altimeter.shown_ft(altitude)
+        return shown is not None and (shown - passed) * self._direction <= BACK_SHARE * margin_ft
 
 
-class GnssChanges:
-    def __init__(self) -> None:
-        self._reported: str | None = None  # None until it has had a good fix
-        self._state: str | None = None
-        self._since = NEVER
-        self._frames = 0
-
-    def update(self, aircraft: Aircraft, record: Record) -> Finding | None:
-        state, before = record.gnss, self._reported
-        if state != self._state:
-            self._state, self._since, self._frames = state, record.now, 0
-        self._frames += 1
-        if state == before or (state != GOOD and (state != LOST or before is None)):
-            return None
-        if before is None:
-            self._reported = GOOD if aircraft.position.get(record.now) else None
-            return None
-        if self._frames < GNSS_FRAMES or record.now - self._since < GNSS_SECONDS:
-            return None
-        if aircraft.on_ground.value or aircraft.altitude_ft.get(record.now) is None:
-            self._reported = None
-            return None
-        self._reported = state
-        return Finding("gnss_lost" if state == LOST else "gnss_regained", before, state)
+def still_standing(events: list[Event]) -> list[Event]:
+    """Of one flight's events in order, the alerts that have not ended."""
+    standing: list[Event] = []
+    for event in events:
+        if event.event == ENDED:
+            standing = [each for each in standing if each.event != event.before]
+        elif event.event in ALERTS:
+            standing.append(event)
+    return standing

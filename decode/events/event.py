@@ -7,9 +7,10 @@ from decode.frames.origin import Origin
 
 EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin")
 ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
+ENDED = "alert_ended"
 KINDS = (
     *("altitude_selected", "heading_selected", "heading_on", "heading_off", "baro_set"),
-    *("mode_changed", *ALERTS, "gnss_lost", "gnss_regained"),
+    *("mode_changed", *ALERTS, "gnss_lost", "gnss_regained", ENDED),
 )
 
 Setting = float | str | list[str] | None
@@ -58,6 +59,7 @@ class PressureReport(NamedTuple):
     setting_hpa: float | None = None  # if it is low enough to be on the local pressure
     is_judged: bool = False
     passage: Passage | None = None
+    ends: str | None = None  # a kind of alert that it cannot have any longer
 
 
 @dataclass(frozen=True, kw_only=True)

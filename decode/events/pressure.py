@@ -13,7 +13,7 @@ from mypy_extensions import mypyc_attr
 
 from decode.cockpit import is_standard_pressure
 from decode.earth import Point, chord_of, on_unit_sphere
-from decode.events.event import Event, Finding, PressureReport, Thresholds
+from decode.events.event import ENDED, Event, Finding, PressureReport, Thresholds
 from decode.events.passing import LEAST_OFFSET_FT, MOST_OFFSET_FT, PASSED, has_passed_on
 from decode.recent import Recent
 from decode.record import Record
@@ -22,6 +22,7 @@ from decode.tracking.altimeter import offset_of
 from decode.tracking.datum import NEVER
 from decode.tracking.phase import MOTION_SECONDS
 
+MISMATCH: Final = "baro_mismatch"
 LEAST_WITNESSES: Final = 3
 MOST_WITNESSES: Final = 25
 WITNESS_SECONDS: Final = 120.0
@@ -46,6 +47,13 @@ def ought_to_be_local(aircraft: Aircraft, intent: Record, may_be_climbing: bool)
     return altitude + altimeter.sent_offset_ft < altimeter.transition_ft
 
 
+def is_past_caring(aircraft: Aircraft, now: float) -> bool:
+    """On the ground, or well above the transition altitude, a wrong local setting does no harm."""
+    feet = aircraft.altitude_ft.within(MOTION_SECONDS, now)
+    is_high = feet is not None and feet > aircraft.altimeter.transition_ft + TRANSITION_LAYER_FT
+    return is_high or bool(aircraft.on_ground.get(now))
+
+
 @mypyc_attr(serializable=True)
 class _Witness:
     def __init__(self, icao: str) -> None:
@@ -55,8 +63,9 @@ class _Witness:
         self.setting_hpa = 0.0
         self.time = NEVER
         self.was_off_at = NEVER
-        self.is_reported = False
+        self.against_hpa: float | None = None  # the local pressure, while a mismatch stands
         self.passed_selection = NEVER
+        self.has_passed = False
 
 
 @mypyc_attr(serializable=True)
@@ -68,12 +77,30 @@ class LocalPressure:
         self._by_latitude: dict[int, list[_Witness]] = {}
         self._sorted_in = -1
 
+    def _witness(self, icao: str, now: float) -> _Witness:
+        if (witness := self._witnesses.renew(icao, now)) is None:
+            witness = _Witness(icao)
+            self._witnesses.put(icao, witness, now)
+        return witness
+
+    def resume(self, event: Event, now: float) -> None:
+        if event.event == MISMATCH and isinstance(event.before, (int, float)):
+            self._witness(event.icao, now).against_hpa = float(event.before)
+
+    def _end(self, report: PressureReport) -> Event | None:
+        if (witness := self._witnesses.get(report.about.icao, report.now)) is None:
+            return None
+        if report.ends == PASSED:
+            stood, witness.has_passed = witness.has_passed, False
+        else:
+            stood, witness.against_hpa = witness.against_hpa is not None, None
+        return dataclasses.replace(report.about, event=ENDED, before=report.ends) if stood else None
+
     def take(self, report: PressureReport) -> Event | None:
+        if report.ends is not None:
+            return self._end(report)
         about, now = report.about, report.now
-        if (witness := self._witnesses.renew(about.icao, now)) is None:
-            witness = _Witness(about.icao)
-            self._witnesses.put(about.icao, witness, now)
-        self._place(witness, report.point)
+        self._place(witness := self._witness(about.icao, now), report.point)
         finding = None
         if report.setting_hpa is not None:
             witness.setting_hpa, witness.time = report.setting_hpa, now
@@ -84,7 +111,7 @@ class LocalPressure:
             local = self._around(witness, now)
             offsets = [LEAST_OFFSET_FT, MOST_OFFSET_FT] if local is None else [offset_of(local)]
             if all(has_passed_on(passage, offset, self._margin_ft) for offset in offsets):
-                witness.passed_selection = passage.selected_at
+                witness.passed_selection, witness.has_passed = passage.selected_at, True
                 finding = Finding(PASSED, passage.selected_ft, passage.altitude_ft)
         return None if finding is None else dataclasses.replace(about, **finding._asdict())
 
@@ -120,16 +147,17 @@ class LocalPressure:
         """It must be off at two checks in a row."""
         was_off = witness.time - witness.was_off_at <= IN_A_ROW_SECONDS
         witness.was_off_at = NEVER
+        stands, right_hpa = witness.against_hpa is not None, local_hpa or witness.against_hpa
+        if right_hpa is not None and abs(witness.setting_hpa - right_hpa) <= self._margin_hpa:
+            witness.against_hpa = None
+            return Finding(ENDED, MISMATCH) if stands else None
         if local_hpa is None:
             return None
-        if abs(witness.setting_hpa - local_hpa) <= self._margin_hpa:
-            witness.is_reported = False
-            return None
         witness.was_off_at = witness.time
-        if not was_off or witness.is_reported:
+        if not was_off or stands:
             return None
-        witness.is_reported = True
-        return Finding("baro_mismatch", local_hpa, witness.setting_hpa)
+        witness.against_hpa = local_hpa
+        return Finding(MISMATCH, local_hpa, witness.setting_hpa)
 
 
 def _median(settings: list[float]) -> float | None:

@@ -4,16 +4,25 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.events.alerts import Alerts, GnssChanges
-from decode.events.event import Event, Finding, Passage, PressureReport, Thresholds
-from decode.events.passing import Passing
-from decode.events.pressure import CHECK_SECONDS, LocalPressure, ought_to_be_local
+from decode.events.alerts import Alerts
+from decode.events.event import ALERTS, ENDED, Event, Finding, Passage, PressureReport, Thresholds
+from decode.events.gnss import GnssChanges
+from decode.events.passing import PASSED, Passing
+from decode.events.pressure import (
+    CHECK_SECONDS,
+    MISMATCH,
+    LocalPressure,
+    is_past_caring,
+    ought_to_be_local,
+)
 from decode.events.selections import Selections
+from decode.recent import Recent
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import NEVER
 from decode.tracking.phase import CLIMB, phase_of
 
+STANDING_SECONDS: Final = 1800.0  # of silence, after which a flight is over, and its alerts too
 _UNNAMED: Final = Finding("")
 
 
@@ -21,8 +30,9 @@ _UNNAMED: Final = Finding("")
 class _Watch:
     """What has been reported of one aircraft. All that is known of it is the tracker's."""
 
-    def __init__(self, settle_seconds: float) -> None:
-        self.alerts, self.gnss = Alerts(), GnssChanges()
+    def __init__(self, settle_seconds: float, alerts: Alerts) -> None:
+        self.alerts, self.gnss = alerts, GnssChanges()
+        self.may_mismatch = True
         self.selections, self.passing = Selections(settle_seconds), Passing()
         self.reported_at = NEVER
 
@@ -33,19 +43,47 @@ class Watcher:
         self.pressure = LocalPressure(limits)
         self._settle_seconds, self._margin_ft = limits.settle_seconds, limits.altitude_margin_ft
         self._findings: list[Finding] = []
+        self._alerts: Recent[str, Alerts] = Recent(STANDING_SECONDS)  # outlasts the aircraft
+
+    def clear(self) -> None:
+        self.pressure.clear()
+        self._alerts = Recent(STANDING_SECONDS)
+
+    def standing(self, now: float, icao: str | None = None) -> list[Event]:
+        """The one list of the alerts that stand, or those of one aircraft, most urgent first."""
+        found = self._alerts.values(now) if icao is None else [self._alerts.get(icao, now)]
+        events = [event for each in found if each is not None for event in each.standing.values()]
+        return sorted(events, key=lambda event: ALERTS.index(event.event))
+
+    def resume(self, aircraft: Aircraft, event: Event, age_s: float, now: float) -> None:
+        """Take over an alert that stood when an earlier run ended."""
+        alerts = self._watch_of(aircraft, now).alerts
+        alerts.resume(event, age_s, now)
+        self.pressure.resume(event, now)
+        self._alerts.put(aircraft.icao, alerts, now)
+
+    def _watch_of(self, aircraft: Aircraft, now: float) -> _Watch:
+        if not isinstance(watch := aircraft.watch, _Watch):
+            alerts = self._alerts.get(aircraft.icao, now) or Alerts()
+            watch = aircraft.watch = _Watch(self._settle_seconds, alerts)
+        return watch
 
     def update(self, aircraft: Aircraft, record: Record, events: list[Event]) -> None:
         """Records with no time give only emergencies and advisories."""
-        watch, findings, now = aircraft.watch, self._findings, record.now
-        if not isinstance(watch, _Watch):
-            watch = aircraft.watch = _Watch(self._settle_seconds)
+        findings, now, before = self._findings, record.now, len(events)
+        watch = self._watch_of(aircraft, now)
+        alerts, is_awake = watch.alerts, watch.alerts.is_awake()
+        if is_awake and self._alerts.renew(aircraft.icao, now) is None:
+            self._alerts.put(aircraft.icao, alerts, now)
         if aircraft.is_shared(now):
             watch.selections, watch.passing = Selections(self._settle_seconds), Passing()
         if not record.was_believed():
             return
-        if record.squawk or record.emergency or record.tcas_ra_active is not None:
-            watch.alerts.update(aircraft, now, findings)
+        if is_awake or record.squawk or record.emergency or record.tcas_ra_active is not None:
+            alerts.update(aircraft, record, findings)
         if record.time is not None:
+            if is_awake or watch.may_mismatch:
+                self._end_those_of_intent(aircraft, watch, record, events)
             if record.type_code >= 0 and (finding := watch.gnss.update(aircraft, record)):
                 findings.append(finding)
             if record.layout is not None or (record.bds and aircraft.intent(now) is record):
@@ -53,6 +91,27 @@ class Watcher:
         if findings:
             events += [_event(aircraft, record, each) for each in findings]
             findings.clear()
+        if len(events) > before:
+            for event in events[before:]:
+                alerts.note(event)
+            if alerts.standing:
+                self._alerts.put(aircraft.icao, alerts, now)
+
+    def _end_those_of_intent(
+        self, aircraft: Aircraft, watch: _Watch, record: Record, events: list[Event]
+    ) -> None:
+        """Whether one stands that needs the local pressure may be known only there."""
+        now, alerts = record.now, watch.alerts
+        if alerts.is_back(aircraft, now, self._margin_ft) and alerts.may_end(now):
+            alerts.passed_ft, kind = None, PASSED
+        elif watch.may_mismatch and is_past_caring(aircraft, now) and alerts.may_end(now):
+            watch.may_mismatch, kind = False, MISMATCH
+        else:
+            return
+        before, about = len(events), _event(aircraft, record, _UNNAMED)
+        self._report(PressureReport(about, now, None, ends=kind), events)
+        if len(events) == before and kind in alerts.standing:
+            self._findings.append(Finding(ENDED, kind))
 
     def _judge_intent(
         self, aircraft: Aircraft, watch: _Watch, intent: Record, events: list[Event]
@@ -63,7 +122,7 @@ class Watcher:
             watch.reported_at, may_be_climbing = now, phase_of(aircraft, now) in (CLIMB, None)
             if ought_to_be_local(aircraft, intent, may_be_climbing):
                 about, point = _event(aircraft, intent, _UNNAMED), aircraft.position.value
-                setting = intent.baro_setting_hpa
+                setting, watch.may_mismatch = intent.baro_setting_hpa, True
                 self._report(
                     PressureReport(about, now, point, setting, not may_be_climbing), events
                 )
@@ -71,11 +130,13 @@ class Watcher:
         if passed is None:
             return
         if isinstance(passed, Passage):
+            watch.alerts.pass_through(passed.selected_ft, passed.altitude_ft)
             about = _event(aircraft, intent, _UNNAMED)
             self._report(
                 PressureReport(about, now, aircraft.position.value, passage=passed), events
             )
         else:
+            watch.alerts.pass_through(passed.before, passed.after)
             self._findings.append(passed)
 
     def _report(self, report: PressureReport, events: list[Event]) -> None:

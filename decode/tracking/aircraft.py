@@ -132,8 +132,8 @@ class Aircraft:
 
     def take_distress(self, record: Record) -> None:
         self.emergency.offer(record.emergency, record)
-        self.advisory.offer(record.advisory, record)
         if self.distress.believes_advisory(record):
+            self.advisory.offer(record.advisory, record)
             self.distress.add(record)
 
     def forget_intent(self) -> None:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from decode.record import Record
-from decode.tracking.datum import FRESH_SECONDS, NEVER
+from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, NEVER
 
 EMERGENCY_SQUAWKS: Final = {"7500": "unlawful", "7600": "nordo", "7700": "general"}
 STUCK_NOTE: Final = "The advisory bit of its operational status seems to be stuck"
@@ -18,9 +18,19 @@ class Distress:
         self._emergencies: dict[int, tuple[str, float]] = {}
         self._advisories: dict[int, float] = {}
         self._status_was_clear = False
+        self.cleared_at = NEVER  # when it last said that it had no advisory
+        self._squitter_cleared_at = NEVER
+        self._replied_at = NEVER
 
     def believes_advisory(self, record: Record) -> bool:
-        """Some transponders always set the bit in TC 31, so it must first be seen clear."""
+        """Some transponders always set the bit in TC 31, so it must first be seen clear.
+
+        A reply may be another aircraft's, so against its squitters it must come twice.
+        """
+        if record.type_code < 0 and record.tcas_ra_active:
+            before, self._replied_at = max(self._replied_at, self.advised_at()), record.now
+            is_denied = record.now - self._squitter_cleared_at <= HOLD_SECONDS
+            return not is_denied or record.now - before <= ADVISORY_SECONDS
         if record.type_code == 31 and record.tcas_ra_active is not None:
             self._status_was_clear = self._status_was_clear or not record.tcas_ra_active
             self.is_stuck = not self._status_was_clear
@@ -36,8 +46,12 @@ class Distress:
             self._emergencies[tc] = record.emergency, record.now
         if record.tcas_ra_active:
             self._advisories[tc] = record.now
-        elif record.tcas_ra_active is False and self._advisories:
-            self._advisories.pop(tc, None)
+        elif record.tcas_ra_active is False:
+            self.cleared_at = record.now
+            if tc >= 0:
+                self._squitter_cleared_at = record.now
+            if self._advisories:
+                self._advisories.pop(tc, None)
 
     def emergencies(self, squawk: str | None, now: float) -> list[str]:
         kinds = [kind for kind, time in self._emergencies.values() if now - time <= FRESH_SECONDS]

@@ -15,21 +15,24 @@ from receiver.system.optional import require_extra
 
 def _test_messages(config: Config) -> Iterator[Finding]:
     for url in urls_in(config.notify, config.name_of("notify")):
+        from receiver.outputs.alerts.outbox import Outcome
         from receiver.outputs.alerts.phone import Destination
 
         destination = Destination(url)
-        if destination.send("intent1090: test", "This is a test message from intent1090 doctor."):
+        text = "This is a test message from intent1090 doctor."
+        if destination.send("intent1090: test", text) is Outcome.SENT:
             yield Finding(GOOD, "notify", f"a test message was sent to {destination.name}")
         else:
             remedy = "Check the URL, its token and the network"
             yield Finding(FAULT, "notify", f"cannot send to {destination.name}", remedy)
     if config.mqtt:
         require_extra("notify", "--mqtt")
-        from receiver.outputs.alerts.mqtt import Broker, try_broker
+        from receiver.outputs.alerts.broker import Broker, try_broker
+        from receiver.running.alerting import broker_url
 
-        broker = Broker.of(urls_in([config.mqtt], config.name_of("mqtt"))[0])
+        broker = Broker.of(broker_url(config))
         if cause := try_broker(broker):
-            remedy = "Check the broker's address, and the user and password"
+            remedy = "Check the broker's address, the user and password, and what that user may do"
             yield Finding(FAULT, "MQTT", f"cannot publish at {broker.address}: {cause}", remedy)
         else:
             yield Finding(GOOD, "MQTT", f"a test message was published to {broker.prefix}/test")

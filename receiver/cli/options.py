@@ -9,6 +9,7 @@ from decode.events.event import ALERTS
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.cli import values
 from receiver.config import USUAL_HTTP_PORT
+from receiver.outputs.alerts.rules import FORMS
 from receiver.sources.files.overrides import CLOCKS, FORMATS
 from receiver.sources.live.tuner import BUNDLED
 
@@ -167,10 +168,15 @@ def _remembering(parser: ArgumentParser) -> None:
     about = "how long to keep them (default: as last given for that store, or else 30)"
     add("--keep-days", type=values.between(0.04, 36_500), metavar="N", help=about)
     destinations(add)
-    about = f"the events to send, joined by commas (default: {', '.join(ALERTS)})"
+    about = (
+        f"the events to send, joined by commas (default: {', '.join(ALERTS)}); "
+        "silence also tells when the station stops hearing"
+    )
     add("--notify-on", type=values.event_kinds, default=ALERTS, metavar="KINDS", help=about)
-    about = "also send the arrival and events of this address or callsign, in which * is any text"
-    add("--watch", type=values.watched, action="append", metavar="ID", help=about)
+    about = f"also send the arrival and events of {FORMS}. Terms joined by commas must all hold"
+    add("--watch", type=values.watched, action="append", metavar="RULE", help=about)
+    about = "the page's address, for the links in messages (default: this machine's)"
+    add("--public-url", type=values.public_url, metavar="URL", help=about)
 
 
 def _serving(parser: ArgumentParser) -> None:

@@ -67,6 +67,8 @@ def _fault_of_radio(config: Config) -> str | None:
 def _fault_of(config: Config) -> str | None:
     """In options that are each right on their own."""
     name = config.name_of
+    if any(re.match(r"\w+://", each) for each in config.files):  # it may hold a password
+        return "a URL is not a file: give each its own --notify"
     if config.command == "connect" and not (config.address or config.takes_in or config.as_readsb):
         return "the following arguments are required: HOST:PORT"
     if config.command in ("export", "report") and not config.to:

@@ -11,7 +11,7 @@ from receiver.cli import values
 from receiver.cli.environment import config_of
 from receiver.cli.readsb_flags import Flags
 from receiver.config import Config, Connector
-from receiver.sources.live.tuner import AUTO, SOAPY, readsb_gain
+from receiver.sources.live.tuner import AUTO, BUNDLED, SOAPY, readsb_gain
 from receiver.stream import MODE_S_HZ
 from receiver.system.address import EVERYWHERE
 
@@ -203,7 +203,11 @@ def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser
 
         print(f"intent1090 {version('intent1090')}", flush=True)
         parser.exit()
-    config, has_network = config_of(ours, "live", []), flags.has("net") | flags.has("net-only")
+    config = config_of(ours, "live", [], is_lenient=True)
+    has_network, library = flags.has("net") | flags.has("net-only"), config.rtlsdr_library
+    if library not in (BUNDLED, "system") and not os.path.isfile(library):
+        flags.warnings.append(f"{config.name_of('rtlsdr_library')}: there is no file {library}.")
+        config = replace(config, rtlsdr_library=BUNDLED)
     overruled = "device", "rate", "gain", "write_json", "db_file", *["bind"] * has_network
     origins = {name: origin for name, origin in config.origins.items() if name not in overruled}
     config = replace(config, rate=RATE, as_readsb=True, origins=origins)

@@ -6,10 +6,11 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import TypeVar
 
-from decode.events.event import KINDS
+from decode.events.event import ALERTS, KINDS
 from demod.frame import RATES
 from receiver.config import Connector
 from receiver.formats.aggregator import check_uuid
+from receiver.outputs.alerts.rules import Rule
 from receiver.pipeline.settings import Area
 from receiver.sources.clock.dates import unix_time_of
 from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY
@@ -102,15 +103,21 @@ def ports(text: str) -> tuple[int, ...]:
 
 def event_kinds(text: str) -> tuple[str, ...]:
     kinds = tuple(word.strip().lower() for word in text.split(",") if word.strip())
-    if unknown := [kind for kind in kinds if kind not in KINDS]:
-        raise ArgumentTypeError(f"expected some of {', '.join(KINDS)}, not {unknown[0]!r}")
-    return kinds
+    known = (*KINDS, "silence")
+    if unknown := [kind for kind in kinds if kind not in known]:
+        raise ArgumentTypeError(f"expected some of {', '.join(known)}, not {unknown[0]!r}")
+    return (*ALERTS, *kinds) if set(kinds) == {"silence"} else kinds
 
 
 def watched(text: str) -> str:
-    if not re.fullmatch(r"~?[A-Za-z0-9*]{1,10}", text.strip()):
-        raise ArgumentTypeError(f"expected an address or a callsign, such as KLM*, not {text!r}")
-    return text
+    return _checked(Rule)(text).text
+
+
+def public_url(text: str) -> str:
+    url = text.strip()
+    if not re.fullmatch(r"https?://[^\s/?#]+[^\s?#]{0,200}", url):
+        raise ArgumentTypeError("expected the page's address, which begins with http or https")
+    return url if url.endswith(("/", ".html")) else url + "/"
 
 
 def push(text: str) -> Connector:

@@ -10,9 +10,15 @@ from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
 from receiver.outputs import words
 from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
+from receiver.pipeline.station import Station
 from receiver.pipeline.tracks import Track
 
-ADVISORY_SECONDS = 10.0
+_LABELS = {  # an advisory comes first, because it is over in seconds
+    "tcas_ra": "TCAS RA",
+    "emergency": "EMERG",
+    "passed_selected_altitude": "BUST",
+    "baro_mismatch": "BARO",
+}
 QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
 _AS_THEY_ARE = (
     *("gnss", "ground_speed_kt", "track_deg", "vertical_rate_fpm", "level_off_s", "squawk"),
@@ -20,10 +26,14 @@ _AS_THEY_ARE = (
 )
 
 
-def _alert(aircraft: Aircraft, now: float) -> str | None:
-    if now - aircraft.distress.advised_at() <= ADVISORY_SECONDS:
-        return "TCAS RA"
-    return "EMERG" if aircraft.emergencies(now) else None
+def alerts_view(standing: list[Event]) -> dict[str, Any]:
+    by_kind = {each.event: each for each in standing}
+    alerts = [
+        {"label": label, "text": words.sentence(by_kind[kind])}
+        for kind, label in _LABELS.items()
+        if kind in by_kind
+    ]
+    return {"alert": alerts[0]["label"] if alerts else None, "alerts": alerts}
 
 
 def dialled(selected_ft: float | None) -> int | None:
@@ -41,11 +51,11 @@ def series_of(track: Track, *names: str) -> dict[str, list[Any]]:
     }
 
 
-def aircraft_view(aircraft: Aircraft, state: State, layout: str) -> dict[str, Any]:
-    """NetworkFrames its state, the aircraft gives how it is heard, and the modes of all layouts."""
+def aircraft_view(aircraft: Aircraft, state: State, station: Station) -> dict[str, Any]:
+    """Beside its state, the aircraft gives how it is heard, and the modes of all layouts."""
     now, heading = state.time, state.selected_heading_deg
     intent, interval = aircraft.intent(now), aircraft.target_meter.seconds()
-    notes = aircraft.notes(now, layout)
+    notes = aircraft.notes(now, station.layout)
     if interval is not None and not is_as_required(interval):
         notes.append(
             "Sent every {:.2f} s, not every {} to {} s".format(interval, *REQUIRED_SECONDS)
@@ -65,7 +75,7 @@ def aircraft_view(aircraft: Aircraft, state: State, layout: str) -> dict[str, An
         **{key: getattr(state, key) for key in _AS_THEY_ARE},
         "interval_s": interval,
         "notes": notes,
-        "alert": _alert(aircraft, now),
+        **alerts_view(station.standing(state.icao)),
         "rssi_dbfs": None if aircraft.rssi_dbfs is None else round(aircraft.rssi_dbfs, 1),
         "age_s": round(now - aircraft.last_heard, 1),
     }

@@ -126,6 +126,8 @@ def sentence(event: Event) -> str:
             return f"baro {baro(after)}, but traffic nearby has {before:.0f} hPa"
         case "emergency":
             return f"emergency: {emergency(after)}"
+        case "alert_ended":
+            return f"{kind(before)} has ended"
         case "gnss_lost":
             return "lost its GNSS position"
         case "gnss_regained":

@@ -69,7 +69,9 @@ class Flight:
         self.resumed_at = NEVER  # after its latest silence
         self.is_announced = False  # to someone who is watching for it
         self.is_from_earlier_run = False
-        self.standing: list[Event] = []  # the alerts that it raised in that run
+        self.standing: list[Event] = []  # that run's alerts, until the watcher has taken them over
+        self.looked_at = NEVER  # by the station's lookout
+        self.alerted_at = NEVER
         self.track: PointPicker | None = None  # if tracks are kept
 
     @property
@@ -120,7 +122,8 @@ class Flight:
             self._name(record.callsign, 1 if aircraft.on_ground.value else 1000)
         if aircraft.position.time == now and record.gnss != JUMPING:
             self.last_point = aircraft.position.value
-            self.first_point = self.first_point or self.last_point
+            if self.first_point is None:
+                self.first_point, self.looked_at = self.last_point, NEVER
         if record.on_ground and aircraft.on_ground.value:
             self.grounded_at = now
         elif _is_flying(aircraft, record) and (feet := aircraft.altitude_ft.value) is not None:
@@ -132,22 +135,15 @@ class Flight:
                 self.highest_altitude_ft = feet
 
     def _name(self, callsign: str, weight: int) -> None:
-        self.latest_callsign = callsign
+        if callsign != self.latest_callsign:
+            self.latest_callsign, self.looked_at = callsign, NEVER
         if callsign in self.callsigns or len(self.callsigns) < MOST_CALLSIGNS:
             self.callsigns[callsign] = self.callsigns.get(callsign, 0) + weight
 
-    def admits(self, event: Event) -> bool:
-        """Counts it, unless it is an alert that a restart has found afresh, which is once."""
-        alike = [
-            old for old in self.standing if (old.event, old.after) == (event.event, event.after)
-        ]
-        self.standing = [old for old in self.standing if old not in alike]
-        if event.event == "tcas_ra":  # which lasts less than a minute
-            alike = [old for old in alike if (event.timestamp or 0.0) - (old.timestamp or 0.0) < 60]
-        if not alike:
-            self.events, self.is_real = self.events + 1, True
-            self.alerts += event.event in ALERTS
-        return not alike
+    def count(self, event: Event) -> None:
+        self.events, self.is_real = self.events + 1, True
+        if event.event in ALERTS:
+            self.alerts, self.alerted_at = self.alerts + 1, self.end_time
 
     def to_record(self) -> dict[str, Any]:
         first, last = self.first_point or (None, None), self.last_point or (None, None)
@@ -194,7 +190,6 @@ class Flights:
         self.earlier: dict[str, dict[str, Any]] = {}  # by address, each one's `progress`
         self.epoch: float | None = None  # to date the frames that have no date
         self.keeps_tracks = False
-        self.has_announced = False  # so the store must be written before a kill can repeat that
         self._swept = 0.0
 
     def take(self, aircraft: Aircraft, record: Record) -> Flight:

@@ -17,6 +17,7 @@ class Health:
     mode_ac: bool = False  # whether those replies are wanted
     source: str = ""
     state: str = "receiving"  # or "reconnecting", "finished"
+    fault: str | None = None  # that ended the run
     time: float = 0.0
     by_format: Counter[int] = field(default_factory=Counter)
     frames: int = 0

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Final
 
 from decode.events.event import Event
@@ -23,6 +24,7 @@ from receiver.reception import FROM_MLAT, MODE_AC_BYTES, REMOTE, VOUCHED, Recept
 from receiver.stream import Batch
 
 RECENT_EVENTS: Final = 200
+LOOKOUT_SECONDS: Final = 0.5
 
 
 class Update:
@@ -33,6 +35,7 @@ class Update:
         self.messages: list[Record] = []  # one for each Mode S frame, in the same order
         self.events: list[Event] = []
         self.flight_ids: list[str] = []  # one for each event, if flights are followed
+        self.states: list[State] = []  # the same, if the station describes events
         self.ended: list[Flight] = []  # on a station that runs, which takes them from its Flights
 
 
@@ -48,6 +51,8 @@ class Station:
         )
         self.sky, self.watcher = Sky(self.layout, site), Watcher(limits)
         self.flights: Flights | None = None  # set by whoever wants them
+        self.describes_events = False
+        self.lookout: Callable[[Flight, Aircraft, Record], None] | None = None  # shown each flight
         self.epoch = round(time.time(), 3)  # to date the frames that have none, where they are kept
         self.flight_id: str | None = None  # of the frame that is being taken, if that is chosen
         self.events: deque[Event] = deque(maxlen=RECENT_EVENTS)
@@ -94,7 +99,7 @@ class Station:
 
     def _forget_all(self) -> None:
         self.sky.clear()
-        self.watcher.pressure.clear()
+        self.watcher.clear()
         if self.flights is not None:
             self.flights.end_all()
         self.health.breaks += 1
@@ -156,12 +161,34 @@ class Station:
     def _watch(
         self, aircraft: Aircraft, record: Record, flight: Flight | None, update: Update
     ) -> None:
-        before = len(update.events)
+        before, now = len(update.events), record.now
+        if flight is not None and flight.standing:
+            for old in flight.standing:
+                self.watcher.resume(
+                    aircraft, old, (flight.end or 0.0) - (old.timestamp or 0.0), now
+                )
+            flight.standing = []
         self.watcher.update(aircraft, record, update.events)
-        if flight is None or len(update.events) == before:
+        if flight is None:
             return
-        update.events[before:] = raised = [e for e in update.events[before:] if flight.admits(e)]
-        update.flight_ids += [flight.flight_id] * len(raised)
+        if len(update.events) > before:
+            for event in update.events[before:]:
+                flight.count(event)
+                update.flight_ids.append(flight.flight_id)
+                if self.describes_events:
+                    update.states.append(self.state_in(flight, aircraft, record))
+        is_due = self.lookout is not None and now - flight.looked_at >= LOOKOUT_SECONDS
+        if is_due and self.lookout is not None and flight.is_real and flight.is_chosen:
+            flight.looked_at = now
+            self.lookout(flight, aircraft, record)
+
+    def state_in(self, flight: Flight, aircraft: Aircraft, record: Record) -> State:
+        state = state_of(aircraft, record.now, ON_SCREEN, record.timestamp)
+        vars(state)["flight_id"] = flight.flight_id
+        return state
+
+    def standing(self, icao: str | None = None) -> list[Event]:
+        return self.watcher.standing(self.sky.now, icao)
 
     def _count(self, frames: list[Reception]) -> None:
         health, by_format, levels = self.health, [0] * 32, []

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 from demod.frame import DEFAULT_RATE
 from receiver.config import Config
@@ -38,8 +38,8 @@ def _live(config: Config, health: Health) -> Source:
     from receiver.sources.live.recorder import Recorder
     from receiver.sources.live.source import Live
 
-    with config.using("record"):
-        path, tuning = config.record, config.tuning
+    path, tuning, recorder = config.record, config.tuning, None
+    with config.excusing("record"):
         recorder = Recorder(path, tuning, overwrite=config.overwrite) if path else None
     return Live(config.device, tuning, health, config.seconds, recorder)
 
@@ -94,6 +94,14 @@ class Run:
         self.station = Station(self.health, config.settings(_registry(config)))
         self.outputs: list[Output] = []
 
+    @contextlib.contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except ReceiverError as error:
+            self.health.fault = str(error)
+            raise
+
     def updates(self, more_outputs: Sequence[Output] = ()) -> Generator[Update, None, None]:
         """Each after all outputs have it. The last is empty, and comes before they are closed."""
         station, config = self.station, self.config
@@ -111,7 +119,8 @@ class Run:
                 preparations=[each.prepare for each in outputs],
             )
             # What can go wrong with a source that is already made is its radio.
-            with contextlib.closing(stream), config.using(*["device"] * (config.command == "live")):
+            radio = config.using(*["device"] * (config.command == "live"))
+            with contextlib.closing(stream), radio, self._noting_faults():
                 for update in stream:
                     if station.flights:
                         update.ended = station.flights.pop_ended()

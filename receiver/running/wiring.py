@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.formats import avr, beast
-from receiver.outputs.alerts.secrets import urls_in
+from receiver.outputs.ledger import Ledger
 from receiver.outputs.lines import Frames, Records
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
@@ -15,12 +15,12 @@ from receiver.pipeline.station import Station
 from receiver.pipeline.updates import NetworkFrames
 from receiver.stream import Source
 from receiver.system.address import CONNECT_SECONDS, Address
-from receiver.system.optional import require_extra
 
 if TYPE_CHECKING:
+    from receiver.outputs.alerts.notifier import Notifier
     from receiver.outputs.documents.catalogue import Documents
     from receiver.outputs.net.protocols import FeedProtocol
-    from receiver.outputs.store.reading import Reader
+    from receiver.outputs.store.store import Store
 
 log = logging.getLogger(__name__)
 
@@ -49,19 +49,25 @@ class Wiring:
         self.network_frames: NetworkFrames | None = None
         self._config, self._station, self._stack, self._source = config, station, stack, source
         self._url: str | None = None
+        self._url_for_others: str | None = None
         self._documents: Documents | None = None
-        self._store: Reader | None = None
+        self._store: Store | None = None
+        self._notifier: Notifier | None = None
+        with config.using("state_dir"):
+            self._open_store()
+        self._open_alerts()
         for options, open_it in (
-            (["notify", "watch"], self._open_notifier),  # before the store, which keeps what it did
-            (["mqtt"], self._open_mqtt),
-            (["state_dir"], self._open_store),
             (["bind"], self._open_inputs),
-            (["bind", "http_port", "web"], self._open_network),
+            (["bind"], self._open_network),
             (["write_json"], self._open_json),
-            (["log_dir"], self._open_log),
         ):
             with config.using(*options):
                 open_it()
+        with config.excusing("log_dir"):
+            self._open_log()
+        if self._notifier:
+            self._notifier.describer.page_url = config.public_url or self._url_for_others
+            self._notifier.describer.has_past = self._store is not None
         if config.output == "table":
             from receiver.outputs.table import TerminalTable
 
@@ -83,24 +89,17 @@ class Wiring:
         )
         return self._documents
 
-    def _open_notifier(self) -> None:
-        config = self._config
-        if config.notify:
-            from receiver.outputs.alerts.notifier import Notifier
+    def _open_alerts(self) -> None:
+        """They close before the store, and write before it, so that it keeps what they did."""
+        config, store = self._config, self._store
+        if not (config.notify or config.mqtt or config.watch or "silence" in config.notify_on):
+            return
+        from receiver.running.alerting import open_alerts
 
-            urls, kinds = urls_in(config.notify, config.name_of("notify")), config.notify_on
-            self.keep(Notifier(urls, kinds, list(config.watch), self._station))
-        elif config.watch and config.command not in ("replay", "demo"):
-            log.warning("--watch has no effect without --notify.")
-
-    def _open_mqtt(self) -> None:
-        if (config := self._config).mqtt:
-            require_extra("notify", "--mqtt")
-            from receiver.outputs.alerts.mqtt import Broker, Mqtt
-
-            self.keep(
-                Mqtt(Broker.of(urls_in([config.mqtt], config.name_of("mqtt"))[0]), self._station)
-            )
+        earlier, self.outputs = self.outputs, []
+        ledger, fewest = (store.ledger, store.reader.fewest_aircraft) if store else (Ledger(), None)
+        self._notifier = open_alerts(config, self._station, ledger, fewest, self.keep)
+        self.outputs += earlier
 
     def _open_json(self) -> None:
         if (config := self._config).write_json or config.prom_file:
@@ -131,13 +130,13 @@ class Wiring:
                 raise
             log.warning("%s. Going on without a store.", error)
             return
-        self._store = self.keep(store).reader
+        self._store = self.keep(store)
         if config.command == "replay":
             from receiver.sources.replay import files_of, read_ahead
 
             paths = files_of(list(config.files))
             store.expect(paths, read_ahead(paths, config.effort, config.overrides))
-        documents.traces = Traces(station, self._store.legs)
+        documents.traces = Traces(station, store.reader.legs)
 
     def _open_inputs(self) -> None:
         if not self._config.takes_in:
@@ -195,9 +194,10 @@ class Wiring:
             from receiver.outputs.net.http import HttpServer
 
             address = Address(config.bind, page_port)
-            self._url = self.keep(
-                HttpServer(address, network, self._station, self._open_documents(), self._store)
-            ).url
+            past = self._store.reader if self._store else None
+            with config.excusing("http_port", "web"):
+                page = HttpServer(address, network, self._station, self._open_documents(), past)
+                self._url, self._url_for_others = self.keep(page).url, page.url_for_others
         attempts = [
             self.keep(Feed("push", self._protocol(push.feed, push.uuid), network, health)).push(
                 push.addresses, quietly=push.quietly

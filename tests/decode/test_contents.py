@@ -107,10 +107,10 @@ def test_any_emergency_code_raises_an_event(version, code, word):
 
 def test_an_advisory_by_three_ways_is_one_event():
     ways = [reply(flight(), 16, DESCEND), reply(flight(), 20, DESCEND), status(advisory=1)]
-    for frames in (ways * 2, *([way] for way in ways)):
-        assert [
-            e.event for e in played(enumerate([*introduction(flight()), status(), *frames]))[1]
-        ] == ["tcas_ra"]
+    against_squitters = [[status(), *each] for each in (ways * 2, *([way] * 2 for way in ways))]
+    for frames in (*against_squitters, ways[:1], ways[1:2], [status(), ways[2]]):
+        events = played(enumerate([*introduction(flight()), *frames]))[1]
+        assert [event.event for event in events] == ["tcas_ra"]
 
 
 def test_frames_of_no_aircraft_are_not_damaged():

@@ -154,7 +154,8 @@ def test_what_is_no_mismatch(plane, others):
 def test_emergencies_and_advisories_are_reported_when_they_begin(layout):
     emergency = {"emergency": "minfuel", "squawk": "7700"}
     plane = scripted(10, emergency, 20, {"advisory": True}, 15, {"advisory": False}, layout=layout)
-    assert flown(plane) == [("emergency", None, "minfuel"), ("tcas_ra", None, None)]
+    advisory = [("tcas_ra", None, None), ("alert_ended", "tcas_ra", None)]
+    assert flown(plane) == [("emergency", None, "minfuel"), *advisory]
 
 
 def test_an_emergency_squawk_in_replies_must_come_twice():

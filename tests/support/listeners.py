@@ -4,6 +4,7 @@ import contextlib
 import json
 import subprocess
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from paho.mqtt.client import Client
@@ -12,12 +13,17 @@ from paho.mqtt.enums import CallbackAPIVersion
 from tests.support.running import connect_to, free_port, wait_for
 
 
+def webhook_url(port):
+    return f"json://owner:hunter2@127.0.0.1:{port}/hunter2"
+
+
 class Webhook(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, port=0):
         self.messages, self.may_answer = [], threading.Event()
+        self.levels, self.times, self.status = [], [], 200
         self.may_answer.set()
-        super().__init__(("127.0.0.1", 0), _Posted)
-        self.url = f"json://owner:hunter2@127.0.0.1:{self.server_port}/hunter2"
+        super().__init__(("127.0.0.1", port), _Posted)
+        self.url = webhook_url(self.server_port)
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
 
     def __exit__(self, *_):
@@ -29,10 +35,13 @@ class Webhook(ThreadingHTTPServer):
 class _Posted(BaseHTTPRequestHandler):
     def do_POST(self):
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        self.server.messages.append(body["message"])
+        if (status := self.server.status) == 200:
+            self.server.levels.append(body["type"])
+            self.server.times.append(time.time())
+            self.server.messages.append(body["message"])
         self.server.may_answer.wait()
         with contextlib.suppress(OSError):
-            self.send_response(200)
+            self.send_response(status)
             self.end_headers()
 
     def log_message(self, *_):
@@ -40,9 +49,14 @@ class _Posted(BaseHTTPRequestHandler):
 
 
 class Mosquitto:
-    """`port` is open to all. `tls_port` takes owner and hunter2, and shows `certificate`."""
+    """`port` is open to all. `tls_port` takes owner and hunter2, and shows `certificate`.
+
+    `reading_port` denies all publishing. Our subscription outlasts a restart.
+    """
 
     def __init__(self, folder, program):
+        self.reading_port = free_port()
+        (folder / "acl").write_text("topic read #\n")
         self.port, self.tls_port, self.heard = free_port(), free_port(), []
         self.certificate, key, passwords = (folder / name for name in ("crt", "key", "passwords"))
         request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
@@ -54,9 +68,12 @@ class Mosquitto:
             subprocess.run(command, check=True, capture_output=True)
         (folder / "conf").write_text(
             f"user root\nper_listener_settings true\n"
+            f"persistence true\npersistence_location {folder}/\nmax_queued_messages 0\n"
             f"listener {self.port} 127.0.0.1\nallow_anonymous true\n"
             f"listener {self.tls_port} 127.0.0.1\npassword_file {passwords}\n"
             f"certfile {self.certificate}\nkeyfile {key}\n"
+            f"listener {self.reading_port} 127.0.0.1\nallow_anonymous true\n"
+            f"acl_file {folder / 'acl'}\n"
         )
         self._command = [program("mosquitto"), "-c", folder / "conf"]
         self.start()
@@ -64,7 +81,8 @@ class Mosquitto:
     def start(self):
         self._process = subprocess.Popen(self._command, stderr=subprocess.DEVNULL)
         connect_to(self.port).close()
-        client, subscribed = Client(CallbackAPIVersion.VERSION2), []
+        client = Client(CallbackAPIVersion.VERSION2, "listener", clean_session=False)
+        subscribed = []
         client.on_message = lambda _c, _u, each: self.heard.append((each.topic, each.payload))
         client.on_subscribe = lambda *_: subscribed.append(True)
         client.connect("127.0.0.1", self.port)
@@ -75,8 +93,12 @@ class Mosquitto:
 
     def close(self):
         self._client.disconnect()
-        self._process.kill()
+        self._client.loop_stop()
+        self._process.terminate()
         self._process.wait()
+
+    def publish(self, topic, text):
+        self._client.publish(topic, text, retain=True)
 
     def under(self, topic):
         return [payload.decode() for name, payload in list(self.heard) if name == topic]

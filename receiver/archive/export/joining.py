@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from decode.events.event import Event, Passage, PressureReport
+from decode.events.event import ALERTS, Event, Passage, PressureReport
 from decode.events.pressure import LocalPressure
 from receiver.archive.export.folder import Folder
 from receiver.archive.export.units import Unit
@@ -20,9 +20,9 @@ ROWS_AT_ONCE = 2000
 
 
 def _report(values: list[Any]) -> PressureReport:
-    about, now, point, setting_hpa, is_judged, passage = values
+    about, now, point, setting_hpa, is_judged, passage, ends = values
     place, passed = point and tuple(point), passage and Passage(*passage)
-    return PressureReport(Event(**about), now, place, setting_hpa, is_judged, passed)
+    return PressureReport(Event(**about), now, place, setting_hpa, is_judged, passed, ends)
 
 
 class _Joiner:
@@ -47,7 +47,7 @@ class _Joiner:
                 self._events.append(event_row(event, flight_id))
                 if flight := self._flights.get(flight_id):
                     flight["events"] += 1
-                    flight["alerts"] += 1
+                    flight["alerts"] += event.event in ALERTS
         del self._reports[:due]
         self._events.sort(key=in_event_order)
         due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)

@@ -1,33 +1,30 @@
-"""Publish events and the station's counts to an MQTT broker."""
+"""Publish events, the alerts that stand and the station's counts to an MQTT broker."""
 
+import hashlib
 import logging
 import math
-import os
 import re
-import ssl
+import socket
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any, NamedTuple
-from urllib.parse import parse_qs, unquote, urlsplit
+from typing import Any
 
 import orjson
-from paho.mqtt.client import Client
-from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.client import MQTT_ERR_SUCCESS, MQTTMessage, MQTTMessageInfo
 
 from decode.events.event import KINDS
-from receiver.errors import ReceiverError
+from receiver.outputs.alerts.broker import Broker
+from receiver.outputs.alerts.outbox import DAY_SECONDS, Note, Outbox, Outcome, key_of, recall
+from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
 from receiver.pipeline.station import Station, Update
-from receiver.system.address import Address
 
 log = logging.getLogger(__name__)
 
-PORTS = {"mqtt": 1883, "mqtts": 8883}
-PASSWORD_VARIABLE = "INTENT1090_MQTT_PASSWORD"
 COUNTS_SECONDS = 10.0
-MOST_WAITING = 10_000  # events, while the broker is away
-CLOSE_SECONDS = 3.0
+ANSWER_SECONDS = 3.0
+AT_ONCE = 20  # paho's own limit of messages in flight
 _SENSORS = {
     "aircraft": ("Aircraft", None),
     "aircraft_with_position": ("Aircraft with a position", None),
@@ -36,42 +33,6 @@ _SENSORS = {
     "noise_dbfs": ("Noise", "dBFS"),
     "gain_db": ("Gain", "dB"),
 }
-
-
-class Broker(NamedTuple):
-    address: Address
-    prefix: str
-    tls: ssl.SSLContext | None
-    login: tuple[str, str | None] | None
-
-    @classmethod
-    def of(cls, url: str) -> "Broker":
-        form = "--mqtt: expected mqtt[s]://[USER:PASSWORD@]HOST[:PORT][/PREFIX]"
-        try:
-            parts = urlsplit(url)
-            host = f"[{parts.hostname}]" if ":" in (parts.hostname or "") else parts.hostname or ""
-            address = Address.parse(f"{host}:{parts.port or PORTS[parts.scheme]}")
-        except (ValueError, KeyError):
-            raise ReceiverError(f"{form}, with any / ? # or @ in a password as %XX") from None
-        prefix = unquote(parts.path).strip("/") or "intent1090"
-        if parts.scheme not in PORTS or parts.fragment or re.search(r"[+#@\0]", prefix):
-            raise ReceiverError(f"{form}, with no + # or @ in the prefix")
-        password = unquote(parts.password) if parts.password else os.getenv(PASSWORD_VARIABLE)
-        login = (unquote(parts.username), password) if parts.username else None
-        try:
-            authority = parse_qs(parts.query).get("cafile", [None])[0]
-            tls = ssl.create_default_context(cafile=authority) if parts.scheme == "mqtts" else None
-        except OSError:
-            raise ReceiverError("--mqtt: its cafile cannot be read as PEM certificates") from None
-        return cls(address, prefix, tls, login)
-
-    def client(self) -> Client:
-        client = Client(CallbackAPIVersion.VERSION2)
-        if self.login:
-            client.username_pw_set(*self.login)
-        if self.tls:
-            client.tls_set_context(self.tls)
-        return client
 
 
 def _discovery(prefix: str) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -93,19 +54,27 @@ class Mqtt(Output):
     """paho connects, and connects again, on a thread of its own."""
 
     wants_messages = wants_events = True
+    most_waiting = 10_000
 
-    def __init__(self, broker: Broker, station: Station) -> None:
+    def __init__(self, broker: Broker, station: Station, ledger: Ledger, source: str) -> None:
         self._address, self._prefix, self._station = broker.address, broker.prefix, station
+        self.name, self._status = f"MQTT at {broker.address}", f"{broker.prefix}/status"
         self._counted_at = -math.inf
+        self._standing: bytes | None = None
+        self._in_flight: dict[str, MQTTMessageInfo] = {}  # paho sends these again by itself
         self._is_failing = self._is_closing = False
         self._tried = threading.Event()
-        client = self._client = broker.client()
-        client.will_set(f"{self._prefix}/status", "offline", 1, retain=True)
-        client.max_queued_messages_set(MOST_WAITING)
+        # With the same id, a new connection ends the old one, and its will comes first.
+        identity = hashlib.sha256(ascii((socket.gethostname(), broker.prefix, source)).encode())
+        client = self._client = broker.client(f"intent1090{identity.hexdigest()[:12]}")
+        client.will_set(self._status, "offline", 1, retain=True)
         client.reconnect_delay_set(1, 10)
         client.on_connect = lambda _c, _u, _f, reason, _p: self._answered(reason)
         client.on_connect_fail = lambda *_: self._fail("it cannot be reached, or is not trusted")
         client.on_disconnect = lambda *_: self._fail("the connection closed")
+        client.on_message = lambda _c, _u, message: self._correct_status(message)
+        key = key_of(f"{broker.address}/{broker.prefix}")
+        self.outbox = Outbox(self, key, ledger, recall(ledger, key))
         client.connect_async(*broker.address, keepalive=30)
         client.loop_start()
 
@@ -114,24 +83,67 @@ class Mqtt(Output):
             self._fail(str(reason).lower())
             return
         log.info("Publishing to the MQTT broker at %s, under %s/", self._address, self._prefix)
-        self._is_failing, self._counted_at = False, -math.inf
+        self._is_failing, self._counted_at, self._standing = False, -math.inf, None
         for topic, config in _discovery(self._prefix):
             self._client.publish(topic, orjson.dumps(config), retain=True)
-        self._client.publish(f"{self._prefix}/status", "online", retain=True)
+        self._client.publish(self._status, "online", retain=True)
+        self._client.subscribe(self._status)
         self._tried.set()
+        self.outbox.try_now()
+
+    def _correct_status(self, message: MQTTMessage) -> None:
+        """The will of a connection that was cut, under another id."""
+        if message.payload == b"offline" and not self._is_closing:
+            self._client.publish(self._status, "online", retain=True)
 
     def _fail(self, cause: str) -> None:
         if not self._is_failing and not self._is_closing:
-            log.warning("Cannot publish to MQTT at %s: %s. Trying again.", self._address, cause)
+            log.warning("Cannot publish to %s: %s. Trying again.", self.name, cause)
         self._is_failing = True
         self._tried.set()
 
+    def lifetime(self, _note: Note) -> float:
+        return DAY_SECONDS
+
+    def pause(self, _oldest: Note) -> float:
+        return 0.0
+
+    def carry(self, notes: list[Note]) -> Iterator[tuple[list[Note], Outcome]]:
+        self._tried.wait(ANSWER_SECONDS)
+        for start in range(0, len(notes), AT_ONCE):
+            some = notes[start : start + AT_ONCE]
+            for note in some:
+                if note.id not in self._in_flight and self._client.is_connected():
+                    self._in_flight[note.id] = self._publish(note)
+            for note in some:
+                if sent := self._in_flight.get(note.id):
+                    sent.wait_for_publish(ANSWER_SECONDS * self._client.is_connected())
+                if sent and sent.is_published():
+                    del self._in_flight[note.id]
+                    yield [note], Outcome.SENT
+                else:
+                    yield [note], Outcome.NOT_SENT
+
+    def _publish(self, note: Note) -> MQTTMessageInfo:
+        payload = orjson.dumps(note.facts | {"late_s": round(note.age)})
+        sent = self._client.publish(f"{self._prefix}/events", payload, 1)
+        sent.rc = MQTT_ERR_SUCCESS  # if the connection has just gone, paho keeps it for the next
+        return sent
+
     def write(self, update: Update) -> None:
-        for event in update.events:
-            self._client.publish(f"{self._prefix}/events", orjson.dumps(event.to_record()), 1)
-        if time.monotonic() - self._counted_at >= COUNTS_SECONDS and self._client.is_connected():
-            self._counted_at = time.monotonic()
-            self._publish_counts()
+        is_due = time.monotonic() - self._counted_at >= COUNTS_SECONDS
+        if (is_due or update.events) and self._client.is_connected():
+            self._publish_standing()
+            if is_due:
+                self._counted_at = time.monotonic()
+                self._publish_counts()
+
+    def _publish_standing(self) -> None:
+        with self._station.lock:
+            standing = orjson.dumps([event.to_record() for event in self._station.standing()])
+        if standing != self._standing:
+            self._standing = standing
+            self._client.publish(f"{self._prefix}/alerts", standing, 1, retain=True)
 
     def _publish_counts(self) -> None:
         station, health = self._station, self._station.health
@@ -144,28 +156,12 @@ class Mqtt(Output):
         self._client.publish(f"{self._prefix}/stats", orjson.dumps(counts))
 
     def close(self) -> None:
-        """Messages go in order, so once the last is acknowledged, all have arrived."""
-        if self._tried.wait(CLOSE_SECONDS) and self._client.is_connected():
-            self._publish_counts()
-            last = self._client.publish(f"{self._prefix}/status", "offline", 1, retain=True)
-            if not last.rc:
-                last.wait_for_publish(CLOSE_SECONDS)
+        """After its outbox."""
         self._is_closing = True
+        if self._tried.wait(ANSWER_SECONDS) and self._client.is_connected():
+            self._publish_standing()
+            self._publish_counts()
+            last = self._client.publish(self._status, "offline", 1, retain=True)
+            if not last.rc:
+                last.wait_for_publish(ANSWER_SECONDS)
         self._client.disconnect()
-
-
-def try_broker(broker: Broker) -> str | None:
-    """Publishes to PREFIX/test. Returns why that failed, if it did."""
-    client, answers = broker.client(), []
-    client.on_connect = lambda _c, _u, _f, reason, _p: answers.append(reason)
-    try:
-        client.connect(*broker.address)
-    except OSError as error:
-        return str(error.strerror or error).lower()
-    sent, deadline = client.publish(f"{broker.prefix}/test", "test", 1), time.monotonic() + 5
-    while not client.loop(0.1) and not sent.is_published() and time.monotonic() < deadline:
-        pass
-    client.disconnect()
-    if answers and answers[0].is_failure:
-        return str(answers[0]).lower()
-    return None if answers and sent.is_published() else "it does not answer"

@@ -1,86 +1,177 @@
-"""Which events are worth a message, and in what words."""
+"""Which events are worth a message, and to whom."""
 
-import re
+import functools
+import itertools
 import time
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from decode import Event
-from decode.events.event import ALERTS
-from receiver.outputs import words
-from receiver.outputs.alerts.phone import Destination, Note, Phone
+from decode.events.event import ALERTS, ENDED
+from decode.record import Record
+from decode.state import State
+from decode.tracking.aircraft import Aircraft
+from receiver.errors import ReceiverError
+from receiver.outputs.alerts.facts import ARRIVAL, HEARING, SILENCE, Describer, Facts
+from receiver.outputs.alerts.outbox import DAY_SECONDS, URGENT, Note, Outbox, key_of, recall
+from receiver.outputs.alerts.phone import Destination, Lane
+from receiver.outputs.alerts.rules import Rule
+from receiver.outputs.alerts.secrets import MOST_URLS
+from receiver.outputs.alerts.silence import Silence
+from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
-from receiver.pipeline.flights import Flight, Flights
+from receiver.pipeline.flights import Flight
 from receiver.pipeline.station import Station, Update
 
-CLOSE_SECONDS = 6.0
-LOOK_SECONDS = 1.0
 NAMING_SECONDS = 6.0  # a callsign is sent every five
+PLACING_SECONDS = 1.2  # an aircraft may be in an emergency when it is first heard
 
 
-def _name(icao: str, callsign: str | None) -> str:
-    return f"{callsign} ({icao})" if callsign else icao
+@dataclass
+class _Arrival:
+    flight: Flight
+    event: Event
+    state: State
 
 
-def note_of(event: Event) -> Note:
-    what = words.sentence(event)
-    if event.event == "emergency":
-        what = what.replace("emergency:", "reports an emergency:")
-    elif event.event in ("tcas_ra", "baro_mismatch", "mode_changed", "heading_off"):
-        what = f"reports {'a ' * (event.event == 'tcas_ra')}{what}"
-    rank = ALERTS.index(event.event) if event.event in ALERTS else len(ALERTS)
-    title = f"{event.callsign or event.icao}: {words.kind(event.event)}"
-    when = words.clock(event.time, event.timestamp)
-    return Note(rank, title, f"{_name(event.icao, event.callsign)} {what}, at {when}.")
+def _is_placed(state: State) -> bool:
+    return state.point is not None and (state.altitude_ft is not None or bool(state.on_ground))
 
 
 class Notifier(Output):
+    """Phones get the kinds that were asked for and the watched aircraft. A broker gets all."""
+
     wants_messages = wants_events = wants_flights = True
 
-    def __init__(
-        self, urls: list[str], kinds: Collection[str], watched: list[str], station: Station
-    ) -> None:
-        self._phones = [Phone(each) for each in list(map(Destination, urls))]
-        self._kinds, self._station, self._looked_at = kinds, station, -LOOK_SECONDS
-        patterns = [re.escape(each.strip()).replace(r"\*", ".*") for each in watched]
-        self._watched = re.compile("|".join(patterns), re.IGNORECASE) if patterns else None
+    def __init__(self, station: Station, ledger: Ledger, kinds: Collection[str]) -> None:
+        self.describer = Describer(station.settings, station.epoch)
+        self.rules: list[Rule] = []
+        self.silence: Silence | None = None
+        self.brokers: list[Outbox] = []
+        self._station, self._ledger, self._kinds = station, ledger, kinds
+        self._urls: set[str] = set()
+        self._urgent: list[Outbox] = []
+        self._news: list[Outbox] = []
+        self._arrivals: dict[str, _Arrival] = {}  # by flight_id, until they have a name
+        self._unplaced: dict[str, tuple[Event, str]] = {}  # by note, with the flight_id
+        self._placed: dict[str, State] = {}  # since the last update: flights that have an alert
+        self._ids = (f"{time.time_ns():x}-{count}" for count in itertools.count())
+        station.describes_events, station.lookout = True, self._look_at
+
+    def add_phone(self, url: str) -> None:
+        if url in self._urls:
+            return
+        if len(self._urls) >= MOST_URLS:
+            raise ReceiverError(f"--notify takes at most {MOST_URLS} URLs")
+        destination, key = Destination(url), key_of(url)
+        self._urls.add(url)
+        earlier = recall(self._ledger, key)
+        for is_urgent, outboxes in ((True, self._urgent), (False, self._news)):
+            own = [
+                note for note in earlier if (note.kind in (*URGENT, SILENCE, HEARING)) == is_urgent
+            ]
+            outboxes.append(Outbox(Lane(destination, is_urgent=is_urgent), key, self._ledger, own))
+
+    def forget_the_stale(self) -> None:
+        """Of destinations that are no longer given."""
+        for key, text in self._ledger.unclaimed().items():
+            note = Note.recalled(key[1], text)
+            if key[0] != SILENCE and (note is None or note.age > DAY_SECONDS):
+                self._ledger.drop(key)
+
+    @property
+    def _outboxes(self) -> list[Outbox]:
+        return [*self._urgent, *self._news, *self.brokers]
+
+    def _rule_for(self, state: State) -> Rule | None:
+        return next((r for r in self.rules if r.holds(state, self._station.settings)), None)
+
+    def _look_at(self, flight: Flight, aircraft: Aircraft, record: Record) -> None:
+        """In step with the frames, however many of them make a batch."""
+        key = flight.flight_id
+        is_wanted = flight.alerts and record.now - flight.alerted_at <= NAMING_SECONDS
+        if not is_wanted and (flight.is_announced or not self.rules):
+            return
+        state = self._station.state_in(flight, aircraft, record)
+        if is_wanted and _is_placed(state):
+            self._placed.setdefault(key, state)
+        if arrival := self._arrivals.get(key):
+            arrival.state = arrival.state if self._is_ripe(arrival, arrival.state.time) else state
+        elif not flight.is_announced and (rule := self._rule_for(state)):
+            event = Event(
+                time=record.time,
+                timestamp=record.timestamp,
+                icao=state.icao,
+                callsign=state.callsign,
+                event=ARRIVAL,
+                after=None if rule.is_only_a_name else rule.text,
+            )
+            self._arrivals[key] = _Arrival(flight, event, state)
+
+    def _is_ripe(self, arrival: _Arrival, now: float) -> bool:
+        is_known = arrival.state.callsign is not None and _is_placed(arrival.state)
+        return is_known or now - (arrival.event.time or 0.0) >= NAMING_SECONDS
 
     def write(self, update: Update) -> None:
-        now = self._station.sky.now
-        if self._watched and (update.ended or abs(now - self._looked_at) >= LOOK_SECONDS):
-            self._looked_at = now
-            self._announce(update.ended, now - NAMING_SECONDS)
-        for event in update.events:
-            if event.event in self._kinds or self._is_watched(event.icao, event.callsign):
-                self._tell(note_of(event))
+        self._announce(self._station.sky.now)
+        self._place()
+        for event, state in zip(update.events, update.states, strict=True):
+            self._take(event, state)
+        self._placed.clear()
+        for facts in self.silence.news() if self.silence else ():
+            self._post(facts, self._urgent)
+
+    def _announce(self, now: float) -> None:
+        for key, arrival in list(self._arrivals.items()):
+            if self._is_ripe(arrival, now):
+                self._post(self.describer.facts(arrival.event, arrival.state), self._news)
+                self._arrivals.pop(key).flight.is_announced = True
+
+    def _place(self) -> None:
+        for note_id, (event, flight_id) in list(self._unplaced.items()):
+            if state := self._placed.get(flight_id):
+                facts = self.describer.facts(event, state)
+                for outbox in self._outboxes:
+                    outbox.amend(functools.partial(_has_id, note_id), facts, is_ready=True)
+            if state or not 0 <= self._station.sky.now - (event.time or 0.0) <= NAMING_SECONDS:
+                del self._unplaced[note_id]
+
+    def _take(self, event: Event, state: State) -> None:
+        if event.event == ENDED:
+            for outbox in (*self._urgent, *self._news):
+                has_ended = functools.partial(_is_ended_by, event)
+                outbox.amend(has_ended, {"has_ended": True}, is_ready=True)
+        is_wanted = event.event in self._kinds or self._rule_for(state) is not None
+        phones = (self._urgent if event.event in URGENT else self._news) if is_wanted else []
+        if not phones and not self.brokers:
+            return
+        is_held = event.event in ALERTS and not _is_placed(state) and event.time is not None
+        if is_held and (later := self._placed.get(state.flight_id or "")):
+            state, is_held = later, False
+        facts = self.describer.facts(event, state)
+        note_id = self._post(facts, [*phones, *self.brokers], PLACING_SECONDS * is_held)
+        if is_held:
+            self._unplaced[note_id] = event, state.flight_id or ""
+
+    def _post(self, facts: Facts, outboxes: list[Outbox], hold_seconds: float = 0.0) -> str:
+        note_id = next(self._ids)
+        for outbox in outboxes:
+            outbox.add(Note.of(note_id, facts, hold_seconds))
+        return note_id
 
     def close(self) -> None:
-        if self._watched and self._station.health.state == "finished":
-            self._announce([], self._station.sky.now)
-        deadline = time.monotonic() + CLOSE_SECONDS
-        for phone in self._phones:
-            phone.hang_up()
-        for phone in self._phones:
-            phone.wait(max(deadline - time.monotonic(), 0))
+        self._announce(float("inf"))
+        for facts in self.silence.at_the_end() if self.silence else ():
+            self._post(facts, self._urgent)
+        for outbox in self._outboxes:
+            outbox.hang_up()
+        for outbox in self._outboxes:
+            outbox.close()
 
-    def _is_watched(self, icao: str, callsign: str | None) -> bool:
-        watched = self._watched
-        return bool(watched and (watched.fullmatch(icao) or watched.fullmatch(callsign or " ")))
 
-    def _announce(self, ended: list[Flight], named_by: float) -> None:
-        """The arrival of each watched flight, once it has had time to send its callsign."""
-        flights = self._station.flights or Flights()
-        for flight in [*ended, *flights.open.values()]:
-            if flight.is_announced or not (flight.is_real and flight.is_chosen):
-                continue
-            callsign = flight.latest_callsign
-            if (callsign or flight.start_time <= named_by) and self._is_watched(
-                flight.icao, callsign
-            ):
-                flight.is_announced = flights.has_announced = True
-                when = words.clock(flight.start_time, flight.start)
-                text = f"{_name(flight.icao, callsign)} has come into range, at {when}."
-                self._tell(Note(len(ALERTS), f"{callsign or flight.icao}: in range", text))
+def _has_id(note_id: str, note: Note) -> bool:
+    return note.id == note_id
 
-    def _tell(self, note: Note) -> None:
-        for phone in self._phones:
-            phone.tell(note)
+
+def _is_ended_by(event: Event, note: Note) -> bool:
+    return (note.kind, note.facts.get("icao")) == (event.before, event.icao)

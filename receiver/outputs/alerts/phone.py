@@ -1,107 +1,138 @@
-"""Send messages to one Apprise URL, on a thread of its own, and a storm of them as one."""
+"""Send notes to one Apprise URL: the urgent ones in a lane of their own, and a storm as one."""
 
 import logging
-import threading
+import sys
 import time
 from collections import deque
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextvars import ContextVar
 
+from decode.events.event import ALERTS, ENDED
 from receiver.errors import ReceiverError
+from receiver.outputs.alerts.facts import HEARING, SILENCE
+from receiver.outputs.alerts.outbox import LATE_SECONDS, URGENT, Note, Outcome
 from receiver.outputs.alerts.secrets import name_of
 from receiver.system.optional import require_extra
 
 log = logging.getLogger(__name__)
 
-GATHER_SECONDS = 1.0
-MOST_MESSAGES, PERIOD_SECONDS = 6, 120.0  # what would be more goes into one summary
-SUMMARY_LINES = 12
-MOST_WAITING = 1000
+MOST_MESSAGES, PERIOD_SECONDS = 6, 120.0  # in each lane. What would be more goes into summaries
+SUMMARY_LINES, SUMMARY_NAMES = 12, 100
+_LEVELS = {
+    **dict.fromkeys((*ALERTS, SILENCE, "gnss_lost"), "warning"),
+    **dict.fromkeys(URGENT, "failure"),
+    **dict.fromkeys((ENDED, HEARING), "success"),
+}
+# Errors of requests and smtplib that come after the message has gone out.
+_UNANSWERED = ("ReadTimeout", "ReadTimeoutError", "ProtocolError", "SMTPServerDisconnected")
 
 
-class Note(NamedTuple):
-    rank: int  # 0 is the most urgent
-    title: str
-    text: str
+class _Errors(logging.Handler):
+    """Apprise only says that it failed, but it logs while it handles the error.
+
+    Its words are never passed on, since they may hold the URL.
+    """
+
+    def emit(self, _record: logging.LogRecord) -> None:
+        error = sys.exception()
+        for _ in range(8):
+            if error is None:
+                return
+            if type(error).__name__ in _UNANSWERED:
+                _unanswered.get([]).append(error)
+            error = error.__cause__ or error.__context__
+
+
+_errors = _Errors()
+_unanswered: ContextVar[list[BaseException]] = ContextVar("unanswered")  # Apprise 2 has threads
 
 
 class Destination:
     def __init__(self, url: str) -> None:
         require_extra("notify", "--notify")
-        logging.getLogger("apprise").disabled = True  # its messages may hold the URL
         import apprise
 
-        self.name, self._apprise = name_of(url), apprise.Apprise()
-        if not self._apprise.add(url):
+        theirs = logging.getLogger("apprise")
+        theirs.handlers, theirs.propagate = [_errors], False
+        theirs.setLevel(logging.WARNING)
+        self.name, self._url, self._is_failing = name_of(url), url, False
+        if not apprise.Apprise().add(url):
             raise ReceiverError(
                 f"--notify: Apprise does not take the URL {self.name} "
                 "See the list of services in Apprise's own documentation"
             )
 
-    def send(self, title: str, text: str) -> bool:
-        return bool(self._apprise.notify(text, title, body_format="text"))
+    def send(self, title: str, text: str, level: str = "info") -> Outcome:
+        import apprise
+
+        # A new one each time, or Apprise 1.9 would wait 5.5 s after every message.
+        sender = apprise.Apprise(self._url, asset=apprise.AppriseAsset(async_mode=False))
+        _unanswered.set([])
+        if result := sender.notify(text, title, notify_type=level, body_format="text"):
+            return Outcome.SENT
+        has_timed_out = getattr(getattr(result, "status", None), "name", "") == "TIMEOUT"
+        return Outcome.UNSURE if has_timed_out or _unanswered.get() else Outcome.NOT_SENT
+
+    def note_outcome(self, outcome: Outcome) -> None:
+        was_failing, self._is_failing = self._is_failing, outcome is Outcome.NOT_SENT
+        if self._is_failing and not was_failing:
+            text = "Cannot notify %s Trying again. Test it with `intent1090 doctor --notify`."
+            log.warning(text, self.name)
+        elif was_failing and outcome is Outcome.SENT:
+            log.info("Messages are reaching %s again.", self.name)
 
 
-def summary_of(notes: list[Note], dropped: int) -> tuple[str, str]:
-    lines = [note.text for note in sorted(notes, key=lambda note: note.rank)[:SUMMARY_LINES]]
-    count = len(notes) + dropped
-    more = [f"And {count - len(lines):,} more."] * (count > len(lines))
-    return f"{count:,} events", "\n".join([f"{count:,} events in a short time:", *lines, *more])
+def _lateness(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
-class Phone:
-    """A message that fails is not sent again, since it may have arrived all the same."""
+def _line(note: Note) -> str:
+    late = f" Sent {_lateness(note.age)} late." * (note.age > LATE_SECONDS)
+    return f"{note.facts['text']}{' It has since ended.' * ('has_ended' in note.facts)}{late}"
 
-    def __init__(self, destination: Destination) -> None:
-        self._destination = destination
-        self._waiting: list[Note] = []
-        self._dropped = 0
+
+def _message(note: Note) -> tuple[str, str]:
+    return note.facts["title"], "\n".join(filter(None, [_line(note), note.facts.get("link")]))
+
+
+def _summary(notes: list[Note]) -> tuple[str, str]:
+    told, rest = notes[:SUMMARY_LINES], notes[SUMMARY_LINES:]
+    lines = [f"{len(notes):,} events in a short time:", *map(_line, told)]
+    lines += filter(None, [told[0].facts.get("link")])
+    if others := [note.facts["icao"] for note in rest if note.kind == "emergency"]:
+        lines.append(f"Also in an emergency: {', '.join(others[:SUMMARY_NAMES])}.")
+    return f"{len(notes):,} events", "\n".join(lines + [f"And {len(rest):,} more."] * bool(rest))
+
+
+class Lane:
+    most_waiting = 1000
+
+    def __init__(self, destination: Destination, *, is_urgent: bool) -> None:
+        self.name, self._destination = destination.name, destination
+        self._gather_seconds, self._storm_seconds = (0.3, 10.0) if is_urgent else (1.0, 60.0)
         self._sent_at: deque[float] = deque(maxlen=MOST_MESSAGES)
-        self._is_failing = False
-        self._changed, self._closing = threading.Condition(), threading.Event()
-        self._thread = threading.Thread(target=self._keep_sending, name="notify", daemon=True)
-        self._thread.start()
 
-    def tell(self, note: Note) -> None:
-        with self._changed:
-            self._waiting.append(note)
-            if len(self._waiting) > MOST_WAITING:
-                self._waiting.sort(key=lambda each: each.rank)
-                self._dropped += len(self._waiting) - SUMMARY_LINES
-                del self._waiting[SUMMARY_LINES:]
-            self._changed.notify()
-
-    def hang_up(self) -> None:
-        with self._changed:
-            self._closing.set()
-            self._changed.notify()
-
-    def wait(self, seconds: float) -> None:
-        self._thread.join(seconds)
+    def lifetime(self, note: Note) -> float:
+        return note.lifetime
 
     def _allowance(self) -> int:
         return MOST_MESSAGES - sum(time.monotonic() - at < PERIOD_SECONDS for at in self._sent_at)
 
-    def _keep_sending(self) -> None:
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._waiting or self._closing.is_set())
-                if not self._waiting:
-                    return
-            while not self._closing.wait(GATHER_SECONDS) and not self._allowance():
-                pass
-            with self._changed:
-                notes, dropped, self._waiting, self._dropped = self._waiting, self._dropped, [], 0
-            if len(notes) <= max(self._allowance(), 1) and not dropped:
-                for note in notes:
-                    self._send(note.title, note.text)
-            else:
-                self._send(*summary_of(notes, dropped))
-                # The rest of the storm waits too, though for less than a whole period.
-                self._sent_at.extend([time.monotonic() - 0.75 * PERIOD_SECONDS] * MOST_MESSAGES)
+    def pause(self, oldest: Note) -> float:
+        gathering = self._gather_seconds - oldest.age
+        if self._allowance():
+            return gathering
+        return max(gathering, self._sent_at[-1] + self._storm_seconds - time.monotonic())
 
-    def _send(self, title: str, text: str) -> None:
-        self._sent_at.append(time.monotonic())
-        was_failing, self._is_failing = self._is_failing, not self._destination.send(title, text)
-        if self._is_failing and not was_failing:
-            name = self._destination.name
-            log.warning("Cannot notify %s Try it with `intent1090 doctor --notify`.", name)
+    def carry(self, notes: list[Note]) -> Iterator[tuple[list[Note], Outcome]]:
+        is_storm = len(notes) > max(self._allowance(), 1)
+        groups = [sorted(notes, key=lambda note: note.rank)] if is_storm else [[n] for n in notes]
+        for group in groups:
+            words = _summary(group) if is_storm else _message(group[0])
+            outcome = self._destination.send(*words, _LEVELS.get(group[0].kind, "info"))
+            self._destination.note_outcome(outcome)
+            if outcome is not Outcome.NOT_SENT:
+                self._sent_at.extend([time.monotonic()] * (MOST_MESSAGES if is_storm else 1))
+            yield group, outcome

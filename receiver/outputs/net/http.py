@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import math
+import socket
 import time
 from base64 import b64encode
 from collections.abc import Awaitable, Callable
@@ -92,6 +93,8 @@ class HttpServer(Output):
         bound = address_of(self._server)
         everywhere = bound.host in ("0.0.0.0", "::")
         self.url = f"http://{bound._replace(host='localhost') if everywhere else bound}/"
+        named = bound._replace(host=socket.gethostname()) if everywhere else bound
+        self.url_for_others = f"http://{named}/"
         log.info("Serving the page at %s", self.url)
         if not has_extra("map"):
             log.info("The page has no coasts or airports. %s", how_to_install("map"))

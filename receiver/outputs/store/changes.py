@@ -54,6 +54,7 @@ class Changes:
     coverage: list[Row] = field(default_factory=list)
     inputs: dict[float, Row] = field(default_factory=dict)
     marks: list[Row] = field(default_factory=list)
+    outbox: dict[tuple[str, str], str | None] = field(default_factory=dict)  # None once it has left
 
     def __len__(self) -> int:
         return sum(map(len, vars(self).values())) + sum(len(o.points) for o in self.overlaps)

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from decode.events.event import ALERTS
+from decode.events.event import ALERTS, ENDED
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, SAME_SECONDS, Overlap, Row, Stretch
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
 from receiver.pipeline.flights import APART_SECONDS, TURNAROUND_SECONDS
@@ -17,7 +17,7 @@ from receiver.pipeline.tracks import Point
 
 ROUNDING_SECONDS = 0.5  # of a point's time
 RAISED_AGAIN_SECONDS = 60.0  # a run finds a standing alert afresh within this
-KIND, TO = 2, 6  # in an event's row
+KIND, FROM, TO = 2, 5, 6  # in an event's row
 
 Flight = dict[str, Any]
 _NAMES = ", ".join(f'"{name}"' for name in ("id", *FLIGHT_COLUMNS))
@@ -90,7 +90,13 @@ def _outdone(new: Overlap, parts: list[Flight]) -> set[Stretch]:
 
 def _is_alike(one: Row, other: Row) -> bool:
     is_standing = one[KIND] != "tcas_ra" or abs(one[0] - other[0]) < RAISED_AGAIN_SECONDS
-    return (one[KIND], one[TO]) == (other[KIND], other[TO]) and bool(is_standing)
+    told_by = FROM if one[KIND] == ENDED else TO
+    return (one[KIND], one[told_by]) == (other[KIND], other[told_by]) and bool(is_standing)
+
+
+def _stands(alert: Row, events: list[Row]) -> bool:
+    ends = (each for each in events if each[KIND] == ENDED and each[0] > alert[0])
+    return not any(each[FROM] == f'"{alert[KIND]}"' for each in ends)
 
 
 def _was_inferred(event: Row, stored: list[Row], news: list[Row]) -> bool:
@@ -105,9 +111,8 @@ def _events(believed: list[Row], doubled: list[Row], restarts: list[float]) -> l
     for event in sorted(believed, key=lambda each: each[0]):
         is_at_restart = any(0 <= event[0] - each <= RAISED_AGAIN_SECONDS for each in restarts)
         earlier = (old for old in events if any(old[0] < each <= event[0] for each in restarts))
-        if not (
-            is_at_restart and event[KIND] in ALERTS and any(_is_alike(event, e) for e in earlier)
-        ):
+        alike = (old for old in earlier if _is_alike(event, old) and _stands(old, events))
+        if not (is_at_restart and event[KIND] in ALERTS and any(alike)):
             events.append(event)
     for event in doubled:
         if event[KIND] in ALERTS and not any(_is_alike(event, each) for each in events):

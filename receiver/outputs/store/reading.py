@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from decode import Event
-from decode.events.event import ALERTS
+from decode.events.alerts import still_standing
 from decode.recent import MOST_AIRCRAFT
 from receiver.errors import ReceiverError
 from receiver.outputs.store import database
@@ -254,6 +254,17 @@ class Reader:
             ).fetchall()
         return {"hours": hours, "days": days}
 
+    def fewest_aircraft(self, hours: list[int]) -> int:
+        """In any of these hours."""
+        query = "SELECT coalesce(max(aircraft), 0) FROM hours WHERE hour = ?"
+        with self._connected() as db:
+            return min(int(db.execute(query, (hour,)).fetchone()[0]) for hour in hours)
+
+    def outbox(self) -> dict[tuple[str, str], str]:
+        with self._connected() as db:
+            rows = db.execute("SELECT destination, id, note FROM outbox ORDER BY rowid")
+            return {(str(destination), str(key)): str(note) for destination, key, note in rows}
+
     def coverage(self, now: float) -> list[tuple[int, float, float, int]]:
         query = """SELECT hour, latitude, longitude, altitude_ft FROM coverage
             WHERE hour BETWEEN ? AND ? ORDER BY hour DESC LIMIT ?"""
@@ -270,7 +281,7 @@ class Reader:
                 flight = dict(zip(FLIGHT_COLUMNS, row, strict=True))
                 try:
                     events = _events_of(db, flight["flight_id"]) if flight["alerts"] else []
-                    standing = [each for each in events if each.event in ALERTS]
+                    standing = still_standing(events)
                     progress[flight["icao"]] = _progress(flight, kept) | {"standing": standing}
                 except database.BAD_VALUE:
                     damaged += 1

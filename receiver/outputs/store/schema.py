@@ -58,6 +58,9 @@ CREATE TABLE IF NOT EXISTS inputs (
 CREATE TABLE IF NOT EXISTS marks (
     frame BLOB NOT NULL, input REAL NOT NULL, timestamp REAL NOT NULL, PRIMARY KEY (frame, input)
 ) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS outbox (
+    destination TEXT NOT NULL, id TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (destination, id)
+);
 """
 # Each hour that was recorded counts as an hour that the store has lived through.
 _AGES_OF_FORMAT_1 = f"""INSERT INTO ages

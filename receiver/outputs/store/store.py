@@ -8,9 +8,10 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from decode.events.event import ALERTS
+from decode.events.event import ALERTS, ENDED
 from receiver.errors import ReceiverError, cause_of
 from receiver.outputs.documents.coverage import Coverage
+from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
 from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
@@ -62,6 +63,7 @@ class Store(Output):
         self._has_stopped = self._is_closing = False
         self._noted_at, self._repeated = 0.0, 0
         self._writing, self._hurry = threading.Lock(), threading.Event()
+        self.ledger = Ledger(self._hurry.set)
         self._begin(folder, coverage)
         self._flights.keeps_tracks, self._flights.epoch = True, station.epoch
         station.flights = self._flights
@@ -89,6 +91,8 @@ class Store(Output):
         # Failing these, flights in progress and the outline begin afresh.
         with contextlib.suppress(ReceiverError):
             self._flights.earlier = self.reader.unfinished()
+        with contextlib.suppress(ReceiverError):
+            self.ledger.recall(self.reader.outbox())
         with contextlib.suppress(ReceiverError, *database.BAD_VALUE):
             for hour, lat, lon, feet in self.reader.coverage(time.time()):
                 coverage.recall(time.time() - hour - HOUR, (float(lat), float(lon)), int(feet))
@@ -125,6 +129,7 @@ class Store(Output):
             if len(journal.changes) > MOST_ROWS:
                 journal.changes = Changes()
                 self._lose("the disk is too slow")
+            is_pressing = self.ledger.hand_over(journal.changes.outbox)  # with their events
             try:
                 journal.add(update)
             except ReceiverError as error:
@@ -136,8 +141,7 @@ class Store(Output):
                 journal.forget_strays()
         if not self._is_live and len(journal.changes) >= BATCH_ROWS:
             self._commit()
-        elif self._flights.has_announced or any(event.event in ALERTS for event in update.events):
-            self._flights.has_announced = False
+        elif is_pressing or any(event.event in (*ALERTS, ENDED) for event in update.events):
             self._hurry.set()  # so that a restart does not send it again
 
     def close(self) -> None:
@@ -221,6 +225,9 @@ class Store(Output):
             with self._station.lock:
                 # A replay's points must not depend on when this thread happens to run.
                 self._journal.note_all(is_last=is_last, ends_silent_tracks=self._is_live)
+                if self._is_closing:
+                    self.ledger.hand_over(self._journal.changes.outbox)
+                self.ledger.before_commit(self._journal.changes.outbox)
                 changes, self._journal.changes = self._journal.changes, Changes()
             if len(self._unwritten) >= MOST_ROWS:
                 self._lose(self._cause)

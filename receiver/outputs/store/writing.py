@@ -76,3 +76,7 @@ def _write_rows(db: sqlite3.Connection, changes: Changes) -> None:
     db.executemany(_COVERAGE, changes.coverage)
     db.executemany("REPLACE INTO inputs VALUES (?, ?, ?, ?, ?)", changes.inputs.values())
     db.executemany("INSERT OR IGNORE INTO marks VALUES (?, ?, ?)", changes.marks)
+    if notes := changes.outbox.items():
+        db.executemany("REPLACE INTO outbox VALUES (?, ?, ?)", [(*k, n) for k, n in notes if n])
+        query = "DELETE FROM outbox WHERE destination = ? AND id = ?"
+        db.executemany(query, [key for key, note in notes if not note])

@@ -1,6 +1,5 @@
 """Coasts, lakes and borders from GSHHG, and airports, cut to a box. They are the map extra."""
 
-import csv
 import functools
 import math
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
+from receiver.pipeline.airports import rows as airport_rows
 from receiver.system.optional import has_extra
 
 # The widest box, in degrees, for each of the data's resolutions: about 1, 5 and 25 km.
@@ -115,16 +115,15 @@ class _Airport(NamedTuple):
 @functools.cache
 def _airports() -> list[_Airport]:
     """The data has no sizes, so an airline code and a name with "International" stand for them."""
-    with (resources.files("airportsdata") / "airports.csv").open(encoding="utf-8") as file:
-        return sorted(
-            _Airport(
-                (0 if "International" in row["name"] else 1) if row["iata"] else 2,
-                row["iata"] or row["icao"],
-                round(float(row["lat"]), 4),
-                round(float(row["lon"]), 4),
-            )
-            for row in csv.DictReader(file)
+    return sorted(
+        _Airport(
+            (0 if "International" in row["name"] else 1) if row["iata"] else 2,
+            row["iata"] or row["icao"],
+            round(float(row["lat"]), 4),
+            round(float(row["lon"]), 4),
         )
+        for row in airport_rows()
+    )
 
 
 def map_of(box: Box) -> dict[str, Any]:

@@ -124,7 +124,7 @@ class PageData:
         facts = settings.registry.facts(state.icao) if settings.registry else {}
         last_event = history.events[-1].time if history.events else None
         return {
-            **aircraft_view(aircraft, state, settings.layout),
+            **aircraft_view(aircraft, state, self._station),
             **_outlook(aircraft, now, state.level_off_s),
             "trail": history.trail(),
             "origin": state.origin,

@@ -1,0 +1,91 @@
+"""What a message says: who, what, how high, where, and a link. MQTT gets the same as keys."""
+
+from typing import Any
+
+from decode import Event
+from decode.earth import Point, bearing_deg, distance_nm
+from decode.state import State
+from receiver.outputs import words
+from receiver.pipeline.airports import airports_within
+from receiver.pipeline.settings import Settings
+
+Facts = dict[str, Any]
+
+ARRIVAL, SILENCE, HEARING = "in_range", "silence", "hearing_again"  # messages that are no events
+NEAR_AIRPORT_NM = 150.0
+_COMPASS = "north north-east east south-east south south-west west north-west"
+_OF_STATE = (
+    *("squawk", "advisory", "altitude_ft", "crew_altitude_ft", "selected_altitude_ft"),
+    *("on_ground", "latitude", "longitude", "flight_id"),
+)
+
+
+def _from(origin: Point, name: str, point: Point) -> str:
+    miles = distance_nm(origin, point)
+    direction = _COMPASS.split()[round(bearing_deg(origin, point) / 45) % 8]
+    return f"{miles:.{int(miles < 10)}f} NM {direction} of {name}"
+
+
+def place_of(point: Point, antenna: Point | None) -> str:
+    if antenna:
+        return _from(antenna, "the antenna", point)
+    for _, airport in airports_within(NEAR_AIRPORT_NM, point):
+        if airport.iata:
+            return _from(airport.point, f"{airport.iata} ({airport.icao})", point)
+    north, east = point
+    return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+
+
+def _what(event: Event, state: State) -> str:
+    what = words.sentence(event)
+    match event.event:
+        case "in_range":
+            return f"matches {event.after}" if event.after else "has come into range"
+        case "emergency":
+            return f"reports an {what}"
+        case "tcas_ra":
+            return f"reports a {what}" + (f": {state.advisory}" if state.advisory else "")
+        case "baro_mismatch" | "mode_changed" | "heading_off" | "alert_ended":
+            return f"reports {what}"
+    return what
+
+
+def _situation(facts: Facts) -> str:
+    feet, selected = facts["crew_altitude_ft"], facts["selected_altitude_ft"]
+    parts = [
+        facts["squawk"] and f"squawk {facts['squawk']}",
+        "on the ground" if facts["on_ground"] else feet is not None and f"at {words.feet(feet)}",
+        selected is not None and f"selected {words.selected_feet(selected)}",
+        facts["place"] or "position not known",
+    ]
+    text = ", ".join(str(part) for part in parts if part)
+    return text[0].upper() + text[1:]
+
+
+class Describer:
+    def __init__(self, settings: Settings, epoch: float) -> None:
+        self.page_url: str | None = None
+        self.has_past = False
+        self._settings, self._epoch = settings, epoch
+
+    def _link(self, event: Event) -> str | None:
+        if self.page_url is None:
+            return None
+        moment = event.timestamp or self._epoch + (event.time or 0.0)
+        return f"{self.page_url}#{event.icao}" + f"?at={int(moment) + 1}" * self.has_past
+
+    def facts(self, event: Event, state: State) -> Facts:
+        registry, point = self._settings.registry, state.point
+        known = registry.facts(event.icao) if registry else {}
+        facts = event.to_record() | {key: getattr(state, key) for key in _OF_STATE}
+        facts["callsign"] = callsign = event.callsign or state.callsign
+        facts |= {"registration": known.get("r"), "type": known.get("t"), "link": self._link(event)}
+        facts["place"] = point and place_of(point, self._settings.shown_antenna)
+        name, *more = filter(None, (callsign, facts["registration"], facts["type"], event.icao))
+        if not callsign and not facts["registration"]:
+            name, more = event.icao, [each for each in (facts["type"],) if each]
+        who = f"{name} ({', '.join(more)})" if more else name
+        when = words.clock(event.time, event.timestamp)
+        text = f"{who} {_what(event, state)}, at {when}. {_situation(facts)}."
+        title = f"{name}: {words.kind(event.event)}"
+        return facts | {"title": words.printable(title), "text": words.printable(text)}
