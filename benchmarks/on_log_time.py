@@ -4,6 +4,7 @@ import time
 
 from receiver.cli.main import main
 from receiver.outputs.alerts import notifier, outbox, phone
+from receiver.reception import REMOTE
 
 
 class LogClock:
@@ -16,7 +17,7 @@ class LogClock:
 
 
 def _write(self, update, write=notifier.Notifier.write):
-    if update.frames:
+    if update.frames and not update.frames[-1].marks & REMOTE:  # those have today's date
         clock.now = update.frames[-1].timestamp
     write(self, update)
 

@@ -16,13 +16,14 @@ import psutil
 
 from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
-from receiver.outputs.store.changes import Changes, Stretch
+from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Stretch
 from receiver.outputs.store.schema import hour_of
 from receiver.pipeline.tracks import Point
 from receiver.simulator.traffic import Traffic
 from tests.support.running import Running, connect_to, run
 
 DAY, FLIGHTS_A_DAY = 86_400, 3000
+OWNED = {"registration": "S2-AAA", "type": "B738", "operator": "Air"}
 STATION = "connect", "--avr-in-port", 0, "--http-port", 0, "-o", "none"
 
 
@@ -45,7 +46,8 @@ def send_live(station, traffic, seconds):
 
 def real_flights(folder):
     run("replay", Path(os.environ["REAL_RECORDINGS"], "bangladesh"), "--state-dir", folder)
-    for key, *row in rows(folder, "SELECT * FROM flights"):
+    names = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
+    for key, *row in rows(folder, f"SELECT id, {names} FROM flights"):
         points = rows(folder, f"SELECT * FROM points WHERE flight = {key}")
         yield row, points, rows(folder, f"SELECT * FROM events WHERE flight = {key}")
 
@@ -62,7 +64,10 @@ def fill(folder, days):
             shift = hour + chance.randrange(3600) - int(row[3])
             icao = f"{chance.randrange(20_000):06x}"
             key, times = f"{icao}-{row[3] + shift:.0f}", (row[3] + shift, row[4] + shift)
-            changes.flights[key] = key, icao, row[2], *times, *row[5:-3], "S2-AAA", "B738", "Air"
+            changes.flights[key] = key, icao, row[2], *times, *row[5:]
+            changes.flights[key] = tuple(
+                (dict(zip(FLIGHT_COLUMNS, changes.flights[key], strict=True)) | OWNED).values()
+            )
             changes.points += [(key, Point(when + shift, *rest)) for _, when, *rest in points]
             changes.events += [(when + shift, key, *rest) for when, _, *rest in events]
             for own in range(hour_of(times[0]), hour_of(times[1]) + 1, 3600):
@@ -102,7 +107,11 @@ def month(folder):
     finds = "", "q=nothing", "q=B738", f"q={icao}", "kind=emergency", "q=IGO&kind=baro_set"
     paths = [f"page/past/find?{each}" for each in (*finds, "q=air&kind=tcas_ra", f"until={start}")]
     paths += [f"page/past/flight?id={key}", f"page/past/tracks?since={start}&until={start + 900}"]
-    paths += ["page/past/days", "data/events.json", "data/flights.json?aircraft=IGO*"]
+    paths += ["page/past/find?kind=altitude_selected&flights=40000&events=100000"]
+    days = [f"{day}-{day + DAY}" for day in range(int(time.time()) - 15 * DAY, 2**32, DAY)[:14]]
+    paths += [f"page/past/days?days={','.join(days)}", f"page/past/timeline?day={days[0]}"]
+    paths += [f"page/past/{each}?at={start + 900}" for each in ("state", f"aircraft/{icao}")]
+    paths += ["data/events.json", "data/flights.json?aircraft=IGO*"]
     with Running(*STATION, "--state-dir", folder) as station:
         station.get("data/aircraft.json")
         for path in [*paths, f"data/traces/00/trace_full_{icao}.json"]:

@@ -14,17 +14,19 @@ from receiver.system.optional import require_extra
 
 
 def _test_messages(config: Config) -> Iterator[Finding]:
-    for url in urls_in(config.notify, config.name_of("notify")):
+    for number, url in enumerate(urls_in(config.notify, config.name_of("notify")), 1):
         from receiver.outputs.alerts.outbox import Outcome
         from receiver.outputs.alerts.phone import Destination
 
-        destination = Destination(url)
+        destination = Destination(url, number)
         text = "This is a test message from intent1090 doctor."
         if destination.send("intent1090: test", text) is Outcome.SENT:
             yield Finding(GOOD, "notify", f"a test message was sent to {destination.name}")
         else:
             remedy = "Check the URL, its token and the network"
-            yield Finding(FAULT, "notify", f"cannot send to {destination.name}", remedy)
+            yield Finding(
+                FAULT, "notify", f"cannot send to {destination.name}: {destination.cause}", remedy
+            )
     if config.mqtt:
         require_extra("notify", "--mqtt")
         from receiver.outputs.alerts.broker import Broker, try_broker

@@ -183,7 +183,9 @@ def _with_station(config: Config, flags: Flags) -> Config:
         location_accuracy=flags.value("json-location-accuracy", values.whole_between(0, 2), 2),
         write_json=flags.text("write-json"),
         mode_ac=flags.has("modeac"),
-        db_file=None if flags.text("db-file") == "none" else flags.text("db-file"),
+        db_file=None
+        if flags.text("db-file") == "none"
+        else flags.text("db-file") or config.db_file,
         aircraft=tuple(flags.all("show-only")[-1:]),
         seconds=flags.value("auto-exit", values.seconds, None),
         state_dir=config.state_dir
@@ -208,7 +210,8 @@ def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser
     if library not in (BUNDLED, "system") and not os.path.isfile(library):
         flags.warnings.append(f"{config.name_of('rtlsdr_library')}: there is no file {library}.")
         config = replace(config, rtlsdr_library=BUNDLED)
-    overruled = "device", "rate", "gain", "write_json", "db_file", *["bind"] * has_network
+    overruled = "device", "rate", "gain", "write_json", *["bind"] * has_network
+    overruled += ("db_file",) * flags.has("db-file")
     origins = {name: origin for name, origin in config.origins.items() if name not in overruled}
     config = replace(config, rate=RATE, as_readsb=True, origins=origins)
     try:

@@ -13,7 +13,7 @@ class Ledger:
     def __init__(self, hurry: Callable[[], None] | None = None) -> None:
         self._hurry, self._lock = hurry, threading.Lock()
         self._recalled: dict[Key, str] = {}
-        self._new: dict[Key, str] = {}
+        self._new: Rows = {}
         self._handed: set[Key] = set()  # to the store, since its last commit
         self._committed: set[Key] = set()
         self._gone: set[Key] = set()
@@ -41,8 +41,12 @@ class Ledger:
                 self._gone.discard(key)
                 self._is_pressing |= is_pressing
 
-    def drop(self, key: Key) -> None:
+    def drop(self, key: Key, *, with_the_new: bool = False) -> None:
+        """`with_the_new`: not before what has been put in its place is committed."""
         with self._lock:
+            if with_the_new:
+                self._new[key] = None
+                return
             self._new.pop(key, None)
             was_committed = key in self._committed
             if was_committed or key in self._handed:

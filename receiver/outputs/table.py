@@ -101,7 +101,10 @@ def _health_line(facts: dict[str, str], width: int) -> str:
 def render(station: Station, width: int, height: int, address: str | None = None) -> Group:
     health = station.health
     with station.lock:
-        views = [aircraft_view(aircraft, state, station) for aircraft, state in station.states()]
+        views = [
+            aircraft_view(aircraft, state, station.standing(state.icao), station.layout)
+            for aircraft, state in station.states()
+        ]
         latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
     notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]]

@@ -10,7 +10,6 @@ from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
 from receiver.outputs import words
 from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station
 from receiver.pipeline.tracks import Track
 
 _LABELS = {  # an advisory comes first, because it is over in seconds
@@ -29,7 +28,7 @@ _AS_THEY_ARE = (
 def alerts_view(standing: list[Event]) -> dict[str, Any]:
     by_kind = {each.event: each for each in standing}
     alerts = [
-        {"label": label, "text": words.sentence(by_kind[kind])}
+        {"label": label, "text": words.sentence(by_kind[kind]).replace(", now ", ", to ")}
         for kind, label in _LABELS.items()
         if kind in by_kind
     ]
@@ -51,11 +50,13 @@ def series_of(track: Track, *names: str) -> dict[str, list[Any]]:
     }
 
 
-def aircraft_view(aircraft: Aircraft, state: State, station: Station) -> dict[str, Any]:
+def aircraft_view(
+    aircraft: Aircraft, state: State, standing: list[Event], reading: str
+) -> dict[str, Any]:
     """Beside its state, the aircraft gives how it is heard, and the modes of all layouts."""
     now, heading = state.time, state.selected_heading_deg
     intent, interval = aircraft.intent(now), aircraft.target_meter.seconds()
-    notes = aircraft.notes(now, station.layout)
+    notes = aircraft.notes(now, reading)
     if interval is not None and not is_as_required(interval):
         notes.append(
             "Sent every {:.2f} s, not every {} to {} s".format(interval, *REQUIRED_SECONDS)
@@ -75,7 +76,7 @@ def aircraft_view(aircraft: Aircraft, state: State, station: Station) -> dict[st
         **{key: getattr(state, key) for key in _AS_THEY_ARE},
         "interval_s": interval,
         "notes": notes,
-        **alerts_view(station.standing(state.icao)),
+        **alerts_view(standing),
         "rssi_dbfs": None if aircraft.rssi_dbfs is None else round(aircraft.rssi_dbfs, 1),
         "age_s": round(now - aircraft.last_heard, 1),
     }
@@ -84,6 +85,7 @@ def aircraft_view(aircraft: Aircraft, state: State, station: Station) -> dict[st
 def event_view(event: Event) -> dict[str, Any]:
     return {
         "time": event.time,
+        "timestamp": event.timestamp,
         "clock": words.clock(event.time, event.timestamp),
         "icao": event.icao,
         "name": event.callsign or event.icao,
@@ -94,6 +96,8 @@ def event_view(event: Event) -> dict[str, Any]:
 
 
 def state_view(health: Health) -> str:
+    if health.is_stalled and share_compiled() is None:
+        return "stalled"
     is_quiet = health.state == "receiving" and health.time - health.heard_at > QUIET_SECONDS
     return "quiet" if is_quiet else health.state
 
@@ -103,10 +107,10 @@ def health_view(health: Health) -> dict[str, str]:
     demodulating = health.noise_dbfs is not None
     missing = health.dropped_samples + health.lost_samples
     finished, repaired = health.state == "finished", health.repaired / max(health.frames, 1)
-    compiled = share_compiled()
+    compiled, rate = share_compiled(), 0.0 if health.is_stalled else health.frame_rate
     facts = {
         "compiling": None if compiled is None else f"{compiled:.0%}",
-        "frames": f"{health.frames:,}" if finished else f"{health.frame_rate:,.0f}/s",
+        "frames": f"{health.frames:,}" if finished else f"{rate:,.0f}/s",
         "missing": f"{missing:,} samples" if missing else None,
         "reopened": f"{health.reopenings}x" if health.reopenings else None,
         "noise": f"{health.noise_dbfs:.0f} dBFS" if demodulating else None,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from decode import build
 from receiver.pipeline.compiling import prepare_kernels
 
+_CACHE = "To save about 90 MB, set NUMBA_CACHE_DIR to a folder that only you can write"
 _INSTALL = "Run `sudo apt install gcc python3-dev`, and install again"
 
 
@@ -25,7 +26,13 @@ def builds() -> Iterator[tuple[str, str, str]]:
     yield "build", seen, remedy
     prepare_kernels()
     if cause := kernels().why_in_numba:
-        remedy = _INSTALL if "no C compiler" in cause else "It works, in about 90 MB more"
+        remedy = (
+            _INSTALL
+            if "no C compiler" in cause
+            else _CACHE
+            if "folder" in cause
+            else "It works, in about 90 MB more"
+        )
         yield "demodulator", f"in numba, as {cause}", remedy
     else:
         yield "demodulator", "a shared library, compiled for this CPU", ""

@@ -26,10 +26,11 @@ SHORT_SILENCE_SECONDS: Final = 300.0
 LANDED_SECONDS: Final = 20.0  # for less, the air and ground state may only be flickering
 SWEEP_SECONDS: Final = 60.0
 MOST_CALLSIGNS: Final = 8
+MOST_SQUAWKS: Final = 32
 CLOCK_STEP_SECONDS: Final = 60.0  # a wall clock that goes back by more begins a new flight
 _KEPT_AS_THEY_ARE: Final = (
     *("flight_id", "highest_altitude_ft", "layout", "frames", "events", "alerts", "callsigns"),
-    *("latest_callsign", "was_landing", "is_announced", "end"),
+    *("latest_callsign", "was_landing", "is_announced", "end", "squawks"),
 )
 KEPT_TIMES: Final = ("start_time", "end_time", "airborne_at", "grounded_at", "resumed_at")
 
@@ -63,6 +64,7 @@ class Flight:
         self.is_chosen = False  # some of it is within the aircraft, times and area asked for
         self.callsigns: dict[str, int] = {}  # each with its weight
         self.latest_callsign: str | None = None
+        self.squawks: list[str] = []
         self.airborne_at = NEVER
         self.grounded_at = NEVER
         self.was_landing = False  # when it was last heard
@@ -116,6 +118,9 @@ class Flight:
         self.is_real = self.is_real or aircraft.is_listed
         if not record.was_believed():
             return
+        squawk = record.squawk
+        if squawk is not None and squawk not in self.squawks and squawk == aircraft.squawk.value:
+            self.squawks = [*self.squawks[1 - MOST_SQUAWKS :], squawk]
         if record.layout is not None:
             self.layout = record.layout
         elif record.callsign is not None and record.callsign == aircraft.callsign.value:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from demod.frame import Effort
 
 STRONG_DBFS = -3.0  # a frame this strong is clipping the converter, or nearly
-RATE_SECONDS = 5.0
+RATE_SECONDS = STALL_SECONDS = 5.0
 RECENT_LEVELS = 2000
 
 
@@ -50,14 +50,23 @@ class Health:
     load: float = 0.0  # the share of real time that demodulating a live stream takes
     demodulating_seconds: float = 0.0  # of CPU, on the main thread
     heard_at: float = 0.0  # the `time` of the latest frame
+    advanced_at: float | None = None  # when the source last gave anything, on the monotonic clock
     _counts: deque[tuple[float, int]] = field(default_factory=lambda: deque([(0.0, 0)], maxlen=16))
 
     def advance(self, now: float) -> None:
-        self.time = now
+        self.time, self.advanced_at = now, time.monotonic()
         if now - self._counts[-1][0] >= RATE_SECONDS / 5 or (
             self.signal_dbfs is None and (self.levels or now < 1)
         ):
             self._refresh_averages(now)
+
+    @property
+    def is_stalled(self) -> bool:
+        """As a pipe can be: then its time stands still, and nothing in the sky grows old."""
+        since = self.advanced_at
+        return self.state == "receiving" and bool(
+            since and time.monotonic() - since > STALL_SECONDS
+        )
 
     def _refresh_averages(self, now: float) -> None:
         if self.levels:

@@ -1,5 +1,6 @@
 """Batches of frames in, updates out, and all that is known in between."""
 
+import dataclasses
 import threading
 import time
 from collections import deque
@@ -16,7 +17,7 @@ from decode.tracking.aircraft import Aircraft
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
 from decode.tracking.states import ON_SCREEN, state_of
-from receiver.pipeline.flights import Flight, Flights
+from receiver.pipeline.flights import APART_SECONDS, Flight, Flights
 from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.pipeline.remarks import Remarks
 from receiver.pipeline.settings import Settings
@@ -54,6 +55,8 @@ class Station:
         self.describes_events = False
         self.lookout: Callable[[Flight, Aircraft, Record], None] | None = None  # shown each flight
         self.epoch = round(time.time(), 3)  # to date the frames that have none, where they are kept
+        self.started = self.epoch
+        self._dating: float | None = None  # from the latest frame's time to its date
         self.flight_id: str | None = None  # of the frame that is being taken, if that is chosen
         self.events: deque[Event] = deque(maxlen=RECENT_EVENTS)
         self.event_count = 0
@@ -90,7 +93,8 @@ class Station:
             self._count(heard)
             self.health.advance(self.sky.advance(batch.time or 0.0))
             if heard:
-                self.health.heard_at = self.sky.now
+                self.health.heard_at, dated = self.sky.now, heard[-1].timestamp
+                self._dating = None if dated is None else dated - (heard[-1].time or 0.0)
             if self.flights is not None:
                 self.flights.sweep(self.sky.now)
             self.events.extend(update.events)
@@ -187,8 +191,24 @@ class Station:
         vars(state)["flight_id"] = flight.flight_id
         return state
 
+    def dated(self, event: Event) -> Event:
+        """As the store has it."""
+        if event.timestamp is not None:
+            return event
+        return dataclasses.replace(event, timestamp=self.epoch + (event.time or 0.0))
+
+    @property
+    def timestamp(self) -> float:
+        """The source's present, as the store would date it."""
+        return self.sky.now + (self.epoch if self._dating is None else self._dating)
+
     def standing(self, icao: str | None = None) -> list[Event]:
-        return self.watcher.standing(self.sky.now, icao)
+        """Those of the whole sky include an earlier run's, until their aircraft are heard."""
+        standing = self.watcher.standing(self.sky.now, icao)
+        for kept in self.flights.earlier.values() if self.flights and icao is None else ():
+            if kept["standing"] and 0 <= self.timestamp - kept["end"] <= APART_SECONDS:
+                standing += kept["standing"]
+        return standing
 
     def _count(self, frames: list[Reception]) -> None:
         health, by_format, levels = self.health, [0] * 32, []

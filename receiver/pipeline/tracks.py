@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final, NamedTuple
 
-from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes
+from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
 from decode.earth import turn_deg
+from decode.record import Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.positions import JUMPING
@@ -19,6 +20,8 @@ FURTHEST_SECONDS: Final = 30.0
 TURNED_DEG: Final = 6.0
 STRAYED_FT: Final = 150.0  # from where the last point's rate of climb would have taken it
 RECENT_POINTS: Final = 128
+LABELLED_SECONDS: Final = 240.0
+BY_REPLY: Final = "comm-b"
 
 Thinning = Callable[[list[float]], list[int]]  # from the points' times, the places of those to keep
 
@@ -65,15 +68,52 @@ class Point(NamedTuple):
     selected_heading_deg: int | None
     baro_setting_hpa: int | None
     modes: str | None
+    about: str | None = None  # an About, when it has changed and now and then
+
+    @property
+    def place(self) -> tuple[float, float] | None:
+        north, east = self.latitude_e5, self.longitude_e5
+        return None if north is None or east is None else (north / 1e5, east / 1e5)
+
+
+class About(NamedTuple):
+    """What seldom changes."""
+
+    callsign: str | None = None
+    squawk: str | None = None
+    category: str | None = None
+    gnss: str | None = None
+    origin: str | None = None
+    layout: str | None = None  # or BY_REPLY
+    altitude_source: str | None = None
+    heading_type: str | None = None
+    tcas: str | None = None
+
+    @staticmethod
+    def of(text: str) -> "About":
+        return About(*[each or None for each in text.split(",")[:ABOUT_FIELDS]])
+
+
+ABOUT_FIELDS: Final = 9
+
+
+def _about(state: State, intent: Record | None) -> str:
+    values = [state.callsign, state.squawk, state.category, state.gnss, state.origin]
+    if intent is not None:
+        tcas = None if intent.tcas_operational is None else str(int(intent.tcas_operational))
+        layout = BY_REPLY if intent.bds else state.layout
+        values += [layout, state.altitude_source, state.heading_type, tcas]
+    return ",".join([each or "" for each in values])
 
 
 def _whole(value: float | None, scale: float = 1.0) -> int | None:
     return None if value is None else round(scale * value)
 
 
-def _point_of(state: State, timestamp: float, modes: list[str] | None) -> Point:
+def _point_of(state: State, timestamp: float, modes: list[str] | None, about: str | None) -> Point:
     is_placed, feet, crew_ft = state.gnss != JUMPING, state.altitude_ft, state.crew_altitude_ft
     selected, heading = state.selected_altitude_ft, state.selected_heading_deg
+    baro = state.baro_setting_hpa
     return Point(
         round(timestamp),
         _whole(state.latitude if is_placed else None, 1e5),
@@ -86,8 +126,9 @@ def _point_of(state: State, timestamp: float, modes: list[str] | None) -> Point:
         state.vertical_rate_fpm,
         None if selected is None else dialled_altitude(selected),
         None if heading is None else dialled_heading(heading),
-        _whole(state.baro_setting_hpa),
+        1013 if baro is not None and is_standard_pressure(baro, state.layout) else _whole(baro),
         None if modes is None else " ".join(modes),
+        about,
     )
 
 
@@ -96,11 +137,11 @@ def _settings(point: Point) -> list[object]:
     return [knobs, point.modes, point.on_ground, point.latitude_e5 is None]
 
 
-def _is_news(point: Point, last: Point) -> bool:
+def _is_news(point: Point, last: Point, is_relabelled: bool) -> bool:
     seconds = point.timestamp - last.timestamp
     if not CLOSEST_SECONDS <= seconds < FURTHEST_SECONDS:
         return seconds >= FURTHEST_SECONDS
-    if _settings(point) != _settings(last):
+    if is_relabelled or _settings(point) != _settings(last):
         return True
     before, after = last.track_deg, point.track_deg
     if before is not None and after is not None and abs(turn_deg(before, after)) >= TURNED_DEG:
@@ -119,19 +160,29 @@ class PointPicker:
         self.unsaved: list[Point] = []  # whoever keeps tracks takes these away
         self.looked_at = -1e9
         self._passed_over: Point | None = None
+        self._about = ""
+        self._labelled_at = 0
 
     def look_at(self, aircraft: Aircraft, now: float, timestamp: float) -> None:
         if now - self.looked_at > FURTHEST_SECONDS:
             self.end_stretch()
         self.looked_at, intent = now, aircraft.intent(now)
         modes = engaged_modes(intent) if intent else None
-        point = self._passed_over = _point_of(state_of(aircraft, now, IN_STORE), timestamp, modes)
-        if not self.recent or _is_news(point, self.recent[-1]):
+        state = state_of(aircraft, now, IN_STORE)
+        about = _about(state, intent)
+        is_due = about != self._about or not 0 <= timestamp - self._labelled_at < LABELLED_SECONDS
+        point = self._passed_over = _point_of(state, timestamp, modes, about if is_due else None)
+        if not self.recent or _is_news(point, self.recent[-1], about != self._about):
             self.end_stretch()
+
+    def latest(self) -> list[Point]:
+        return list(self.recent) + ([] if self._passed_over is None else [self._passed_over])
 
     def end_stretch(self) -> None:
         """Keep the latest point, as the last one before a silence must be."""
-        if self._passed_over is not None:
-            self.recent.append(self._passed_over)
-            self.unsaved.append(self._passed_over)
+        if (point := self._passed_over) is not None:
+            self.recent.append(point)
+            self.unsaved.append(point)
             self._passed_over = None
+            if point.about is not None:
+                self._about, self._labelled_at = point.about, point.timestamp

@@ -61,12 +61,13 @@ def open_alerts(
                 notifier.add_phone(url)
     if config.notify:
         notifier.rules = rules
-    elif (rules or SILENCE in config.notify_on) and config.command not in ("replay", "demo"):
-        option = config.name_of("watch" if rules else "notify_on")
-        log.warning("%s has no effect without --notify.", option)
+    elif rules or SILENCE in config.notify_on:
+        option = "watch" if rules else "notify_on"
+        if config.command not in ("replay", "demo") or option not in config.origins:
+            log.warning("%s has no effect without --notify.", config.name_of(option))
     if SILENCE in config.notify_on and config.notify and config.command in ("live", "connect"):
         notifier.silence = Silence(station, ledger, fewest)
-    notifier.forget_the_stale()
+    notifier.pass_on_the_unclaimed()
     return notifier
 
 

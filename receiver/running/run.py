@@ -106,7 +106,8 @@ class Run:
         """Each after all outputs have it. The last is empty, and comes before they are closed."""
         station, config = self.station, self.config
         with contextlib.ExitStack() as stack:
-            wiring = Wiring(config, station, stack, self.source)
+            with self._noting_faults():
+                wiring = Wiring(config, station, stack, self.source)
             outputs = self.outputs = [*wiring.outputs, *map(wiring.keep, more_outputs)]
             if any(each.wants_flights for each in outputs):
                 station.flights = station.flights or Flights()

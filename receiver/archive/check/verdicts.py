@@ -113,6 +113,7 @@ def _by_rule(name: str, rule: Rule, evidence: Evidence, seconds: float) -> Check
     if name == "level_off" and name not in evidence.tallies:
         level, there = evidence.level_seconds, evidence.level_at_selection_seconds
         check.measured = f"at its selection for {there:,} of {level:,} s of level flight"
+        check.measured = check.measured if level else "no level flight with a selection"
         if level >= LEVEL_ELSEWHERE_SECONDS and not there:
             return _throughout(check, check.measured, evidence.heard.get("target_state"), level)
         check.verdict = PASS if there >= LEVEL_SECONDS else UNKNOWN

@@ -20,7 +20,7 @@ SHARED_SCRIPTS = ("dom.js", "units.js", "ground.js", "chart.js", "flight.js")
 _CHARTS = {
     "heights": "Altitude on the crew's setting and <span class=intent>selected altitude</span>, ft",
     "headings": "Track, <span class=good>magnetic</span> and "
-    "<span class=intent>selected</span> heading",
+    "<span class=intent>selected</span> heading, degrees",
     "speeds": "Ground speed, <span class=good>true</span> and "
     "<span class=reply>indicated</span> airspeed, kt",
 }
@@ -77,16 +77,16 @@ def _article(page: Page, number: int) -> str:
         for event in log.events
     )
     return f"""<article id=flight-{number}>
-<header><h2>{escape(_name(page))}</h2>
-<p class=dim>{escape(flight.icao)} · {wording.when(flight)}</header>
-<p class='verdict {verdict.verdict}'>{escape(wording.headline(verdict))}
-<table><tr><th>Check<th>Verdict<th>Measured<th>Limit<th>From
+<header><div><h2>{escape(_name(page))}</h2>
+<p class=dim>{escape(flight.icao)} · {wording.when(flight)}</div></header>
+<section><p class='verdict {verdict.verdict}'>{escape(wording.headline(verdict))}
+<table><tr class=titles><th>Check<th>Verdict<th>Measured<th>Limit<th>From
 {"".join(map(_check_row, verdict.checks))}</table>
 <ul class=notes>{"".join(f"<li>{escape(note)}" for note in [*verdict.notes, DISCLAIMER])}</ul>
 {charts}
 <div class=columns><div><h3>Track<span class=scale></span></h3><canvas></canvas></div>
 <div><h3>Events, for study and not for air traffic control</h3>
-<ol>{events or "<li>None"}</ol></div></div>
+<ol>{events or "<li>None"}</ol></div></div></section>
 </article>"""
 
 
@@ -101,7 +101,8 @@ def html_of(flights: list[Page]) -> str:
         for flight, _, log in flights
     ]
     links = "".join(
-        f"<a href=#flight-{i} class={page.verdict.verdict}>{escape(_name(page))}</a> "
+        f"<a href=#flight-{i} class={page.verdict.verdict}>{escape(_name(page))} "
+        f"<b>{page.verdict.verdict.upper()}</b></a> "
         for i, page in enumerate(flights)
     )
     title = _name(flights[0]) if len(flights) == 1 else f"{len(flights)} flights"

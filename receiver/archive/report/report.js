@@ -9,8 +9,11 @@ const CHART_HEIGHTS = { heights: 190, headings: 115, speeds: 115 };
 JSON.parse(byId("flights").textContent).forEach((flight, index) => {
   const article = byId(`flight-${index}`);
   for (const [kind, height] of Object.entries(CHART_HEIGHTS)) {
-    drawFlightChart(article.querySelector(`.${kind}`), kind, flight, { width: CHART_WIDTH, height });
+    drawFlightChart(article.querySelector(`.${kind}`), kind, flight, { width: Math.min(CHART_WIDTH, article.querySelector("section").clientWidth), height });
   }
   if (flight.map) setText(article.querySelector(".scale"), drawFlightMap(article.querySelector("canvas"), flight));
-  else article.querySelector("canvas").replaceWith(html("p", { class: "empty" }, "No position was heard."));
+  else
+    article
+      .querySelector("canvas")
+      .replaceWith(html("p", { class: "empty" }, "Its frames could not be placed: they are too few, or all on the ground with no --lat and --lon."));
 });

@@ -45,7 +45,9 @@ def _what(event: Event, state: State) -> str:
             return f"reports an {what}"
         case "tcas_ra":
             return f"reports a {what}" + (f": {state.advisory}" if state.advisory else "")
-        case "baro_mismatch" | "mode_changed" | "heading_off" | "alert_ended":
+        case "alert_ended":
+            return f"is heard without its {words.kind(str(event.before))}"
+        case "baro_mismatch" | "mode_changed" | "heading_off":
             return f"reports {what}"
     return what
 

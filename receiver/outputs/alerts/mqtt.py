@@ -73,7 +73,7 @@ class Mqtt(Output):
         client.on_connect_fail = lambda *_: self._fail("it cannot be reached, or is not trusted")
         client.on_disconnect = lambda *_: self._fail("the connection closed")
         client.on_message = lambda _c, _u, message: self._correct_status(message)
-        key = key_of(f"{broker.address}/{broker.prefix}")
+        key = key_of("mqtt", f"{broker.address}/{broker.prefix}")
         self.outbox = Outbox(self, key, ledger, recall(ledger, key))
         client.connect_async(*broker.address, keepalive=30)
         client.loop_start()
@@ -132,7 +132,7 @@ class Mqtt(Output):
 
     def write(self, update: Update) -> None:
         is_due = time.monotonic() - self._counted_at >= COUNTS_SECONDS
-        if (is_due or update.events) and self._client.is_connected():
+        if (is_due or update.events or update.ended) and self._client.is_connected():
             self._publish_standing()
             if is_due:
                 self._counted_at = time.monotonic()

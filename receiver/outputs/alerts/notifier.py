@@ -1,8 +1,11 @@
 """Which events are worth a message, and to whom."""
 
+import dataclasses
 import functools
 import itertools
+import logging
 import time
+from collections import deque
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -13,7 +16,7 @@ from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from receiver.errors import ReceiverError
 from receiver.outputs.alerts.facts import ARRIVAL, HEARING, SILENCE, Describer, Facts
-from receiver.outputs.alerts.outbox import DAY_SECONDS, URGENT, Note, Outbox, key_of, recall
+from receiver.outputs.alerts.outbox import DAY_SECONDS, URGENT, Note, Outbox, key_of, named, recall
 from receiver.outputs.alerts.phone import Destination, Lane
 from receiver.outputs.alerts.rules import Rule
 from receiver.outputs.alerts.secrets import MOST_URLS
@@ -23,6 +26,9 @@ from receiver.outputs.output import Output
 from receiver.pipeline.flights import Flight
 from receiver.pipeline.station import Station, Update
 
+log = logging.getLogger(__name__)
+
+_IN_THE_URGENT_LANE = (*URGENT, SILENCE, HEARING)
 NAMING_SECONDS = 6.0  # a callsign is sent every five
 PLACING_SECONDS = 1.2  # an aircraft may be in an emergency when it is first heard
 
@@ -49,6 +55,7 @@ class Notifier(Output):
         self.silence: Silence | None = None
         self.brokers: list[Outbox] = []
         self._station, self._ledger, self._kinds = station, ledger, kinds
+        self._told: deque[Event] = deque(maxlen=100)
         self._urls: set[str] = set()
         self._urgent: list[Outbox] = []
         self._news: list[Outbox] = []
@@ -63,21 +70,35 @@ class Notifier(Output):
             return
         if len(self._urls) >= MOST_URLS:
             raise ReceiverError(f"--notify takes at most {MOST_URLS} URLs")
-        destination, key = Destination(url), key_of(url)
+        destination, key = Destination(url, len(self._urls) + 1), key_of("phone", url)
         self._urls.add(url)
         earlier = recall(self._ledger, key)
         for is_urgent, outboxes in ((True, self._urgent), (False, self._news)):
-            own = [
-                note for note in earlier if (note.kind in (*URGENT, SILENCE, HEARING)) == is_urgent
-            ]
+            own = [note for note in earlier if (note.kind in _IN_THE_URGENT_LANE) == is_urgent]
             outboxes.append(Outbox(Lane(destination, is_urgent=is_urgent), key, self._ledger, own))
 
-    def forget_the_stale(self) -> None:
-        """Of destinations that are no longer given."""
+    def pass_on_the_unclaimed(self) -> None:
+        """What waits for a URL that is no longer given goes to any new one, as after a typo."""
+        stranded = []
         for key, text in self._ledger.unclaimed().items():
-            note = Note.recalled(key[1], text)
-            if key[0] != SILENCE and (note is None or note.age > DAY_SECONDS):
+            if key[0] == SILENCE:
+                continue
+            if (note := Note.recalled(key[1], text)) is None or note.age > DAY_SECONDS:
                 self._ledger.drop(key)
+                continue
+            lane = self._urgent if note.kind in _IN_THE_URGENT_LANE else self._news
+            alike = self.brokers if key[0].startswith("mqtt") else lane
+            heirs = [each for each in alike if each.key not in note.audience]
+            audience = note.audience + [each.key for each in heirs]
+            for heir in heirs:
+                heir.add(dataclasses.replace(note, audience=audience))
+            if heirs:
+                self._ledger.drop(key, with_the_new=True)
+            else:
+                stranded.append(note)
+        if stranded:
+            text = "Still waiting, for a day at most, for a URL that is no longer given: %s."
+            log.warning(text, named(stranded))
 
     @property
     def _outboxes(self) -> list[Outbox]:
@@ -126,6 +147,18 @@ class Notifier(Output):
             if self._is_ripe(arrival, now):
                 self._post(self.describer.facts(arrival.event, arrival.state), self._news)
                 self._arrivals.pop(key).flight.is_announced = True
+                with self._station.lock:
+                    standing = self._station.standing(arrival.event.icao)
+                for event in [each for each in standing if each.event not in self._kinds]:
+                    self._post(self.describer.facts(event, arrival.state), self._phones_for(event))
+
+    def _phones_for(self, event: Event) -> list[Outbox]:
+        """An alert may come both as an event and with its flight's arrival."""
+        if event.event in ALERTS:
+            if event in self._told:
+                return []
+            self._told.append(event)
+        return self._urgent if event.event in URGENT else self._news
 
     def _place(self) -> None:
         for note_id, (event, flight_id) in list(self._unplaced.items()):
@@ -142,7 +175,7 @@ class Notifier(Output):
                 has_ended = functools.partial(_is_ended_by, event)
                 outbox.amend(has_ended, {"has_ended": True}, is_ready=True)
         is_wanted = event.event in self._kinds or self._rule_for(state) is not None
-        phones = (self._urgent if event.event in URGENT else self._news) if is_wanted else []
+        phones = self._phones_for(event) if is_wanted else []
         if not phones and not self.brokers:
             return
         is_held = event.event in ALERTS and not _is_placed(state) and event.time is not None
@@ -156,7 +189,7 @@ class Notifier(Output):
     def _post(self, facts: Facts, outboxes: list[Outbox], hold_seconds: float = 0.0) -> str:
         note_id = next(self._ids)
         for outbox in outboxes:
-            outbox.add(Note.of(note_id, facts, hold_seconds))
+            outbox.add(Note.of(note_id, facts, [each.key for each in outboxes], hold_seconds))
         return note_id
 
     def close(self) -> None:

@@ -40,19 +40,21 @@ class Note:
     facts: Facts
     raised: float  # on the wall clock, for another run
     born: float  # on the monotonic one
+    audience: list[str]  # the keys of all the destinations that it was given to
     ready_at: float = -math.inf
 
     @classmethod
-    def of(cls, key: str, facts: Facts, hold_seconds: float = 0.0) -> "Note":
+    def of(cls, key: str, facts: Facts, audience: list[str], hold_seconds: float) -> "Note":
         now = time.monotonic()
-        return cls(key, facts, time.time(), now, now + hold_seconds)
+        return cls(key, facts, time.time(), now, audience, now + hold_seconds)
 
     @classmethod
     def recalled(cls, key: str, text: str) -> "Note | None":
         try:
-            raised, facts = orjson.loads(text)
+            raised, facts, audience = orjson.loads(text)
             if all(isinstance(facts[name], str) for name in ("event", "title", "text")):
-                return cls(key, facts, raised, time.monotonic() - max(time.time() - raised, 0))
+                born = time.monotonic() - max(time.time() - raised, 0)
+                return cls(key, facts, raised, born, list(audience))
         except (ValueError, TypeError, KeyError):
             pass
         return None
@@ -88,9 +90,10 @@ class Carrier(Protocol):
     def carry(self, notes: list[Note], /) -> Iterator[tuple[list[Note], Outcome]]: ...
 
 
-def key_of(url: str) -> str:
+def key_of(kind: str, url: str) -> str:
     """For the store, which others may read: slow to undo, since the URL may hold a password."""
-    return hashlib.pbkdf2_hmac("sha256", url.encode(errors="replace"), b"outbox", 20_000).hex()[:16]
+    digest = hashlib.pbkdf2_hmac("sha256", url.encode(errors="replace"), b"outbox", 20_000)
+    return f"{kind}:{digest.hex()[:16]}"
 
 
 def named(notes: list[Note]) -> str:
@@ -109,7 +112,7 @@ def recall(ledger: Ledger, key: str) -> list[Note]:
 
 class Outbox:
     def __init__(self, carrier: Carrier, key: str, ledger: Ledger, earlier: list[Note]) -> None:
-        self._carrier, self._key, self._ledger = carrier, key, ledger
+        self._carrier, self.key, self._ledger = carrier, key, ledger
         self._waiting = {note.id: note for note in earlier}
         self._failing_since: float | None = None
         self._retry_at = self._moved_at = -math.inf
@@ -156,15 +159,15 @@ class Outbox:
             log.warning("Not sent to %s: %s. %s.", self._carrier.name, named(notes), fate)
 
     def _keep(self, note: Note) -> None:
-        text = orjson.dumps([note.raised, note.facts]).decode()
+        text = orjson.dumps([note.raised, note.facts, note.audience]).decode()
         is_pressing = note.kind in (*RANKED, ARRIVAL)
-        self._ledger.put((self._key, note.id), text, is_pressing=is_pressing)
+        self._ledger.put((self.key, note.id), text, is_pressing=is_pressing)
 
     def _forget(self, notes: list[Note]) -> None:
         with self._changed:
             for note in notes:
                 self._waiting.pop(note.id, None)
-                self._ledger.drop((self._key, note.id))
+                self._ledger.drop((self.key, note.id))
 
     def _make_room(self) -> None:
         least_urgent = sorted(self._waiting.values(), key=lambda note: -note.rank)

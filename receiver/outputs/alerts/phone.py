@@ -1,6 +1,7 @@
 """Send notes to one Apprise URL: the urgent ones in a lane of their own, and a storm as one."""
 
 import logging
+import re
 import sys
 import time
 from collections import deque
@@ -23,8 +24,14 @@ _LEVELS = {
     **dict.fromkeys(URGENT, "failure"),
     **dict.fromkeys((ENDED, HEARING), "success"),
 }
-# Errors of requests and smtplib that come after the message has gone out.
-_UNANSWERED = ("ReadTimeout", "ReadTimeoutError", "ProtocolError", "SMTPServerDisconnected")
+UNANSWERED = "it took the message and did not answer"
+_CAUSES = {  # by the names of the errors of requests and smtplib
+    **dict.fromkeys(("ReadTimeoutError", "ProtocolError", "SMTPServerDisconnected"), UNANSWERED),
+    "ConnectionRefusedError": "the connection is refused",
+    "ConnectTimeout": "it cannot be reached",
+    "gaierror": "its host name is not found",
+    "SSLError": "TLS fails, or its certificate is not trusted",
+}
 
 
 class _Errors(logging.Handler):
@@ -33,33 +40,36 @@ class _Errors(logging.Handler):
     Its words are never passed on, since they may hold the URL.
     """
 
-    def emit(self, _record: logging.LogRecord) -> None:
-        error = sys.exception()
+    def emit(self, record: logging.LogRecord) -> None:
+        error, causes = sys.exception(), _causes.get([])
+        if status := re.search(r"error=(\d{3})\b", record.getMessage()):
+            causes.append(f"it answers with HTTP status {status[1]}")
         for _ in range(8):
             if error is None:
                 return
-            if type(error).__name__ in _UNANSWERED:
-                _unanswered.get([]).append(error)
+            if cause := _CAUSES.get(type(error).__name__):
+                causes.append(cause)
             error = error.__cause__ or error.__context__
 
 
 _errors = _Errors()
-_unanswered: ContextVar[list[BaseException]] = ContextVar("unanswered")  # Apprise 2 has threads
+_causes: ContextVar[list[str]] = ContextVar("causes")  # Apprise 2 has threads
 
 
 class Destination:
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, number: int = 1) -> None:
         require_extra("notify", "--notify")
         import apprise
 
         theirs = logging.getLogger("apprise")
         theirs.handlers, theirs.propagate = [_errors], False
         theirs.setLevel(logging.WARNING)
-        self.name, self._url, self._is_failing = name_of(url), url, False
+        self.name = name_of(url) + f" (URL {number})" * (number > 1)
+        self.cause, self._url, self._is_failing = "", url, False
         if not apprise.Apprise().add(url):
             raise ReceiverError(
-                f"--notify: Apprise does not take the URL {self.name} "
-                "See the list of services in Apprise's own documentation"
+                f"--notify: Apprise does not take the URL {self.name}; "
+                "see the list of services in Apprise's own documentation"
             )
 
     def send(self, title: str, text: str, level: str = "info") -> Outcome:
@@ -67,17 +77,18 @@ class Destination:
 
         # A new one each time, or Apprise 1.9 would wait 5.5 s after every message.
         sender = apprise.Apprise(self._url, asset=apprise.AppriseAsset(async_mode=False))
-        _unanswered.set([])
+        _causes.set(causes := list[str]())
         if result := sender.notify(text, title, notify_type=level, body_format="text"):
             return Outcome.SENT
         has_timed_out = getattr(getattr(result, "status", None), "name", "") == "TIMEOUT"
-        return Outcome.UNSURE if has_timed_out or _unanswered.get() else Outcome.NOT_SENT
+        causes += [UNANSWERED] * has_timed_out
+        self.cause = causes[-1] if causes else "Apprise gives no reason"
+        return Outcome.UNSURE if UNANSWERED in causes else Outcome.NOT_SENT
 
     def note_outcome(self, outcome: Outcome) -> None:
         was_failing, self._is_failing = self._is_failing, outcome is Outcome.NOT_SENT
         if self._is_failing and not was_failing:
-            text = "Cannot notify %s Trying again. Test it with `intent1090 doctor --notify`."
-            log.warning(text, self.name)
+            log.warning("Cannot notify %s: %s. Trying again.", self.name, self.cause)
         elif was_failing and outcome is Outcome.SENT:
             log.info("Messages are reaching %s again.", self.name)
 
@@ -103,7 +114,8 @@ def _summary(notes: list[Note]) -> tuple[str, str]:
     lines += filter(None, [told[0].facts.get("link")])
     if others := [note.facts["icao"] for note in rest if note.kind == "emergency"]:
         lines.append(f"Also in an emergency: {', '.join(others[:SUMMARY_NAMES])}.")
-    return f"{len(notes):,} events", "\n".join(lines + [f"And {len(rest):,} more."] * bool(rest))
+    title = f"{told[0].facts['title']}, and {len(notes) - 1:,} more"
+    return title, "\n".join(lines + [f"And {len(rest):,} more."] * bool(rest))
 
 
 class Lane:

@@ -33,7 +33,7 @@ class Rule:
         self.text, self._terms = text.strip(), dict[str, str]()
         if len(text) > MOST_CHARACTERS:
             raise ValueError(f"a rule has at most {MOST_CHARACTERS} characters")
-        for term in text.split(","):
+        for term in re.sub(r"(=\s*\d{1,3}),(\d{3})\b", r"\1\2", text).split(","):  # as in 10,000
             key, value = self._term(term.strip())
             if key in self._terms:
                 raise ValueError(

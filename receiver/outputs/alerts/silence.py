@@ -86,4 +86,8 @@ class Silence:
             self._ledger.put((SILENCE, key), "told", is_pressing=True)
         kind, text = HEARING if is_back else SILENCE, words.printable(text.rstrip("."))
         title, when = f"intent1090: {words.kind(kind)}", words.clock(None, time.time())
-        return {"event": kind, "title": title, "text": f"{text}, at {when}."}
+        return {
+            "event": kind,
+            "title": title,
+            "text": f"{text}{'' if text.endswith('?') else '.'} ({when})",
+        }

@@ -35,8 +35,8 @@ IDLE_SECONDS = 30.0  # a connection that starts no request for this long is clos
 FRESH_SECONDS = 0.2  # an answer is used again, so that requests cannot hog the CPU
 JSON = "application/json"
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
-PAGES = {"index.html": "/", "history.html": "/history"}
-# The pages' one inline script, which is allowed by its hash. An import map cannot be a file.
+PAGE_PATHS = ["/", "/history"]
+# The page's one inline script, which is allowed by its hash. An import map cannot be a file.
 _IMPORT_MAP = b64encode(sha256(b'{"imports": {"page/": "./page/"}}').digest()).decode()
 _HEADERS = {
     "Cache-Control": "no-cache",
@@ -85,7 +85,8 @@ class HttpServer(Output):
         store: Reader | None,
     ) -> None:
         self._documents, self._one_at_a_time = documents, asyncio.Lock()
-        self._network, self._station, self._page = network, station, PageData(station)
+        self._network, self._station = network, station
+        self._page = PageData(station, has_past=store is not None)
         self._past = Past(station, store)
         self._last_request: dict[web.RequestHandler, float] = {}
         self._runner = network.run(self._start())
@@ -119,16 +120,17 @@ class HttpServer(Output):
             "/data/flights.json": self._slowly(self._past.flights),
             **{
                 f"/page/past/{name}": self._slowly(getattr(self._past, name))
-                for name in ("find", "flight", "tracks", "days")
+                for name in ("state", "find", "flight", "tracks", "days", "timeline")
             },
+            "/page/past/aircraft/{icao}": self._slowly(self._past.aircraft),
             "/data/traces/{_}/trace_{kind:recent|full}_{icao:~?[0-9a-f]{6}}.json": self._slowly(
                 self._trace
             ),
         }
         for file in (resources.files("receiver.outputs.web") / "static").iterdir():
             if content_type := _TYPES.get(file.name.rpartition(".")[2]):
-                path = PAGES.get(file.name, f"/page/{file.name}")
-                routes[path] = _serve(file.read_bytes, f"{content_type}; charset=utf-8")
+                for path in PAGE_PATHS if file.name == "index.html" else [f"/page/{file.name}"]:
+                    routes[path] = _serve(file.read_bytes, f"{content_type}; charset=utf-8")
         return routes
 
     async def _aircraft(self, request: web.Request) -> web.Response:

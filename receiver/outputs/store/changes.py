@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from receiver.pipeline.flights import FLIGHT_KEYS
 from receiver.pipeline.tracks import Point
 
-FLIGHT_COLUMNS = (*FLIGHT_KEYS, "registration", "type", "operator")
+FLIGHT_COLUMNS = (*FLIGHT_KEYS, "registration", "type", "operator", "names")
 SAME_SECONDS = 1e-5  # two times of one frame differ by no more, after the rounding in any log
 
 Row = tuple[Any, ...]

@@ -151,6 +151,7 @@ def _check(path: Path) -> None:
         _refuse_newer(path, version := db.execute("PRAGMA user_version").fetchone()[0])
         if not (found := {sql for (sql,) in db.execute("SELECT sql FROM sqlite_master")}):
             return
+        found = {schema.as_first_made(str(sql), version) for sql in found}
         if missing := {s.replace(" IF NOT EXISTS", "") for s in schema.statements(version)} - found:
             is_ours = db.execute("PRAGMA application_id").fetchone()[0] == APPLICATION_ID
             raise DamageError(

@@ -110,8 +110,9 @@ class Journal:
         if not hearing and not has_ended:  # its frames are on their way to `add`
             self._noted.pop(key, None)
             return
+        names = " ".join(sorted({*flight.callsigns, *flight.squawks}))
         facts = registry.facts(flight.icao) if registry else {}
-        row = *flight.to_record().values(), *map(facts.get, ("r", "t", "ownOp"))
+        row = *flight.to_record().values(), *map(facts.get, ("r", "t", "ownOp")), names
         progress, points = None if has_ended else _as_json(flight.progress()), []
         if track := flight.track:
             if has_ended:

@@ -135,6 +135,7 @@ def _row_of(own: Flight, parts: list[Flight]) -> Flight:
     ):
         for name in names:
             row[name] = next((each[name] for each in flights if each[name] is not None), None)
+    row["names"] = " ".join(sorted({n for each in by_start for n in (each["names"] or "").split()}))
     heights = [each["highest_altitude_ft"] for each in by_start]
     row["highest_altitude_ft"] = max((h for h in heights if h is not None), default=None)
     return row

@@ -18,8 +18,9 @@ from decode import Event
 from decode.events.alerts import still_standing
 from decode.recent import MOST_AIRCRAFT
 from receiver.errors import ReceiverError
-from receiver.outputs.store import database
+from receiver.outputs.store import database, finding
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Stretch
+from receiver.outputs.store.finding import FEW_FLIGHTS, among
 from receiver.outputs.store.overlaps import stretches_of
 from receiver.outputs.store.schema import DAY, HOUR
 from receiver.pipeline.flights import APART_SECONDS, KEPT_TIMES, LONGEST_SECONDS
@@ -29,9 +30,7 @@ log = logging.getLogger(__name__)
 
 QUERY_SECONDS = 3.0
 MOST_POINTS = 50_000
-MOST_HOURS = 24 * 400
 MOST_INPUTS = 100_000
-FEW_FLIGHTS = 2000  # with no more than these matching, events are found flight by flight
 LONGEST_FLIGHT = 2 * LONGEST_SECONDS
 
 Row = dict[str, Any]
@@ -46,7 +45,7 @@ class Search(NamedTuple):
     since: float = -math.inf
     until: float = math.inf
     aircraft: str = ""  # a whole address or callsign, in which * is any text
-    words: str = ""  # part of those, or of the registration, type or operator
+    words: str = ""  # part of those, of any squawk, or of the registration, type or operator
     kinds: Sequence[str] = ()
     limit: int = 200
 
@@ -54,12 +53,10 @@ class Search(NamedTuple):
         """The condition on flights, and the values for a query."""
         text = f"*{self.words}*" if self.words else self.aircraft
         like = re.sub(r"[%_\\]", r"\\\g<0>", text).replace("*", "%")
-        names = [
-            "icao",
-            "flights.callsign",
-            *["registration", "type", "operator"] * bool(self.words),
-        ]
-        tests = " OR ".join(f"{name} LIKE :like ESCAPE '\\'" for name in names)
+        tests = "icao LIKE :like ESCAPE '\\' OR callsign LIKE :like ESCAPE '\\'"
+        if self.words:
+            names = "icao", "callsign", "names", "registration", "type", "operator"
+            tests = " OR ".join(f"{name} LIKE :like ESCAPE '\\'" for name in names)
         values = {"since": self.since, "until": self.until, "limit": self.limit, "like": like}
         return f"({tests})" if text else "1", values | {
             f"kind{i}": k for i, k in enumerate(self.kinds)
@@ -68,6 +65,13 @@ class Search(NamedTuple):
     def of_its_kinds(self) -> str:
         marks = ", ".join(f":kind{index}" for index in range(len(self.kinds)))
         return f"event IN ({marks})" if marks else "1"
+
+
+class Found(NamedTuple):
+    flights: list[Row]
+    flight_count: int
+    events: list[tuple[str, Event]]
+    event_count: int
 
 
 class Input(NamedTuple):
@@ -101,9 +105,30 @@ def _progress(flight: Row, text: str) -> Row:
         "highest_altitude_ft": None if highest is None else int(highest),
         "layout": None if layout is None else str(layout),
         "latest_callsign": None if callsign is None else str(callsign),
+        "squawks": [str(each) for each in kept.get("squawks", ())],
         "callsigns": {name: int(weight) for name, weight in kept["callsigns"].items()},
         "points": [None if end[0] is None else list(map(float, end)) for end in ends],
     }
+
+
+def _flight(row: Sequence[Any]) -> Row:
+    return dict(zip(FLIGHT_COLUMNS, row, strict=True))
+
+
+def _page_of_events(
+    db: sqlite3.Connection, search: Search, flights: list[int] | None, skipped: int
+) -> list[tuple[str, Event]]:
+    values = search.matching()[1] | {"skipped": skipped, "ids": among(flights or ())}
+    tables, chosen = "events", f"timestamp BETWEEN :since AND :until AND {search.of_its_kinds()}"
+    if flights is not None and len(flights) <= FEW_FLIGHTS:
+        tables = "json_each(:ids) CROSS JOIN events INDEXED BY events_by_flight ON flight = value"
+    elif flights is not None:
+        chosen += " AND +flight IN (SELECT value FROM json_each(:ids))"
+    query = f"""{_EVENTS} FROM (SELECT timestamp, flight, event FROM {tables} WHERE {chosen}
+        ORDER BY timestamp DESC LIMIT :limit OFFSET :skipped) CROSS JOIN events e
+        USING (timestamp, flight, event) CROSS JOIN flights ON id = flight
+        ORDER BY timestamp DESC"""
+    return list(map(_event, db.execute(query, values)))
 
 
 def _event(row: Sequence[Any]) -> tuple[str, Event]:
@@ -175,84 +200,106 @@ class Reader:
         return found
 
     def flights(self, search: Search) -> list[Row]:
-        """The latest first. With kinds, only those that had such an event."""
+        """The latest first."""
         matching, values = search.matching()
-        if search.kinds:
-            ids = list(dict.fromkeys(flight_id for flight_id, _ in self.events(search)))
-            values |= {f"id{index}": each for index, each in enumerate(ids)}
-            matching = f"flight_id IN ({', '.join(f':id{index}' for index in range(len(ids)))})"
         query = f"{_FLIGHTS} WHERE {_OVERLAPS} AND {matching} ORDER BY start DESC LIMIT :limit"
         with self._connected() as db:
-            return [
-                dict(zip(FLIGHT_COLUMNS, row, strict=True)) for row in db.execute(query, values)
-            ]
+            return list(map(_flight, db.execute(query, values)))
 
     def events(self, search: Search) -> list[tuple[str, Event]]:
-        """The latest first, each with its flight_id."""
-        (matching, values), kinds = search.matching(), search.of_its_kinds()
-        tables = "events e CROSS JOIN flights ON id = flight"
+        """Of all flights. The latest first, each with its flight_id."""
         with self._connected() as db:
-            if matching != "1":
-                query = (
-                    f"SELECT id FROM flights WHERE {_OVERLAPS} AND {matching} LIMIT {FEW_FLIGHTS}"
-                )
-                if len(ids := [str(row[0]) for row in db.execute(query, values)]) < FEW_FLIGHTS:
-                    tables = (
-                        "flights CROSS JOIN events e INDEXED BY events_by_flight ON id = flight"
-                    )
-                    matching = f"id IN ({', '.join(ids)})"
-            query = f"""{_EVENTS} FROM {tables} WHERE timestamp BETWEEN :since AND :until
-                AND {matching} AND {kinds} ORDER BY timestamp DESC LIMIT :limit"""
-            return list(map(_event, db.execute(query, values)))
+            return _page_of_events(db, search, None, 0)
 
-    def flight(self, flight_id: str) -> tuple[Row, list[Point], list[Event]] | None:
+    def find(self, search: Search, skipped_flights: int, skipped_events: int) -> Found:
+        """With kinds, only the flights that had such an event."""
+        (matching, values), kinds = search.matching(), search.of_its_kinds()
+        chosen = f"timestamp BETWEEN :since AND :until AND {kinds}"
+        with self._connected() as db:
+            query = f"SELECT id FROM flights WHERE {_OVERLAPS} AND {matching} ORDER BY start DESC"
+            ids = [key for (key,) in db.execute(query, values)]
+            query = f"SELECT count(*) FROM flights WHERE {_OVERLAPS}"
+            is_all = matching == "1" or (
+                len(ids) > FEW_FLIGHTS and len(ids) == db.execute(query, values).fetchone()[0]
+            )
+            named, tables = None if is_all else ids, "events"
+            if named is not None:
+                values["ids"] = among(named)
+                tables = "json_each(:ids) CROSS JOIN events INDEXED BY events_by_flight"
+                chosen += " AND flight = value"
+            query = f"SELECT count(*) FROM {tables} WHERE {chosen}"
+            (event_count,) = db.execute(query, values).fetchone()
+            if search.kinds:
+                query = f"SELECT json_group_array(flight) FROM {tables} WHERE {chosen}"
+                with_one = set(orjson.loads(db.execute(query, values).fetchone()[0]))
+                ids = [key for key in ids if key in with_one]
+            page = among(ids[skipped_flights : skipped_flights + search.limit])
+            query = f"{_FLIGHTS} WHERE id IN (SELECT value FROM json_each(?)) ORDER BY start DESC"
+            flights = list(map(_flight, db.execute(query, (page,))))
+            events = _page_of_events(db, search, named, skipped_events) if event_count else []
+        return Found(flights, len(ids), events, event_count)
+
+    def flight(self, flight_id: str) -> tuple[Row, list[Point], list[Event]]:
         with self._connected() as db:
             row = db.execute(f"{_FLIGHTS} WHERE flight_id = ?", (flight_id,)).fetchone()
-            if row is None:
-                return None
-            flight = dict(zip(FLIGHT_COLUMNS, row, strict=True))
-            return flight, _points_of(db, flight), _events_of(db, flight_id)
+            found = row and (_flight(row), _points_of(db, _flight(row)), _events_of(db, flight_id))
+        if not found:
+            raise LookupError("There is no such flight. It may have expired.")
+        return found[0], found[1], found[2]
+
+    def events_of(self, flight_id: str) -> list[Event]:
+        with self._connected() as db:
+            return _events_of(db, flight_id)
 
     def legs(self, icao: str) -> list[tuple[str | None, list[Point]]]:
         """The callsign and points of each flight in an aircraft's latest day."""
         query = f"{_FLIGHTS} WHERE flight_id BETWEEN ? AND ? ORDER BY flight_id DESC LIMIT 24"
         with self._connected() as db:
             rows = db.execute(query, (f"{icao}-", f"{icao}."))
-            flights = [dict(zip(FLIGHT_COLUMNS, row, strict=True)) for row in rows]
+            flights = [_flight(row) for row in rows]
             latest = [each for each in flights[::-1] if each["end"] > flights[0]["end"] - DAY]
             return [(each["callsign"], _points_of(db, each)) for each in latest]
 
-    def tracks(self, since: float, until: float) -> list[Row]:
-        """Of all flights, for playing that time back."""
-        points: dict[int, list[tuple[object, ...]]] = defaultdict(list)
-        span = {"since": since, "until": until}
+    def flights_at(self, since: float, until: float) -> dict[str, tuple[Row, list[Point]]]:
+        """By flight_id, each with its points of that time."""
+        points: dict[int, list[Point]] = defaultdict(list)
         with self._connected() as db:
-            query = f"""SELECT flight, {_POINT} FROM points
-                WHERE timestamp BETWEEN :since AND :until LIMIT {MOST_POINTS}"""
-            for key, *row in db.execute(query, span):
-                points[key].append(tuple(_point(row)))
-            query = f"SELECT id, flight_id, icao, callsign FROM flights WHERE {_OVERLAPS}"
-            return [
-                {"flight_id": flight_id, "icao": icao, "callsign": callsign, "points": points[key]}
-                for key, flight_id, icao, callsign in db.execute(query, span)
-                if key in points
-            ]
+            query = f"""SELECT flight, {_POINT} FROM points WHERE timestamp BETWEEN ? AND ?
+                ORDER BY timestamp DESC LIMIT {MOST_POINTS}"""
+            for key, *row in db.execute(query, (since, until)):
+                points[key].append(_point(row))
+            query = f"""SELECT id, {_COLUMNS} FROM flights
+                WHERE id IN (SELECT value FROM json_each(?))"""
+            rows = db.execute(query, (among(points),))
+            return {row[0]: (_flight(row), points[key][::-1]) for key, *row in rows}
 
-    def days(self) -> dict[str, list[Any]]:
-        """Rows of the time, aircraft, frames, range and gain: by hour, and by day in UTC."""
+    def nearest_traffic(self, when: float) -> int | None:
+        query = """SELECT (SELECT max(timestamp) FROM points WHERE timestamp <= :when),
+            (SELECT min(timestamp) + 15 FROM points WHERE timestamp > :when)"""
         with self._connected() as db:
-            hours = db.execute(
-                f"""SELECT hour, max(aircraft), sum(frames), max(range_nm), avg(gain_db) FROM hours
-                GROUP BY hour ORDER BY hour DESC LIMIT {MOST_HOURS}"""
-            ).fetchall()
-            days = db.execute(
-                f"""SELECT day, (SELECT count(DISTINCT icao) FROM flights
-                    WHERE start >= day AND start < day + {DAY}), frames, range_nm, gain_db
-                FROM (SELECT hour / {DAY} * {DAY} AS day, sum(frames) AS frames,
-                    max(range_nm) AS range_nm, avg(gain_db) AS gain_db FROM hours
-                    GROUP BY day ORDER BY day DESC LIMIT {MOST_HOURS // 24})"""
-            ).fetchall()
-        return {"hours": hours, "days": days}
+            found = [int(each) for each in db.execute(query, {"when": when}).fetchone() if each]
+        return min(found, key=lambda each: abs(each - when), default=None)
+
+    def losses(self, since: float, until: float, most: int) -> list[tuple[float, float]]:
+        """Where aircraft last were before they lost GNSS."""
+        query = """SELECT (SELECT json_array(latitude_e5 / 1e5, longitude_e5 / 1e5) FROM points
+            WHERE timestamp BETWEEN e.timestamp - 120 AND e.timestamp AND flight = e.flight
+            AND latitude_e5 NOTNULL ORDER BY timestamp DESC LIMIT 1)
+            FROM events e WHERE event = 'gnss_lost' AND timestamp BETWEEN ? AND ?
+            ORDER BY timestamp DESC LIMIT ?"""
+        with self._connected() as db:
+            return [orjson.loads(p) for (p,) in db.execute(query, (since, until, most)) if p]
+
+    def days(self, spans: list[finding.Span] | None) -> dict[str, list[Any]]:
+        """By hour, and for these days, or else for each day in UTC."""
+        with self._connected() as db:
+            hours = finding.hours(db)
+            spans = finding.utc_days(hours) if spans is None else spans
+            return {"hours": hours, "days": [finding.day(db, span) for span in spans]}
+
+    def timeline(self, span: finding.Span) -> Row:
+        with self._connected() as db:
+            return finding.timeline(db, span)
 
     def fewest_aircraft(self, hours: list[int]) -> int:
         """In any of these hours."""
@@ -278,7 +325,7 @@ class Reader:
         progress, damaged = {}, 0
         with self._connected() as db:
             for *row, kept in db.execute(query).fetchall()[::-1]:
-                flight = dict(zip(FLIGHT_COLUMNS, row, strict=True))
+                flight = _flight(row)
                 try:
                     events = _events_of(db, flight["flight_id"]) if flight["alerts"] else []
                     standing = still_standing(events)
@@ -297,8 +344,7 @@ def _points_of(db: sqlite3.Connection, flight: Row) -> list[Point]:
 
 
 def _point(row: Sequence[Any]) -> Point:
-    *numbers, modes = row
-    if not {*map(type, numbers)} <= {int, NoneType} or isinstance(modes, bytes):
+    if not {*map(type, row[:-2])} <= {int, NoneType} or bytes in map(type, row[-2:]):
         raise ValueError("a point")
     return Point(*row)
 

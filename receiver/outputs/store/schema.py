@@ -62,6 +62,7 @@ CREATE TABLE IF NOT EXISTS outbox (
     destination TEXT NOT NULL, id TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (destination, id)
 );
 """
+_ADDED_COLUMNS = {"points": ["about TEXT"], "flights": ["names TEXT"]}  # in format 2
 # Each hour that was recorded counts as an hour that the store has lived through.
 _AGES_OF_FORMAT_1 = f"""INSERT INTO ages
     SELECT hour, {HOUR} * (1 - row_number() OVER (ORDER BY hour DESC))
@@ -75,6 +76,15 @@ def hour_of(timestamp: float) -> int:
 def statements(version: int) -> list[str]:
     script = _FORMAT_1 + _FORMAT_2 * (version >= 2)
     return [each.strip() for each in script.split(";")[:-1]]
+
+
+def as_first_made(statement: str, version: int) -> str:
+    """One of a store's statements, without the columns that were added, if it has them all."""
+    for table, columns in _ADDED_COLUMNS.items() if version >= 2 else ():
+        if statement.startswith(f"CREATE TABLE {table} "):
+            added = "".join(f", {column}" for column in columns)
+            return statement.replace(added, "") if added in statement else ""
+    return statement
 
 
 def _stretches_of_format_1(db: sqlite3.Connection) -> Iterator[tuple[object, ...]]:
@@ -94,6 +104,10 @@ def upgrade(db: sqlite3.Connection) -> None:
         db.execute("BEGIN IMMEDIATE")
         for statement in statements(FORMAT_VERSION):
             db.execute(statement)
+        for table, columns in _ADDED_COLUMNS.items():
+            present = {row[1] for row in db.execute(f"PRAGMA table_info({table})")}
+            for column in [each for each in columns if each.split()[0] not in present]:
+                db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
         if not db.execute("SELECT 1 FROM ages").fetchone():
             insert = "INSERT OR IGNORE INTO heard VALUES (?, ?, ?, ?, ?, 0, 1, NULL)"
             db.executemany(insert, _stretches_of_format_1(db))

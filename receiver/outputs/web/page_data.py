@@ -1,35 +1,28 @@
 """What the page fetches. It is the page's own, and no promise to other programs."""
 
+import math
 from collections import deque
 from typing import Any
 
 import orjson
 
-from decode.earth import distance_nm
 from decode.events.event import Event
 from decode.explain import explain
 from decode.recent import Recent
 from decode.state import State
 from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
-from decode.tracking.course import turn_to_selection_deg
-from decode.tracking.outlook import LONGEST_SECONDS, path_of
 from decode.tracking.states import ON_SCREEN, state_of
 from receiver.outputs.view import (
-    aircraft_view,
-    dialled,
     event_view,
     health_view,
     series_of,
     state_view,
 )
 from receiver.outputs.web.aloft import Aloft
+from receiver.outputs.web.views import LOSS_SECONDS, MOST_LOSSES, map_view, panel_view
 from receiver.pipeline.station import Station, Update
 from receiver.pipeline.tracks import Track
 
-AHEAD = [0.0, 10.0, 20.0, 30.0, 45.0, 60.0, 90.0, LONGEST_SECONDS]
-CHART_AHEAD = [5.0 * step for step in range(round(LONGEST_SECONDS / 5) + 1)]
-RECENT_EVENT_SECONDS = 600.0
-MOST_LOSSES, LOSS_SECONDS = 200, 3600.0  # the places on the map where GNSS was lost
 STEP_SECONDS, MOST_POINTS, MOST_EVENTS = 3.0, 400, 40
 TRAIL_POINTS, TRAIL_STRIDE = 10, 4
 _TRACKED = "crew_altitude_ft", "selected_altitude_ft", "latitude", "longitude"
@@ -54,28 +47,15 @@ class _History:
         latest_first = slice(None, -TRAIL_POINTS * TRAIL_STRIDE, -TRAIL_STRIDE)
         places = (self.track.column(name, latest_first) for name in ("latitude", "longitude"))
         return [
-            (round(lat, 4), round(lon, 4))
+            (lat, lon)
             for lat, lon in zip(*places, strict=True)
             if lat is not None and lon is not None
         ]
 
 
-def _outlook(aircraft: Aircraft, now: float, level_off_s: float | None) -> dict[str, Any]:
-    levels_off = level_off_s is not None and level_off_s <= LONGEST_SECONDS
-    ahead = sorted({*AHEAD, level_off_s or 0.0}) if levels_off else AHEAD
-    predictions = path_of(aircraft, now, ahead)
-    path = [(each.latitude, each.longitude) for each in predictions]
-    if path[0][0] is None:
-        return {"path": [], "radii_nm": [], "level_off_at": None}
-    return {
-        "path": path,
-        "radii_nm": [each.radius_nm for each in predictions],
-        "level_off_at": path[ahead.index(level_off_s or 0.0)] if levels_off else None,
-    }
-
-
 class PageData:
-    def __init__(self, station: Station) -> None:
+    def __init__(self, station: Station, *, has_past: bool) -> None:
+        self._has_past = has_past
         self._station, self._breaks = station, 0
         self._histories: Recent[str, _History] = Recent(KEPT_SECONDS)
         self._aloft = Aloft()
@@ -106,35 +86,39 @@ class PageData:
             now = station.sky.now
             state = {
                 "state": state_view(station.health),
+                "run": station.started,
+                "timestamp": station.timestamp,
+                "has_past": self._has_past,
                 "source": station.health.source,
                 "antenna": station.settings.shown_antenna,
                 "health": health_view(station.health),
                 "pressure_hpa": station.watcher.pressure.overall(now),
                 "event_count": station.event_count,
-                "events": [event_view(event) for event in station.events],
+                "events": [event_view(self._dated(event)) for event in station.events],
                 "aloft": self._aloft.rows(now),
                 "losses": [place for time, place in self._losses if now - time <= LOSS_SECONDS],
                 "aircraft": [self._view(*each) for each in station.states()],
             }
         return orjson.dumps(state)
 
+    def _dated(self, event: Event) -> Event:
+        return self._station.dated(event) if self._has_past else event
+
     def _view(self, aircraft: Aircraft, state: State) -> dict[str, Any]:
-        settings, history, now = self._station.settings, self._history(state.icao), state.time
-        antenna, point = settings.shown_antenna, state.point
-        facts = settings.registry.facts(state.icao) if settings.registry else {}
+        station, history = self._station, self._history(state.icao)
+        registry, flights = station.settings.registry, station.flights
+        flight = flights.open.get(aircraft.address) if flights else None
+        vars(state)["flight_id"] = flight and flight.flight_id
         last_event = history.events[-1].time if history.events else None
-        return {
-            **aircraft_view(aircraft, state, self._station),
-            **_outlook(aircraft, now, state.level_off_s),
-            "trail": history.trail(),
-            "origin": state.origin,
-            "category": state.category,
-            "distance_nm": round(distance_nm(antenna, point), 1) if antenna and point else None,
-            "registration": facts.get("r"),
-            "type": facts.get("t"),
-            "operator": facts.get("ownOp"),
-            "has_event": last_event is not None and now - last_event <= RECENT_EVENT_SECONDS,
-        }
+        return map_view(
+            aircraft,
+            state,
+            station.settings,
+            standing=station.standing(state.icao),
+            known=registry.facts(state.icao) if registry else {},
+            trail=history.trail(),
+            event_age_s=math.inf if last_event is None else state.time - last_event,
+        )
 
     def aircraft(self, icao: str) -> bytes:
         station = self._station
@@ -152,25 +136,7 @@ class PageData:
             explanation = explain(message.data, self._station.layout)
             rows = [row._asdict() for row in explanation.target_state or explanation.message]
             present["frame"] = {"hex": message.hex, "rows": rows}
-        state, predictions = state_of(aircraft, now, ON_SCREEN), path_of(aircraft, now, CHART_AHEAD)
-        heights = [each.altitude_ft for each in predictions]
-        return present | {
-            "ahead": [now + seconds for seconds in CHART_AHEAD],
-            "predicted": [
-                None if feet is None else aircraft.altimeter.shown_ft(round(feet))
-                for feet in heights
-            ],
-            "margins_ft": [each.altitude_margin_ft for each in predictions],
-            "selected_now": dialled(state.selected_altitude_ft),
-            "heading_is_flown": turn_to_selection_deg(aircraft, now) is not None,
-            "ias_kt": state.ias_kt,
-            "mach": state.mach,
-            "wind": None
-            if state.wind_speed_kt is None
-            else (state.wind_speed_kt, state.wind_from_deg),
-            "temperature_c": state.temperature_c,
-            "advisory": state.advisory,
-        }
+        return present | panel_view(aircraft, state_of(aircraft, now, ON_SCREEN))
 
     def _history(self, icao: str) -> _History:
         return self._histories.get(icao, self._station.sky.now) or _History()

@@ -4,19 +4,20 @@ import math
 import re
 from collections import deque
 from collections.abc import Mapping
-from typing import Any
 
 from decode.events.event import KINDS
 from receiver.outputs.store.reading import Reader, Row, Search
 from receiver.outputs.view import event_view
+from receiver.outputs.web.moments import Moments, identity_of, series_of
 from receiver.pipeline.flights import FLIGHT_KEYS, Flight
 from receiver.pipeline.station import Station, Update
-from receiver.pipeline.tracks import FURTHEST_SECONDS, Point
+from receiver.pipeline.tracks import Point
 
 MOST_ROWS = 5000  # of /data/events.json and /data/flights.json
 RECENT_FLIGHTS = 1000
 LONGEST_TEXT = 64
-LONGEST_PLAYBACK_SECONDS = 3600
+LONGEST_TRACKS_SECONDS = 3600
+MOST_DAYS, LONGEST_DAY = 31, 26 * 3600
 
 Query = Mapping[str, str]
 
@@ -47,22 +48,24 @@ def _overlaps(search: Search, start: float | None, end: float | None) -> bool:
     return start <= search.until and end >= search.since
 
 
-def _series(points: list[Point]) -> dict[str, list[Any]]:
-    """Under the names that the report's charts use. A row of nulls breaks the lines."""
-    rows: list[dict[str, Any]] = []
-    for point in points:
-        if rows and point.timestamp - rows[-1]["timestamp"] > 2 * FURTHEST_SECONDS:
-            rows.append({"timestamp": rows[-1]["timestamp"]})
-        rows.append(point._asdict())
-    column = {key: [row.get(key) for row in rows] for key in Point._fields}
-    heights = zip(column["crew_altitude_ft"], column["altitude_ft"], strict=True)
-    return {
-        "time": column["timestamp"],
-        "latitude": [each and each / 1e5 for each in column["latitude_e5"]],
-        "longitude": [each and each / 1e5 for each in column["longitude_e5"]],
-        "altitude": [standard if own is None else own for own, standard in heights],
-        "selected": column["selected_altitude_ft"],
-    } | {key: column[key] for key in ("selected_heading_deg", "track_deg", "ground_speed_kt")}
+def _count(query: Query, name: str) -> int:
+    if not re.fullmatch(r"\d{1,9}", text := query.get(name) or "0"):
+        raise ValueError(f"{name} must be a whole number")
+    return int(text)
+
+
+def _spans(text: str) -> list[tuple[int, int]]:
+    found = [re.fullmatch(r"(\d{1,11})-(\d{1,11})", each) for each in text.split(",") if each]
+    spans = [(int(each[1]), int(each[2])) for each in found if each]
+    if len(spans) == len(found) <= MOST_DAYS and all(0 < b - a <= LONGEST_DAY for a, b in spans):
+        return spans
+    raise ValueError(f"expected up to {MOST_DAYS} days, each as START-END in Unix seconds")
+
+
+def moment_in(query: Query) -> float:
+    if not 0 <= (at := _seconds(query, "at", -1)) < 1e11:
+        raise ValueError("at must be a number of Unix seconds")
+    return at
 
 
 class Past:
@@ -84,8 +87,8 @@ class Past:
                 e for e in self._station.events if _overlaps(search, e.timestamp, e.timestamp)
             ]
         stored = [event for _, event in self._reader.events(search)] if self._reader else []
-        known = {(event.time, event.icao, event.event) for event in stored}
-        events = stored[::-1] + [e for e in recent if (e.time, e.icao, e.event) not in known]
+        known, dated = set(map(identity_of, stored)), self._station.dated
+        events = stored[::-1] + [e for e in recent if identity_of(dated(e)) not in known]
         events.sort(key=lambda event: event.timestamp or math.inf)
         records = [event.to_record() for event in events[-MOST_ROWS:]]
         return {"events": records, "truncated": len(events) > MOST_ROWS}
@@ -110,32 +113,44 @@ class Past:
             raise LookupError("This station keeps no history. Start it with --state-dir DIR.")
         return self._reader
 
+    def state(self, query: Query) -> Row:
+        moment = Moments(self._station, self._store()).state(moment_in(query))
+        return moment | {"present": self._station.timestamp}
+
+    def aircraft(self, query: Query) -> Row:
+        return Moments(self._station, self._store()).aircraft(query["icao"], moment_in(query))
+
     def find(self, query: Query) -> Row:
-        search, store = _search(query), self._store()
-        events = [
-            event_view(event) | {"timestamp": event.timestamp, "flight_id": flight_id}
-            for flight_id, event in store.events(search)
-        ]
-        found = {"flights": store.flights(search), "events": events}
-        return found | {"limit": search.limit, "kinds": KINDS}
+        search, skipped = _search(query), [_count(query, name) for name in ("flights", "events")]
+        found = self._store().find(search, *skipped)
+        events = [event_view(event) | {"flight_id": key} for key, event in found.events]
+        return found._asdict() | {"events": events, "limit": search.limit, "kinds": KINDS}
 
     def flight(self, query: Query) -> Row:
         from receiver.outputs.web.geography import box_around, map_of
 
-        if (found := self._store().flight(query.get("id", ""))) is None:
-            raise LookupError("There is no such flight. It may have expired.")
-        row, series = found[0], _series(found[1])
-        events = [event_view(event) | {"time": event.timestamp} for event in found[2]]
+        row, points, happened = self._store().flight(query.get("id", ""))
+        events = [event_view(event) | {"time": event.timestamp} for event in happened]
+        series = series_of(points)
         box = box_around(series["latitude"], series["longitude"])
         return series | {"about": row, "events": events, "epoch": 0, "map": box and map_of(box)}
 
     def tracks(self, query: Query) -> Row:
         search = _search(query)
-        if not search.until - search.since <= LONGEST_PLAYBACK_SECONDS:
-            raise ValueError(f"since and until must be within {LONGEST_PLAYBACK_SECONDS} s")
-        flights = self._store().tracks(search.since, search.until)
+        if not search.until - search.since <= LONGEST_TRACKS_SECONDS:
+            raise ValueError(f"since and until must be within {LONGEST_TRACKS_SECONDS} s")
+        flights = [
+            {key: row[key] for key in ("flight_id", "icao", "callsign")}
+            | {"points": list(map(tuple, points))}
+            for row, points in self._store().flights_at(search.since, search.until).values()
+        ]
         antenna = self._station.settings.shown_antenna
         return {"keys": Point._fields, "flights": flights, "antenna": antenna}
 
-    def days(self, _query: Query) -> Row:
-        return self._store().days()
+    def days(self, query: Query) -> Row:
+        return self._store().days(_spans(query["days"]) if "days" in query else None)
+
+    def timeline(self, query: Query) -> Row:
+        if len(spans := _spans(query.get("day", ""))) != 1:
+            raise ValueError("expected one day, as START-END in Unix seconds")
+        return self._store().timeline(spans[0])

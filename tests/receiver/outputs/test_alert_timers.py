@@ -83,7 +83,7 @@ def test_waits_grow_and_then_it_says_how_late_it_is(webhook, clock, monkeypatch,
 
 def titles(webhook, shed):
     shed.notifier.close()
-    return [each.partition(", at ")[0] for each in webhook.messages]
+    return [each.rpartition(". (")[0] for each in webhook.messages]
 
 
 def test_a_busy_sky_that_empties_at_once_is_told_and_so_is_its_return(webhook, clock):

@@ -69,6 +69,8 @@ def test_an_emergency_is_sent_once_and_remembered_across_a_restart(webhook, brok
     assert [each["icao"] for each in json.loads(broker.under("intent1090/alerts")[-1])] == [
         "4840d6"
     ]
+    lists = broker.under("intent1090/alerts")
+    assert "[]" not in lists[lists.index(next(each for each in lists if each != "[]")) :]
 
 
 def test_a_message_says_enough_to_act_on(webhook, broker, apprise, tmp_path):
@@ -172,11 +174,27 @@ def test_a_webhook_that_is_down_gets_it_when_it_is_back_even_after_a_kill(appris
     assert ["000007" in each for each in webhook.messages + later.messages] == [False, True]
 
 
+def test_what_waited_for_a_mistyped_url_goes_to_the_corrected_one(webhook, tmp_path):
+    options = "--state-dir", tmp_path / "state", "--notify"
+    done = run("replay", saved(tmp_path, as_csv(mayday())), *options, webhook_url(free_port()))
+    assert "the connection is refused" in done.stderr
+    for _ in range(2):
+        run(*STATION, "--seconds=1", *options, webhook.url)
+    assert ["emergency" in each for each in webhook.messages] == [True]
+
+
+def test_an_alert_from_before_a_watched_callsign_comes_with_its_arrival(webhook, tmp_path):
+    frames = [(at, data) for at, data in mayday(seconds=20) if at > 9 or data[4] >> 3 > 4]
+    options = "--notify", webhook.url, "--notify-on", "tcas_ra", "--watch", "TEST1"
+    run("replay", saved(tmp_path, as_csv(frames)), *options)
+    assert sorted(webhook.levels) == ["failure", "info"]
+
+
 def test_an_error_status_is_tried_again_but_no_answer_is_not(webhook, apprise):
     webhook.status = 503
     with Running(*STATION, "--notify", webhook.url + "?rto=1", env=apprise) as station:
         station.feed(mayday())
-        station.await_saying("Cannot notify")
+        station.await_saying("Cannot notify.*HTTP status 503")
         webhook.may_answer.clear()
         webhook.status = 200
         station.await_saying("No answer from json.*may not have arrived: .*emergency")
@@ -224,6 +242,7 @@ def test_a_storm_is_one_summary_that_names_every_emergency(webhook, tmp_path):
         *[(rule, "4b0301") for rule in ("HB-ZZZ", "hbzzz", "HB-*", "0020", "squawk=002*")],
         ("type=EC*,within=5,below=3000", "4b0301"),
         ("military", "ae0001"),
+        ("below=9,000", "4b0301"),
         ("within=40,below=20000", "4b0301 ae0001"),
         ("type=EC*,below=1000", ""),
         ("military,within=5", ""),

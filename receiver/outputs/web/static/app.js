@@ -1,105 +1,181 @@
-// Fetches the receiver's state once a second, and hands it to the views.
+// Fetches the sky, as it is now or as it was at the time bar's moment, and hands it to the views.
 
+import { mapLink, readAddress } from "./address.js";
 import { showAloft } from "./aloft.js";
+import { dateOf, zoneName } from "./clock.js";
 import { showDetail } from "./detail.js";
 import { byId, pair, setText } from "./dom.js";
 import { EventLog } from "./events.js";
 import { Filters } from "./filters.js";
 import { AircraftList } from "./list.js";
 import { TrafficMap } from "./map.js";
+import { drawSheet, openSheet } from "./sheets.js";
 import { get, startShell } from "./shell.js";
+import { TimeBar } from "./timebar.js";
 
-const REFRESH_MS = 1000;
-const STATUS = { receiving: "Receiving", quiet: "No frames are coming in", reconnecting: "Source lost, reconnecting", finished: "Replay finished" };
+const [REFRESH_MS, STALE_MS, ADDRESS_MS] = [1000, 4000, 400];
+const STATUS = {
+  receiving: "Receiving",
+  quiet: "No frames are coming in",
+  stalled: "The source is quiet. This is the last that it gave",
+  reconnecting: "Source lost, reconnecting",
+  finished: "Replay finished",
+};
+const NOTHING = { state: "unknown", aircraft: [], events: [], aloft: [], losses: [], antenna: null };
 
 let state = null;
 let detail = null;
 let chosen = null;
 let mayChoose = true; // until someone has chosen or closed one, an aircraft with intent is shown
+let [problem, answeredAt, shownAt] = ["", 0, undefined];
+let [isAsking, isOutdated, wantsLatest, wantsView] = [false, false, false, false];
+let [sheet, addressTimer] = [null, null];
 
 const list = new AircraftList(choose);
 const map = new TrafficMap(choose);
 const log = new EventLog(choose);
-const filters = new Filters(() => {
-  writeAddress();
-  draw();
+const time = new TimeBar(moved, (icao, at) => {
+  time.goTo(at);
+  choose(icao);
 });
+const filters = new Filters(
+  () => {
+    writeAddress();
+    draw();
+  },
+  () => list.first && choose(list.first),
+);
 
-function showStatus(name, text) {
+// What is drawn passes for the present only while answers keep coming. Sleep stops them too.
+function showStatus() {
+  const isLive = time.at === null;
+  const isStale = isLive && (state?.state === "past" || Date.now() - answeredAt > STALE_MS);
+  let [name, text] = [state?.state, STATUS[state?.state]];
+  if (problem) [name, text] = ["lost", isLive ? "Connection lost. Trying again…" : problem];
+  else if (!state || isStale) [name, text] = ["waiting", "Connecting…"];
+  else if (!isLive) [name, text] = ["past", `Past: ${dateOf(shownAt ?? time.at)} ${zoneName(shownAt ?? time.at)}`];
   document.body.dataset.state = name;
-  setText(byId("status"), text);
+  setText(byId("state"), text);
+  setText(byId("source"), name in STATUS && state.source ? ` · ${state.source}` : "");
+  const pressure = (state?.pressure_hpa ?? null) === null ? "not known yet" : `${Math.round(state.pressure_hpa)} hPa`;
+  const facts = name in STATUS ? [["local pressure", pressure], ...Object.entries(state.health)] : [];
+  byId("health").replaceChildren(...facts.map((fact) => pair(...fact)));
 }
 
 function draw() {
+  showStatus();
+  if (sheet) return drawSheet();
+  time.draw();
   if (!state) return;
   const [matching, known] = [state.aircraft.filter(filters.test()), detail?.icao === chosen ? detail : null];
+  const aircraft = state.aircraft.find((each) => each.icao === chosen);
   document.body.classList.toggle("has-chosen", chosen !== null && !mayChoose);
-  showDetail(
-    chosen,
-    state.aircraft.find((each) => each.icao === chosen),
-    known,
-  );
+  filters.show(state.aircraft);
+  showDetail(chosen, aircraft, known, state);
   list.show(state, matching, chosen);
   log.show(state);
   showAloft(state.aloft);
-  map.show(state, matching, chosen, known);
+  byId("nearest").hidden = !state.nearest;
+  if (state.nearest)
+    Object.assign(byId("nearest"), { href: mapLink(null, state.nearest), textContent: `Go to the nearest traffic, ${dateOf(state.nearest, 16)}` });
+  if (!map.isHeld) map.show(state, matching, chosen, known, !mayChoose);
+  if (wantsView && aircraft) map.bringIntoView(aircraft);
+  wantsView &&= !aircraft;
 }
 
-// The address is #ADDRESS, and then the filters as &name.
 function writeAddress() {
-  const hash = [mayChoose ? "" : (chosen ?? ""), ...filters.words()].join("&");
-  history.replaceState(null, "", hash ? `#${hash}` : location.pathname + location.search);
+  clearTimeout(addressTimer);
+  addressTimer = null;
+  const hash = mapLink(mayChoose ? null : chosen, time.at, filters.words());
+  byId("to-map").href = hash;
+  if (!sheet)
+    history.replaceState(
+      null,
+      "",
+      hash !== "#" || location.pathname.endsWith("/history") ? `${hash}${hash === "#" ? "live" : ""}` : location.pathname + location.search,
+    );
 }
 
-function readAddress() {
-  const [first, ...words] = location.hash.slice(1).split("&");
-  chosen = first.toLowerCase().match(/^~?[0-9a-f]{6}$/)?.[0] ?? null;
-  mayChoose = chosen === null;
-  filters.set(words);
+function followAddress() {
+  const address = readAddress();
+  sheet = address.sheet;
+  byId("sky").hidden = sheet !== null;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.id === `to-${sheet ?? "map"}` ? "page" : null;
+  openSheet(sheet, address.query);
+  if (sheet) return time.pause();
+  [chosen, mayChoose, wantsView, wantsLatest] = [address.icao, address.icao === null, true, address.wantsLatest];
+  filters.set(address.words);
+  time.at = wantsLatest ? Date.now() / 1000 : address.at;
+  if (time.at === null) time.pause();
+  byId("to-map").href = mapLink(chosen, time.at, filters.words());
   draw();
+  refresh();
 }
 
-async function choose(icao) {
-  [chosen, mayChoose] = [icao, false];
+function choose(icao) {
+  [chosen, mayChoose, wantsView] = [icao, false, true];
   writeAddress();
   draw();
-  if (!icao) return;
-  map.bringIntoView(state.aircraft.find((each) => each.icao === icao));
-  detail = await get(`aircraft/${icao}`).catch(() => detail);
-  draw();
+  if (icao) refresh();
 }
 
+// Browsers limit how often the address may change.
+function moved() {
+  addressTimer ??= setTimeout(writeAddress, ADDRESS_MS);
+  showStatus();
+  refresh();
+}
+
+async function fetchSky(at) {
+  const [folder, query] = at === null ? ["", ""] : ["past/", `?at=${at}`];
+  const [askedAt, sky] = [Date.now(), await get(`${folder}state${query}`)];
+  if (mayChoose && !sky.aircraft.some((each) => each.icao === chosen)) {
+    const withIntent = sky.aircraft.filter((each) => each.selected_ft !== null);
+    chosen = (withIntent.find((each) => each.level_off_s !== null) ?? withIntent[0])?.icao ?? null;
+  }
+  const panel = chosen && !sheet ? await get(`${folder}aircraft/${chosen}${query}`) : null;
+  [state, detail, shownAt, answeredAt, problem] = [sky, panel, at, askedAt, ""];
+  time.show(sky.present ?? sky.timestamp, sky.has_past ?? true);
+  if (wantsLatest && sky.nearest) time.goTo(sky.nearest);
+  wantsLatest = false;
+}
+
+// One request at a time, and then one more if the question has changed.
 async function refresh() {
+  isOutdated = true;
+  if (isAsking) return;
+  isAsking = true;
   try {
-    state = await get("state");
-    if (mayChoose && !state.aircraft.some((each) => each.icao === chosen)) {
-      const withIntent = state.aircraft.filter((each) => each.selected_ft !== null);
-      chosen = (withIntent.find((each) => each.level_off_s !== null) ?? withIntent[0])?.icao ?? null;
+    while (isOutdated) {
+      isOutdated = false;
+      const at = time.at;
+      await fetchSky(at).catch((error) => {
+        problem = error.message;
+        if (at === null && state?.state !== "past") return;
+        state = NOTHING;
+        time.pause();
+        time.show(null, true);
+      });
+      if (sheet) showStatus();
+      else draw();
     }
-    if (chosen) detail = await get(`aircraft/${chosen}`);
-  } catch {
-    showStatus("lost", "Connection lost. Trying again…");
-    return;
-  }
-  showStatus(state.state, [STATUS[state.state], state.source].filter(Boolean).join(" · "));
-  const pressure = state.pressure_hpa === null ? "not known yet" : `${Math.round(state.pressure_hpa)} hPa`;
-  const facts = [["local pressure", pressure], ...Object.entries(state.health)];
-  byId("health").replaceChildren(...facts.map((fact) => pair(...fact)));
-  if (!map.isHeld) draw();
-}
-
-async function keepRefreshing() {
-  try {
-    if (!document.hidden && !map.isHeld) await refresh();
   } finally {
-    setTimeout(keepRefreshing, REFRESH_MS);
+    isAsking = false;
   }
 }
 
-addEventListener("hashchange", readAddress);
+function tick() {
+  showStatus();
+  if (!document.hidden && !isAsking && (time.at === null || problem)) refresh();
+}
+
+addEventListener("hashchange", followAddress);
+document.addEventListener("visibilitychange", tick);
 byId("close").addEventListener("click", () => choose(null));
-addEventListener("keydown", ({ key }) => key === "Escape" && choose(null));
+addEventListener("keydown", ({ key }) => key === "Escape" && !sheet && choose(null));
 byId("aloft").open = matchMedia("(width >= 1200px)").matches;
-readAddress();
+byId("key").open = matchMedia("(width >= 800px)").matches;
 startShell(draw);
-keepRefreshing();
+followAddress();
+tick();
+setInterval(tick, REFRESH_MS);

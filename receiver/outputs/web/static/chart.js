@@ -30,7 +30,7 @@ export function drawChart(
   const { width, height } = size ?? chart.getBoundingClientRect();
   const known = [...series.flatMap(({ values }) => values), ...(band ? [...band.low, ...band.high] : [])].filter((value) => value !== null);
   if (!known.length) {
-    chart.replaceChildren(svg("text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, "Nothing heard"));
+    chart.replaceChildren(svg("text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, "Not known"));
     return;
   }
   const [least, most] = [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];

@@ -1,5 +1,6 @@
 // The chosen aircraft: its autopilot panel, its chart, and its last frame bit by bit.
 
+import { sheetLink } from "./address.js";
 import { drawChart } from "./chart.js";
 import { byId, duration, html, nameOf, number, pair, setText, showMessage, threeDigits } from "./dom.js";
 import { convert, inUnits, measure, unitOf } from "./units.js";
@@ -15,8 +16,8 @@ function lamp(name, lit) {
 
 function showPanel(aircraft, detail) {
   byId("windows").replaceChildren(
-    pair(aircraft.heading_by || "HDG", aircraft.heading_deg === null ? "---" : threeDigits(aircraft.heading_deg)),
-    pair(`ALTITUDE ${aircraft.selected_by}`, String(aircraft.selected_ft ?? "-----")),
+    pair(aircraft.heading_by || "HDG", aircraft.heading_deg === null ? "---" : `${threeDigits(aircraft.heading_deg)}°`),
+    pair(`ALT ${aircraft.selected_by} ${unitOf("ft")}`, aircraft.selected_ft === null ? "-----" : String(Math.round(convert(aircraft.selected_ft, "ft")))),
     pair("BARO hPa", aircraft.baro_hpa === null ? "----" : aircraft.baro.replace(" hPa", "")),
   );
   const isIdle = aircraft.heading_deg !== null && detail?.heading_is_flown === false;
@@ -42,7 +43,7 @@ function showFigures(aircraft, detail) {
   const figures = {
     Altitude: aircraft.on_ground ? "ground" : known(aircraft.altitude_ft, (feet) => measure(feet, "ft")),
     Climb: known(aircraft.vertical_rate_fpm, (rate) => measure(rate, "ft/min")),
-    "Level in": known(aircraft.level_off_s, duration),
+    "Level in": known(aircraft.level_off_s, (seconds) => `${duration(seconds)} min`),
     Speed: known(aircraft.ground_speed_kt, (knots) => measure(knots, "kt")),
     Track: known(aircraft.track_deg, (degrees) => `${threeDigits(degrees)}°`),
     Distance: known(aircraft.distance_nm, (miles) => measure(miles, "NM")),
@@ -58,7 +59,7 @@ function showFigures(aircraft, detail) {
   );
 }
 
-function showChart(aircraft, detail) {
+function showChart(aircraft, detail, zeroName) {
   const { now = 0, time = [], altitude = [], selected = [], ahead = [], predicted = [], margins_ft: margins = [], events = [] } = detail ?? {};
   const to = ahead.at(-1) ?? now;
   const levelsOff = aircraft.level_off_s !== null && now + aircraft.level_off_s <= to;
@@ -76,16 +77,19 @@ function showChart(aircraft, detail) {
     to,
     zero: now,
     labelOf: (seconds, step) =>
-      seconds === 0 ? "now" : `${seconds < 0 ? "−" : "+"}${step < 60 ? `${Math.abs(seconds)} s` : `${number(Math.abs(seconds) / 60)} min`}`,
-    events,
+      seconds === 0 ? zeroName : `${seconds < 0 ? "−" : "+"}${step < 60 ? `${Math.abs(seconds)} s` : `${number(Math.abs(seconds) / 60)} min`}`,
+    events: events.map((event) => ({ ...event, text: inUnits(event.text) })),
     points: levelsOff ? [[now + aircraft.level_off_s, convert(aircraft.selected_ft, "ft")]] : [],
   });
 }
 
-export function showDetail(icao, aircraft, detail) {
+export function showDetail(icao, aircraft, detail, { state, has_past: hasPast = true }) {
+  byId("open-flight").hidden = !hasPast || !aircraft?.flight_id;
+  byId("open-flight").href = sheetLink("flight", { id: aircraft?.flight_id });
+  byId("bits").hidden = state === "past";
   byId("detail").hidden = !icao;
   byId("detail-body").hidden = !aircraft;
-  showMessage(byId("detail-empty"), aircraft ? "" : "Not heard in the last minute.");
+  showMessage(byId("detail-empty"), aircraft ? "" : state === "past" ? "Not heard at this time." : "Not heard in the last minute.");
   setText(byId("name"), aircraft ? nameOf(aircraft) : (icao ?? ""));
   if (!aircraft) return;
   const facts = [
@@ -101,8 +105,9 @@ export function showDetail(icao, aircraft, detail) {
   setText(byId("facts"), facts.filter(Boolean).join(" · "));
   showPanel(aircraft, detail);
   showFigures(aircraft, detail);
-  const notes = [aircraft.alert, detail?.advisory && `TCAS: ${detail.advisory}`, ...aircraft.notes];
+  byId("alerts").replaceChildren(...aircraft.alerts.map(({ label, text }) => html("li", {}, html("b", {}, label), ` ${inUnits(text)}`)));
+  const notes = [detail?.advisory && `TCAS: ${detail.advisory}`, ...aircraft.notes];
   byId("notes").replaceChildren(...notes.filter(Boolean).map((note) => html("li", {}, inUnits(note))));
-  showChart(aircraft, detail);
+  showChart(aircraft, detail, state === "past" ? "then" : "now");
   showFrame(detail?.frame);
 }

@@ -18,6 +18,18 @@ export function setText(node, text) {
   if (node.textContent !== text) node.textContent = text;
 }
 
+// Makes these the parent's children. Few are moved, and the focus stays where it was.
+export function arrange(parent, children) {
+  const [wanted, focused] = [new Set(children), /** @type {HTMLElement} */ (document.activeElement)];
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let place = parent.firstChild;
+  for (const child of children) {
+    if (child === place) place = place.nextSibling;
+    else parent.insertBefore(child, place);
+  }
+  if (parent.contains(focused)) focused.focus({ preventScroll: true });
+}
+
 export function showMessage(node, text) {
   node.hidden = !text;
   setText(node, text || "");

@@ -1,30 +1,35 @@
-// The event log, newest first.
+// The event log, newest first. Rows are kept while their events are, so focus stays put.
 
-import { byId, html } from "./dom.js";
+import { timeOf } from "./clock.js";
+import { arrange, byId, html, setText, showMessage } from "./dom.js";
 import { inUnits } from "./units.js";
 
 export class EventLog {
-  #count = 0;
+  #rows = new Map();
   #choose;
 
   constructor(choose) {
     this.#choose = choose;
   }
 
-  show({ events, event_count: count }) {
-    const list = byId("events");
-    if (count < this.#count) {
-      list.replaceChildren(); // the receiver was restarted
-      this.#count = 0;
-    }
-    for (const event of events.slice(Math.max(events.length - (count - this.#count), 0))) {
-      const parts = [html("time", {}, event.clock), html("b", {}, event.name), html("span", {}, inUnits(event.text))];
-      const button = html("button", { type: "button", class: event.alert ? "alert" : "" }, ...parts);
+  #row(key, event) {
+    let row = this.#rows.get(key);
+    if (!row) {
+      const button = html("button", { type: "button", class: event.alert ? "alert" : "" }, html("time"), html("b", {}, event.name), html("span"));
       button.addEventListener("click", () => this.#choose(event.icao));
-      list.prepend(html("li", {}, button));
+      row = html("li", {}, button);
     }
-    while (list.children.length > events.length) list.lastChild.remove();
-    this.#count = count;
-    byId("log-empty").hidden = events.length > 0;
+    setText(row.querySelector("time"), event.timestamp === null ? event.clock : timeOf(event.timestamp));
+    setText(row.querySelector("span"), inUnits(event.text));
+    return row;
+  }
+
+  show({ events, event_count: count, state, run }) {
+    const keyed = events.toReversed().map((event) => [[run, event.time, event.icao, event.text].join(), event]);
+    this.#rows = new Map(keyed.map(([key, event]) => [key, this.#row(key, event)]));
+    arrange(byId("events"), [...this.#rows.values()]);
+    const none = state === "past" ? "No events in the hour before." : "No events yet. A new selection appears once it has stopped changing.";
+    const some = state === "past" || count > events.length ? `These are the latest ${events.length}. Find has those that are stored.` : "";
+    showMessage(byId("log-empty"), events.length ? some : none);
   }
 }

@@ -1,8 +1,9 @@
 // The search box and the filter buttons. An aircraft must pass all that are on.
 
-import { byId, html, trend } from "./dom.js";
+import { byId, html, setText, trend } from "./dom.js";
 
 const FILTERS = {
+  alert: ["Alerts", (a) => a.alert !== null],
   changing: ["Changing level", (a) => trend(a) !== "" && !a.on_ground],
   event: ["Has an event", (a) => a.has_event || a.alert !== null],
   intent: ["With intent", (a) => a.selected_ft !== null],
@@ -13,7 +14,7 @@ const FILTERS = {
 export class Filters {
   #buttons = new Map();
 
-  constructor(changed) {
+  constructor(changed, entered) {
     for (const [name, [title]] of Object.entries(FILTERS)) {
       const button = html("button", { type: "button", "aria-pressed": "false" }, title);
       button.addEventListener("click", () => {
@@ -24,6 +25,13 @@ export class Filters {
       byId("filters").append(button);
     }
     byId("search").addEventListener("input", changed);
+    byId("search").addEventListener("keydown", ({ key }) => key === "Enter" && entered());
+  }
+
+  show(aircraft) {
+    const [button, count] = [this.#buttons.get("alert"), aircraft.filter((a) => a.alert !== null).length];
+    setText(button, count ? `Alerts: ${count}` : "Alerts");
+    button.classList.toggle("has-some", count > 0);
   }
 
   #names() {
@@ -43,7 +51,8 @@ export class Filters {
 
   test() {
     const [wanted, tests] = [byId("search").value.trim().toLowerCase(), this.#names().map((name) => FILTERS[name][1])];
-    const text = (a) => [a.callsign, a.icao, a.squawk, a.registration, a.type, a.operator, a.modes, a.layout, a.alert].join(" ").toLowerCase();
+    const text = (a) =>
+      [a.callsign, a.icao, a.squawk, a.registration, a.type, a.operator, a.modes, a.layout, ...a.alerts.map(({ label }) => label)].join(" ").toLowerCase();
     return (a) => tests.every((test) => test(a)) && (!wanted || text(a).includes(wanted));
   }
 }

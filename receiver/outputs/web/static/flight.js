@@ -1,4 +1,4 @@
-// One whole flight as charts and a map, for the page's history and for reports.
+// One whole flight as charts and a map, for the page and for reports.
 
 import { drawChart } from "page/chart.js";
 import { Ground, Space, View, clearCanvas, drawLoss, drawTrack, themeColours, wrap } from "page/ground.js";
@@ -14,7 +14,7 @@ const FLIGHT_CHARTS = {
   speeds: ["kt", { indicated: "ias_kt", air: "tas_kt", altitude: "ground_speed_kt" }, { padding: 5 }],
 };
 
-export function drawFlightChart(chart, kind, flight, size) {
+export function drawFlightChart(chart, kind, flight, size, timeAxis = {}) {
   const [{ time, epoch }, [unit, keys, options]] = [flight, FLIGHT_CHARTS[kind]];
   const labelOf = (seconds, step) => new Date(1000 * seconds).toISOString().slice(11, step < 60 ? 19 : 16);
   const series = Object.entries(keys)
@@ -22,7 +22,7 @@ export function drawFlightChart(chart, kind, flight, size) {
     .map(([name, key]) => ({ name, time, values: flight[key].map((value) => (unit ? convert(value, unit) : value)), isStepped: name === "selected" }));
   chart.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
   const events = kind === "heights" ? flight.events : [];
-  drawChart(chart, { series, size, events, from: time[0], to: Math.max(time.at(-1), time[0] + 10), zero: -(epoch ?? 0), labelOf, ...options });
+  drawChart(chart, { series, size, events, from: time[0], to: Math.max(time.at(-1), time[0] + 10), zero: -(epoch ?? 0), labelOf, ...options, ...timeAxis });
 }
 
 // Returns the words for its scale.

@@ -77,6 +77,15 @@ function pathOf(outlines, isClosed) {
 // Keeps labels off each other. Cells make that quick with hundreds of them.
 export class Space {
   #cells = new Map();
+  #edge;
+
+  constructor(edge = { x: -Infinity, y: -Infinity, right: Infinity, bottom: Infinity }) {
+    this.#edge = edge;
+  }
+
+  holds({ x, y, w, h }) {
+    return x >= this.#edge.x && y >= this.#edge.y && x + w <= this.#edge.right && y + h <= this.#edge.bottom;
+  }
 
   *#cellsOf({ x, y, w, h }) {
     for (let i = x >> 6; i <= (x + w) >> 6; i++) for (let j = y >> 6; j <= (y + h) >> 6; j++) yield i * 4096 + j;
@@ -142,7 +151,7 @@ export class Ground {
       if (rank > lowestRank) break;
       const { x, y } = view.project(lat, lon);
       const box = { x: x - 6, y: y - 9, w: 44, h: 18 };
-      if (x < 0 || y < 0 || x > view.width || y > view.height || !space.isFree(box)) continue;
+      if (x < 0 || y < 0 || x > view.width || y > view.height || !space.holds(box) || !space.isFree(box)) continue;
       space.take(box);
       pen.beginPath();
       pen.arc(x, y, 2.5, 0, 2 * Math.PI);

@@ -48,21 +48,35 @@ export class TrafficMap {
     });
   }
 
-  show(state, aircraft, chosen, detail) {
-    this.#shown = { state, placed: aircraft.filter((a) => a.latitude !== null), chosen, detail };
-    const why = !state.aircraft.length ? "No aircraft heard." : aircraft.length ? "No positions yet." : "No aircraft match.";
+  show(state, aircraft, chosen, detail, isPicked) {
+    this.#shown = { state, placed: aircraft.filter((a) => a.latitude !== null), chosen, detail, isPicked };
+    const none = state.state === "unknown" ? "" : "No aircraft heard.";
+    const why = !state.aircraft.length ? none : aircraft.length ? "No positions. The list has the aircraft." : "No aircraft match.";
     showMessage(byId("plan-empty"), this.#shown.placed.length ? "" : why);
     this.#draw();
   }
 
   bringIntoView(aircraft) {
-    if (this.#isFitted || !aircraft || aircraft.latitude === null) return;
-    const [room, at] = [this.#room(), this.#view.project(aircraft.latitude, aircraft.longitude)];
-    if (!this.#isIn(room, at)) this.#move(room.x + room.w / 2 - at.x, room.y + room.h / 2 - at.y, 1);
+    if (this.#isFitted || aircraft.latitude === null) return;
+    if (!this.#ends(aircraft).every((at) => this.#isIn(this.#room(), at))) this.#move(...this.#toCentre(aircraft), 1);
   }
 
+  // Where it is and where it will be.
+  #ends({ latitude, longitude, path }) {
+    return [[latitude, longitude], path.at(-1) ?? [latitude, longitude]].map((point) => this.#view.project(...point));
+  }
+
+  #toCentre(aircraft) {
+    const [room, [from, to]] = [this.#room(), this.#ends(aircraft)];
+    const share = Math.min(0.5, Math.min(room.w, room.h) / 4 / (Math.hypot(to.x - from.x, to.y - from.y) || 1));
+    return [room.x + room.w / 2 - from.x - share * (to.x - from.x), room.y + room.h / 2 - from.y - share * (to.y - from.y)];
+  }
+
+  // With no place given, a zoom is about the aircraft that was picked.
   #move(dx, dy, zoom, x, y) {
     const [view, room] = [this.#view, this.#room()];
+    const picked = this.#shown?.isPicked && this.#shown.placed.find((a) => a.icao === this.#shown.chosen);
+    if (picked && zoom !== 1 && x === undefined) this.#move(...this.#toCentre(picked), 1);
     const scale = clamp(view.scale * zoom, view.width / 360, CLOSEST);
     const fromCentre = {
       x: (x === undefined ? room.x + room.w / 2 : x + SLIDE_PX) - view.width / 2,
@@ -139,7 +153,7 @@ export class TrafficMap {
   }
 
   #draw() {
-    if (!this.#shown) return;
+    if (!this.#shown || !this.#canvas.clientWidth) return;
     const { state, placed, chosen, detail } = this.#shown;
     const colours = themeColours();
     const pen = clearCanvas(this.#canvas, this.#view, colours);
@@ -157,19 +171,26 @@ export class TrafficMap {
       .filter(({ x, y }) => x > 0 && x < view.width && y > 0 && y < view.height)
       .sort((a, b) => rank(a.aircraft) - rank(b.aircraft) || (a.aircraft.icao < b.aircraft.icao ? -1 : 1));
     const size = this.#blips.length > CROWD ? 0.75 : 1;
-    const space = new Space();
-    const { left, top } = this.#canvas.getBoundingClientRect();
-    for (const cover of document.querySelectorAll("#side, #detail, #aloft, .zoom, .legend, header")) {
+    const [{ left, top }, clear] = [this.#canvas.getBoundingClientRect(), byId("clear").getBoundingClientRect()];
+    const space = new Space({ x: clear.left - left, y: clear.top - top, right: clear.right - left, bottom: clear.bottom - top });
+    for (const cover of document.querySelectorAll("#aloft, .zoom, .legend")) {
       const { x, y, width: w, height: h } = cover.getBoundingClientRect();
       space.take({ x: x - left, y: y - top, w, h });
     }
     for (const { x, y } of this.#blips) space.take({ x: x - 10 * size, y: y - 10 * size, w: 20 * size, h: 20 * size });
     if (detail && placed.some((a) => a.icao === chosen)) drawTrack(pen, view, detail, colours);
-    for (const place of state.losses) drawLoss(pen, view.project(...place), colours);
-    for (const blip of this.#blips) drawPaths(pen, view, blip, colours, blip.aircraft.icao === chosen);
-    for (const blip of this.#blips.toReversed()) drawAircraft(pen, blip, colours, blip.aircraft.icao === chosen, size);
+    const own = this.#blips.find((blip) => blip.aircraft.icao === chosen);
+    const others = this.#blips.filter((blip) => blip !== own);
+    for (const { x, y } of own?.aircraft.path.map((point) => view.project(...point)) ?? []) space.take({ x: x - 6, y: y - 6, w: 12, h: 12 });
+    for (const blip of others) drawPaths(pen, view, blip, colours, false);
+    for (const blip of others.toReversed()) drawAircraft(pen, blip, colours, false, size);
     if (this.#corners.size > 2 * placed.length) this.#corners.clear();
     for (const blip of this.#blips) drawLabel(pen, blip, colours, space, this.#corners, rank(blip.aircraft) < 2);
+    if (own) {
+      drawPaths(pen, view, own, colours, true);
+      drawAircraft(pen, own, colours, true, size);
+    }
+    for (const place of state.losses) drawLoss(pen, view.project(...place), colours);
     this.#ground?.drawAirports(pen, view, colours, space);
 
     const { text, pixels } = scaleBar(view);

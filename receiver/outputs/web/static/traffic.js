@@ -32,6 +32,7 @@ function trace(pen, view, from, points) {
   return Math.hypot(at.x - from.x, at.y - from.y);
 }
 
+const isUnplaced = ({ gnss, origin }) => origin !== "mlat" && ![null, "good", "degraded"].includes(gnss);
 const intentColour = (aircraft, colours) => (aircraft.layout === "Comm-B" ? colours.reply : colours.intent);
 
 // Nine times in ten, the aircraft will be within each circle when it is due at its centre.
@@ -88,7 +89,7 @@ export function drawAircraft(pen, { aircraft, x, y }, colours, isChosen, size) {
   pen.translate(x, y);
   pen.rotate(((aircraft.track_deg ?? 0) * Math.PI) / 180);
   pen.scale(size, size);
-  pen.globalAlpha = aircraft.age_s > 20 || aircraft.gnss === "jumping" ? 0.5 : 1;
+  pen.globalAlpha = aircraft.age_s > 20 || isUnplaced(aircraft) ? 0.3 : 1;
   pen.fillStyle = isMlat ? colours.card : colour;
   pen.strokeStyle = isMlat ? colour : colours.isDark ? "#05080c" : "#1b2530";
   pen.lineWidth = isMlat ? 1.6 : 0.7;
@@ -107,7 +108,8 @@ function levels(aircraft) {
 
 // A label keeps the corner that it had, so that labels do not hop about. With no room it gives way.
 export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, mustShow) {
-  const name = nameOf(aircraft) + (aircraft.origin === "mlat" ? " MLAT" : "");
+  const marks = [aircraft.origin === "mlat" && "MLAT", isUnplaced(aircraft) && "GNSS?", ...aircraft.alerts.map(({ label }) => label)];
+  const name = [nameOf(aircraft), ...marks.filter(Boolean)].join(" ");
   const [level, wanted] = levels(aircraft);
   const w = Math.max(widthOf(pen, name, NAME_FONT), widthOf(pen, level + wanted, LEVEL_FONT)) + 6;
   const h = 2 * LINE_PX + 2;
@@ -122,7 +124,8 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   ].map(([x, y]) => ({ x, y, w, h }));
   const track = aircraft.track_deg ?? 0;
   const usual = corners.get(aircraft.icao) ?? (track % 180 < 90 ? 1 : 0); // beside its path
-  const corner = [usual, 0, 1, 2, 3, 4, 5].find((each) => space.isFree(boxes[each])) ?? (mustShow ? usual : null);
+  const inSight = [usual, 0, 1, 2, 3, 4, 5].filter((each) => space.holds(boxes[each]));
+  const corner = inSight.find((each) => space.isFree(boxes[each])) ?? (mustShow ? (inSight.includes(usual) ? usual : (inSight[0] ?? usual)) : null);
   if (corner === null) return;
   corners.set(aircraft.icao, corner);
   const box = boxes[corner];

@@ -1,0 +1,85 @@
+"""The queries behind Find, Days and the time bar, whose counts are exact."""
+
+import json
+import sqlite3
+from collections.abc import Iterable
+from typing import Any
+
+from decode.events.event import ALERTS
+from receiver.outputs.store.schema import DAY, HOUR, hour_of
+
+MOST_HOURS = 24 * 400
+CHARTED_HOURS = 24 * 8
+BIN_SECONDS = 600
+MOST_MARKS = 500
+FEW_FLIGHTS = 2000  # with no more than these matching, events are found flight by flight
+
+Span = tuple[int, int]
+
+
+def among(ids: Iterable[int]) -> str:
+    return json.dumps(list(ids))
+
+
+def hours(db: sqlite3.Connection) -> list[tuple[Any, ...]]:
+    """The latest first: its time, aircraft, frames, range, gain, and the seconds that were run."""
+    query = f"""SELECT hour, max(aircraft), sum(frames), max(range_nm), avg(gain_db), min(run)
+        FROM hours GROUP BY hour ORDER BY hour DESC LIMIT {MOST_HOURS}"""
+    rows = db.execute(query).fetchall()
+    first_runs, found = {row[0]: row[-1] for row in rows}, []
+    for place, (hour, *counts, run) in enumerate(rows):
+        start, end = hour, hour + HOUR
+        if place < CHARTED_HOURS and (run > hour or first_runs.get(end, end + 1) > end):
+            query = "SELECT min(first), max(last) FROM heard WHERE hour = ?"
+            first, last = db.execute(query, (hour,)).fetchone()
+            start = first if first and run > hour else start
+            end = last if last and first_runs.get(end, end + 1) > end else end
+        found.append((hour, *counts, max(end - start, 1)))
+    return found
+
+
+def utc_days(all_hours: list[tuple[Any, ...]]) -> list[Span]:
+    return [(day, day + DAY) for day in dict.fromkeys(row[0] // DAY * DAY for row in all_hours)]
+
+
+def _frames_before(db: sqlite3.Connection, when: int) -> float:
+    """In its hour, which some zones cut in two. A stretch's frames are spread evenly over it."""
+    query = """SELECT total(frames * iif(last < :when, 1, (:when - first) / (last - first)))
+        FROM heard WHERE hour = :hour AND first < :when"""
+    return float(db.execute(query, {"when": when, "hour": hour_of(when)}).fetchone()[0])
+
+
+def day(db: sqlite3.Connection, span: Span) -> tuple[Any, ...]:
+    """Its start, aircraft, frames, range and gain."""
+    start, end = span
+    limits = {"start": start, "end": end, "first": hour_of(start), "last": hour_of(end)}
+    query = """SELECT count(DISTINCT icao) FROM heard WHERE hour BETWEEN :first AND :last
+        AND is_listed AND last >= :start AND first < :end"""
+    (aircraft,) = db.execute(query, limits).fetchone()
+    query = """SELECT total(iif(hour < :last, frames, 0)), max(range_nm), avg(gain_db) FROM hours
+        WHERE hour >= :first AND hour < :end"""
+    frames, *others = db.execute(query, limits).fetchone()
+    frames += round(_frames_before(db, end)) - round(_frames_before(db, start))
+    return start, aircraft, round(frames), *others
+
+
+def timeline(db: sqlite3.Connection, span: Span) -> dict[str, Any]:
+    """The aircraft in each ten minutes, and the alerts."""
+    start, end = span
+    bins: list[set[str]] = [set() for _ in range(start, end, BIN_SECONDS)]
+    limits = {"start": start, "end": end, "first": hour_of(start)}
+    query = """SELECT icao, first, last FROM heard WHERE hour BETWEEN :first AND :end
+        AND is_listed AND last >= :start AND first < :end"""
+    for icao, *ends in db.execute(query, limits):
+        first, last = (max(int(each - start), 0) // BIN_SECONDS for each in ends)
+        for heard in bins[first : last + 1]:
+            heard.add(icao)
+    query = f"""SELECT timestamp, icao, coalesce(e.callsign, icao), event FROM events e
+        CROSS JOIN flights ON id = flight WHERE event IN {ALERTS}
+        AND timestamp >= :start AND timestamp < :end ORDER BY timestamp LIMIT {MOST_MARKS + 1}"""
+    alerts = db.execute(query, limits).fetchall()
+    return {
+        "aircraft": list(map(len, bins)),
+        "alerts": alerts[:MOST_MARKS],
+        "truncated": len(alerts) > MOST_MARKS,
+    }
