@@ -46,6 +46,7 @@ class Outages:
         self.chance, self.port, self.messages = random.Random(1), free_port(), []
         self.broker = stack.enter_context(contextlib.closing(Mosquitto(folder, shutil.which)))
         self.webhook, self.is_broker_up, self.count = None, True, 0
+        self.changed = []  # the hours at whose start one went or came
         self.toggle_webhook()
         self.url = self.webhook.url
 
@@ -56,7 +57,8 @@ class Outages:
         if self.webhook:
             self.webhook.messages = self.messages
 
-    def next_hour(self, station, *, is_last):
+    def next_hour(self, station, hour):
+        self.hour, is_last = hour, hour >= HOURS
         if (not self.webhook and is_last) or self._changes(self.webhook, is_last):
             self.toggle_webhook()
         if (not self.is_broker_up and is_last) or self._changes(self.is_broker_up, is_last):
@@ -68,8 +70,14 @@ class Outages:
 
     def _changes(self, is_up, is_last):
         changes = not is_last and self.chance.random() < (0.1 if is_up else 0.2)
+        self.changed += [self.hour] * changes
         self.count += bool(changes and is_up)
         return changes
+
+
+def replayed(station):
+    total = station.json("data/stats.json")["total"]
+    return total["messages"] - sum(total["remote"]["accepted"])
 
 
 def week(folder):
@@ -86,11 +94,11 @@ def week(folder):
                 keep_busy(station)
                 for index in range(first, min(first + RUN_HOURS * PIECES, len(pieces))):
                     if index % PIECES == 0:
-                        places.next_hour(station, is_last=index >= HOURS * PIECES)
+                        places.next_hour(station, index // PIECES)
                     station.send(as_csv(pieces[index]).encode())
                     lines += len(pieces[index])
                     if index % PIECES == PIECES - 1:
-                        wait_for(lambda: station.metric("frames_total") >= lines)  # noqa: B023
+                        wait_for(lambda: replayed(station) >= lines)  # noqa: B023
                 memory.append(megabytes(station))
                 is_kill = number % 2 == 0 and index < len(pieces) - 1
                 killed_at += [f"{0x100000 + 8 * (index // PIECES):06x}"] * is_kill
@@ -111,6 +119,8 @@ def week(folder):
     for name, counts in (("webhook", Counter(told)), ("broker", Counter(published))):
         twice = [icao for icao, count in counts.items() if count > 1]
         at_kills = len(set(twice) & set(killed_at))
+        for hour in [(int(icao, 16) - 0x100000) // 8 + 1 for icao in set(twice) - set(killed_at)]:
+            print(f"twice at hour {hour}; an outage began or ended: {hour in places.changed}")
         print(
             f"{name}: {len(counts)} of {HOURS}; {len(twice)} twice, {at_kills} of those at a kill"
         )

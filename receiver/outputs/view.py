@@ -18,6 +18,7 @@ _LABELS = {  # an advisory comes first, because it is over in seconds
     "passed_selected_altitude": "BUST",
     "baro_mismatch": "BARO",
 }
+FIRST_INTENT_SECONDS = 30.0
 QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
 _AS_THEY_ARE = (
     *("gnss", "ground_speed_kt", "track_deg", "vertical_rate_fpm", "level_off_s", "squawk"),
@@ -39,15 +40,25 @@ def dialled(selected_ft: float | None) -> int | None:
     return None if selected_ft is None else dialled_altitude(selected_ft)
 
 
+def without_false_start(series: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Until its first intent, a moment later, an aircraft seems to be on standard pressure."""
+    times = series["time"]
+    first = next((i for i, feet in enumerate(series["selected"]) if feet is not None), 0)
+    if first and times[first] - times[0] <= FIRST_INTENT_SECONDS:
+        series["altitude"][:first] = [None] * first
+    return series
+
+
 def series_of(track: Track, *names: str) -> dict[str, list[Any]]:
     """Under the names that the charts use."""
     selections = [dialled(feet) for feet in track.column("selected_altitude_ft")]
-    return {
+    series = {
         "time": track.column("time"),
         "altitude": track.column("crew_altitude_ft"),
         "selected": [None if feet is None else float(feet) for feet in selections],
         **{name: track.column(name) for name in names},
     }
+    return without_false_start(series)
 
 
 def aircraft_view(

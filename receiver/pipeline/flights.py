@@ -16,7 +16,7 @@ from decode.tracking.datum import NEVER
 from decode.tracking.phase import HIGHEST_PLATFORM_FT
 from decode.tracking.positions import JUMPING
 from decode.tracking.trend import LEVEL_FPM
-from receiver.pipeline.tracks import LOOK_SECONDS, PointPicker
+from receiver.pipeline.tracks import PointPicker
 
 APART_SECONDS: Final = 1800.0
 TURNAROUND_SECONDS: Final = 600.0
@@ -218,7 +218,7 @@ class Flights:
         if self.keeps_tracks and flight.is_real and flight.is_chosen and timestamp is not None:
             if flight.track is None:
                 flight.track = PointPicker()
-            if record.now - flight.track.looked_at >= LOOK_SECONDS:
+            if flight.track.is_due(record.now):
                 flight.track.look_at(aircraft, record.now, timestamp)
         return flight
 

@@ -15,6 +15,7 @@ from decode.tracking.positions import JUMPING
 from decode.tracking.states import IN_STORE, state_of
 
 LOOK_SECONDS: Final = 2.0
+FAINT_FRAMES: Final = 6  # fewer than these between two looks
 CLOSEST_SECONDS: Final = 5.0
 FURTHEST_SECONDS: Final = 30.0
 TURNED_DEG: Final = 6.0
@@ -162,6 +163,18 @@ class PointPicker:
         self._passed_over: Point | None = None
         self._about = ""
         self._labelled_at = 0
+        self._window_from = -1e9
+        self._frames = 0  # in that window
+        self._is_faint = True
+
+    def is_due(self, now: float) -> bool:
+        """At each frame. Any of a faint aircraft's may be its last."""
+        self._frames += 1
+        if now - self._window_from < LOOK_SECONDS:
+            return self._is_faint and self._frames < FAINT_FRAMES
+        self._is_faint = self._frames < FAINT_FRAMES or now - self._window_from > 2 * LOOK_SECONDS
+        self._window_from, self._frames = now, 0
+        return True
 
     def look_at(self, aircraft: Aircraft, now: float, timestamp: float) -> None:
         if now - self.looked_at > FURTHEST_SECONDS:
@@ -180,7 +193,10 @@ class PointPicker:
 
     def end_stretch(self) -> None:
         """Keep the latest point, as the last one before a silence must be."""
-        if (point := self._passed_over) is not None:
+        point = self._passed_over
+        if point is not None:
+            if self.recent and self.recent[-1].timestamp == point.timestamp:  # one to a second
+                point = point._replace(timestamp=point.timestamp + 1)
             self.recent.append(point)
             self.unsaved.append(point)
             self._passed_over = None

@@ -1,11 +1,13 @@
 """`check`, the report, and test signals for the bench."""
 
+import io
 import json
 import subprocess
 
 import pyModeS
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
 import receiver
 from receiver.simulator import transponder
@@ -205,3 +207,22 @@ def test_every_bit_of_every_kind_of_real_frame_is_explained_once(real):
 def test_a_bad_parity_is_explained():
     said = run("decode", DO260B.replace("EA21", "EA20"), "--explain", status=1).stdout
     assert DO260B in said
+
+
+def test_a_report_fits_a_phone_and_names_its_flight_on_every_printed_page(page, tmp_path):
+    turning = [
+        (20 * step + at, data)
+        for step in range(120)
+        for at, data in flown(flight(callsign="LONG1", selected_ft=10_000 + 100 * (step % 2)), 6)
+    ]
+    brief = flown(flight(address=0x4B0000, callsign="BRIEF"), 1)
+    brief = [each for each in brief if each[1][4] >> 3 == 11]
+    run("report", saved(tmp_path, as_csv(sorted(turning + brief))), "--to", tmp_path / "r.html")
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto((tmp_path / "r.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.locator("nav b").all_inner_texts() == ["FAIL", "UNKNOWN"]
+    assert "0 of 0" not in page.content()
+    sheets = [each.extract_text() for each in PdfReader(io.BytesIO(page.pdf())).pages]
+    assert len(sheets) >= 3
+    assert all("4840d6" in text or "4b0000" in text for text in sheets)

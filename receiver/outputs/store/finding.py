@@ -29,11 +29,11 @@ def hours(db: sqlite3.Connection) -> list[tuple[Any, ...]]:
     first_runs, found = {row[0]: row[-1] for row in rows}, []
     for place, (hour, *counts, run) in enumerate(rows):
         start, end = hour, hour + HOUR
-        if place < CHARTED_HOURS and (run > hour or first_runs.get(end, end + 1) > end):
+        begins, ends = run > hour or hour - HOUR not in first_runs, first_runs.get(end, 2e10) > end
+        if place < CHARTED_HOURS and (begins or ends):
             query = "SELECT min(first), max(last) FROM heard WHERE hour = ?"
             first, last = db.execute(query, (hour,)).fetchone()
-            start = first if first and run > hour else start
-            end = last if last and first_runs.get(end, end + 1) > end else end
+            start, end = first if first and begins else start, last if last and ends else end
         found.append((hour, *counts, max(end - start, 1)))
     return found
 

@@ -9,7 +9,7 @@ from decode.events.event import Event
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from receiver.outputs.store.reading import Reader, Row, Search
-from receiver.outputs.view import event_view
+from receiver.outputs.view import event_view, without_false_start
 from receiver.outputs.web.revival import JOINED_SECONDS, revived
 from receiver.outputs.web.views import (
     LOSS_SECONDS,
@@ -37,13 +37,14 @@ def series_of(points: list[Point]) -> dict[str, list[Any]]:
         rows.append(point._asdict())
     column = {key: [row.get(key) for row in rows] for key in Point._fields}
     heights = zip(column["crew_altitude_ft"], column["altitude_ft"], strict=True)
-    return {
+    series = {
         "time": column["timestamp"],
         "latitude": [each and each / 1e5 for each in column["latitude_e5"]],
         "longitude": [each and each / 1e5 for each in column["longitude_e5"]],
         "altitude": [standard if own is None else own for own, standard in heights],
         "selected": column["selected_altitude_ft"],
     } | {key: column[key] for key in ("selected_heading_deg", "track_deg", "ground_speed_kt")}
+    return without_false_start(series)
 
 
 def identity_of(event: Event) -> tuple[int, str, str]:

@@ -9,7 +9,8 @@ from playwright.sync_api import expect
 
 from receiver.simulator.traffic import Traffic
 from tests.support.frames import as_csv, flight, flown, without_gnss
-from tests.support.running import Running, free_port, saved
+from tests.support.page import PHONE, labels, watch_the_map
+from tests.support.running import Running, free_port, saved, wait_for
 
 expect.set_options(timeout=30_000)
 
@@ -51,10 +52,11 @@ def test_sorting_searching_and_the_keyboard(page, finished):
     ]
     assert selected == sorted(selected)
     page.locator("#rows tr").first.press("ArrowDown")
-    expect(page.locator("#name")).to_have_text(page.locator("td.callsign").nth(1).inner_text())
+    name = page.locator("td.callsign").nth(1).inner_text().split()[0]
+    expect(page.locator("#name")).to_have_text(name)
     page.keyboard.press("/")
     page.keyboard.type("7700")
-    expect(page.locator("td.callsign")).to_have_text(["SIM113"])
+    expect(page.locator("td.callsign")).to_have_text(["SIM113EMERG"])
     page.keyboard.type("x")
     expect(page.locator("#list-empty")).to_have_text("No aircraft match.")
 
@@ -84,7 +86,7 @@ def test_an_empty_sky_a_lost_connection_and_500_aircraft(page):
         page.locator("#rows tr").nth(400).click()
         expect(page.locator("#name")).to_have_text("SIM501")
         page.goto("about:blank")
-    page.problems[:] = [each for each in page.problems if "net::ERR_" not in each]
+    page.may_fail = True
 
 
 def test_the_map_has_coasts_airports_and_predicted_paths(page, finished):
@@ -147,4 +149,111 @@ def test_an_aircraft_that_lost_gnss_stays_listed_with_its_intent(page, tmp_path)
         expect(page.locator("td.selected")).to_have_text("3,048")
         ((latitude, _),) = command.json("page/state")["losses"]
         assert latitude == pytest.approx(52.3, abs=0.01)
+        page.goto("about:blank")
+
+
+def test_an_aircraft_that_has_just_lost_gnss_looks_stale(page, tmp_path):
+    log = saved(tmp_path, as_csv(without_gnss(flown(flight(), 45), 30)))
+    with Running("replay", log, "-o", "none", "--http-port", 0) as command:
+        command.await_saying("has finished")
+        watch_the_map(page).goto(command.url)
+        assert "TEST1 GNSS?" in labels(page)
+        assert page.evaluate("drawn.filter((d) => d.shape).at(-1).alpha") < 0.5
+        page.goto("about:blank")
+
+
+@pytest.mark.parametrize("width", [390, 800, 1200, 1920])
+def test_each_alert_marks_its_aircraft_in_words(page, tmp_path, width):
+    log = saved(tmp_path, log_of(Traffic(1, 6, staged=True), 40))
+    marked = ["SIM111BUST", "SIM112BARO", "SIM113EMERG", "SIM114TCAS RA"]
+    page.set_viewport_size({"width": width, "height": 844})
+    with Running("replay", log, "-o", "none", "--http-port", 0) as command:
+        command.await_saying("has finished")
+        watch_the_map(page).goto(command.url)
+        expect(page.locator("#rows tr")).to_have_count(14)
+        assert (page.locator("td.callsign").first.text_content() == marked[0]) == (width < 800)
+        page.get_by_role("button", name="Alerts: 4").click()
+        expect(page.locator("td.callsign")).to_have_text(marked)
+        for tag in page.locator("#rows .tag").all():
+            expect(tag).to_be_in_viewport(ratio=1)
+        assert set(labels(page)) >= {f"{each[:6]} {each[6:]}" for each in marked}
+        page.locator("#rows tr").first.click()
+        expect(page.locator("#alerts")).to_contain_text("BUST passed selected altitude 12,000 ft")
+        page.goto("about:blank")
+
+
+def test_units_change_nothing_else_and_are_remembered(page, finished):
+    page.goto(finished.url)
+    page.get_by_role("button", name="Speed", exact=True).click()
+    page.locator("#search").fill("sim110")
+    page.keyboard.press("Enter")
+    expect(page.locator("#name")).to_have_text("SIM110")
+    expect(page).to_have_url(re.compile("#52682f&q=sim110"))
+    expect(page.locator("#windows")).to_contain_text("ALT MCP ft4000")
+    page.evaluate("window.isTheSamePage = true")
+    for choice in ("units", "zone"):
+        page.locator(f"#{choice}").click()
+    expect(page.locator("#windows")).to_contain_text("ALT MCP m1219")
+    expect(page.locator("th[aria-sort]")).to_have_text("Speedkm/h")
+    expect(page.locator("#events")).to_contain_text("selected 1,219 m")
+    assert page.evaluate("window.isTheSamePage")
+    page.goto(finished.url)
+    expect(page.locator("#units")).to_have_text("m")
+    expect(page.locator("#zone")).to_have_text("UTC")
+
+
+def test_the_chosen_path_is_on_top_and_zooming_keeps_it_in_view(page, finished):
+    watch_the_map(page).goto(f"{finished.url}#52682f")
+    expect(page.locator("#name")).to_have_text("SIM110")
+    for _ in range(4):
+        page.get_by_role("button", name="Zoom in").click()
+    page.wait_for_timeout(200)
+    assert "SIM110" in labels(page)
+    order = page.evaluate("drawn.map((d) => d.text ? d.font : d.dashed ? 'path' : '')")
+    assert "path" in order[max(i for i, each in enumerate(order) if each.startswith("600")) :]
+
+
+def test_a_source_that_stalls_is_not_shown_as_live(page):
+    with Running("replay", "-", "-o", "none", "--http-port", 0) as command:
+        command.send(log_of(Traffic(1, 6), 20))
+        page.set_viewport_size(PHONE)
+        watch_the_map(page).goto(command.url)
+        expect(page.locator("#state")).to_contain_text("The source is quiet")
+        expect(page.locator("#health")).to_contain_text("frames0/s")
+        expect(page.locator("#radar")).to_have_css("opacity", "0.45")
+        expect(page.locator("#state")).to_be_in_viewport(ratio=1)
+        assert labels(page)
+        assert page.evaluate("drawn.every((d) => !d.font?.startsWith('600') || d.isWhole)")
+        page.get_by_text("Key").click()
+        expect(page.get_by_text("hollow: MLAT")).to_be_in_viewport(ratio=1)
+        page.goto("about:blank")
+
+
+def test_after_a_sleep_and_a_restart_it_has_the_stations_events(page):
+    options, page.may_fail = ("replay", "-", "-o", "none", "--http-port", free_port()), True
+    with Running(*options) as command:
+        command.send(as_csv(flown(flight(emergency="minfuel"), 100)).encode())
+        page.goto(command.url)
+        expect(page.locator("#events")).to_contain_text("minimum fuel")
+        page.evaluate("Object.defineProperty(document, 'hidden', {get: () => !window.isAwake})")
+    with Running(*options) as command:
+        command.send(as_csv(flown(flight(address=7, emergency="general"), 100)).encode())
+        expect(page.locator("#state")).to_have_text(re.compile("Connecti"))
+        page.evaluate("window.isAwake = true")
+        expect(page.locator("#events li")).to_have_text([re.compile("emergency: general")])
+        page.goto("about:blank")
+
+
+def test_a_dongle_that_is_unplugged_and_its_gain_in_days(page, dongle, tmp_path):
+    options = "--gain", 40.2, "--http-port", 0, "--state-dir", tmp_path, "-o", "none"
+    with Running("live", *options, env=dongle.env) as command:
+        page.set_viewport_size(PHONE)
+        page.goto(command.url)
+        expect(page.locator("#rows tr").first).to_be_visible()
+        dongle.plug()
+        expect(page.locator("#state")).to_have_text("Source lost, reconnecting")
+        expect(page.locator("#state")).to_be_in_viewport(ratio=1)
+        wait_for(lambda: command.json("page/past/days")["days"])
+        page.get_by_role("link", name="Days").click()
+        expect(page.locator("#day-rows td").last).to_have_text("40.2")
         page.goto("about:blank")
