@@ -103,6 +103,7 @@ def week(folder):
                 is_kill = number % 2 == 0 and index < len(pieces) - 1
                 killed_at += [f"{0x100000 + 8 * (index // PIECES):06x}"] * is_kill
                 station.stop(signal.SIGKILL if is_kill else signal.SIGTERM)
+            print(*(f"{each.string}\n" for each in station.said("No answer|Never sent")), end="")
         time.sleep(1)
         events = list(map(json.loads, places.broker.under("intent1090/events")))
     stored = rows(folder / "state", "SELECT count(*) FROM events WHERE event = 'emergency'")

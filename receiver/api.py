@@ -113,7 +113,7 @@ def table(
     end: "Time | None" = None,
     area: str | Sequence[float] | None = None,
 ) -> "pa.Table":
-    """The `states`, `messages`, `events` or `flights` in these files, as one Arrow table."""
+    """One of the tables of docs/archives.md, for these files, as an Arrow table."""
     require_extra("tables", "A table")
     from receiver.archive.job import Job
     from receiver.archive.tables import whole_table

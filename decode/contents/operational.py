@@ -23,7 +23,7 @@ _GVA: Final = Field(
 )
 _SIL: Final = Field(51, 52, "SIL", SIL)
 _NIC_BARO: Final = Field(53, 53, "NICbaro", NIC_BARO)
-_SURFACE_ANGLE: Final = _NIC_BARO.read_as(Choice("heading", "track"), "Angle on the surface")
+_SURFACE_ANGLE: Final = _NIC_BARO.read_as(Choice("track", "heading"), "Angle on the surface")
 _MAGNETIC: Final = Field(54, 54, "Headings from", Choice("true north", "magnetic north"))
 _SIL_SUPPLEMENT: Final = Field(55, 55, "SIL supplement", SIL_SUPPLEMENT)
 
@@ -80,7 +80,7 @@ class OperationalStatus:
             self.nic_baro = _NIC_BARO.code(me) if self.version < 3 else None
             self.gva = _GVA.code(me) if modern else None
         else:
-            self.surface_angle_is_track = _SURFACE_ANGLE.is_set(me)
+            self.surface_angle_is_track = not _SURFACE_ANGLE.is_set(me)
             if modern:
                 self.nac_v, self.nic_c = _NAC_V.code(me), _NIC_C.is_set(me)
 

@@ -62,11 +62,11 @@ class Alerts:
 
     def update(self, aircraft: Aircraft, record: Record, findings: list[Finding]) -> None:
         if kind := self.emergency.begins(aircraft, record):
-            findings.append(Finding("emergency", None, kind))
+            findings.append(Finding("emergency", None, kind, self.emergency.pending_since))
         self._follow_advisory(aircraft, record, findings)
         if self.emergency.is_over(record) and self.may_end(record.now):
+            findings.append(Finding(ENDED, "emergency", None, self.emergency.denied_at))
             self.emergency.end()
-            findings.append(Finding(ENDED, "emergency"))
 
     def _follow_advisory(self, aircraft: Aircraft, record: Record, findings: list[Finding]) -> None:
         now, distress = record.now, aircraft.distress
@@ -79,7 +79,7 @@ class Alerts:
         if advised_at == now:
             self._advised_at = now
             if not stands:
-                findings.append(Finding("tcas_ra"))
+                findings.append(Finding("tcas_ra", None, None, now))
 
     def is_back(self, aircraft: Aircraft, now: float, margin_ft: float) -> bool:
         """From a level bust: near that selection again, with another one, or on the ground."""

@@ -23,12 +23,12 @@ class Emergency:
     def __init__(self) -> None:
         self.kinds: list[str] = []  # all that it has declared since it began
         self.pending: str | None = None
-        self._pending_since = NEVER
+        self.pending_since = NEVER
         self._is_pending_by_squitter = False
         self._by_squawk = False
         self._by_state = False
         self._squitters_without = 0
-        self._denied_at = NEVER
+        self.denied_at = NEVER
         self._normal_at = NEVER
 
     def resume(self, kind: str) -> None:
@@ -45,7 +45,7 @@ class Emergency:
                 self._normal_at = now
             self._note_denial(record)
             return None
-        self._denied_at = NEVER
+        self.denied_at = NEVER
         if by_state or by_squawk:
             self._by_state, self._by_squawk = (
                 self._by_state or by_state,
@@ -56,7 +56,7 @@ class Emergency:
             self.pending = None
             return None
         if kind != self.pending:
-            self.pending, self._pending_since = kind, now
+            self.pending, self.pending_since = kind, now
             self._is_pending_by_squitter = record.type_code >= 0
         if not self._is_sure(kind, record, by_state or by_squawk):
             return None
@@ -68,7 +68,7 @@ class Emergency:
         has_changed = bool(self.kinds) or record.now - self._normal_at <= FRESH_SECONDS
         if record.time is None or kind not in _ON_THE_KNOB or not has_changed:
             return True
-        stood = record.now - self._pending_since
+        stood = record.now - self.pending_since
         if is_said:
             return stood >= REPEATED_SECONDS
         return self._is_pending_by_squitter and UNDENIED_SECONDS <= stood <= 2 * UNDENIED_SECONDS
@@ -76,16 +76,16 @@ class Emergency:
     def _note_denial(self, record: Record) -> None:
         if not self.kinds:
             self._by_squawk = self._by_state = False
-        elif self._denied_at == NEVER:
+        elif self.denied_at == NEVER:
             self._squitters_without += record.type_code >= 0
             has_stopped = record.emergency == "none" or self._squitters_without >= SQUITTERS_WITHOUT
             if (self._by_state and has_stopped) or (self._by_squawk and record.squawk is not None):
-                self._denied_at = record.now
+                self.denied_at = record.now
 
     def is_over(self, record: Record) -> bool:
-        if self._denied_at == NEVER:
+        if self.denied_at == NEVER:
             return False
-        return record.time is None or record.now - self._denied_at >= DENIED_SECONDS
+        return record.time is None or record.now - self.denied_at >= DENIED_SECONDS
 
     def end(self) -> None:
-        self.kinds, self._denied_at, self._squitters_without = [], NEVER, 0
+        self.kinds, self.denied_at, self._squitters_without = [], NEVER, 0

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from decode.frames.origin import Origin
 
-EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin")
+EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin", "delay_s")
 ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
 ENDED = "alert_ended"
 KINDS = (
@@ -26,11 +26,13 @@ class Event:
     before: Setting = None  # "from" in a record
     after: Setting = None  # "to" in a record
     origin: Origin | None = None
+    delay_s: float | None = None  # how long before it, its change was first heard
 
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""
         head = self.time, self.timestamp, self.icao, self.callsign, self.event
-        return dict(zip(EVENT_KEYS, (*head, self.before, self.after, self.origin), strict=True))
+        values = *head, self.before, self.after, self.origin, self.delay_s
+        return dict(zip(EVENT_KEYS, values, strict=True))
 
 
 class Finding(NamedTuple):
@@ -39,6 +41,7 @@ class Finding(NamedTuple):
     event: str
     before: Any = None
     after: Any = None
+    since: float | None = None  # when it was first heard, on the sky's time
 
 
 class Passage(NamedTuple):

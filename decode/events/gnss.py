@@ -6,7 +6,7 @@ from decode.events.event import Finding
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import NEVER
-from decode.tracking.positions import GOOD, LOST
+from decode.tracking.positions import GOOD, IMPLAUSIBLE, LOST
 
 GNSS_SECONDS: Final = 5.0  # a change must stand for this long, and for this many frames
 GNSS_FRAMES: Final = 4
@@ -24,7 +24,8 @@ class GnssChanges:
         if state != self._state:
             self._state, self._since, self._frames = state, record.now, 0
         self._frames += 1
-        if state == before or (state != GOOD and (state != LOST or before is None)):
+        is_lost = state in (LOST, IMPLAUSIBLE)
+        if state == before or (state != GOOD and not (is_lost and before == GOOD)):
             return None
         if before is None:
             self._reported = GOOD if aircraft.position.get(record.now) else None
@@ -35,4 +36,4 @@ class GnssChanges:
             self._reported = None
             return None
         self._reported = state
-        return Finding("gnss_lost" if state == LOST else "gnss_regained", before, state)
+        return Finding("gnss_lost" if is_lost else "gnss_regained", before, state, self._since)

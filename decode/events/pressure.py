@@ -113,7 +113,9 @@ class LocalPressure:
             if all(has_passed_on(passage, offset, self._margin_ft) for offset in offsets):
                 witness.passed_selection, witness.has_passed = passage.selected_at, True
                 finding = Finding(PASSED, passage.selected_ft, passage.altitude_ft)
-        return None if finding is None else dataclasses.replace(about, **finding._asdict())
+        if finding is None:
+            return None
+        return dataclasses.replace(about, event=finding[0], before=finding[1], after=finding[2])
 
     def clear(self) -> None:
         self._witnesses, self._sorted_in = Recent(REMEMBERED_SECONDS), -1

@@ -62,7 +62,7 @@ class _Knob:
         if now - self._since < max(settle_seconds, CONTESTED_SECONDS * is_contested):
             return None
         old, self.value, self._pending = self.value, value, None
-        return Finding(self._event, old, value)
+        return Finding(self._event, old, value, self._since)
 
 
 @mypyc_attr(serializable=True)
@@ -110,11 +110,11 @@ class Selections:
     def _switch_heading(self, heading: float | None, now: float, findings: list[Finding]) -> bool:
         """Whether it now counts as having one."""
         knob = self._has_heading = self._has_heading or _Knob("", heading is not None, True)
-        if knob.turn(heading is not None, now, self._settle_seconds):
+        if turned := knob.turn(heading is not None, now, self._settle_seconds):
             if heading is not None:
-                findings.append(Finding("heading_on", None, heading))
+                findings.append(Finding("heading_on", None, heading, turned.since))
             else:
                 last = list(self._headings.values())[-1].value if self._headings else None
-                findings.append(Finding("heading_off", last, None))
+                findings.append(Finding("heading_off", last, None, turned.since))
                 self._headings.clear()
         return bool(knob.value)

@@ -145,6 +145,7 @@ class Watcher:
 
 
 def _event(aircraft: Aircraft, record: Record, finding: Finding) -> Event:
+    since = finding.since
     return Event(
         time=record.time,
         timestamp=record.timestamp,
@@ -154,4 +155,5 @@ def _event(aircraft: Aircraft, record: Record, finding: Finding) -> Event:
         before=finding.before,
         after=finding.after,
         origin=record.origin,
+        delay_s=None if since is None or record.time is None else round(record.now - since, 6),
     )

@@ -32,7 +32,7 @@ def add_weather(aircraft: Aircraft, record: Record) -> None:
     heading = aircraft.true_heading_deg.within(TOGETHER_SECONDS, now)
     speed = aircraft.ground_speed_kt.within(TOGETHER_SECONDS, now)
     track = aircraft.track_deg.within(TOGETHER_SECONDS, now)
-    if heading is None or speed is None or track is None:
+    if heading is None or speed is None or track is None or not aircraft.is_trusted(now):
         return
     knots, direction = air.wind_of(speed, track, tas, heading)
     if abs(aircraft.roll_deg.get(now) or 0.0) <= STRAIGHT_ROLL_DEG and knots <= STRONGEST_WIND_KT:

@@ -9,6 +9,7 @@ from decode.bds62.layouts import breaches
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
 from decode.record import Record, icao_of
+from decode.state import BRIEF
 from decode.tracking.altimeter import Altimeter
 from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, NEVER, Datum, Kind
 from decode.tracking.distress import STUCK_NOTE, Distress
@@ -16,8 +17,10 @@ from decode.tracking.duplicate_address import DuplicateAddress
 from decode.tracking.integrity import Integrity
 from decode.tracking.interval import IntervalMeter
 from decode.tracking.phase import Band
-from decode.tracking.positions import Positions
+from decode.tracking.plausibility import Plausibility
+from decode.tracking.positions import IMPLAUSIBLE, LOST, Positions
 from decode.tracking.site import Site
+from decode.tracking.taxi import Unplaced
 from decode.tracking.trend import Trend
 
 KEPT_SECONDS: Final = 300.0
@@ -92,6 +95,10 @@ class Aircraft:
         self.altimeter = Altimeter(site.transition_altitude_ft)
         self.band = Band()
         self.positions = Positions()
+        self.plausibility = Plausibility()
+        self.unplaced: Unplaced | None = None  # its latest surface position, until it has a fix
+        self.first_fix: tuple[Point | None, float] = (None, NEVER)  # if that could be trusted
+        self.rolled_from: Point | None = None
         self.distress = Distress()
         self.duplicate = DuplicateAddress()
         self.trend = Trend()
@@ -120,7 +127,22 @@ class Aircraft:
         return sent if holds and sent.selected_altitude_ft is not None else replied
 
     def gnss(self, now: float) -> str | None:
-        return self.positions.health(now) if now - self.squitter.time <= FRESH_SECONDS else None
+        if now - self.squitter.time > FRESH_SECONDS:
+            return None
+        health = self.positions.health(now)
+        return IMPLAUSIBLE if now <= self.plausibility.until and health != LOST else health
+
+    def is_trusted(self, now: float) -> bool:
+        """Its position, if it has one."""
+        return now > self.plausibility.until and now > self.positions.jumping_until
+
+    def is_placed_at(self, now: float) -> bool:
+        return self.position.time == now and self.is_trusted(now)
+
+    def unplaced_at(self, now: float) -> Unplaced | None:
+        unplaced = self.unplaced
+        is_waiting = unplaced is not None and self.position.time == NEVER
+        return unplaced if unplaced and is_waiting and now - unplaced.time <= BRIEF else None
 
     def emergencies(self, now: float) -> list[str]:
         return self.distress.emergencies(self.squawk.get(now), now)

@@ -11,6 +11,7 @@ from mypy_extensions import mypyc_attr
 
 from decode.cockpit import STANDARD_HPA, dialled_altitude, is_standard_pressure
 from decode.record import Record
+from decode.tracking.site import USUAL_TRANSITION_FT
 
 ALWAYS_STANDARD_FT: Final = 18_000  # the highest transition altitude in wide use
 LOWEST_TRANSITION_FT: Final = 3000
@@ -32,6 +33,8 @@ class Altimeter:
         self._standard_from_ft = math.inf  # going by where it has levelled off on this setting
         self._has_used_it_higher = False  # than the transition altitude that we were told
         self._is_climbing_to_level = False
+        self._is_between_levels = False
+        self._was_set_in_flight = False
 
     def update(self, intent: Record, altitude: int | None, is_level: bool) -> None:
         setting = intent.baro_setting_hpa
@@ -40,6 +43,7 @@ class Altimeter:
             offset = offset_of(setting) if is_local and setting is not None else 0.0
             if abs(offset - self.sent_offset_ft) > 30:  # Comm-B and TC 29 round it differently
                 self._standard_from_ft, self._has_used_it_higher = math.inf, False
+                self._was_set_in_flight = self.setting_hpa is not None
             self.setting_hpa, self.sent_offset_ft = setting, offset
         if not self.sent_offset_ft or altitude is None or intent.selected_altitude_ft is None:
             return
@@ -50,6 +54,9 @@ class Altimeter:
             selected > altitude + abs(self.sent_offset_ft) + LEVEL_AT_FT
             or (self._is_climbing_to_level and selected > altitude - NEARBY_FT)
         )
+        # Where the transition altitude is only our default, it may well be 18,000 ft.
+        is_told = self.transition_ft != USUAL_TRANSITION_FT and not self._was_set_in_flight
+        self._is_between_levels = is_told and selected > self.transition_ft + 2 * NEARBY_FT
         if is_level and on_standard and not on_setting and selected >= LOWEST_TRANSITION_FT:
             self._standard_from_ft = min(float(selected), self.transition_ft) - NEARBY_FT
         elif is_level and on_setting and not on_standard:
@@ -61,7 +68,7 @@ class Altimeter:
         if feet > ALWAYS_STANDARD_FT or feet >= self._standard_from_ft:
             return 0.0
         if (
-            self._is_climbing_to_level
+            (self._is_climbing_to_level or self._is_between_levels)
             and feet > self.transition_ft
             and not self._has_used_it_higher
         ):

@@ -6,7 +6,6 @@ from typing import Final
 from decode.earth import DEGREE, Point, turn_deg, variation_deg
 from decode.tracking import fitted
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.positions import JUMPING
 from decode.tracking.trend import GAP_SECONDS
 
 STEP_SECONDS: Final = 5.0
@@ -99,7 +98,7 @@ def course_of(aircraft: Aircraft, now: float) -> Course | None:
     speed, track = aircraft.ground_speed_kt.get(now), aircraft.track_deg.get(now)
     if point is None or speed is None or track is None or aircraft.on_ground.value:
         return None
-    if aircraft.gnss(now) == JUMPING:
+    if not aircraft.is_trusted(now):
         return None
     course = Course(point, now - aircraft.position.time, speed, track)
     if not trend.is_fresh(now) or speed < 1:

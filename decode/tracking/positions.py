@@ -17,6 +17,8 @@ GOOD: Final = "good"
 DEGRADED: Final = "degraded"
 LOST: Final = "lost"
 JUMPING: Final = "jumping"
+IMPLAUSIBLE: Final = "implausible"
+UNTRUSTED: Final = (JUMPING, IMPLAUSIBLE)  # then there are positions, but they feed nothing
 
 GOOD_NIC: Final = 7  # these two are the least that 14 CFR 91.227 allows
 GOOD_NAC_P: Final = 8
@@ -39,8 +41,9 @@ class Positions:
         self._from_ground: Locator | None = None  # MLAT and TIS-B, which are rougher
         self._in_a_row = 0
         self._refusals = 0
-        self._jumping_until = NEVER
+        self.jumping_until = NEVER
         self._fixless = 0
+        self._has_no_nic = False
         self._others = 0  # squitters since the latest position frame
         self._nac_p = -1
         self._nac_p_at = NEVER
@@ -51,10 +54,12 @@ class Positions:
         has_stopped = self.nic >= 0 and self._others >= MOST_WITHOUT_POSITION
         if self._fixless >= FIXLESS_IN_A_ROW or has_stopped or (nac_p == 0 and self.nic <= 0):
             return LOST
-        if now <= self._jumping_until:
+        if now <= self.jumping_until:
             return JUMPING
         if self.nic < 0:
             return None
+        if self._has_no_nic:
+            return GOOD if nac_p >= GOOD_NAC_P else DEGRADED
         return DEGRADED if self.nic < GOOD_NIC or 0 <= nac_p < GOOD_NAC_P else GOOD
 
     def note_other_squitter(self, record: Record) -> None:
@@ -62,10 +67,10 @@ class Positions:
         if record.nac_p is not None:
             self._nac_p, self._nac_p_at = record.nac_p, record.now
 
-    def note_integrity(self, nic: int, has_fix: bool) -> None:
+    def note_integrity(self, nic: int, has_fix: bool, has_no_nic: bool) -> None:
         self._others, self._fixless = 0, 0 if has_fix else self._fixless + 1
         if has_fix or self._fixless >= FIXLESS_IN_A_ROW:
-            self.nic = nic
+            self.nic, self._has_no_nic = nic, has_no_nic
 
     def restart(self) -> None:
         self._main, self._rival = Locator(self._main.fix), None
@@ -107,7 +112,7 @@ class Positions:
             self._rival = None
         if point is not None and main.fix and rival.has_passed(main.fix, speed, track_deg):
             self._switch(rival)
-            self._refusals, self._jumping_until, self.refused_at = 0, NEVER, NEVER
+            self._refusals, self.jumping_until, self.refused_at = 0, NEVER, NEVER
             return point
         self._count_refusal(now)
         if point is None or self._in_a_row < MOST_IN_A_ROW or not may_switch:
@@ -122,7 +127,7 @@ class Positions:
         self._refusals = self._refusals + 1 if now - self.refused_at <= JUMPING_SECONDS else 1
         self.refused_at, self._in_a_row = now, self._in_a_row + 1
         if self._refusals >= MOST_REFUSALS:
-            self._jumping_until = now + JUMPING_SECONDS
+            self.jumping_until = now + JUMPING_SECONDS
 
 
 def _follow(locator: Locator, cpr: Cpr, record: Record, site: Site) -> Point | None:

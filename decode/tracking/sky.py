@@ -7,10 +7,12 @@ from mypy_extensions import mypyc_attr
 from decode.bds62.layouts import check_reading
 from decode.contents.reading import read_frame
 from decode.frames.header import COMM_D, is_overlaid, is_squitter
+from decode.frames.origin import ADSR_RANK
 from decode.recent import Recent
 from decode.record import ANONYMOUS, Record
 from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
 from decode.tracking.distress import EMERGENCY_SQUAWKS
+from decode.tracking.plausibility import SharedPoints
 from decode.tracking.replies import take_reply
 from decode.tracking.site import Site
 from decode.tracking.squitters import take_squitter
@@ -35,6 +37,7 @@ class Sky:
         self.arrivals = 0  # new addresses
         self.followed = 0  # those of them that were heard again
         self.layout, self.site = check_reading(layout), site
+        self._points = SharedPoints()
         self._aircraft: Recent[int, Aircraft] = Recent(KEPT_SECONDS)
 
     def advance(self, time: float) -> float:
@@ -43,7 +46,7 @@ class Sky:
 
     def clear(self) -> None:
         """After a break, when the clock may start anywhere."""
-        self._aircraft, self.now = Recent(KEPT_SECONDS), 0.0
+        self._aircraft, self._points, self.now = Recent(KEPT_SECONDS), SharedPoints(), 0.0
 
     def read(self, data: bytes, time: float | None, vouched: bool) -> Record | None:
         """None if the frame is rejected. `vouched`: its source has checked the address."""
@@ -86,6 +89,12 @@ class Sky:
             aircraft.rssi_dbfs = level if earlier is None else 0.75 * earlier + 0.25 * level
         if record.type_code >= 0:
             take_squitter(aircraft, record, self.site)
+            if (
+                aircraft.position.time == now
+                and record.rank >= ADSR_RANK
+                and record.time is not None
+            ):
+                self._points.look_at(aircraft, record)
         elif self._is_a_neighbours_emergency(aircraft, record.squawk):
             record.doubtful = True
         elif record.df != COMM_D:

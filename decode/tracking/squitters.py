@@ -1,5 +1,6 @@
 """Take a squitter into its aircraft. Its parity vouches for it, but not for who sent it."""
 
+import math
 from typing import Final
 
 from decode.contents.cpr import Cpr, cpr_in
@@ -12,15 +13,17 @@ from decode.contents.position import (
 )
 from decode.contents.status import FROM_VERSION_3
 from decode.contents.velocity import GNSS_ABOVE_BARO, RATE_IS_BAROMETRIC, is_through_air
-from decode.earth import Point
+from decode.earth import Point, bearing_deg, distance_nm
 from decode.frames.origin import ADSR_RANK
 from decode.record import TARGET_TYPE_CODE, Record
 from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
+from decode.tracking.datum import NEVER
 from decode.tracking.duplicate_address import Flickers
 from decode.tracking.integrity import integrity_of
 from decode.tracking.intent import take_target_state
 from decode.tracking.site import Site
+from decode.tracking.taxi import Unplaced
 
 # An altitude is another aircraft's if it leaps further than any fighter could, or further
 # than any airliner could and its position is refused too.
@@ -29,6 +32,7 @@ LEAP_FT_A_SECOND: Final = 500
 SMALL_LEAP_FT: Final = 400
 SMALL_LEAP_FT_A_SECOND: Final = 150
 CONFLICT_SECONDS: Final = 10.0
+ROLLED_NM: Final = 0.008  # 15 m, which gives a track to a few degrees
 
 
 def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
@@ -119,10 +123,16 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
         record.nic = integrity.nic
     if is_own:
         aircraft.duplicate.in_a_row = 0
-        # On the surface, type code 8 is all that many good receivers send.
-        has_fix = cpr is not None and (integrity.nic > 0 or cpr.on_surface)
-        aircraft.positions.note_integrity(integrity.nic, has_fix)
+        # On the surface, type code 8 is all that many good receivers send. With no pressure
+        # altitude, type code 22 stands for any radius over 25 m.
+        has_no_nic = record.type_code == 22
+        has_fix = cpr is not None and (integrity.nic > 0 or cpr.on_surface or has_no_nic)
+        aircraft.positions.note_integrity(integrity.nic, has_fix, has_no_nic)
+        if point is None and cpr and cpr.on_surface and aircraft.position.time == NEVER:
+            aircraft.unplaced = Unplaced(cpr, record.now, integrity)
     if point is not None:
+        if aircraft.position.time == NEVER and aircraft.is_trusted(record.now):
+            aircraft.first_fix = point, record.now
         aircraft.position.offer(point, record)
         if aircraft.position.rank == record.rank:
             aircraft.integrity = integrity
@@ -156,9 +166,18 @@ def _forget_what_may_be_mixed(aircraft: Aircraft) -> None:
 
 def _take_surface_motion(aircraft: Aircraft, record: Record) -> None:
     aircraft.ground_speed_kt.offer(record.speed_kt(), record)
-    aircraft.track_deg.offer(record.track_deg, record)
-    if aircraft.status and aircraft.status.surface_angle_is_track is False:
-        _take_heading(aircraft, record.track_deg, record)
+    if not aircraft.status or aircraft.status.surface_angle_is_track is not False:
+        aircraft.track_deg.offer(record.track_deg, record)
+        return
+    heading, record.track_deg = record.track_deg, None
+    _take_heading(aircraft, heading, record)
+    start, point = aircraft.rolled_from, aircraft.position.value
+    if point is not None and aircraft.position.time == record.now:
+        moved_nm = math.inf if start is None else distance_nm(start, point)
+        if moved_nm >= ROLLED_NM:
+            aircraft.rolled_from = point
+        if start is not None and ROLLED_NM <= moved_nm < 10 * ROLLED_NM:
+            aircraft.track_deg.offer(round(bearing_deg(start, point)) % 360 + 0.0, record)
 
 
 def _take_heading(aircraft: Aircraft, heading: float | None, record: Record) -> None:
@@ -168,6 +187,20 @@ def _take_heading(aircraft: Aircraft, heading: float | None, record: Record) -> 
         record.magnetic_heading_deg = heading
         aircraft.magnetic_heading_deg.offer(heading, record)
     add_true_heading(aircraft, record)
+
+
+def _take_ground_velocity(aircraft: Aircraft, record: Record) -> None:
+    """A spoofed one must not be held against the true one in its replies."""
+    speed = record.speed_kt()
+    if speed is not None and record.rank >= ADSR_RANK and record.time is not None:
+        aircraft.plausibility.take_speed(aircraft, speed, record.now)
+    if record.now > aircraft.plausibility.until or record.rank < ADSR_RANK:
+        aircraft.ground_speed_kt.offer(speed, record)
+        aircraft.track_deg.offer(record.track_deg, record)
+    elif aircraft.ground_speed_kt.rank == record.rank:
+        aircraft.ground_speed_kt.forget()
+        aircraft.track_deg.forget()
+        aircraft.wind.forget()
 
 
 def _take_velocity(aircraft: Aircraft, record: Record) -> None:
@@ -182,8 +215,7 @@ def _take_velocity(aircraft: Aircraft, record: Record) -> None:
         aircraft.tas_kt.offer(record.tas_kt, record)
         _take_heading(aircraft, record.magnetic_heading_deg, record)
     else:
-        aircraft.ground_speed_kt.offer(record.speed_kt(), record)
-        aircraft.track_deg.offer(record.track_deg, record)
+        _take_ground_velocity(aircraft, record)
     if record.rank == aircraft.squitter.rank:
         aircraft.trend.add(record)
     altitude, above = aircraft.altitude_ft.within(2, record.now), GNSS_ABOVE_BARO.whole(me)

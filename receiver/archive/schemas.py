@@ -9,6 +9,8 @@ from decode import Message
 from decode.events.event import EVENT_KEYS
 from decode.message import RECORD_KEYS
 from decode.state import STATE_KEYS, State
+from receiver.archive.rows import TRAFFIC_KEYS, WEATHER_KEYS
+from receiver.archive.selections import SELECTION_KEYS
 from receiver.pipeline.flights import FLIGHT_KEYS
 
 FORMAT_VERSION = "1"
@@ -27,16 +29,28 @@ def _arrow_type(hint: object) -> pa.DataType:
 
 _HINTS = typing.get_type_hints(State) | typing.get_type_hints(Message)
 _TYPES = {key: _arrow_type(hint) for key, hint in _HINTS.items()}
-_TYPES |= dict.fromkeys(("timestamp", "start", "end"), pa.timestamp("us", tz="UTC"))
+_TYPES |= dict.fromkeys(
+    ("timestamp", "start", "end", "takeoff", "landing"), pa.timestamp("us", tz="UTC")
+)
 _TYPES |= dict.fromkeys(("from", "to", "start_time", "end_time"), pa.float64())
 _TYPES |= {key: pa.float64() for key in FLIGHT_KEYS if key.endswith("itude")}
 _TYPES |= dict.fromkeys(("highest_altitude_ft", "frames", "events", "alerts"), pa.int32())
 _TYPES |= dict.fromkeys(("event", "from_text", "to_text", "station"), pa.string())
+_TYPES |= dict.fromkeys(("departure", "departure_runway", "arrival", "arrival_runway"), pa.string())
+_TYPES |= dict.fromkeys(("delay_s", "response_s", "reached_s"), pa.float64())
+_TYPES |= dict.fromkeys(("from_ft", "to_ft", "overshoot_ft"), pa.int32())
+_TYPES |= {  # it interpolates, so it wants no integers
+    theirs: pa.float64() if _TYPES[ours] == pa.int32() else _TYPES[ours]
+    for theirs, ours in TRAFFIC_KEYS.items()
+}
 _COLUMNS = {
     "states": STATE_KEYS,
-    "events": (*EVENT_KEYS, "from_text", "to_text", "flight_id"),
+    "events": (*EVENT_KEYS[:8], "from_text", "to_text", "flight_id", *EVENT_KEYS[8:]),
     "messages": (*RECORD_KEYS, "station"),
     "flights": FLIGHT_KEYS,
+    "selections": SELECTION_KEYS,
+    "weather": WEATHER_KEYS,
+    "traffic": tuple(TRAFFIC_KEYS),
 }
 SCHEMAS = {
     kind: pa.schema(

@@ -3,6 +3,7 @@
 import contextlib
 import gc
 import logging
+import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
@@ -20,6 +21,8 @@ from receiver.stream import Batch
 log = logging.getLogger(__name__)
 
 CHUNK_ROWS = 4096  # few enough to stay in the CPU's cache
+
+FEW = ("events", "flights", "selections")
 
 Row = dict[str, Any]
 Chunks = Iterator[tuple[str, pa.Table]]
@@ -59,32 +62,38 @@ def _table_of_columns(kind: str, gathered: Columns) -> pa.Table:
 
 
 class Tabulator:
-    """Gives states and messages in chunks. Events and flights are few, and are left in lists."""
+    """Gives most tables in chunks. Those with few rows are left in lists."""
 
     def __init__(self, job: Job, kinds: Collection[str], health: Health) -> None:
         every = float(job.every) if "states" in kinds else None
-        self.player = Player(health, job.settings, every, "events" in kinds or "flights" in kinds)
-        self.rows = Rows(self.player.flights, "messages" in kinds)
+        self.player = Player(health, job.settings, every, any(kind in kinds for kind in FEW))
+        self.rows = self.player.station.observer = Rows(self.player.flights, list(kinds))
 
     def chunks(self, batches: Iterable[Batch], until: tuple[float, float] | None = None) -> Chunks:
         """`until` is the time and timestamp of a later frame that others are given."""
         for batch in batches:
+            self.rows.release(math.inf if batch.after_break else self.player.station.sky.now)
             self.player.play(batch, self.rows)
             yield from self._full(CHUNK_ROWS)
         if until:
             self.player.tick_until(*until, self.rows)
         self.player.flights.end_all()
+        self.rows.release(math.inf)
         yield from self._full(1)
 
     def _full(self, least: int) -> Chunks:
-        for kind, gathered in (("states", self.rows.states), ("messages", self.rows.messages)):
+        rows = self.rows
+        many = rows.states.columns, rows.messages, rows.weather, rows.traffic.columns
+        for kind, gathered in zip(("states", "messages", "weather", "traffic"), many, strict=True):
             if gathered.count >= least:
                 yield kind, _table_of_columns(kind, gathered)
 
-    def event_rows(self) -> list[Row]:
-        return sorted((event_row(*each) for each in self.rows.events), key=in_event_order)
-
-    def flight_rows(self) -> list[Row]:
+    def rows_of(self, kind: str) -> list[Row]:
+        """One of FEW."""
+        if kind == "events":
+            return sorted((event_row(*each) for each in self.rows.events), key=in_event_order)
+        if kind == "selections":
+            return sorted(self.rows.selections, key=in_time_order)
         return sorted((each.to_record() for each in self.player.flights.ended), key=in_flight_order)
 
 
@@ -94,6 +103,10 @@ def in_event_order(row: Row) -> tuple[float, str, str]:
         row["icao"] if row["time"] else "",
         row["event"] if row["time"] else "",
     )
+
+
+def in_time_order(row: Row) -> tuple[float, str]:
+    return row["time"], row["icao"]
 
 
 def in_flight_order(row: Row) -> tuple[float, str]:
@@ -117,18 +130,21 @@ def whole_table(paths: list[str], kind: str, job: Job) -> pa.Table:
         raise ValueError(f"the kind must be one of {', '.join(SCHEMAS)}, not {kind!r}")
     reading = Reading(paths, job)
     tabulator = Tabulator(job, [kind], reading.health)
+    waiting = tabulator.rows.traffic if kind == "traffic" else tabulator.rows.states
+    waiting.keeps_order = True
     with seldom_collecting():
         chunks = [chunk for _, chunk in tabulator.chunks(reading.batches())]
     if reading.replay.has_empty_failure:
         raise reading.replay.failures[-1]
     for problem in reading.problems():
         log.warning("%s", problem)
-    if kind in ("events", "flights"):
-        rows = tabulator.event_rows() if kind == "events" else tabulator.flight_rows()
-        chunks = [table_of_rows(kind, rows)]
-    if reading.health.frames and not any(map(len, chunks)) and kind != "events":
+    if kind in FEW:
+        chunks = [table_of_rows(kind, tabulator.rows_of(kind))]
+    is_empty = reading.health.frames and not any(map(len, chunks))
+    if is_empty and kind in ("states", "messages", "flights"):
         log.warning("%s", why_empty(job))
-    return pa.concat_tables([SCHEMAS[kind].empty_table(), *chunks])
+    table, order = pa.concat_tables([SCHEMAS[kind].empty_table(), *chunks]), np.array(waiting.order)
+    return table.take(np.argsort(order)) if (np.diff(order) < 0).any() else table
 
 
 def why_empty(job: Job) -> str:

@@ -12,7 +12,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from decode.tracking.positions import JUMPING, LOST
+from decode.tracking.positions import LOST, UNTRUSTED
 from receiver.outputs import words
 from receiver.outputs.output import Output
 from receiver.outputs.text import PLAIN
@@ -108,7 +108,7 @@ def render(station: Station, width: int, height: int, address: str | None = None
         latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
     notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]]
-    troubled = [v for v in views if v["gnss"] in (LOST, JUMPING) and not v["on_ground"]]
+    troubled = [v for v in views if v["gnss"] in (LOST, *UNTRUSTED) and not v["on_ground"]]
     if named := [f"{v['callsign'] or v['icao']} {v['gnss']}" for v in troubled]:
         notes.insert(0, f"GNSS: {', '.join(named)}")
     title = [f"{len(views)} aircraft", state_view(health), address, words.printable(health.source)]

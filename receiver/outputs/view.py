@@ -10,7 +10,7 @@ from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
 from receiver.outputs import words
 from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
-from receiver.pipeline.tracks import Track
+from receiver.pipeline.tracks import Track, direction_of
 
 _LABELS = {  # an advisory comes first, because it is over in seconds
     "tcas_ra": "TCAS RA",
@@ -85,6 +85,7 @@ def aircraft_view(
         **{key: getattr(state, key) for key in ("icao", "callsign", "latitude", "longitude")},
         "altitude_ft": state.crew_altitude_ft,
         **{key: getattr(state, key) for key in _AS_THEY_ARE},
+        "direction_deg": direction_of(state),
         "interval_s": interval,
         "notes": notes,
         **alerts_view(standing),

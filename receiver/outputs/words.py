@@ -1,7 +1,8 @@
 """Values in the words that a pilot would use. All screens share them."""
 
+from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Final
+from typing import Any, Final
 
 from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
 from decode.events.event import Event
@@ -103,6 +104,15 @@ def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str
     return UNKNOWN if time is None else f"{time:.{decimals}f} s"
 
 
+def route(flight: Mapping[str, Any]) -> str:
+    """As in `LFBO 32 → EHAM 06`, from a flight's row."""
+    ends = [
+        " ".join([each for each in (flight.get(end), flight.get(f"{end}_runway")) if each])
+        for end in ("departure", "arrival")
+    ]
+    return f"{ends[0] or '?'} → {ends[1] or '?'}" if any(ends) else ""
+
+
 def sentence(event: Event) -> str:
     record = event.to_record()
     before, after = record["from"], record["to"]
@@ -129,7 +139,10 @@ def sentence(event: Event) -> str:
         case "alert_ended":
             return f"{kind(before)} has ended"
         case "gnss_lost":
-            return "lost its GNSS position"
+            is_false = after == "implausible"
+            return (
+                "has a GNSS position that cannot be true" if is_false else "lost its GNSS position"
+            )
         case "gnss_regained":
             return "has its GNSS position again"
     return "TCAS resolution advisory"

@@ -14,8 +14,8 @@ from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import NEVER
 from decode.tracking.phase import HIGHEST_PLATFORM_FT
-from decode.tracking.positions import JUMPING
 from decode.tracking.trend import LEVEL_FPM
+from receiver.pipeline.journey import JOURNEY_KEYS, Journey
 from receiver.pipeline.tracks import PointPicker
 
 APART_SECONDS: Final = 1800.0
@@ -37,7 +37,8 @@ KEPT_TIMES: Final = ("start_time", "end_time", "airborne_at", "grounded_at", "re
 FLIGHT_KEYS: Final = (
     *("flight_id", "icao", "callsign", "start", "end", "start_time", "end_time"),
     *("first_latitude", "first_longitude", "last_latitude", "last_longitude"),
-    *("highest_altitude_ft", "layout", "frames", "events", "alerts"),
+    *("highest_altitude_ft", "layout", "frames", "events", "alerts", "category"),
+    *JOURNEY_KEYS,
 )
 
 
@@ -72,6 +73,8 @@ class Flight:
         self.is_announced = False  # to someone who is watching for it
         self.is_from_earlier_run = False
         self.standing: list[Event] = []  # that run's alerts, until the watcher has taken them over
+        self.journey = Journey()
+        self.observed: object = None  # what the station's observer keeps of it
         self.looked_at = NEVER  # by the station's lookout
         self.alerted_at = NEVER
         self.track: PointPicker | None = None  # if tracks are kept
@@ -125,7 +128,11 @@ class Flight:
             self.layout = record.layout
         elif record.callsign is not None and record.callsign == aircraft.callsign.value:
             self._name(record.callsign, 1 if aircraft.on_ground.value else 1000)
-        if aircraft.position.time == now and record.gnss != JUMPING:
+        if record.category is not None:
+            self.journey.category = record.category
+        elif record.nic is not None and record.rank == aircraft.squitter.rank:
+            self.journey.add(aircraft, record, timestamp)
+        if aircraft.is_placed_at(now):
             self.last_point = aircraft.position.value
             if self.first_point is None:
                 self.first_point, self.looked_at = self.last_point, NEVER
@@ -151,10 +158,12 @@ class Flight:
             self.alerts, self.alerted_at = self.alerts + 1, self.end_time
 
     def to_record(self) -> dict[str, Any]:
-        first, last = self.first_point or (None, None), self.last_point or (None, None)
+        first = self.journey.first_ground_point or self.first_point or (None, None)
+        last = self.last_point or (None, None)
         values: list[Any] = [self.flight_id, self.icao, self.callsign, self.start, self.end]
         values += [self.start_time, self.end_time, first[0], first[1], last[0], last[1]]
         values += [self.highest_altitude_ft, self.layout, self.frames, self.events, self.alerts]
+        values += [self.journey.category, *self.journey.values()]
         return dict(zip(FLIGHT_KEYS, values, strict=True))
 
     def progress(self) -> dict[str, Any]:
@@ -163,6 +172,7 @@ class Flight:
         for name in KEPT_TIMES:
             if (then := getattr(self, name)) > NEVER:
                 kept[name] = round(then - self.end_time, 1)
+        kept["has_flown"] = self.journey.has_flown()
         return kept | {"start": self.start, "points": [self.first_point, self.last_point]}
 
 
@@ -177,7 +187,8 @@ def _resumed(icao: str, kept: dict[str, Any], now: float, timestamp: float) -> F
         setattr(flight, name, now - silence + kept.get(name, NEVER))
     points = [(float(each[0]), float(each[1])) if each else None for each in kept["points"]]
     flight.first_point, flight.last_point = points[0], points[1]
-    flight.standing = kept["standing"]
+    flight.standing, flight.journey.earlier = kept["standing"], kept["journey"]
+    flight.journey.category = kept["journey"]["category"]
     flight.is_real = flight.is_chosen = flight.is_from_earlier_run = True
     return flight
 

@@ -40,6 +40,16 @@ class Update:
         self.ended: list[Flight] = []  # on a station that runs, which takes them from its Flights
 
 
+class Observer:
+    """Is shown each believed frame and each event of the chosen flights, as they are taken."""
+
+    def observe(self, flight: Flight, aircraft: Aircraft, record: Record) -> None:
+        pass
+
+    def note(self, flight: Flight, event: Event) -> None:
+        pass
+
+
 class Station:
     """All that is known now. Other threads hold `lock` while they read it."""
 
@@ -52,6 +62,7 @@ class Station:
         )
         self.sky, self.watcher = Sky(self.layout, site), Watcher(limits)
         self.flights: Flights | None = None  # set by whoever wants them
+        self.observer: Observer | None = None
         self.describes_events = False
         self.lookout: Callable[[Flight, Aircraft, Record], None] | None = None  # shown each flight
         self.epoch = round(time.time(), 3)  # to date the frames that have none, where they are kept
@@ -139,6 +150,8 @@ class Station:
                 flight = None if self.flights is None else self.flights.take(aircraft, record)
                 if flight is not None and is_chosen:
                     flight.is_chosen, frame.flight_id = True, flight.flight_id
+                    if self.observer is not None and record.was_believed():
+                        self.observer.observe(flight, aircraft, record)
                 if events:
                     self.flight_id = frame.flight_id
                     self._watch(aircraft, record, flight, update if is_chosen else Update())
@@ -179,6 +192,8 @@ class Station:
             for event in update.events[before:]:
                 flight.count(event)
                 update.flight_ids.append(flight.flight_id)
+                if self.observer is not None and self.flight_id is not None:
+                    self.observer.note(flight, event)
                 if self.describes_events:
                     update.states.append(self.state_in(flight, aircraft, record))
         is_due = self.lookout is not None and now - flight.looked_at >= LOOKOUT_SECONDS

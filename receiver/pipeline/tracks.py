@@ -11,8 +11,9 @@ from decode.earth import turn_deg
 from decode.record import Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.positions import JUMPING
+from decode.tracking.positions import UNTRUSTED
 from decode.tracking.states import IN_STORE, state_of
+from decode.tracking.taxi import Unplaced, Waiting
 
 LOOK_SECONDS: Final = 2.0
 FAINT_FRAMES: Final = 6  # fewer than these between two looks
@@ -21,6 +22,7 @@ FURTHEST_SECONDS: Final = 30.0
 TURNED_DEG: Final = 6.0
 STRAYED_FT: Final = 150.0  # from where the last point's rate of climb would have taken it
 RECENT_POINTS: Final = 128
+TAXI_POINTS: Final = 400
 LABELLED_SECONDS: Final = 240.0
 BY_REPLY: Final = "comm-b"
 
@@ -111,8 +113,19 @@ def _whole(value: float | None, scale: float = 1.0) -> int | None:
     return None if value is None else round(scale * value)
 
 
+def direction_of(state: State) -> float | None:
+    """Its track. On the ground, many send only the way that they face."""
+    if state.track_deg is not None or not state.on_ground:
+        return state.track_deg
+    return state.magnetic_heading_deg if state.true_heading_deg is None else state.true_heading_deg
+
+
 def _point_of(state: State, timestamp: float, modes: list[str] | None, about: str | None) -> Point:
-    is_placed, feet, crew_ft = state.gnss != JUMPING, state.altitude_ft, state.crew_altitude_ft
+    is_placed, feet, crew_ft = (
+        state.gnss not in UNTRUSTED,
+        state.altitude_ft,
+        state.crew_altitude_ft,
+    )
     selected, heading = state.selected_altitude_ft, state.selected_heading_deg
     baro = state.baro_setting_hpa
     return Point(
@@ -123,7 +136,7 @@ def _point_of(state: State, timestamp: float, modes: list[str] | None, about: st
         None if crew_ft == feet else crew_ft,
         None if state.on_ground is None else int(state.on_ground),
         _whole(state.ground_speed_kt),
-        _whole(state.track_deg),
+        _whole(direction_of(state)),
         state.vertical_rate_fpm,
         None if selected is None else dialled_altitude(selected),
         None if heading is None else dialled_heading(heading),
@@ -161,6 +174,8 @@ class PointPicker:
         self.unsaved: list[Point] = []  # whoever keeps tracks takes these away
         self.looked_at = -1e9
         self._passed_over: Point | None = None
+        self._unplaced: Unplaced | None = None  # of that one
+        self._taxi: Waiting[Point] = Waiting()
         self._about = ""
         self._labelled_at = 0
         self._window_from = -1e9
@@ -185,8 +200,23 @@ class PointPicker:
         about = _about(state, intent)
         is_due = about != self._about or not 0 <= timestamp - self._labelled_at < LABELLED_SECONDS
         point = self._passed_over = _point_of(state, timestamp, modes, about if is_due else None)
+        self._unplaced = aircraft.unplaced_at(now)
+        if self._taxi.items and point.place is not None:
+            self._place_taxi(aircraft)
         if not self.recent or _is_news(point, self.recent[-1], about != self._about):
             self.end_stretch()
+
+    def _place_taxi(self, aircraft: Aircraft) -> None:
+        """These points are saved a second time, now with their places."""
+        again = {
+            old.timestamp: old._replace(
+                latitude_e5=round(1e5 * at[0]), longitude_e5=round(1e5 * at[1])
+            )
+            for old, _, at in self._taxi.release(*aircraft.first_fix)
+            if at is not None
+        }
+        self.unsaved += again.values()
+        self.recent = deque([again.get(p.timestamp, p) for p in self.recent], RECENT_POINTS)
 
     def latest(self) -> list[Point]:
         return list(self.recent) + ([] if self._passed_over is None else [self._passed_over])
@@ -200,5 +230,7 @@ class PointPicker:
             self.recent.append(point)
             self.unsaved.append(point)
             self._passed_over = None
+            if self._unplaced is not None:
+                self._taxi.items = [*self._taxi.items[1 - TAXI_POINTS :], (point, self._unplaced)]
             if point.about is not None:
                 self._about, self._labelled_at = point.about, point.timestamp

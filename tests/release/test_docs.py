@@ -12,7 +12,7 @@ from decode.bds62.layouts import LAYOUTS
 from decode.fields.field import bit_range
 from receiver.cli.parsing import parse
 from tests.conftest import ROOT
-from tests.support.running import environment
+from tests.support.running import environment, run
 
 PAGES = [
     ROOT / "README.md",
@@ -64,6 +64,14 @@ def test_the_python_examples(page):
 def test_the_python_programs_run_on_a_dongle(block, dongle):
     printed = subprocess.check_output([sys.executable, "-c", block], env=environment(dongle.env))
     assert b"'layout': 'do260b'" in printed
+
+
+@pytest.mark.usefixtures("scratch_clone")
+def test_the_worked_questions_end_in_plots(real):
+    run("export", real / "klm1302.csv.gz", "--to", "tables")
+    for block in blocks("py"):
+        subprocess.run([sys.executable, "-c", block.values[0]], check=True)
+    assert len(list(Path().glob("*.png"))) == 3
 
 
 def test_commands_that_need_a_station_are_at_least_well_formed():

@@ -91,7 +91,7 @@ RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign
     tas_kt mach magnetic_heading_deg true_heading_deg roll_deg track_rate_dps wind_speed_kt
     wind_from_deg temperature_c adsb_version nic category advisory level_off_s
     nac_v sda gnss"""
-EVENT_KEYS = "time timestamp icao callsign event from to origin"
+EVENT_KEYS = "time timestamp icao callsign event from to origin delay_s"
 EXPLANATION_KEYS = "first last label bits code meaning"
 NAVIGATION_KEYS = "nav_altitude_mcp nav_qnh nav_heading nav_modes nav_source nav_layout"
 METRICS = """frames_total target_states_total repaired_frames_total strong_frames_total

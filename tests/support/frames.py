@@ -137,3 +137,18 @@ def displaced(frame, miles):
     """A position moved to the north."""
     row = int.from_bytes(frame[4:11]) >> 17 & 0x1FFFF
     return with_bits(frame, 23, 39, (row + round(miles / 360 * 2**17)) % 2**17)
+
+
+def _track_and_turn(plane):
+    speed, track = round(plane.speed_kt / 2), round(plane.track_deg * 512 / 90)
+    fields = (1, 1), (0, 10), (1, 1), (track, 11), (1, 1), (speed, 10), (1, 1), (0, 10)
+    return reply(plane, mb=pack(*fields, (1, 1), (speed + 10, 10)))
+
+
+def _heading_and_speed(plane):
+    fields = (1, 1), (round(plane.track_deg * 512 / 90), 11), (1, 1), (265, 10), (1, 1), (195, 10)
+    return reply(plane, mb=pack(*fields, (1, 1), (0, 10), (1, 1), (0, 10)))
+
+
+# BDS 5,0 and 6,0 of an airliner at 35,000 ft and Mach 0.78, into a wind of 20 kt.
+AIR_DATA = [(_track_and_turn, 4, 4.01), (_heading_and_speed, 1.9, 2)]

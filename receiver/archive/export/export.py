@@ -14,6 +14,7 @@ from receiver.archive.export.record import Record
 from receiver.archive.export.units import Unit, units_of, work
 from receiver.archive.export.workers import Workers
 from receiver.archive.job import Job
+from receiver.archive.tables import FEW
 from receiver.errors import ReceiverError, cause_of
 from receiver.sources.files.folders import inputs_in
 from receiver.sources.merge.sky import Merged
@@ -44,7 +45,7 @@ def _export(
 ) -> Summary:
     """Until the record is saved, only the hidden folder is added to."""
     record = Record(folder)
-    kinds, earlier = ["states", *["messages"] * messages], Earlier(folder, job.every)
+    kinds, earlier = ["states", "weather", *["messages"] * messages], Earlier(folder, job.every)
     own = {str(folder.path / kind) for kind in KINDS}
     given = [each for each in inputs_in(paths) if each.is_named or folder_of(each.path) not in own]
     inputs, distrusted = Inputs(folder, job, given, record), set[str]()
@@ -63,7 +64,7 @@ def _export(
     names = [unit.name for unit in units]
     joined = f"all.{fingerprint(names)}"
     counts = join(units, job, folder, joined)
-    made = dict.fromkeys(kinds, names) | {"events": [joined], "flights": [joined]}
+    made = dict.fromkeys(kinds, names) | {kind: [joined] for kind in FEW}
     older = earlier.stage(made, [path for entry in record.entries for path in entry.files])
     made = {kind: own_names + older.get(kind, []) for kind, own_names in made.items()}
     earlier.move_aside()

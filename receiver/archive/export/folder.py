@@ -22,7 +22,7 @@ from receiver.errors import ReceiverError
 
 HIDDEN = ".intent1090"
 GROUP_ROWS = 32_768
-KINDS = ("states", "events", "messages", "flights")
+KINDS = ("states", "events", "messages", "flights", "selections", "weather")
 _SEAL = b',"checksum":"%08x"}'
 
 

@@ -1,6 +1,7 @@
 """The events and flights of all units, with the events that need the local pressure."""
 
 import bisect
+import contextlib
 import itertools
 import math
 from collections import Counter, defaultdict
@@ -14,7 +15,15 @@ from decode.events.pressure import LocalPressure
 from receiver.archive.export.folder import Folder
 from receiver.archive.export.units import Unit
 from receiver.archive.job import Job
-from receiver.archive.tables import Row, event_row, in_event_order, in_flight_order, table_of_rows
+from receiver.archive.tables import (
+    FEW,
+    Row,
+    event_row,
+    in_event_order,
+    in_flight_order,
+    in_time_order,
+    table_of_rows,
+)
 
 ROWS_AT_ONCE = 2000
 
@@ -32,11 +41,13 @@ class _Joiner:
         self._pressure = LocalPressure(job.settings.thresholds)
         self._reports: list[Any] = []
         self._events: list[Row] = []
+        self._selections: list[Row] = []
         self._flights: dict[str, Row] = {}
 
     def add(self, notes: dict[str, Any]) -> None:
         self._reports += notes["reports"]
         self._events += notes["events"]
+        self._selections += notes["selections"]
         self._flights |= {row["flight_id"]: row for row in notes["flights"]}
 
     def rows_before(self, time: float) -> Iterator[tuple[str, list[Row]]]:
@@ -53,18 +64,20 @@ class _Joiner:
         due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)
         yield "events", self._events[:due]
         del self._events[:due]
+        self._selections.sort(key=in_time_order)
+        due = bisect.bisect_left(self._selections, time, key=lambda row: row["time"])
+        yield "selections", self._selections[:due]
+        del self._selections[:due]
         flights = sorted(self._flights.values(), key=in_flight_order)
         ended = list(itertools.takewhile(lambda row: row["end_time"] < time, flights))
         yield "flights", [self._flights.pop(row["flight_id"]) for row in ended]
 
 
 def join(units: list[Unit], job: Job, folder: Folder, name: str) -> Counter[str]:
-    """Stages both tables under this name. Returns what became of the frames."""
+    """Stages the short tables under this name. Returns what became of the frames."""
     joiner, counts, waiting = _Joiner(job), Counter[str](), defaultdict[str, list[Row]](list)
-    with (
-        folder.part_writer("events", name) as events,
-        folder.part_writer("flights", name) as flights,
-    ):
+    with contextlib.ExitStack() as stack:
+        writers = {kind: stack.enter_context(folder.part_writer(kind, name)) for kind in FEW}
         for unit, following in itertools.pairwise([*units, None]):
             assert unit
             notes = orjson.loads(unit.notes_in(folder).read_bytes())
@@ -75,8 +88,7 @@ def join(units: list[Unit], job: Job, folder: Folder, name: str) -> Counter[str]
                 for kind, rows in joiner.rows_before(time):
                     waiting[kind] += rows
                     if len(waiting[kind]) >= ROWS_AT_ONCE or not following:
-                        writer = events if kind == "events" else flights
-                        writer.add(table_of_rows(kind, waiting.pop(kind)))
+                        writers[kind].add(table_of_rows(kind, waiting.pop(kind)))
             if time == math.inf:  # the next has a clock of its own
                 joiner = _Joiner(job)
     return counts

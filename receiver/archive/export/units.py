@@ -24,7 +24,7 @@ from receiver.archive.job import Job
 from receiver.archive.playing import PRESENT_SECONDS
 from receiver.archive.rows import PostponedPressure
 from receiver.archive.schemas import SCHEMAS
-from receiver.archive.tables import Tabulator, seldom_collecting
+from receiver.archive.tables import FEW, Tabulator, seldom_collecting
 from receiver.pipeline.health import Health
 from receiver.sources.files.names import stem_of
 from receiver.sources.merge.rows import frames_of
@@ -125,9 +125,9 @@ def units_of(merged: Merged, loose: list[Kept], job: Job) -> list[Unit]:
 
 
 def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
-    """Its states and messages are staged. The rest goes in its notes, to be joined with others'."""
+    """Its long tables are staged. The rest goes in its notes, to be joined with others'."""
     health = Health()
-    tabulator = Tabulator(job, [*kinds, "events"], health)
+    tabulator = Tabulator(job, [*kinds, *FEW], health)
     station = tabulator.player.station
     pressure = station.watcher.pressure = PostponedPressure(station)
     with seldom_collecting(), contextlib.ExitStack() as stack:
@@ -137,8 +137,7 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     staged = {kind: folder.staged(kind, unit.name) for kind in kinds}
     notes = {
         "parts": {kind: (_stamp(path), checksum_of(path)) for kind, path in staged.items()},
-        "events": tabulator.event_rows(),
-        "flights": tabulator.flight_rows(),
+        **{kind: tabulator.rows_of(kind) for kind in FEW},
         "reports": pressure.reports,
         "counts": {
             k: getattr(health, k) for k in ("frames", "duplicates", "damaged", "unconfirmed")

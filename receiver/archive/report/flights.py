@@ -5,10 +5,12 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from decode import Event
+from decode.earth import Point
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import NEVER
 from decode.tracking.states import state_of
+from decode.tracking.taxi import Waiting
 from receiver.archive.check.examiner import STEP_SECONDS, Examiner
 from receiver.archive.check.verdicts import Verdict
 from receiver.archive.job import Job
@@ -37,16 +39,29 @@ class FlightLog:
         self.track = Track(
             (*SERIES, "crew_altitude_ft", "selected_altitude_ft"), MOST_POINTS, _every_other
         )
-        self._last, self._ticks = NEVER, 0
+        self._last, self._ticks, self._taxi = NEVER, 0, Waiting[State]()
 
     def add(self, aircraft: Aircraft, time: float) -> None:
         if time - self._last > 1.5 * STEP_SECONDS and self._ticks:
-            self.track.add(State(time=time))  # which breaks the lines
+            self._taxi.items.append((State(time=time), None))  # which breaks the lines
         if not self._ticks % 2**self.track.thinnings:
-            self.track.add(state_of(aircraft, time))
+            state = state_of(aircraft, time)
+            if not aircraft.is_trusted(time):
+                vars(state).update(latitude=None, longitude=None)
+            self._taxi.items.append((state, aircraft.unplaced_at(time)))
         self._last, self._ticks = time, self._ticks + 1
+        is_waiting = aircraft.unplaced is not None and aircraft.position.time == NEVER
+        if not is_waiting or len(self._taxi.items) > 4 * MOST_POINTS:
+            self.place(*aircraft.first_fix)
+
+    def place(self, fix: Point | None = None, time: float = NEVER) -> None:
+        for state, _, point in self._taxi.release(fix, time):
+            if point:
+                vars(state).update(latitude=point[0], longitude=point[1])
+            self.track.add(state)
 
     def series(self) -> dict[str, list[Any]]:
+        self.place()
         series = series_of(self.track, *SERIES)
         for name in ("tas_kt", "ias_kt", "altitude", "selected"):  # shorter, without their ".0"
             series[name] = [None if each is None else int(each) for each in series[name]]

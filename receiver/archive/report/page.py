@@ -15,6 +15,7 @@ from receiver.archive.report.flights import FlightLog, Page
 from receiver.outputs import words
 from receiver.outputs.view import event_view
 from receiver.outputs.web.geography import box_around, map_of
+from receiver.pipeline.flights import Flight
 
 SHARED_SCRIPTS = ("dom.js", "units.js", "ground.js", "chart.js", "flight.js")
 _CHARTS = {
@@ -55,6 +56,16 @@ def _name(page: Page) -> str:
     return page.flight.callsign or page.flight.icao
 
 
+def _journey(flight: Flight) -> str:
+    row = flight.to_record()
+    times = [
+        f"{verb} {words.clock(None, row[key])}"
+        for key, verb in (("takeoff", "took off"), ("landing", "landed"))
+        if row[key]
+    ]
+    return "".join(f" · {each}" for each in (words.route(row), *times) if each)
+
+
 def _check_row(check: Check) -> str:
     details = "".join(f"<small>{escape(line)}</small>" for line in wording.details(check))
     cells = check.verdict, check.measured, check.limit, check.source
@@ -78,7 +89,7 @@ def _article(page: Page, number: int) -> str:
     )
     return f"""<article id=flight-{number}>
 <header><div><h2>{escape(_name(page))}</h2>
-<p class=dim>{escape(flight.icao)} · {wording.when(flight)}</div></header>
+<p class=dim>{escape(flight.icao)} · {wording.when(flight)}{escape(_journey(flight))}</div></header>
 <section><p class='verdict {verdict.verdict}'>{escape(wording.headline(verdict))}
 <table><tr class=titles><th>Check<th>Verdict<th>Measured<th>Limit<th>From
 {"".join(map(_check_row, verdict.checks))}</table>

@@ -26,7 +26,12 @@ _LEVELS = {
 }
 UNANSWERED = "it took the message and did not answer"
 _CAUSES = {  # by the names of the errors of requests and smtplib
-    **dict.fromkeys(("ReadTimeoutError", "ProtocolError", "SMTPServerDisconnected"), UNANSWERED),
+    **dict.fromkeys(
+        ("ReadTimeoutError", "RemoteDisconnected", "SMTPServerDisconnected"), UNANSWERED
+    ),
+    **dict.fromkeys(("BadStatusLine", "IncompleteRead"), UNANSWERED),
+    # A server that closes with the request unread resets the connection.
+    **dict.fromkeys(("ConnectionResetError", "BrokenPipeError"), "the connection was reset"),
     "ConnectionRefusedError": "the connection is refused",
     "ConnectTimeout": "it cannot be reached",
     "gaierror": "its host name is not found",

@@ -10,7 +10,7 @@ from decode.frames.origin import ADSB
 from decode.recent import Recent
 from decode.record import Record
 from decode.tracking.locator import FIX_SECONDS
-from decode.tracking.positions import JUMPING, LOST
+from decode.tracking.positions import IMPLAUSIBLE, JUMPING, LOST
 from receiver.pipeline.station import Station
 
 SPANS: Final = 24  # the outline's memory is cut into these, and the oldest is dropped whole
@@ -20,6 +20,9 @@ Furthest = tuple[float, float, float, int]  # distance, latitude, longitude and 
 
 def _extend(outline: dict[int, Furthest], bearing: int, reached: Furthest) -> None:
     outline[bearing] = max(reached, outline.get(bearing, reached))
+
+
+_UNPLACED: Final = (JUMPING, IMPLAUSIBLE, LOST)
 
 
 class Coverage:
@@ -43,7 +46,7 @@ class Coverage:
             self.first_fixes += last is None
             if last is None or not 0 <= now - last < STEP_SECONDS:
                 self._looked_at.put(message.address, now, now)
-                if self._antenna and message.origin == ADSB and message.gnss not in (JUMPING, LOST):
+                if self._antenna and message.origin == ADSB and message.gnss not in _UNPLACED:
                     point = message.latitude, message.longitude
                     away = distance_nm(self._antenna, point)
                     self._reach(

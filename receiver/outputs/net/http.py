@@ -86,7 +86,7 @@ class HttpServer(Output):
     ) -> None:
         self._documents, self._one_at_a_time = documents, asyncio.Lock()
         self._network, self._station = network, station
-        self._page = PageData(station, has_past=store is not None)
+        self._page = PageData(station, store)
         self._past = Past(station, store)
         self._last_request: dict[web.RequestHandler, float] = {}
         self._runner = network.run(self._start())

@@ -9,7 +9,6 @@ from decode.events.event import ALERTS
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
 
 MOST_HOURS = 24 * 400
-CHARTED_HOURS = 24 * 8
 BIN_SECONDS = 600
 MOST_MARKS = 500
 FEW_FLIGHTS = 2000  # with no more than these matching, events are found flight by flight
@@ -27,10 +26,10 @@ def hours(db: sqlite3.Connection) -> list[tuple[Any, ...]]:
         FROM hours GROUP BY hour ORDER BY hour DESC LIMIT {MOST_HOURS}"""
     rows = db.execute(query).fetchall()
     first_runs, found = {row[0]: row[-1] for row in rows}, []
-    for place, (hour, *counts, run) in enumerate(rows):
+    for hour, *counts, run in rows:
         start, end = hour, hour + HOUR
         begins, ends = run > hour or hour - HOUR not in first_runs, first_runs.get(end, 2e10) > end
-        if place < CHARTED_HOURS and (begins or ends):
+        if begins or ends:
             query = "SELECT min(first), max(last) FROM heard WHERE hour = ?"
             first, last = db.execute(query, (hour,)).fetchone()
             start, end = first if first and begins else start, last if last and ends else end

@@ -25,7 +25,16 @@ def _as_json(value: Any) -> str | None:
 
 def event_row(event: Event, timestamp: float, flight_id: str) -> Row:
     values = _as_json(event.before), _as_json(event.after)
-    return timestamp, flight_id, event.event, event.time, event.callsign, *values, event.origin
+    return (
+        timestamp,
+        flight_id,
+        event.event,
+        event.time,
+        event.callsign,
+        *values,
+        event.origin,
+        event.delay_s,
+    )
 
 
 class Journal:

@@ -13,11 +13,16 @@ from decode.events.event import ALERTS, ENDED
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, SAME_SECONDS, Overlap, Row, Stretch
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
 from receiver.pipeline.flights import APART_SECONDS, TURNAROUND_SECONDS
+from receiver.pipeline.journey import JOURNEY_KEYS
 from receiver.pipeline.tracks import Point
 
 ROUNDING_SECONDS = 0.5  # of a point's time
 RAISED_AGAIN_SECONDS = 60.0  # a run finds a standing alert afresh within this
 KIND, FROM, TO = 2, 5, 6  # in an event's row
+
+# A point on the ground comes again, once the take-off has placed it.
+OR_PLACE_IT = """ON CONFLICT DO UPDATE SET latitude_e5 = excluded.latitude_e5,
+    longitude_e5 = excluded.longitude_e5 WHERE latitude_e5 ISNULL"""
 
 Flight = dict[str, Any]
 _NAMES = ", ".join(f'"{name}"' for name in ("id", *FLIGHT_COLUMNS))
@@ -120,6 +125,12 @@ def _events(believed: list[Row], doubled: list[Row], restarts: list[float]) -> l
     return events
 
 
+def _until_it_flew(flights: list[Flight]) -> list[Flight]:
+    """A part that ends on short final says nothing of a flight that goes on."""
+    flew = [each["highest_altitude_ft"] is not None for each in flights]
+    return flights[: flew.index(True) + 1] if any(flew) else flights
+
+
 def _row_of(own: Flight, parts: list[Flight]) -> Flight:
     """All but its counts."""
     by_start = sorted([own, *parts], key=lambda each: each["start"])
@@ -130,7 +141,9 @@ def _row_of(own: Flight, parts: list[Flight]) -> Flight:
         row["end_time"] = row["start_time"] + row["end"] - row["start"]
     for names, flights in (
         (("first_latitude", "first_longitude"), by_start),
-        (("last_latitude", "last_longitude", "layout"), by_end),
+        (("last_latitude", "last_longitude", "layout", "category"), by_end),
+        (JOURNEY_KEYS[:3], _until_it_flew(by_start)),
+        (JOURNEY_KEYS[3:], _until_it_flew(by_end)),
         (("callsign", "registration", "type", "operator"), by_length),
     ):
         for name in names:
@@ -153,7 +166,7 @@ def _put_points(
             [(when, key) for when in times if not _any_holds(kept, when, ROUNDING_SECONDS)],
         )
     db.executemany(
-        f"INSERT OR IGNORE INTO points VALUES (?{', ?' * len(Point._fields)})",
+        f"INSERT OR IGNORE INTO points VALUES (?{', ?' * len(Point._fields)}) {OR_PLACE_IT}",
         [(key, *p) for p in new.points if not _any_holds(kept, p.timestamp, ROUNDING_SECONDS)],
     )
 
@@ -218,7 +231,7 @@ def join(db: sqlite3.Connection, new: Overlap) -> int:
     if progress:
         db.execute("REPLACE INTO unfinished VALUES (?, ?)", (key, progress))
     db.executemany(
-        "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [(each[0], key, *each[2:]) for each in events],
     )
     _put_points(db, key, new, outdone, kept)

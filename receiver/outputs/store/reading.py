@@ -36,7 +36,10 @@ LONGEST_FLIGHT = 2 * LONGEST_SECONDS
 Row = dict[str, Any]
 _COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
 _FLIGHTS = f"SELECT {_COLUMNS} FROM flights"
-_EVENTS = 'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin'
+_EVENTS = (
+    'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin, delay_s'
+)
+_JOURNEY_WORDS = "category", "departure", "departure_runway", "arrival", "arrival_runway"
 _POINT = ", ".join(Point._fields)
 _OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
 
@@ -55,7 +58,16 @@ class Search(NamedTuple):
         like = re.sub(r"[%_\\]", r"\\\g<0>", text).replace("*", "%")
         tests = "icao LIKE :like ESCAPE '\\' OR callsign LIKE :like ESCAPE '\\'"
         if self.words:
-            names = "icao", "callsign", "names", "registration", "type", "operator"
+            names = (
+                "icao",
+                "callsign",
+                "names",
+                "registration",
+                "type",
+                "operator",
+                "departure",
+                "arrival",
+            )
             tests = " OR ".join(f"{name} LIKE :like ESCAPE '\\'" for name in names)
         values = {"since": self.since, "until": self.until, "limit": self.limit, "like": like}
         return f"({tests})" if text else "1", values | {
@@ -105,6 +117,11 @@ def _progress(flight: Row, text: str) -> Row:
         "highest_altitude_ft": None if highest is None else int(highest),
         "layout": None if layout is None else str(layout),
         "latest_callsign": None if callsign is None else str(callsign),
+        "journey": {
+            "has_flown": bool(kept.get("has_flown", "airborne_at" in kept)),
+            **{key: flight[key] and float(flight[key]) for key in ("takeoff", "landing")},
+            **{key: flight[key] and str(flight[key]) for key in _JOURNEY_WORDS},
+        },
         "squawks": [str(each) for each in kept.get("squawks", ())],
         "callsigns": {name: int(weight) for name, weight in kept["callsigns"].items()},
         "points": [None if end[0] is None else list(map(float, end)) for end in ends],
@@ -132,9 +149,10 @@ def _page_of_events(
 
 
 def _event(row: Sequence[Any]) -> tuple[str, Event]:
-    flight_id, when, timestamp, icao, callsign, kind, *values, origin = row
+    flight_id, when, timestamp, icao, callsign, kind, *values, origin, delay_s = row
     before, after = (each and orjson.loads(each) for each in values)
     about = {"time": when, "timestamp": float(timestamp), "icao": icao, "callsign": callsign}
+    about["delay_s"] = None if delay_s is None else float(delay_s)
     return flight_id, Event(**about, event=kind, before=before, after=after, origin=origin)
 
 

@@ -62,7 +62,14 @@ CREATE TABLE IF NOT EXISTS outbox (
     destination TEXT NOT NULL, id TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (destination, id)
 );
 """
-_ADDED_COLUMNS = {"points": ["about TEXT"], "flights": ["names TEXT"]}  # in format 2
+_ADDED_COLUMNS = {  # in format 2
+    "points": ["about TEXT"],
+    "events": ["delay_s REAL"],
+    "flights": [
+        *("names TEXT", "category TEXT", "departure TEXT", "departure_runway TEXT", "takeoff REAL"),
+        *("arrival TEXT", "arrival_runway TEXT", "landing REAL"),
+    ],
+}
 # Each hour that was recorded counts as an hour that the store has lived through.
 _AGES_OF_FORMAT_1 = f"""INSERT INTO ages
     SELECT hour, {HOUR} * (1 - row_number() OVER (ORDER BY hour DESC))

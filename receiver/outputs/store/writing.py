@@ -3,7 +3,7 @@
 import sqlite3
 
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes
-from receiver.outputs.store.overlaps import join
+from receiver.outputs.store.overlaps import OR_PLACE_IT, join
 from receiver.outputs.store.schema import hour_of
 from receiver.pipeline.flights import FLIGHT_KEYS
 from receiver.pipeline.tracks import Point
@@ -19,8 +19,8 @@ _CHANGES = ", ".join(
 )
 _FLIGHT = f"""INSERT INTO flights ({_NAMES}) VALUES ({", ".join("?" * len(FLIGHT_COLUMNS))})
     ON CONFLICT (flight_id) DO UPDATE SET {_CHANGES} WHERE excluded."end" >= "end" """
-_POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(Point._fields)})"
-_EVENT = f"INSERT OR IGNORE INTO events VALUES (?, {_ID}, ?, ?, ?, ?, ?, ?)"
+_POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(Point._fields)}) {OR_PLACE_IT}"
+_EVENT = f"INSERT OR IGNORE INTO events VALUES (?, {_ID}, ?, ?, ?, ?, ?, ?, ?)"
 _COVERAGE = """INSERT INTO coverage VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (hour, bearing) DO UPDATE
     SET distance_nm = excluded.distance_nm, latitude = excluded.latitude,
     longitude = excluded.longitude, altitude_ft = excluded.altitude_ft

@@ -18,6 +18,7 @@ from receiver.outputs.web.views import (
     map_view,
     panel_view,
 )
+from receiver.outputs.words import route
 from receiver.pipeline.station import RECENT_EVENTS, Station
 from receiver.pipeline.tracks import FURTHEST_SECONDS, LABELLED_SECONDS, Point
 
@@ -142,4 +143,8 @@ class Moments:
             whole = self._reader.flight(row["flight_id"])[1]
         track = [point for point in _in_order(whole, points) if point.timestamp <= at]
         events = [event_view(e) | {"time": e.timestamp} for e in self._events_of(row, at)]
-        return series_of(track) | {"icao": icao, "now": at, "events": events} | panel_view(*found)
+        return (
+            series_of(track)
+            | {"icao": icao, "now": at, "events": events, "route": route(row)}
+            | panel_view(*found)
+        )

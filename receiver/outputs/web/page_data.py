@@ -1,5 +1,6 @@
 """What the page fetches. It is the page's own, and no promise to other programs."""
 
+import contextlib
 import math
 from collections import deque
 from typing import Any
@@ -12,6 +13,8 @@ from decode.recent import Recent
 from decode.state import State
 from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
 from decode.tracking.states import ON_SCREEN, state_of
+from receiver.errors import ReceiverError
+from receiver.outputs.store.reading import Reader, Search
 from receiver.outputs.view import (
     event_view,
     health_view,
@@ -20,7 +23,8 @@ from receiver.outputs.view import (
 )
 from receiver.outputs.web.aloft import Aloft
 from receiver.outputs.web.views import LOSS_SECONDS, MOST_LOSSES, map_view, panel_view
-from receiver.pipeline.station import Station, Update
+from receiver.outputs.words import route
+from receiver.pipeline.station import RECENT_EVENTS, Station, Update
 from receiver.pipeline.tracks import Track
 
 STEP_SECONDS, MOST_POINTS, MOST_EVENTS = 3.0, 400, 40
@@ -54,8 +58,11 @@ class _History:
 
 
 class PageData:
-    def __init__(self, station: Station, *, has_past: bool) -> None:
-        self._has_past = has_past
+    def __init__(self, station: Station, store: Reader | None) -> None:
+        self._has_past, self._earlier = store is not None, list[Event]()
+        with contextlib.suppress(ReceiverError):
+            last_hour = Search(station.started - 3600, station.started, limit=RECENT_EVENTS)
+            self._earlier = [event for _, event in store.events(last_hour)[::-1]] if store else []
         self._station, self._breaks = station, 0
         self._histories: Recent[str, _History] = Recent(KEPT_SECONDS)
         self._aloft = Aloft()
@@ -83,7 +90,7 @@ class PageData:
     def state(self) -> bytes:
         station = self._station
         with station.lock:
-            now = station.sky.now
+            now, events = station.sky.now, [*self._earlier, *station.events]
             state = {
                 "state": state_view(station.health),
                 "run": station.started,
@@ -94,7 +101,7 @@ class PageData:
                 "health": health_view(station.health),
                 "pressure_hpa": station.watcher.pressure.overall(now),
                 "event_count": station.event_count,
-                "events": [event_view(self._dated(event)) for event in station.events],
+                "events": [event_view(self._dated(event)) for event in events[-RECENT_EVENTS:]],
                 "aloft": self._aloft.rows(now),
                 "losses": [place for time, place in self._losses if now - time <= LOSS_SECONDS],
                 "aircraft": [self._view(*each) for each in station.states()],
@@ -136,6 +143,9 @@ class PageData:
             explanation = explain(message.data, self._station.layout)
             rows = [row._asdict() for row in explanation.target_state or explanation.message]
             present["frame"] = {"hex": message.hex, "rows": rows}
+        flights = self._station.flights
+        if flight := flights.open.get(aircraft.address) if flights else None:
+            present["route"] = route(flight.to_record())
         return present | panel_view(aircraft, state_of(aircraft, now, ON_SCREEN))
 
     def _history(self, icao: str) -> _History:

@@ -9,6 +9,7 @@ from decode.events.event import KINDS
 from receiver.outputs.store.reading import Reader, Row, Search
 from receiver.outputs.view import event_view
 from receiver.outputs.web.moments import Moments, identity_of, series_of
+from receiver.outputs.words import LAYOUT_NAMES, kind, route
 from receiver.pipeline.flights import FLIGHT_KEYS, Flight
 from receiver.pipeline.station import Station, Update
 from receiver.pipeline.tracks import Point
@@ -122,9 +123,18 @@ class Past:
 
     def find(self, query: Query) -> Row:
         search, skipped = _search(query), [_count(query, name) for name in ("flights", "events")]
+        if search.since > search.until:
+            raise ValueError("From is later than To.")
         found = self._store().find(search, *skipped)
         events = [event_view(event) | {"flight_id": key} for key, event in found.events]
-        return found._asdict() | {"events": events, "limit": search.limit, "kinds": KINDS}
+        flights = [row | {"route": route(row)} for row in found.flights]
+        return found._asdict() | {
+            "flights": flights,
+            "events": events,
+            "limit": search.limit,
+            "kinds": KINDS,
+            "kind_words": list(map(kind, KINDS)),
+        }
 
     def flight(self, query: Query) -> Row:
         from receiver.outputs.web.geography import box_around, map_of
@@ -133,7 +143,12 @@ class Past:
         events = [event_view(event) | {"time": event.timestamp} for event in happened]
         series = series_of(points)
         box = box_around(series["latitude"], series["longitude"])
-        return series | {"about": row, "events": events, "epoch": 0, "map": box and map_of(box)}
+        return series | {
+            "about": row | {"route": route(row), "layout": LAYOUT_NAMES.get(row["layout"])},
+            "events": events,
+            "epoch": 0,
+            "map": box and map_of(box),
+        }
 
     def tracks(self, query: Query) -> Row:
         search = _search(query)

@@ -13,6 +13,7 @@ from decode.tracking.integrity import Integrity
 from decode.tracking.site import Site
 from decode.tracking.sky import address_of
 from decode.tracking.states import ON_SCREEN, state_of
+from decode.tracking.trend import LEVEL_FPM
 from receiver.pipeline.tracks import BY_REPLY, FURTHEST_SECONDS, About, Point
 
 JOINED_SECONDS = FURTHEST_SECONDS + 5  # points further apart have a silence between them
@@ -28,6 +29,20 @@ def _record(aircraft: Aircraft, now: float, origin: str | None = None) -> Record
 
 def _between(one: int | None, other: int | None, share: float) -> float | None:
     return one if one is None or other is None else one + share * (other - one)
+
+
+def _climb(one: Point, other: Point, share: float) -> tuple[float, float | None]:
+    """The height gained since the first, and the rate: its own, and then the next one's."""
+    minutes = (other.timestamp - one.timestamp) / 60
+    gained = (other.altitude_ft or 0) - (one.altitude_ft or 0)
+    first, second = one.vertical_rate_fpm, other.vertical_rate_fpm
+    if first is not None and second is not None and abs(first - second) > LEVEL_FPM:
+        change, passed = (gained - second * minutes) / (first - second), share * minutes
+        if 0 <= passed <= change <= minutes:
+            return first * passed, first
+        if 0 <= change <= minutes:
+            return gained - second * (minutes - passed), second
+    return share * gained, _between(first, second, share)
 
 
 def _crew_ft(point: Point) -> int | None:
@@ -60,7 +75,7 @@ def _take_motion(aircraft: Aircraft, last: Point, following: Point, now: float) 
     seconds = max(following.timestamp - last.timestamp, 1)
     record, share = _record(aircraft, now), max(now - last.timestamp, 0) / seconds
     record.ground_speed_kt = _between(last.ground_speed_kt, following.ground_speed_kt, share)
-    rate = _between(last.vertical_rate_fpm, following.vertical_rate_fpm, share)
+    rate = _climb(last, following, share)[1]
     record.vertical_rate_fpm, turned = None if rate is None else round(rate), 0.0
     if last.track_deg is not None:
         if following.track_deg is not None:
@@ -107,9 +122,10 @@ def revived(
     _take_intent(aircraft, last, about, aircraft.last_heard)
     if found := _around([each for each in points if each.altitude_ft is not None], now):
         one, other, share = found
-        feet = _between(one.altitude_ft, other.altitude_ft, share) or 0.0
+        gained = _climb(one, other, share)[0]
+        feet = (one.altitude_ft or 0) + gained
         aircraft.altitude_ft.offer(25 * round(feet / 25), _record(aircraft, time_of(one, other)))
-        crew_ft = 25 * round((_between(_crew_ft(one), _crew_ft(other), share) or 0.0) / 25)
+        crew_ft = 25 * round(((_crew_ft(one) or 0) + gained) / 25)
     if found := _around([each for each in points if each.place], now):
         one, other, share = found
         (lat, lon), (next_lat, next_lon) = one.place or (0, 0), other.place or (0, 0)

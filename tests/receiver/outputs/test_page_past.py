@@ -126,6 +126,10 @@ def test_a_messages_link_shows_the_emergency_as_it_looked(page, station):
     expect(page.locator("#chart .predicted")).to_have_attribute("d", re.compile("L"))
     page.locator("#slider").fill(str(HOUR + 10))
     expect(page.locator("#alerts li")).to_have_count(0)
+    page.locator("#slider").fill(str(HOUR + 20))
+    expect(page.locator("#state")).to_contain_text("04:00:20")
+    expect(page.locator("#rows tr[aria-current] .altitude")).to_have_text("33,000")
+    page.locator("#slider").fill(str(HOUR + 10))
     page.locator("#marks button").press("Enter")
     expect(page.locator("#alerts li")).to_have_count(1)
 
@@ -191,7 +195,9 @@ def test_days_and_the_time_bar_on_a_day_of_25_hours(page, station):
     frames = sum(edges[0] <= when < edges[1] for when, _ in others())
     row = page.locator("#day-rows tr", has_text="2023-10-29")
     expect(row.locator("td")).to_contain_text(["2023-10-29", "2", str(frames)])
-    row.get_by_role("link").click()
+    row.get_by_title("Chart this day").click()
+    expect(page.locator("#latest-day")).to_have_text("2023-10-29 (UTC+2)")
+    row.get_by_title("Find its flights").click()
     expect(page.locator("#flights-title")).to_have_text("Flights: 2")
     page.goto(f"{station.url}#?at={LONG_DAY + 1800}")
     expect(page.locator("#slider")).to_have_attribute("max", str(edges[1] - 1))
@@ -306,7 +312,7 @@ class Onlooker(Output):
     """What the live page showed, at the first chance after each of these moments."""
 
     def __init__(self, station, every_seconds):
-        self.page, self.station, self.seen = PageData(station, has_past=True), station, []
+        self.page, self.station, self.seen = PageData(station, None), station, []
         self._every = every_seconds
 
     def write(self, update):

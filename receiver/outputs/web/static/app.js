@@ -88,6 +88,7 @@ function writeAddress() {
   addressTimer = null;
   const hash = mapLink(mayChoose ? null : chosen, time.at, filters.words());
   byId("to-map").href = hash;
+  byId("to-days").href = time.at === null ? "#days" : `#days?day=${Math.floor(time.at)}`;
   if (!sheet)
     history.replaceState(
       null,
@@ -107,7 +108,7 @@ function followAddress() {
   filters.set(address.words);
   time.at = wantsLatest ? Date.now() / 1000 : address.at;
   if (time.at === null) time.pause();
-  byId("to-map").href = mapLink(chosen, time.at, filters.words());
+  writeAddress();
   draw();
   refresh();
 }
@@ -121,6 +122,7 @@ function choose(icao) {
 
 // Browsers limit how often the address may change.
 function moved() {
+  if (time.at === null && readAddress().at !== null) history.pushState(null, "", location.href); // for Back
   addressTimer ??= setTimeout(writeAddress, ADDRESS_MS);
   showStatus();
   refresh();
@@ -174,7 +176,7 @@ document.addEventListener("visibilitychange", tick);
 byId("close").addEventListener("click", () => choose(null));
 addEventListener("keydown", ({ key }) => key === "Escape" && !sheet && choose(null));
 byId("aloft").open = matchMedia("(width >= 1200px)").matches;
-byId("key").open = matchMedia("(width >= 800px)").matches;
+byId("key").open = matchMedia("(width >= 800px) and (height >= 600px)").matches;
 startShell(draw);
 followAddress();
 tick();

@@ -48,17 +48,18 @@ export const days = {
     return { hours, days: found.days.filter(([, , frames]) => frames), skipped, hasMore: all.length > skipped + DAYS_AT_ONCE, isUtc: zone.isUtc };
   },
 
-  draw({ hours, days, skipped, hasMore, isUtc }) {
+  draw({ hours, days, skipped, hasMore, isUtc }, query) {
     if (isUtc !== zone.isUtc) return dispatchEvent(new HashChangeEvent("hashchange"));
-    const [all, latest] = [measures(), days[0]?.[0] ?? dayOf(hours[0][0])[0]];
+    const [all, latest] = [measures(), dayOf(Number(query.get("day")) || (days[0]?.[0] ?? hours[0][0]))[0]];
     const charts = all.map(([title]) => svg("svg", { class: "chart", role: "img", "aria-label": `${title} by the hour` }));
     setText(byId("latest-day"), `${isoOf(latest, 10)} (${zoneName(latest)})`);
     byId("day-charts").replaceChildren(...all.map(([title, , , hourly], i) => html("section", {}, html("h3", {}, hourly ?? title), charts[i])));
     for (const [i, [, , charted]] of all.entries()) drawHours(charts[i], hours, latest, (row) => charted(row[i + 1], row[5]));
     byId("day-columns").replaceChildren(html("th", {}, "Day"), ...all.map(([title]) => html("th", { class: "number" }, title)));
-    const link = (day) => html("a", { href: sheetLink("find", { since: day, until: dayOf(day)[1] }) }, isoOf(day, 10));
-    const cells = (values) => all.map(([, text], i) => html("td", { class: "number" }, text(values[i])));
-    byId("day-rows").replaceChildren(...days.map(([day, ...values]) => html("tr", {}, html("td", {}, link(day)), ...cells(values))));
+    const link = (day) => html("a", { href: sheetLink("days", { day, skip: skipped }), title: "Chart this day" }, isoOf(day, 10));
+    const flights = (day, text) => html("a", { href: sheetLink("find", { since: day, until: dayOf(day)[1] }), title: "Find its flights" }, text);
+    const cells = (day, values) => all.map(([, text], i) => html("td", { class: "number" }, i ? text(values[i]) : flights(day, text(values[i]))));
+    byId("day-rows").replaceChildren(...days.map(([day, ...values]) => html("tr", {}, html("td", {}, link(day)), ...cells(day, values))));
     const page = (text, skip) => html("a", { href: sheetLink("days", { skip: Math.max(skip, 0) }) }, text);
     byId("day-pages").replaceChildren(
       ...(skipped ? [page("Later days", skipped - DAYS_AT_ONCE)] : []),

@@ -93,6 +93,7 @@ export function showDetail(icao, aircraft, detail, { state, has_past: hasPast = 
   setText(byId("name"), aircraft ? nameOf(aircraft) : (icao ?? ""));
   if (!aircraft) return;
   const facts = [
+    detail?.route,
     aircraft.registration,
     aircraft.type,
     aircraft.operator,

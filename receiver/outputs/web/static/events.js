@@ -10,6 +10,13 @@ export class EventLog {
 
   constructor(choose) {
     this.#choose = choose;
+    byId("events").addEventListener("keydown", (event) => {
+      const row = event.target.closest("li");
+      const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling }[event.key];
+      if (!next) return;
+      event.preventDefault();
+      next.firstChild.focus();
+    });
   }
 
   #row(key, event) {
@@ -28,6 +35,7 @@ export class EventLog {
     const keyed = events.toReversed().map((event) => [[run, event.time, event.icao, event.text].join(), event]);
     this.#rows = new Map(keyed.map(([key, event]) => [key, this.#row(key, event)]));
     arrange(byId("events"), [...this.#rows.values()]);
+    for (const [index, row] of [...this.#rows.values()].entries()) row.firstChild.tabIndex = index ? -1 : 0;
     const none = state === "past" ? "No events in the hour before." : "No events yet. A new selection appears once it has stopped changing.";
     const some = state === "past" || count > events.length ? `These are the latest ${events.length}. Find has those that are stored.` : "";
     showMessage(byId("log-empty"), events.length ? some : none);

@@ -12,8 +12,12 @@ const form = byId("query");
 const isTime = (name) => name === "since" || name === "until";
 let timesAreUtc = false; // as the form has them
 
-const described = (row) => [row.registration, row.type, row.operator, row.icao].filter(Boolean).join(" · ");
-const otherNames = (row) => (row.names ?? "").split(" ").filter((name) => name && name !== row.callsign);
+const described = (row) => [row.route, row.registration, row.type, row.operator, row.icao].filter(Boolean).join(" · ");
+const otherNames = (row) =>
+  (row.names ?? "")
+    .split(" ")
+    .filter((name) => name && name !== row.callsign)
+    .map((name) => (/^[0-7]{4}$/.test(name) ? `squawk ${name}` : name));
 
 function flightRow(row) {
   const cell = (kind, ...content) => html("td", { class: kind }, ...content);
@@ -73,7 +77,7 @@ export const find = {
 
   async load(query) {
     const found = await get(`past/find?${query}`);
-    const kinds = found.kinds.map((kind) => html("option", { value: kind }, kind.replaceAll("_", " ")));
+    const kinds = found.kinds.map((kind, i) => html("option", { value: kind }, found.kind_words[i]));
     form.kind.replaceChildren(form.kind.firstChild, ...kinds);
     form.kind.value = query.get("kind") ?? "";
     return found;
@@ -96,7 +100,8 @@ export const flight = {
     const { about, events } = data;
     setText(byId("flight-name"), nameOf(about));
     const when = `${dateOf(about.start, 16)} to ${timeOf(about.end, 16)} ${zoneName(about.end)}`;
-    setText(byId("flight-facts"), [described(about), otherNames(about).join(" "), about.layout, when].filter(Boolean).join(" · "));
+    const moments = [about.takeoff && `took off ${timeOf(about.takeoff)}`, about.landing && `landed ${timeOf(about.landing)}`];
+    setText(byId("flight-facts"), [described(about), otherNames(about).join(" "), about.layout, when, ...moments].filter(Boolean).join(" · "));
     const at = Math.ceil(data.time[data.latitude.findIndex((lat) => lat !== null)] ?? data.time[0] ?? about.start);
     byId("play-flight").href = mapLink(about.icao, at);
     setText(byId("flight-unit"), unitOf("ft"));
@@ -108,5 +113,6 @@ export const flight = {
     byId("track").hidden = !data.map;
     setText(byId("track-title"), data.map ? `Track${drawFlightMap(byId("track"), data)}` : "No position could be worked out.");
     byId("flight-events").replaceChildren(...events.map((event) => eventItem(event, timeOf(event.time), html("b"))));
+    if (!events.length) byId("flight-events").append(html("li", { class: "dim" }, "None"));
   },
 };

@@ -104,7 +104,7 @@ export class TrafficMap {
       x: clear.left - plan.left + SLIDE_PX + across,
       y: clear.top - plan.top + SLIDE_PX + down,
       w: Math.max(clear.width - 2 * across, 40),
-      h: Math.max(clear.height - 2 * down, 40),
+      h: Math.max(clear.height - down - Math.max(down, document.querySelector(".legend").clientHeight + 20), 40),
     };
   }
 

@@ -5,6 +5,7 @@ import { days } from "./days.js";
 import { byId, showMessage } from "./dom.js";
 import { find, flight } from "./find.js";
 
+const AGAIN_MS = 2000;
 const BY_NAME = { find, flight, days };
 let shown = null;
 
@@ -17,10 +18,17 @@ export async function openSheet(name, query) {
   byId("found").hidden = true;
   if (!name) return;
   opened.sheet.ask?.(query);
-  const data = await opened.sheet.load(query).catch((error) => {
-    if (shown === opened) showMessage(byId("problem"), error.message);
+  await load(name, opened);
+}
+
+async function load(name, opened) {
+  const data = await opened.sheet.load(opened.query).catch((error) => {
+    if (shown !== opened) return;
+    showMessage(byId("problem"), error.message);
+    if (error.cause) setTimeout(() => shown === opened && load(name, opened), AGAIN_MS);
   });
   if (shown !== opened || !data) return;
+  showMessage(byId("problem"), "");
   opened.data = data;
   byId(name).hidden = byId("found").hidden = false;
   drawSheet();

@@ -8,8 +8,8 @@ import { convert, unitOf, units } from "./units.js";
 const PATIENCE_MS = 5000;
 
 export async function get(path) {
-  const response = await fetch(`page/${path}`, { signal: AbortSignal.timeout(PATIENCE_MS) }).catch(() => {
-    throw new Error("The station does not answer.");
+  const response = await fetch(`page/${path}`, { signal: AbortSignal.timeout(PATIENCE_MS) }).catch((cause) => {
+    throw new Error("The station does not answer.", { cause });
   });
   if (!response.ok) throw new Error(await response.text());
   return response.json();
@@ -55,7 +55,7 @@ export function startShell(draw) {
     byId(name).addEventListener("click", () => {
       remember(name, next());
       // The units are in the URL too, so that a link shows what its sender saw.
-      if (name === "units") history.replaceState(null, "", `${location.pathname}${units.isMetric ? "" : "?units=metric"}${location.hash}`);
+      if (name === "units") history.replaceState(null, "", `${location.pathname}?units=${units.isMetric ? "feet" : "metric"}${location.hash}`);
       apply();
     });
   }

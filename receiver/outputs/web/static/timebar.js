@@ -7,7 +7,7 @@ import { get } from "./shell.js";
 const HOUR = 3600;
 const [TICK_MS, DAY_AGAIN_MS] = [200, 20000];
 const KEY_SECONDS = { ArrowLeft: -60, ArrowDown: -60, ArrowRight: 60, ArrowUp: 60, PageDown: -HOUR, PageUp: HOUR };
-const MARKS_ACROSS = 100; // alerts that are closer share a mark
+const MARK_PX = 30; // alerts that are closer share a mark
 
 export class TimeBar {
   at = null;
@@ -104,18 +104,18 @@ export class TimeBar {
     byId("traffic").replaceChildren(svg("path", { d: bars.join("") }));
     showMessage(byId("more-marks"), found.truncated && `Only the first ${found.alerts.length} alerts are marked.`);
     if (byId("marks").contains(document.activeElement)) return;
-    const groups = new Map();
+    const [groups, apart] = [[], (MARK_PX * (end - start)) / (byId("day").clientWidth || 300)];
     for (const alert of found.alerts) {
-      const key = Math.floor((MARKS_ACROSS * (alert[0] - start)) / (end - start));
-      groups.set(key, [...(groups.get(key) ?? []), alert]);
+      if (groups.length && alert[0] - groups.at(-1)[0][0] < apart) groups.at(-1).push(alert);
+      else groups.push([alert]);
     }
-    byId("marks").replaceChildren(...[...groups.values()].map((group) => place(this.#mark(group), group[0][0])));
+    byId("marks").replaceChildren(...groups.map((group) => place(this.#mark(group), group[0][0])));
   }
 
   // Each press goes to the next of its alerts.
   #mark(group) {
     const title = group.map(([time, , name, kind]) => `${timeOf(time)} ${name}: ${kind.replaceAll("_", " ")}`).join("\n");
-    const button = html("button", { type: "button", title, "aria-label": title }, "▼");
+    const button = html("button", { type: "button", title, "aria-label": title }, "▼", html("small", {}, group.length > 1 ? String(group.length) : ""));
     button.addEventListener("click", () => {
       const [time, icao] = group.find(([time]) => this.at !== null && Math.ceil(time) > this.at) ?? group[0];
       this.#opened(icao, Math.ceil(time));

@@ -87,7 +87,7 @@ export function drawAircraft(pen, { aircraft, x, y }, colours, isChosen, size) {
   const isMlat = aircraft.origin === "mlat";
   pen.save();
   pen.translate(x, y);
-  pen.rotate(((aircraft.track_deg ?? 0) * Math.PI) / 180);
+  pen.rotate(((aircraft.direction_deg ?? 0) * Math.PI) / 180);
   pen.scale(size, size);
   pen.globalAlpha = aircraft.age_s > 20 || isUnplaced(aircraft) ? 0.3 : 1;
   pen.fillStyle = isMlat ? colours.card : colour;
