@@ -107,6 +107,11 @@ class Config:
     messages: bool = False
     workers: int | None = None
     scheduler: str | None = None
+    rules: str = "faa"
+    expect: tuple[str, ...] = ()
+    brief: bool = False
+    connect: Address | None = None
+    on_device: str | None = None  # check's --device
     frames: tuple[str, ...] = ()
     explain: bool = False
     icao: str = ""

@@ -4,7 +4,7 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.fields.codings import Choice, Flag, Number, Opaque
+from decode.fields.codings import Choice, Coding, Flag, Number, Value
 from decode.fields.common import NAC_P, NAC_V, NIC_BARO, NOT_DECODED, SDA, SIL, SIL_SUPPLEMENT
 from decode.fields.field import Field, Fields
 from decode.record import Record
@@ -30,6 +30,26 @@ _SIL_SUPPLEMENT: Final = Field(55, 55, "SIL supplement", SIL_SUPPLEMENT)
 _SIZES: Final = (
     "15x23 25x28.5 25x34 35x33 35x38 45x39.5 45x45 55x45 55x52 65x59.5 65x67 75x72.5 75x80 85x80"
 )
+SIZE: Final = Field(21, 24, "Length and width", Number(
+    "unknown", *[f"within {size} m" for size in _SIZES.split()], "85x90 m, or larger"
+))  # fmt: skip
+IDENT_SWITCH: Final = Field(28, 28, "Ident", Flag())
+
+
+class _Offset(Coding):
+    def decode(self, code: int) -> Value:
+        return code
+
+    def describe(self, code: int) -> str:
+        side, aside, aft = code >> 7, code >> 5 & 3, code & 31
+        if code == 1:
+            return "applied by the sensor"
+        across = f"{2 * aside} m {'right' if side else 'left'}" if aside else "on the centre line"
+        along = ["no data", "applied by the sensor", f"{2 * aft - 2} m"][min(aft, 2)]
+        return f"sideways: {across if side or aside else 'no data'}; aft of the nose: {along}"
+
+
+ANTENNA_OFFSET: Final = Field(33, 40, "GNSS antenna offset", _Offset())
 _IN_THE_AIR: Final[Fields] = (
     Field(15, 15, "Sends air velocity", Flag()),
     Field(16, 16, "Sends target state", Flag()),
@@ -39,12 +59,10 @@ _IN_THE_AIR: Final[Fields] = (
 _ON_THE_SURFACE: Final[Fields] = (
     Field(11, 11, "Antenna offset applied", Flag()),
     Field(15, 15, "Under 70 W", Flag()),
-    Field(21, 24, "Length and width", Number(
-        "unknown", *[f"within {size} m" for size in _SIZES.split()], "85x90 m, or larger"
-    )),
+    SIZE,
     _SURFACE_ANGLE,
-)  # fmt: skip
-_TCAS: Final = Field(11, 11, "TCAS operational", Flag())
+)
+TCAS: Final = Field(11, 11, "TCAS operational", Flag())
 
 
 @mypyc_attr(serializable=True)
@@ -85,6 +103,19 @@ class OperationalStatus:
                 self.nac_v, self.nic_c = _NAC_V.code(me), _NIC_C.is_set(me)
 
 
+def size_code(length_m: float, width_m: float) -> int:
+    """The smallest that holds both."""
+    sizes = [[float(each) for each in size.split("x")] for size in _SIZES.split()]
+    fitting = [code for code, s in enumerate(sizes, 1) if length_m <= s[0] and width_m <= s[1]]
+    return fitting[0] if fitting else 15
+
+
+def receives(me: int) -> str:
+    """The links on which it has ADS-B In, from version 2 on."""
+    bits = [(12, "1090ES"), (16 if _SUBTYPE.code(me) else 19, "UAT")]
+    return " and ".join([link for bit, link in bits if me >> 56 - bit & 1]) or "none"
+
+
 def read_operational(record: Record) -> None:
     if _SUBTYPE.code(record.me) <= 1:
         status = OperationalStatus(record.me)
@@ -105,16 +136,16 @@ def operational_fields(me: int) -> Fields:
     fields += [Field(12, 12, "Receives 1090ES" if modern else "Traffic display", Flag())]
     fields += _ON_THE_SURFACE if subtype else _IN_THE_AIR
     if not subtype:
-        fields += [_TCAS if modern else _TCAS.read_as(Flag(true_code=0))]
+        fields += [TCAS if modern else TCAS.read_as(Flag(true_code=0))]
     if modern:
         uat = 16 if subtype else 19
         fields += [_SIL_SUPPLEMENT, Field(uat, uat, "Receives UAT", Flag())]
         fields += [_NAC_V, _NIC_C] if subtype else [_GVA]
     if _MODE_FORMAT.is_set(me):
         return (*fields, Field(27, 40, "Modes", NOT_DECODED))
-    fields += [_ADVISORY, Field(28, 28, "Ident", Flag()), Field(29, 29, "ATC services", Flag())]
+    fields += [_ADVISORY, IDENT_SWITCH, Field(29, 29, "ATC services", Flag())]
     if modern:
         fields += [Field(30, 30, "Single antenna", Flag()), _SDA]
         if subtype:
-            fields += [Field(33, 40, "GNSS antenna offset", Opaque("sideways, then aft, by 2 m"))]
+            fields += [ANTENNA_OFFSET]
     return tuple(fields)

@@ -4,12 +4,13 @@ import contextlib
 import logging
 import sys
 import time
-from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import orjson
 
-from receiver.archive.job import Job
+from receiver.archive.job import Job, Reading
 from receiver.cli.logs import ERASE_LINE, StderrLog
 from receiver.cli.progress import bar_of
 from receiver.config import Config
@@ -19,6 +20,10 @@ from receiver.outputs.stdout import Stdout
 from receiver.system.atomic import replace_file
 from receiver.system.cores import usable_cores
 from receiver.system.optional import has_extra, how_to_install, leave_unloaded, require_extra
+
+if TYPE_CHECKING:
+    from receiver.archive.check.verdicts import Terms, Verdict
+    from receiver.pipeline.flights import Flight
 
 log = logging.getLogger(__name__)
 
@@ -103,38 +108,57 @@ def report(config: Config, _stderr: StderrLog) -> int:
         raise ReceiverError(f"{config.to} is one of the inputs")
     if _is_not_a_page(target):
         raise ReceiverError(f"{config.to} exists, and is not a page. Choose another name")
-    pages, problems = pages_of(list(config.files), job)
+    pages, problems = pages_of(list(config.files), job, _terms(config))
     status = _status(problems)
     if not pages:
         raise _no_flight(job)
     if not has_extra("map"):
         log.info("The maps have no coasts or airports. %s", how_to_install("map"))
     try:
-        replace_file(target, html_of(pages).encode())
+        replace_file(target, html_of(pages, config.brief).encode())
     except OSError as error:
         raise ReceiverError(f"cannot write {config.to}: {cause_of(error)}") from None
     log.info("Wrote %s flight%s to %s", len(pages), "s" * (len(pages) > 1), config.to)
     return status
 
 
+def _terms(config: Config) -> "Terms":
+    from receiver.archive.check.expectations import Expectation
+    from receiver.archive.check.verdicts import Terms
+
+    return Terms(config.rules, tuple(map(Expectation.of, config.expect)), not config.files)
+
+
+def _on_files(config: Config, problems: list[str]) -> Iterator[tuple["Flight", "Verdict"]]:
+    from receiver.archive.check.examiner import Examiner
+
+    reading = Reading(list(config.files), job := Job.of(config))
+    yield from Examiner(reading.health, job.settings, _terms(config)).verdicts(reading.batches())
+    problems += reading.problems()
+
+
 def check(config: Config, _stderr: StderrLog) -> int:
     from receiver.archive.check import wording
-    from receiver.archive.check.examiner import Examiner
     from receiver.archive.check.rules import DISCLAIMER
-    from receiver.archive.check.verdicts import FAIL, PASS, UNKNOWN
 
-    job, stdout, counts = Job.of(config), Stdout(may_block=True), Counter[str]()
-    examiner = Examiner(list(config.files), job)
-    for flight, verdict in examiner.verdicts():
-        counts[verdict.verdict] += 1
+    stdout, totals, problems = Stdout(may_block=True), wording.Totals(), list[str]()
+    if config.files:
+        verdicts = _on_files(config, problems)
+    else:
+        from receiver.cli import bench
+
+        verdicts = bench.verdicts(config, _terms(config), problems)
+    for flight, verdict in verdicts:
+        totals.add(verdict)
         if config.output == "json":
             stdout.write([orjson.dumps(flight.to_record() | verdict.to_record()) + b"\n"])
         else:
-            stdout.write([text.encode(line) for line in wording.lines(flight, verdict)])
-    status = _status(examiner.reading.problems())
-    if not counts:
-        raise _no_flight(job)
+            lines = wording.lines(flight, verdict)
+            stdout.write([text.encode(each) for each in ([next(lines)] if config.brief else lines)])
+    status = _status(problems)
+    if not totals.flights:
+        raise _no_flight(Job.of(config))
     if config.output == "text":
-        stdout.write([text.encode(DISCLAIMER)])
-    log.info("Flights: %s.", ", ".join(f"{counts[each]} {each}" for each in (PASS, FAIL, UNKNOWN)))
-    return int(bool(status or counts[FAIL]))
+        stdout.write([text.encode(line) for line in (*totals.by_cause(), DISCLAIMER)])
+    log.info("Flights: %s.", totals)
+    return int(bool(status or totals.has_failure))

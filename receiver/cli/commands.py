@@ -56,11 +56,20 @@ def _export(parser: ArgumentParser) -> None:
 def _report(parser: ArgumentParser) -> None:
     options.files(parser)
     parser.add_argument("--to", metavar="FILE.html", help="the file to write (required)")
+    options.checking(parser)
     options.archive(parser)
 
 
 def _check(parser: ArgumentParser) -> None:
-    options.files(parser)
+    options.files(parser, "*")
+    options.checking(parser)
+    add = parser.add_argument_group("live, in place of files").add_argument
+    add("--connect", type=values.address, metavar="HOST:PORT", help="a Beast or AVR feed")
+    add("--device", dest="on_device", type=values.device, metavar="D", help="a dongle, such as 0")
+    options.tuner(add)
+    add(
+        "--seconds", type=values.seconds, metavar="N", help="stop after this long (default: Ctrl-C)"
+    )
     parser.add_argument(
         "-o", "--output", choices=("text", "json"), default="text", help="(default: text)"
     )

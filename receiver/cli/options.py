@@ -7,6 +7,7 @@ from decode import Thresholds
 from decode.bds62.layouts import READINGS, STANDARD
 from decode.events.event import ALERTS
 from demod.frame import DEFAULT_RATE, EFFORTS
+from receiver.archive.check.expectations import KEYS
 from receiver.cli import values
 from receiver.config import USUAL_HTTP_PORT
 from receiver.outputs.alerts.rules import FORMS
@@ -60,10 +61,19 @@ def file_form(parser: ArgumentParser) -> None:
     parser.add_argument("--frequency", type=values.frequency, metavar="F", help=about)
 
 
-def files(parser: ArgumentParser) -> None:
+def checking(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    about = "14 CFR 91.227, or CS-ACNS Subpart D (default: faa)"
+    add("--rules", choices=("faa", "easa"), default="faa", help=about)
+    about = f"what it should send: {', '.join(KEYS)}; may be repeated"
+    add("--expect", type=values.expected, action="append", metavar="KEY=VALUE", help=about)
+    add("--brief", action="store_true", help="one line for each flight")
+
+
+def files(parser: ArgumentParser, how_many: str = "+") -> None:
     add = parser.add_argument
     about = "IQ recordings, frame logs, or folders of them; - is standard input"
-    add("files", nargs="+", metavar="FILE", help=about)
+    add("files", nargs=how_many, metavar="FILE", help=about)
     file_form(parser)
     about = "2 to 20 MS/s, as 2.4, 2.4M or 2400000 (default: find out)"
     add("--rate", type=values.rate, metavar="R", help=about)
@@ -119,14 +129,18 @@ def recording(parser: ArgumentParser) -> None:
     overwrite(parser)
 
 
-def dongle(parser: ArgumentParser, default_rate: float | None = DEFAULT_RATE) -> None:
-    add = parser.add_argument
-    about = "an index, a serial, rtl_tcp://HOST:PORT or soapy:ARGS (default: 0)"
-    add("--device", type=values.device, default="0", metavar="D", help=about)
+def tuner(add: Callable[..., Action]) -> None:
     about = "tuner gain in dB, or auto (default: the highest)"
     add("--gain", type=values.gain, metavar="DB", help=about)
     about = "the crystal's error in parts per million (default: 0)"
     add("--ppm", type=values.whole_between(-488, 488), metavar="N", help=about)
+
+
+def dongle(parser: ArgumentParser, default_rate: float | None = DEFAULT_RATE) -> None:
+    add = parser.add_argument
+    about = "an index, a serial, rtl_tcp://HOST:PORT or soapy:ARGS (default: 0)"
+    add("--device", type=values.device, default="0", metavar="D", help=about)
+    tuner(add)
     add("--bias-tee", action="store_true", help="send power up the antenna cable to an amplifier")
     about = "2 or 2.4 MS/s, which hears more; a SoapySDR radio takes its next own rate (default: 2)"
     about = about if default_rate else "in MS/s (default: 2.4, or the recording's own)"

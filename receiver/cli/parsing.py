@@ -73,6 +73,11 @@ def _fault_of(config: Config) -> str | None:
         return "the following arguments are required: HOST:PORT"
     if config.command in ("export", "report") and not config.to:
         return "the following arguments are required: --to"
+    sources = sum(map(bool, (config.files, config.connect, config.on_device)))
+    if config.command == "check" and sources != 1:
+        return "give either FILE, --connect HOST:PORT or --device D"
+    if config.on_device:
+        return _fault_of_radio(dataclasses.replace(config, device=config.on_device))
     if config.workers and config.scheduler:
         return f"{name('workers')} and {name('scheduler')} do not go together"
     if config.end and (config.start or 0) >= config.end:
@@ -95,7 +100,8 @@ def parse(arguments: list[str]) -> Config:
         config = readsb.translate(parser, arguments[1:], ours)
     else:
         # Old or made-up emergencies must not wake the owner of the station.
-        only_if_typed = ("notify", "mqtt") if command in ("replay", "demo") else ()
+        only_if_typed: tuple[str, ...] = ("notify", "mqtt") if command in ("replay", "demo") else ()
+        only_if_typed += ("connect", "on_device")  # or the station's own would be checked too
         config = config_of(parser, command, arguments[1:], only_if_typed)
     if command == "compare" and not (config.recording or config.rate):
         config = dataclasses.replace(config, rate=max(RATES))

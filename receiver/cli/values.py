@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from decode.events.event import ALERTS, KINDS
 from demod.frame import RATES
+from receiver.archive.check.expectations import Expectation
 from receiver.config import Connector
 from receiver.formats.aggregator import check_uuid
 from receiver.outputs.alerts.rules import Rule
@@ -111,6 +112,10 @@ def event_kinds(text: str) -> tuple[str, ...]:
 
 def watched(text: str) -> str:
     return _checked(Rule)(text).text
+
+
+def expected(text: str) -> str:
+    return "=".join(_checked(Expectation.of)(text))
 
 
 def public_url(text: str) -> str:

@@ -56,7 +56,7 @@ def every_other(code):
 def test_a_sound_transponder_passes_every_check():
     (result,) = checked(SOUND)
     assert (result["verdict"], named(result, "fail"), named(result, "unknown")) == (
-        *("pass", set(), set()),
+        *("pass", set(), {"size", "surface_motion"}),  # those are sent only on the ground
     )
 
 

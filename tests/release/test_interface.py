@@ -76,10 +76,11 @@ FLAGS = {
     "simulate": "--seconds --layout --seed --rate --overwrite --from",
     "doctor": f"{DONGLE} --notify --mqtt",
     "compare": f"{DONGLE} --peer -o --output --effort --format --frequency --lat --lon",
-    "check": f"{FILES} -o --output",
+    "check": f"{FILES} -o --output --rules --expect --brief --connect --device "
+    "--gain --ppm --seconds",
     "encode": "--layout",
     "export": f"{FILES} --to --every --messages --workers --scheduler",
-    "report": f"{FILES} --to",
+    "report": f"{FILES} --to --rules --expect --brief",
 }
 
 RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign altitude_ft

@@ -1,38 +1,50 @@
 """What one flight's frames show of its transponder."""
 
-import math
 import re
 from typing import Final
 
 from decode.bds62.layouts import breaches, layout_of
+from decode.contents.cpr import Cpr, cpr_in, least_apart_nm
 from decode.contents.identification import CALLSIGN
-from decode.contents.position import is_airborne_position, is_surface_position
-from decode.contents.velocity import GNSS_ABOVE_BARO
-from decode.earth import DEGREE, Point, offset_nm
+from decode.contents.position import SURFACE_ANGLE, is_airborne_position, is_surface_position
 from decode.fields.common import Callsign
 from decode.frames.origin import ADSB_RANK
 from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
 from decode.tracking.datum import NEVER
-from decode.tracking.positions import GOOD_NAC_P, GOOD_NIC, JUMPING
+from decode.tracking.plausibility import AEROPLANES
+from decode.tracking.positions import GOOD_NAC_P, GOOD_NIC, IMPLAUSIBLE
+from receiver.archive.check import n_number
+from receiver.archive.check.indications import Indications
+from receiver.archive.check.kinematics import Kinematics, height_above_ft
 from receiver.archive.check.tally import Tally
 
-LEAST_VERSION: Final = 2
+VERSIONS: Final = (2, 3)
 LEAST_NAC_V: Final = 1
 LEAST_SDA: Final = 2
 LEAST_SIL: Final = 3
-OF_GNSS: Final = {"nac_p", "nac_v", "nic", "sil", "position", "velocity", "gnss_altitude", "motion"}
+OF_GNSS: Final = {
+    *("nac_p", "nac_v", "nic", "sil", "position", "velocity", "gnss_altitude", "motion", "gva"),
+    *("position_jumps", "surface_motion", "vertical_rate", "altitude_plausible:height"),
+    *("altitude_plausible:climb", "antenna_offset", "surface_motion:legs"),
+}
+ENTERED: Final = ("callsign", "squawk", "registration")  # by the crew, before they set off
 
+MOST_VALUES: Final = 2000
 MOST_GAPS: Final = 4000  # of each squitter
 COPY_SECONDS: Final = 0.1
 PARKED_KT: Final = 3.0
 SLOWEST_FLIGHT_KT: Final = 40.0  # of an aeroplane over 7 t
 FASTEST_ROLL_KT: Final = 220.0
 FASTEST_SURFACE_CODE_KT: Final = 175.0
-AEROPLANES: Final = ("A2", "A3", "A4", "A5")
-LEG_SECONDS: Final = 20.0
-LEG_SLACK_NM: Final = 0.3  # and a share of its length; a log may have only whole seconds
-LEG_SLACK_SHARE: Final = 0.1
-VELOCITY_SECONDS: Final = 5.0
+TAXIING_KT: Final = 20.0
+TRACKED_KT: Final = 15.0  # slower than this, GNSS may give no track
+LEVEL_FPM: Final = 128
+CLIMBED_FT: Final = 300
+HIGHEST_FIELD_FT: Final = 15_000
+VEHICLE_KT: Final = 120.0
+# Over the ground, with a strong wind behind. Some light jets are A1.
+_FASTEST_KT: Final = {"A1": 600.0, "A7": 280.0, "B1": 280.0, "B2": 220.0, "B3": 250.0, "B4": 240.0}
+_A_CATEGORY: Final = re.compile(r"A[1-7]|B[1-467]|C[1-5]")
 TOGETHER_SECONDS: Final = 2.0
 SETTLED_SECONDS: Final = 5.0  # two messages may differ for a moment after a change
 _A_CALLSIGN: Final = re.compile(r"(?!(.)\1*$)[A-Z0-9]{2,8}")
@@ -48,6 +60,16 @@ class Evidence:
         self.first_of: dict[str, Record] = {}
         self.first: Record | None = None
         self.airborne_squitters = 0  # positions and velocities, of which four come a second
+        self.squitters = 0
+        self.surface_positions = 0
+        self.implausible = 0
+        self.fastest_kt = 0.0
+        self.has_transponder = False
+        self.has_stood_still = False  # on the ground, where it has no track
+        self.indications = Indications(self.judge)
+        self.seen: dict[str, dict[object, None]] = {}  # by the keys of --expect
+        self.latest: dict[str, object] = {}
+        self.replied = {"selected_altitude": 0, "baro_setting": 0}
         self.has_had_position = False
         self.is_gnss_shared = False
         self.replied_squawk: str | None = None
@@ -60,25 +82,36 @@ class Evidence:
         self._reading = reading
         self._on_ground = False
         self._speed_kt = 0.0
-        self._category: str | None = None
         self._has_surface_status = False
         self._target: Record | None = None
         self._target_changed = NEVER
         self._breach: str | None = None
         self._reply: Record | None = None
-        self._velocity: Record | None = None
-        self._leg_start: Point | None = None
-        self._leg_began = NEVER
-        self._leg_east = 0.0
-        self._leg_north = 0.0
+        self._kinematics = Kinematics(self.judge)
+        self._stood_at: dict[int, Cpr] = {}  # by format
+        self._has_had_speed = False
+        self._has_set_off = False  # until then, with no position, its GNSS may be starting
+        self._lowest_ft = 1_000_000
+        self._highest_ft = -1_000_000
 
     def judge(self, name: str, is_right: bool, value: object, record: Record) -> None:
-        tallies = self.tallies
-        if self._on_ground and not is_right and (name not in tallies or self._speed_kt < PARKED_KT):
-            tallies = self.at_the_gate
+        """A check may have several tallies, as NAME:PART."""
+        tallies, is_of_gnss = self.tallies, name in OF_GNSS
+        if not is_right:
+            is_new = name not in tallies and (is_of_gnss or name in ENTERED)
+            is_parked = self._on_ground and (is_new or self._speed_kt < PARKED_KT)
+            is_parked = is_parked and name != "surface_motion:legs"
+            if is_parked or (is_of_gnss and not (self.has_had_position or self._has_set_off)):
+                tallies = self.at_the_gate
         if (tally := tallies.get(name)) is None:
             tally = tallies[name] = Tally()
-        tally.add(is_right, value, record, self.is_gnss_shared and name in OF_GNSS)
+        tally.add(is_right, value, record, self.is_gnss_shared and is_of_gnss)
+
+    def _note(self, key: str, value: object) -> None:
+        if value is not None:
+            self.latest[key], seen = value, self.seen.setdefault(key, {})
+            if value not in seen and len(seen) < MOST_VALUES:
+                seen[value] = None
 
     def _at_least(self, name: str, value: int | None, least: int, record: Record) -> None:
         if value is not None:
@@ -89,9 +122,15 @@ class Evidence:
         if tc < 0:
             self._add_reply(record)
             return
-        if record.rank != ADSB_RANK or record.is_set_aside:  # others' frames are not its doing
+        if record.rank != ADSB_RANK:  # others' frames are not its doing
             return
-        self.first = self.first or record
+        if record.is_set_aside:
+            if is_airborne_position(tc):
+                self._kinematics.add_position(record)
+            return
+        self.first, self.squitters = self.first or record, self.squitters + 1
+        self.has_transponder = self.has_transponder or record.df == 17
+        self.implausible += record.gnss == IMPLAUSIBLE
         if record.on_ground is not None and ((tc <= 22 and tc >= 5) or not self.airborne_squitters):
             self._on_ground = record.on_ground
         self._at_least("nac_p", record.nac_p, GOOD_NAC_P, record)
@@ -109,6 +148,10 @@ class Evidence:
             self._add_status(record)
         elif tc == 28 and record.emergency is not None:
             self.judge("squawk", record.squawk is not None, record.squawk or "none", record)
+            self.indications.add_emergency(record.emergency, record)
+            if record.squawk is not None:
+                self._note("squawk", record.squawk)
+                self.indications.add_squawk(record.squawk, record)
 
     def _time(self, kind: str, record: Record) -> None:
         if record.time is None or self._on_ground:  # on the ground the rates are others
@@ -123,19 +166,12 @@ class Evidence:
 
     def _add_position(self, record: Record) -> None:
         tc, has_fix = record.type_code, record.nic is not None
-        self.has_had_position = self.has_had_position or has_fix
+        self.has_had_position = self.has_had_position or (has_fix and (tc != 8 or bool(record.nic)))
         self.judge("position", has_fix, "sent" if has_fix else "none", record)
         if tc != 8 or self._has_surface_status:  # its NIC is in the supplements
             self._at_least("nic", record.nic, GOOD_NIC, record)
         if is_surface_position(tc):
-            self._speed_kt, self._leg_start = record.speed_kt() or 0.0, None
-            is_right = self._speed_kt < FASTEST_SURFACE_CODE_KT
-            self.judge(
-                "air_ground",
-                is_right,
-                "consistent" if is_right else "on the ground, too fast",
-                record,
-            )
+            self._add_surface_motion(record)
             return
         if self._on_ground:
             return
@@ -147,71 +183,93 @@ class Evidence:
             "none" if record.altitude_ft is None else "sent",
             record,
         )
-        self._judge_leg(record)
-
-    def _judge_leg(self, record: Record) -> None:
-        velocity = self._velocity
-        if record.gnss == JUMPING:
-            self.judge("motion", False, "positions jump", record)
-        if record.latitude is None or record.longitude is None or record.time is None:
-            return
-        point, start = (record.latitude, record.longitude), self._leg_start
-        if (
-            velocity is None
-            or record.now - velocity.now > VELOCITY_SECONDS
-            or record.gnss == JUMPING
-        ):
-            self._leg_start = None
-            return
-        if start is not None and record.now - self._leg_began < LEG_SECONDS:
-            return
-        east, north = _flown_nm(velocity, record.now - velocity.now)
-        if start is not None:
-            moved = offset_nm(start, point)
-            off = math.hypot(moved[0] - self._leg_east - east, moved[1] - self._leg_north - north)
-            is_right = off <= LEG_SLACK_NM + LEG_SLACK_SHARE * math.hypot(moved[0], moved[1])
-            self.judge(
-                "motion", is_right, "consistent" if is_right else f"{off:.1f} NM apart", record
+        self._kinematics.add_position(record)
+        self.indications.add_position(record)
+        if (feet := record.altitude_ft) is not None:
+            self._note("altitude_ft", feet)
+            self._lowest_ft, self._highest_ft = (
+                min(self._lowest_ft, feet),
+                max(self._highest_ft, feet),
             )
-        self._leg_start, self._leg_began = point, record.now
-        self._leg_east, self._leg_north = -east, -north
+            has_climbed = self._highest_ft - self._lowest_ft >= CLIMBED_FT
+            self._has_set_off = self._has_set_off or has_climbed or feet > HIGHEST_FIELD_FT
+
+    def _add_surface_motion(self, record: Record) -> None:
+        knots, last_kt = record.speed_kt(), self._speed_kt
+        here = cpr_in(record.me, record.type_code)
+        start = self._stood_at.setdefault(here.odd, here) if here else None
+        has_moved = (
+            here is not None and start is not None and max(least_apart_nm(start, here)) > 0.03
+        )
+        if knots is None and not (has_moved and self.has_had_position):  # some send none at rest
+            return
+        self._speed_kt, self.surface_positions = knots or 0.0, self.surface_positions + 1
+        self.fastest_kt = max(self.fastest_kt, self._speed_kt)
+        self._kinematics.add_surface(record)
+        is_right = self._speed_kt < FASTEST_SURFACE_CODE_KT
+        said = "consistent" if is_right else "on the ground, too fast"
+        self.judge("air_ground", is_right, said, record)
+        has_angle = SURFACE_ANGLE.number(record.me) is not None
+        if knots is None or has_angle or min(knots, last_kt) >= TRACKED_KT:
+            said = "no speed" if knots is None else "sent" if has_angle else "no track"
+            self.judge("surface_motion", said == "sent", said, record)
+        elif knots < PARKED_KT and "surface_motion" not in self.tallies:
+            self.has_stood_still = True
 
     def _add_velocity(self, record: Record) -> None:
-        speed, last = record.speed_kt(), self._velocity
-        if last is None and speed is not None and speed < PARKED_KT:
+        speed, category = record.speed_kt(), self.indications.category or ""
+        if not self._has_had_speed and speed is not None and speed < PARKED_KT:
             # With no ground sensor, as in a helicopter, only its first speed shows it was parked.
             self.tallies = {k: tally for k, tally in self.tallies.items() if k not in OF_GNSS}
         self.airborne_squitters += 1
         self._time("velocity", record)
         self.judge("velocity", speed is not None, "none" if speed is None else "sent", record)
-        has_height = record.me & GNSS_ABOVE_BARO.mask >> 1 & GNSS_ABOVE_BARO.mask != 0
+        has_height, has_rate = (
+            height_above_ft(record) is not None,
+            record.vertical_rate_fpm is not None,
+        )
         self.judge("gnss_altitude", has_height, "sent" if has_height else "none", record)
-        if speed is None:
+        self.judge("vertical_rate", has_rate, "sent" if has_rate else "none", record)
+        self._kinematics.add_velocity(record)
+        if speed is None or record.gnss == IMPLAUSIBLE:
             return
-        state = "consistent"
-        if speed < SLOWEST_FLIGHT_KT and self._category in AEROPLANES:
+        self._has_had_speed, self.fastest_kt = True, max(self.fastest_kt, speed)
+        self._has_set_off = self._has_set_off or speed >= SLOWEST_FLIGHT_KT
+        state, is_level = "consistent", abs(record.vertical_rate_fpm or 0) <= LEVEL_FPM
+        if speed < SLOWEST_FLIGHT_KT and category in AEROPLANES:
             state = "airborne, too slow"
+        elif speed < TAXIING_KT and category == "A1" and is_level:
+            state = "airborne, at taxiing speed"
         elif speed > FASTEST_ROLL_KT and record.data[0] == 0x8C:  # DF17, capability 4
             state = "on the ground, too fast"
         self.judge("air_ground", state == "consistent", state, record)
-        if last is None or record.now - last.now > VELOCITY_SECONDS:
-            self._leg_start = None
-        else:
-            east, north = _flown_nm(last, record.now - last.now)
-            self._leg_east, self._leg_north = self._leg_east + east, self._leg_north + north
-        self._velocity = record
+        if category:
+            fits = speed <= _FASTEST_KT.get(category, VEHICLE_KT if category[0] == "C" else 4000.0)
+            self.judge(
+                "category:speed",
+                fits,
+                category if fits else f"{category} at {speed:.0f} kt",
+                record,
+            )
 
     def _add_identification(self, record: Record) -> None:
         self._time("identification", record)
-        text, self._category = _LETTERS.letters(CALLSIGN.code(record.me)), record.category
+        text, category = _LETTERS.letters(CALLSIGN.code(record.me)), record.category or "A0"
+        self.indications.category = category
         self.judge("callsign", _A_CALLSIGN.fullmatch(text) is not None, text or "blank", record)
-        self.judge("category", not (record.category or "0").endswith("0"), record.category, record)
+        self.judge("category", _A_CATEGORY.fullmatch(category) is not None, category, record)
+        self._note("callsign", text or None)
+        self._note("category", category)
+        if n_number.FIRST <= record.address <= n_number.LAST and (own := n_number.address_of(text)):
+            said = text if own == record.address else f"{text} is {own:06x}"
+            self.judge("registration", own == record.address, said, record)
 
     def _add_status(self, record: Record) -> None:
         self._time("status", record)
         self._has_surface_status = record.nac_v is not None
-        self._at_least("version", record.adsb_version, LEAST_VERSION, record)
+        self.judge("version", record.adsb_version in VERSIONS, record.adsb_version, record)
         self._at_least("sda", record.sda, LEAST_SDA, record)
+        self.indications.add_status(record)
         sent = self._target
         if (
             sent
@@ -238,7 +296,11 @@ class Evidence:
     def _add_target_state(self, record: Record) -> None:
         self._time("target_state", record)
         last, self._target = self._target, record
+        self.indications.add_target_state(record)
         if last is None or last.me != record.me:
+            self._note("selected_altitude_ft", record.selected_altitude_ft)
+            self._note("selected_heading_deg", record.selected_heading_deg)
+            self._note("baro_setting_hpa", record.baro_setting_hpa)
             self._note_values(record)
             self._breach = "; ".join(breaches(record.me, self._reading)) or None
             if last and (_knobs(last), last.nac_p, last.sil) != (
@@ -264,10 +326,15 @@ class Evidence:
         self.doubtful += record.doubtful
         if record.squawk is not None and record.was_believed():
             self.replied_squawk = record.squawk
+            self._note("squawk", record.squawk)
+            self.indications.add_squawk(record.squawk, record)
         if record.bds != INTENT_BDS:
             return
         sent, last, self._reply = self._target, self._reply, record
         self.intent_replies += 1
+        if record.was_believed():
+            self.replied["selected_altitude"] += record.altitude_source == "mcp"
+            self.replied["baro_setting"] += record.baro_setting_hpa is not None
         # One that disagrees with TC 29 is doubtful for that alone. Said twice, it is no stray.
         if sent is None or (record.doubtful and (last is None or last.me != record.me)):
             return
@@ -296,11 +363,3 @@ class Evidence:
 
 def _knobs(sent: Record) -> tuple[object, object]:
     return sent.selected_altitude_ft, sent.baro_setting_hpa
-
-
-def _flown_nm(velocity: Record, seconds: float) -> tuple[float, float]:
-    miles, track = (
-        (velocity.speed_kt() or 0.0) * seconds / 3600,
-        (velocity.track_deg or 0.0) * DEGREE,
-    )
-    return miles * math.sin(track), miles * math.cos(track)

@@ -1,6 +1,6 @@
 """Gather each flight's evidence as it is played, and give its verdict when it ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from decode.events.passing import PASSED
 from decode.tracking.aircraft import Aircraft
@@ -8,12 +8,14 @@ from decode.tracking.locator import is_within
 from decode.tracking.phase import HIGHEST_PLATFORM_FT
 from decode.tracking.positions import GOOD
 from receiver.archive.check.evidence import Evidence
-from receiver.archive.check.verdicts import Verdict, verdict_on
-from receiver.archive.job import Job, Reading
+from receiver.archive.check.verdicts import Terms, Verdict, verdict_on
 from receiver.archive.playing import Player
 from receiver.pipeline.flights import Flight
+from receiver.pipeline.health import Health
+from receiver.pipeline.settings import Settings
 from receiver.pipeline.station import Update
 from receiver.reception import Reception
+from receiver.stream import Batch
 
 STEP_SECONDS = 1.0
 NEARBY_NM = 150.0  # about how far a jammer reaches at cruising height
@@ -21,27 +23,42 @@ AT_SELECTION_FT = 200
 
 
 class Examiner:
-    def __init__(self, paths: list[str], job: Job) -> None:
-        self.reading, self._layout = Reading(paths, job), job.settings.layout
-        self.player = Player(self.reading.health, job.settings, STEP_SECONDS, True)
+    def __init__(self, health: Health, settings: Settings, terms: Terms) -> None:
+        self._layout, self._terms = settings.layout, terms
+        self.player = Player(health, settings, STEP_SECONDS, True)
         self._evidence: dict[str, Evidence] = {}
         self._once_good: set[str] = set()
 
-    def verdicts(self) -> Iterator[tuple[Flight, Verdict]]:
-        for batch in self.reading.batches():
+    def play(self, batch: Batch) -> None:
+        self.player.play(batch, self)
+        if not batch.frames and batch.time:  # a live source's time goes on through a silence
+            self.player.station.take(batch, messages=True, events=False)
+
+    def verdicts(self, batches: Iterable[Batch]) -> Iterator[tuple[Flight, Verdict]]:
+        for batch in batches:
             self.player.play(batch, self)
             yield from self._of_ended()
         self.player.flights.end_all()
         yield from self._of_ended()
 
+    def evidence_of(self, flight: Flight) -> Evidence:
+        return self._evidence.get(flight.flight_id) or Evidence(self._layout)
+
+    def verdict_on(self, flight: Flight) -> Verdict:
+        return verdict_on(
+            self.evidence_of(flight), flight.end_time - flight.start_time, self._terms
+        )
+
     def _of_ended(self) -> Iterator[tuple[Flight, Verdict]]:
-        flights = self.player.flights
-        if not (ended := flights.pop_ended()):
-            return
+        ended = self.player.flights.ended
         for flight in sorted(ended, key=lambda each: (each.start_time, each.icao)):
-            evidence = self._evidence.get(flight.flight_id) or Evidence(self._layout)
-            yield flight, verdict_on(evidence, flight.end_time - flight.start_time)
-        self.keep_only({flight.flight_id for flight in flights.open.values()})
+            yield flight, self.verdict_on(flight)
+        self.forget_the_ended()
+
+    def forget_the_ended(self, but: Flight | None = None) -> None:
+        flights = self.player.flights
+        if flights.pop_ended():
+            self.keep_only({each.flight_id for each in [*flights.open.values(), but] if each})
 
     def keep_only(self, flight_ids: set[str]) -> None:
         self._evidence = {key: each for key, each in self._evidence.items() if key in flight_ids}

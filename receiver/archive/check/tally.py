@@ -44,6 +44,15 @@ class Tally:
         failure.seconds, failure.samples = record.now - failure.record.now, failure.samples + 1
         failure.shared += is_shared
 
+    def settled(self) -> "Tally":
+        """As it would be if no more came."""
+        copy = Tally()
+        copy.samples, copy.failed, copy.excused = self.samples, self.failed, self.excused
+        copy.values, copy.first, copy.longest = self.values, self.first, self.longest
+        copy._going_on = self._going_on
+        copy.settle()
+        return copy
+
     def settle(self) -> None:
         failure, self._going_on = self._going_on, None
         if failure is None:

@@ -1,91 +1,68 @@
-"""From a flight's evidence to a verdict on each check."""
+"""From a flight's evidence to a verdict on each check, and on the whole."""
 
-import bisect
 import dataclasses
-import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from decode.record import ANONYMOUS, Record
-from receiver.archive.check.evidence import OF_GNSS, Evidence
-from receiver.archive.check.rules import ESSENTIAL, RATES, RULES, STANDARD, Rate, Rule
-from receiver.archive.check.tally import Failure, Tally
+from decode.record import ANONYMOUS
+from receiver.archive.check.evidence import ENTERED, OF_GNSS, VEHICLE_KT, Evidence
+from receiver.archive.check.expectations import Expectation
+from receiver.archive.check.outcome import (
+    FAIL,
+    LEAST_SAMPLES,
+    PASS,
+    UNKNOWN,
+    Check,
+    from_tally,
+    measured_in,
+    throughout,
+)
+from receiver.archive.check.rates import rate_checks
+from receiver.archive.check.rules import (
+    AIR,
+    ALWAYS,
+    FAA,
+    GROUND,
+    NOT_CHECKED,
+    OF_FLYING,
+    PART_SHARES,
+    RULES,
+    Rule,
+)
 from receiver.outputs.words import LAYOUT_NAMES
 
-PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
-LEAST_SAMPLES, LASTING_SECONDS = 3, 12.0
 LEAST_EXPECTED = 15  # the chance of missing so many by luck is under one in a million
+LEAST_SQUITTERS = 30
+LEAST_IN_THE_AIR, LEAST_ON_THE_GROUND = 8, 30  # squitters, for that part to count as heard
 SQUITTERS_A_SECOND = 4
-LEAST_GAPS, LEAST_GAPS_TO_FAIL, LEAST_SHARE_TO_FAIL = 8, 20, 0.4
-RATE_SLACK_SECONDS = 0.03
 LEVEL_SECONDS, LEVEL_ELSEWHERE_SECONDS = 20, 600
+STILL_KT = 3.0
 SILENT_SQUAWK = "1000"  # with this one set, a transponder leaves it out of its squitters
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
+_SPOOFABLE = ("motion", "position_jumps", "altitude_plausible", "air_ground")
+_OF_INTENT = {"selected_altitude": "selected_altitude_ft", "baro_setting": "baro_setting_hpa"}
 
-Moment = dict[str, Any]
+
+class Terms(NamedTuple):
+    """What a flight is held to."""
+
+    rules: str = FAA
+    expected: tuple[Expectation, ...] = ()
+    is_on_bench: bool = False
 
 
 @dataclass
-class Check:
-    name: str
-    title: str
+class Verdict:
     verdict: str
-    measured: str
-    limit: str
-    source: str
-    failed_share: float | None = None
-    first_failure: Moment | None = None
-    longest_failure: Moment | None = None
-    note: str | None = None
+    checks: list[Check]
+    notes: list[str]
+    rules: str
+    scope: str | None  # the air, the ground or both. None for what is no aircraft
+    missing: list[str]  # the checks that are not known to pass, and would have to be
 
-
-def _moment(failure: Failure | None) -> Moment | None:
-    if failure is None:
-        return None
-    record, seconds = failure.record, round(failure.seconds, 1)
-    when = {"time": record.time, "timestamp": record.timestamp, "seconds": seconds}
-    return when | {"value": failure.value, "frame": record.hex}
-
-
-def _throughout(check: Check, measured: str, record: Record | None, seconds: float) -> Check:
-    failure = Failure(record, measured) if record else None
-    if failure:
-        failure.seconds = seconds
-    check.verdict, check.measured, check.failed_share = FAIL, measured, 1.0
-    check.first_failure = check.longest_failure = _moment(failure)
-    return check
-
-
-def _measured(tally: Tally) -> str:
-    values = sorted(tally.values, key=lambda value: -tally.values[value])
-    numbers = [value for value in values if isinstance(value, int)]
-    if len(numbers) > 1:
-        return f"{min(numbers)} to {max(numbers)}, mostly {numbers[0]}"
-    return "mostly " * (len(values) > 1) + "".join(map(str, values[:1]))
-
-
-def _from_tally(check: Check, rule: Rule, tally: Tally) -> Check:
-    tally.settle()
-    check.measured, least = _measured(tally), 1 if check.name == "level_off" else LEAST_SAMPLES
-    if tally.excused:
-        check.note = f"{tally.excused:,} frames are left out, as aircraft nearby had lost GNSS too"
-    if tally.samples < least and (
-        tally.failed or not tally.samples or check.name not in ("callsign", "category")
-    ):
-        return check
-    check.failed_share = round(tally.failed / tally.samples, 4)
-    check.first_failure, check.longest_failure = _moment(tally.first), _moment(tally.longest)
-    lasts = bool(
-        tally.longest
-        and tally.longest.seconds >= LASTING_SECONDS
-        and tally.longest.samples >= least
-    )
-    is_often = tally.failed >= least and check.failed_share > rule.most_share
-    check.verdict = (
-        FAIL if lasts or is_often else UNKNOWN if 2 * tally.failed >= tally.samples else PASS
-    )
-    return check
+    def to_record(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
 
 
 def _from_absence(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
@@ -99,85 +76,105 @@ def _from_absence(check: Check, rule: Rule, evidence: Evidence, seconds: float) 
         check.note = "its target states are those of version 2"
     elif expected >= LEAST_EXPECTED:
         never = "never sent, so 0" if check.name == "version" else "never sent"
-        return _throughout(check, never, evidence.first, seconds)
+        return throughout(check, never, evidence.first, seconds)
     return check
 
 
-def _by_rule(name: str, rule: Rule, evidence: Evidence, seconds: float) -> Check:
-    check = Check(name, rule.title, UNKNOWN, "not heard", rule.limit, rule.source)
-    if name == "address" and (first := evidence.first):
-        check.verdict, check.measured = PASS, first.icao
-        if any(low <= first.address <= high for low, high in _UNALLOTTED):
-            _throughout(check, first.icao, first, seconds)
-        return check
-    if name == "level_off" and name not in evidence.tallies:
-        level, there = evidence.level_seconds, evidence.level_at_selection_seconds
-        check.measured = f"at its selection for {there:,} of {level:,} s of level flight"
-        check.measured = check.measured if level else "no level flight with a selection"
-        if level >= LEVEL_ELSEWHERE_SECONDS and not there:
-            return _throughout(check, check.measured, evidence.heard.get("target_state"), level)
-        check.verdict = PASS if there >= LEVEL_SECONDS else UNKNOWN
-        return check
-    if tally := evidence.tallies.get(name):
-        return _from_tally(check, rule, tally)
+def _level_off(check: Check, evidence: Evidence) -> Check:
+    level, there = evidence.level_seconds, evidence.level_at_selection_seconds
+    check.measured = f"at its selection for {there:,} of {level:,} s of level flight"
+    check.measured = check.measured if level else "no level flight with a selection"
+    if level >= LEVEL_ELSEWHERE_SECONDS and not there:
+        return throughout(check, check.measured, evidence.heard.get("target_state"), level)
+    check.verdict = PASS if there >= LEVEL_SECONDS else UNKNOWN
+    return check
+
+
+def _intent(check: Check, evidence: Evidence, seconds: float) -> Check:
+    """It has one if it tells a radar."""
+    expected = evidence.airborne_squitters / SQUITTERS_A_SECOND / 1.25
+    if _OF_INTENT[check.name] in evidence.seen:
+        check.verdict, check.measured = PASS, "sent"
+    elif evidence.replied[check.name] >= LEAST_SAMPLES and expected >= LEAST_EXPECTED:
+        throughout(check, "only in BDS 4,0", evidence.first, seconds)
+    else:
+        check.note = "nothing shows that the aircraft has one"
+    return check
+
+
+def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
+    name = check.name
+    if keys := sorted(key for key in evidence.tallies if key.split(":")[0] == name):
+        shares = {key: PART_SHARES.get(key, rule.most_share) for key in keys}
+        parts = [
+            from_tally(dataclasses.replace(check), shares[k], evidence.tallies[k]) for k in keys
+        ]
+        return min(parts, key=lambda part: (FAIL, PASS, UNKNOWN).index(part.verdict))
     if parked := evidence.at_the_gate.get(name):
-        may_be_starting = name in ("callsign", "squawk") or (
-            name in OF_GNSS and not evidence.has_had_position
-        )
-        if not may_be_starting:
-            return _from_tally(check, rule, parked)
-        check.measured, check.note = (
-            _measured(parked),
-            "heard only on the ground, perhaps before it was set up",
-        )
+        is_set_up = name not in OF_GNSS or (evidence.has_had_position and name != "surface_motion")
+        if name not in ENTERED and is_set_up:
+            return from_tally(check, rule.most_share, parked)
+        check.measured = measured_in(parked)
+        check.note = "heard only before it set off, and perhaps before it was set up"
         return check
+    if name == "surface_motion" and evidence.has_stood_still:
+        check.verdict, check.measured = PASS, "sent, standing still"
+    elif rule.needed == GROUND and not evidence.surface_positions:
+        check.note = "it is sent only on the ground"
     return _from_absence(check, rule, evidence, seconds)
 
 
-def _interval(gaps: list[float]) -> tuple[float, float] | None:
-    """The mean of the shortest common gaps, and their share. Longer ones had frames missed."""
-    if len(gaps := sorted(gaps)) < LEAST_GAPS:
-        return None
-    shortest = gaps[len(gaps) // 20]
-    single = gaps[bisect.bisect_left(gaps, 0.7 * shortest) : bisect.bisect(gaps, 1.55 * shortest)]
-    return (statistics.fmean(single), len(single) / len(gaps)) if len(single) >= 5 else None
-
-
-def _is_as(rate: Rate, gaps: list[float], seconds: float) -> bool:
-    low, high = rate.seconds
+def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
+    name, shown = check.name, evidence.indications
+    if name == "address" and (first := evidence.first):
+        check.verdict, check.measured = PASS, first.icao
+        if any(low <= first.address <= high for low, high in _UNALLOTTED):
+            throughout(check, first.icao, first, seconds)
+        return check
+    if name == "level_off" and name not in evidence.tallies:
+        return _level_off(check, evidence)
+    if name in _OF_INTENT:
+        return _intent(check, evidence, seconds)
+    check = _by_tallies(check, rule, evidence, seconds)
+    switches = {"ident": shown.idents, "advisory": [shown.advisory]}.get(name, [])
+    if presses := max((each.times for each in switches), default=0):
+        check.measured = check.measured if check.verdict == FAIL else f"came on {presses}x"
+    if check.verdict != FAIL and any(each.is_on and not each.was_off for each in switches):
+        check.verdict, check.note = UNKNOWN, "it was on all the while, too briefly to call it stuck"
     if (
-        rate.also
-        and rate.also[0] - RATE_SLACK_SECONDS <= seconds <= rate.also[1] + RATE_SLACK_SECONDS
+        name == "emergency"
+        and check.verdict == PASS
+        and shown.has_had_odd_emergency
+        and not shown.has_had_no_emergency
     ):
-        return True
-    if low - RATE_SLACK_SECONDS <= seconds <= high + RATE_SLACK_SECONDS:
-        return True
-    return low <= statistics.median(gaps) <= high
+        check.verdict, check.note = UNKNOWN, "declared all the while, on an ordinary squawk"
+    if evidence.implausible and (
+        name == "motion" or (name in _SPOOFABLE and check.verdict == FAIL)
+    ):
+        check.verdict, check.note = UNKNOWN, "its fix was implausible, which spoofing explains too"
+    return check
 
 
-def _rates(evidence: Evidence, seconds: float) -> Iterator[Check]:
-    found = {kind: each for kind, gaps in evidence.gaps.items() if (each := _interval(gaps))}
-    right = {
-        kind for kind, each in found.items() if _is_as(RATES[kind], evidence.gaps[kind], each[0])
+def _as_expected(expected: Expectation, evidence: Evidence, seconds: float) -> Check:
+    key, first = expected.key, evidence.first
+    special: dict[str, Sequence[object]] = {
+        "address": [first.icao] if first else [],
+        "size": evidence.indications.sizes,
+        "ident": [
+            "yes" if each.times else "no" for each in evidence.indications.idents if each.was_off
+        ],
     }
-    # Only a log in which the quickest squitters keep time can show that another does not.
-    quick = {"position", "velocity"} & set(evidence.gaps)
-    for kind, rate in RATES.items():
-        limit = "{} to {} s".format(*rate.seconds)
-        check = Check(f"{kind}_rate", rate.title, UNKNOWN, "too few frames", limit, STANDARD)
-        if kind in found:
-            (interval, share), gaps = found[kind], evidence.gaps[kind]
-            check.measured = f"{interval:.2f} s"
-            is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
-            # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
-            is_sure &= interval < 1.7 * rate.seconds[0] or min(gaps) > rate.seconds[1]
-            if kind in right:
-                check.verdict, check.failed_share = PASS, 0.0
-            elif is_sure and (not quick or quick & right):
-                _throughout(check, check.measured, evidence.first_of[kind], seconds)
-            else:
-                check.note = "frames were missed, or the log's times are too rough to tell"
-        yield check
+    heard = special.get(key, list(evidence.seen.get(key, ())))
+    check = Check(
+        f"expected_{key}", f"Expected {key}", UNKNOWN, "not heard", expected.value, "--expect"
+    )
+    if met := [each for each in heard if expected.is_met_by(each)]:
+        check.verdict, check.measured = PASS, str(met[0])
+    elif heard:
+        throughout(check, str(evidence.latest.get(key, heard[-1])), first, seconds)
+    if key == "size" and heard:
+        check.measured = f"code {check.measured}"
+    return check
 
 
 def _notes(evidence: Evidence) -> Iterator[str]:
@@ -197,7 +194,7 @@ def _notes(evidence: Evidence) -> Iterator[str]:
         yield f"Never changed: {', '.join(still)}"
     if evidence.doubtful:
         yield f"Doubtful replies, which are not held against it: {evidence.doubtful:,}"
-    if any(tally.excused for tally in evidence.tallies.values()):
+    if any(tally.settled().excused for tally in evidence.tallies.values()):
         yield "It lost GNSS together with aircraft nearby, which points to interference"
 
 
@@ -205,21 +202,50 @@ def _plain(value: object) -> str:
     return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
 
 
-@dataclass
-class Verdict:
-    verdict: str
-    checks: list[Check]
-    notes: list[str]
-
-    def to_record(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+def _is_no_aircraft(evidence: Evidence) -> bool:
+    """A vehicle, a mast or a beacon. One that says so and flies is judged, and fails for that."""
+    category = evidence.indications.category
+    says_so = category[0] == "C" if category else not evidence.has_transponder
+    return bool(evidence.squitters) and says_so and evidence.fastest_kt <= VEHICLE_KT
 
 
-def verdict_on(evidence: Evidence, seconds: float) -> Verdict:
-    checks = [_by_rule(name, rule, evidence, seconds) for name, rule in RULES.items()]
-    checks += _rates(evidence, seconds)
-    is_known = all(check.verdict == PASS for check in checks if check.name in ESSENTIAL)
-    has_failed = any(check.verdict == FAIL for check in checks)
-    return Verdict(
-        FAIL if has_failed else PASS if is_known else UNKNOWN, checks, list(_notes(evidence))
-    )
+def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
+    checks = [
+        Check(name, rule.title, UNKNOWN, "not heard", rule.limit, source)
+        for name, rule in RULES.items()
+        if (source := rule.source(terms.rules))
+        if name != "registration" or name in evidence.tallies or name in evidence.at_the_gate
+    ]
+    if _is_no_aircraft(evidence) and not terms.is_on_bench:
+        note = "It is a vehicle, an obstacle or a beacon, and is not judged as an aircraft"
+        return Verdict(UNKNOWN, checks, [note], terms.rules, None, [])
+    is_still = terms.is_on_bench and evidence.fastest_kt < STILL_KT
+    for place, check in enumerate(checks):
+        if is_still and check.name in OF_FLYING:
+            check.measured = "not judged, as it stands still"
+        else:
+            checks[place] = _by_rule(check, RULES[check.name], evidence, seconds)
+    checks[20:20] = rate_checks(evidence, seconds)  # where they were first released
+    if evidence.squitters < LEAST_SQUITTERS:
+        for check in [each for each in checks if each.verdict == FAIL]:
+            check.verdict, check.note = UNKNOWN, "too few frames"
+    expected = [_as_expected(each, evidence, seconds) for each in terms.expected]
+
+    parts = [AIR] * (evidence.airborne_squitters >= LEAST_IN_THE_AIR)
+    parts += [GROUND] * (evidence.surface_positions >= (LEAST_ON_THE_GROUND if parts else 1))
+    needed = [
+        check
+        for check in checks
+        if check.name in RULES and RULES[check.name].needed in (ALWAYS, *(parts or [AIR]))
+        if not (is_still and check.name in OF_FLYING)
+    ]
+    missing = [check.name for check in needed + expected if check.verdict == UNKNOWN]
+    notes = [*_notes(evidence), NOT_CHECKED[terms.rules]]
+    if any(check.verdict == FAIL for check in checks + expected):
+        verdict = FAIL
+    else:
+        verdict = PASS if AIR in parts and not missing else UNKNOWN
+    if verdict == UNKNOWN and not missing:
+        notes.insert(0, "Only the ground part passed: altitude, velocity and rates need the air")
+    scope = " and ".join(parts) or AIR
+    return Verdict(verdict, checks + expected, notes, terms.rules, scope, missing)

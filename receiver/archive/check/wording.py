@@ -1,11 +1,17 @@
 """A verdict in words, for the terminal and the report."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from receiver.archive.check.verdicts import FAIL, UNKNOWN, Check, Moment, Verdict
+from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check, Moment
+from receiver.archive.check.rules import AIR, GROUND
+from receiver.archive.check.verdicts import Verdict
 from receiver.outputs import words
 from receiver.pipeline.flights import Flight
+
+MOST_NAMED = 4
+NO_AIRCRAFT = "not aircraft"
 
 
 def when(flight: Flight) -> str:
@@ -18,7 +24,44 @@ def when(flight: Flight) -> str:
 def headline(verdict: Verdict) -> str:
     if verdict.verdict == FAIL:
         return "FAIL: " + ", ".join(c.title for c in verdict.checks if c.verdict == FAIL)
-    return "UNKNOWN: too little was heard to tell" if verdict.verdict == UNKNOWN else "PASS"
+    if verdict.scope is None:
+        return "NOT JUDGED: it is no aircraft"
+    if verdict.verdict == PASS:
+        return "PASS" + ", in the air: it was not heard on the ground" * (verdict.scope == AIR)
+    if verdict.scope == GROUND and not verdict.missing:
+        return "UNKNOWN in the air: only the ground part passed"
+    titles = [check.title for check in verdict.checks if check.name in verdict.missing]
+    if len(titles) > MOST_NAMED:
+        return "UNKNOWN: too little was heard to tell"
+    return "UNKNOWN: " + ", ".join(titles)
+
+
+class Totals:
+    def __init__(self) -> None:
+        self.flights, self._causes = Counter[str](), Counter[tuple[str, str]]()
+
+    def add(self, verdict: Verdict) -> None:
+        self.flights[verdict.verdict if verdict.scope else NO_AIRCRAFT] += 1
+        causes = [c.title for c in verdict.checks if c.verdict == FAIL]
+        if verdict.verdict == UNKNOWN and verdict.scope:
+            causes = [c.title for c in verdict.checks if c.name in verdict.missing]
+            causes = ["too little heard"] if len(causes) > MOST_NAMED else causes
+        if verdict.scope:
+            self._causes.update((verdict.verdict, c) for c in causes or ["only on the ground"])
+
+    @property
+    def has_failure(self) -> bool:
+        return bool(self.flights[FAIL])
+
+    def __str__(self) -> str:
+        kinds = PASS, FAIL, UNKNOWN, *[NO_AIRCRAFT] * (NO_AIRCRAFT in self.flights)
+        return ", ".join(f"{self.flights[each]} {each}" for each in kinds)
+
+    def by_cause(self) -> Iterator[str]:
+        for kind in (FAIL, UNKNOWN) if self.flights.total() > 1 else ():
+            counts = [f"{c} {n}" for (own, c), n in self._causes.most_common() if own == kind]
+            if self.flights[kind]:
+                yield f"{self.flights[kind]} {kind}, by cause: {', '.join(counts)}"
 
 
 def _moment(moment: Moment) -> str:
@@ -40,9 +83,9 @@ def details(check: Check) -> list[str]:
 
 def lines(flight: Flight, verdict: Verdict) -> Iterator[str]:
     yield f"{flight.callsign or words.UNKNOWN}  {flight.icao}  {when(flight)}  {headline(verdict)}"
-    if all(check.verdict == UNKNOWN for check in verdict.checks):
+    if verdict.scope and all(check.verdict == UNKNOWN for check in verdict.checks):
         yield "  No ADS-B was heard from it."
-    else:
+    elif verdict.scope:
         for check in verdict.checks:
             mark = check.verdict.upper() if check.verdict == FAIL else check.verdict
             yield (

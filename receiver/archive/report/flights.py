@@ -12,8 +12,8 @@ from decode.tracking.datum import NEVER
 from decode.tracking.states import state_of
 from decode.tracking.taxi import Waiting
 from receiver.archive.check.examiner import STEP_SECONDS, Examiner
-from receiver.archive.check.verdicts import Verdict
-from receiver.archive.job import Job
+from receiver.archive.check.verdicts import Terms, Verdict
+from receiver.archive.job import Job, Reading
 from receiver.outputs.view import series_of
 from receiver.pipeline.flights import Flight
 from receiver.pipeline.station import Update
@@ -75,8 +75,8 @@ class Page(NamedTuple):
 
 
 class _LoggingExaminer(Examiner):
-    def __init__(self, paths: list[str], job: Job) -> None:
-        super().__init__(paths, job)
+    def __init__(self, reading: Reading, job: Job, terms: Terms) -> None:
+        super().__init__(reading.health, job.settings, terms)
         self.logs: dict[str, FlightLog] = defaultdict(FlightLog)
 
     def keep_only(self, flight_ids: set[str]) -> None:
@@ -97,17 +97,18 @@ class _LoggingExaminer(Examiner):
                 self.logs[flight.flight_id].add(aircraft, time)
 
 
-def pages_of(paths: list[str], job: Job) -> tuple[list[Page], list[str]]:
+def pages_of(paths: list[str], job: Job, terms: Terms) -> tuple[list[Page], list[str]]:
     """The best heard first, and the files' faults.
 
     What never flew is left out, unless it is named or nothing flew, as on a test bench.
     """
-    examiner, pages, count = _LoggingExaminer(paths, job), list[Page](), 0
+    reading = Reading(paths, job)
+    examiner, pages, count = _LoggingExaminer(reading, job, terms), list[Page](), 0
 
     def has_flown(page: Page) -> bool:
         return page.flight.airborne_at > NEVER or bool(job.settings.only)
 
-    for flight, verdict in examiner.verdicts():
+    for flight, verdict in examiner.verdicts(reading.batches()):
         pages.append(Page(flight, verdict, examiner.logs[flight.flight_id]))
         count += has_flown(pages[-1])
         pages.sort(
@@ -118,4 +119,4 @@ def pages_of(paths: list[str], job: Job) -> tuple[list[Page], list[str]]:
         log.warning(
             "A report holds the %s best heard flights. Choose others with --aircraft.", MOST_FLIGHTS
         )
-    return list(filter(has_flown, pages)) or pages, examiner.reading.problems()
+    return list(filter(has_flown, pages)) or pages, reading.problems()

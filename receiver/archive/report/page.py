@@ -9,8 +9,8 @@ import orjson
 
 from decode.events.event import ALERTS
 from receiver.archive.check import wording
+from receiver.archive.check.outcome import Check
 from receiver.archive.check.rules import DISCLAIMER
-from receiver.archive.check.verdicts import Check
 from receiver.archive.report.flights import FlightLog, Page
 from receiver.outputs import words
 from receiver.outputs.view import event_view
@@ -101,7 +101,27 @@ def _article(page: Page, number: int) -> str:
 </article>"""
 
 
-def html_of(flights: list[Page]) -> str:
+def _index(flights: list[Page], is_brief: bool) -> str:
+    totals, entries = wording.Totals(), []
+    for number, page in enumerate(flights):
+        totals.add(page.verdict)
+        said = wording.headline(page.verdict) if is_brief else page.verdict.verdict.upper()
+        name = escape(f"{_name(page)}, {wording.when(page.flight)}" if is_brief else _name(page))
+        link = (
+            name
+            if is_brief
+            else f"<a href=#flight-{number} title='{wording.when(page.flight)}'>{name}</a>"
+        )
+        entries.append(f"<li class={page.verdict.verdict}>{link} <b>{escape(said)}</b>")
+    causes = "".join(f"<p class=dim>{escape(line)}" for line in totals.by_cause())
+    hidden = " hidden" * (len(flights) == 1 and not is_brief)
+    return f"""<nav{hidden}{" class=brief" * is_brief}><h1>Transponder checks: {totals}</h1>{causes}
+<ul>{"".join(entries)}</ul></nav>"""
+
+
+def html_of(flights: list[Page], is_brief: bool) -> str:
+    title = _name(flights[0]) if len(flights) == 1 else f"{len(flights)} flights"
+    index, flights = _index(flights, is_brief), [] if is_brief else flights
     data = [
         log.series()
         | {
@@ -111,12 +131,6 @@ def html_of(flights: list[Page]) -> str:
         }
         for flight, _, log in flights
     ]
-    links = "".join(
-        f"<a href=#flight-{i} class={page.verdict.verdict}>{escape(_name(page))} "
-        f"<b>{page.verdict.verdict.upper()}</b></a> "
-        for i, page in enumerate(flights)
-    )
-    title = _name(flights[0]) if len(flights) == 1 else f"{len(flights)} flights"
     styles = _file("receiver.outputs.web", "static", "base.css") + _file(__package__, "report.css")
     articles = "\n".join(_article(page, number) for number, page in enumerate(flights))
     inert = orjson.dumps(data).decode().replace("<", "\\u003c")
@@ -124,7 +138,7 @@ def html_of(flights: list[Page]) -> str:
 <html lang=en><meta charset=utf-8><meta name=viewport content="width=device-width, initial-scale=1">
 <title>{escape(title)} · intent1090</title><link rel=icon href="data:,">
 <style>{styles}</style>
-<nav{" hidden" * (len(flights) == 1)}>{links}</nav>
+{index}
 {articles}
 <script type=application/json id=flights>{inert}</script>
 {_script()}

@@ -1,0 +1,73 @@
+"""The result of one check, and how a tally comes to one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from decode.record import Record
+from receiver.archive.check.tally import Failure, Tally
+
+PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
+LEAST_SAMPLES, LASTING_SECONDS = 3, 12.0
+_SURE_AT_ONCE = ("callsign", "category", "registration", "size", "antenna_offset", "motion")
+
+Moment = dict[str, Any]
+
+
+@dataclass
+class Check:
+    name: str
+    title: str
+    verdict: str
+    measured: str
+    limit: str
+    source: str
+    failed_share: float | None = None
+    first_failure: Moment | None = None
+    longest_failure: Moment | None = None
+    note: str | None = None
+
+
+def _moment(failure: Failure | None) -> Moment | None:
+    if failure is None:
+        return None
+    record, seconds = failure.record, round(failure.seconds, 1)
+    when = {"time": record.time, "timestamp": record.timestamp, "seconds": seconds}
+    return when | {"value": failure.value, "frame": record.hex}
+
+
+def throughout(check: Check, measured: str, record: Record | None, seconds: float) -> Check:
+    failure = Failure(record, measured) if record else None
+    if failure:
+        failure.seconds = seconds
+    check.verdict, check.measured, check.failed_share = FAIL, measured, 1.0
+    check.first_failure = check.longest_failure = _moment(failure)
+    return check
+
+
+def measured_in(tally: Tally) -> str:
+    values = sorted(tally.values, key=lambda value: -tally.values[value])
+    numbers = [value for value in values if isinstance(value, int)]
+    if len(numbers) > 1:
+        return f"{min(numbers)} to {max(numbers)}, mostly {numbers[0]}"
+    return "mostly " * (len(values) > 1) + "".join(map(str, values[:1]))
+
+
+def from_tally(check: Check, most_share: float, tally: Tally) -> Check:
+    tally = tally.settled()
+    check.measured, least = measured_in(tally), 1 if check.name == "level_off" else LEAST_SAMPLES
+    if tally.excused:
+        check.note = f"{tally.excused:,} frames are left out, as aircraft nearby had lost GNSS too"
+    if tally.samples < least and (
+        tally.failed or not tally.samples or check.name not in _SURE_AT_ONCE
+    ):
+        check.note = check.note or "too few frames"
+        return check
+    check.failed_share = round(tally.failed / tally.samples, 4)
+    check.first_failure, check.longest_failure = _moment(tally.first), _moment(tally.longest)
+    longest = tally.longest
+    lasts = longest and longest.seconds >= LASTING_SECONDS and longest.samples >= least
+    if lasts or (tally.failed >= least and check.failed_share > most_share):
+        check.verdict = FAIL
+    elif 2 * tally.failed < tally.samples:
+        check.verdict = PASS
+    return check

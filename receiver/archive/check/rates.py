@@ -1,0 +1,58 @@
+"""Does each squitter come as often as it should?"""
+
+import bisect
+import statistics
+from collections.abc import Iterator
+
+from receiver.archive.check.evidence import Evidence
+from receiver.archive.check.outcome import PASS, UNKNOWN, Check, throughout
+from receiver.archive.check.rules import RATES, STANDARD, Rate
+
+LEAST_GAPS, LEAST_GAPS_TO_FAIL, LEAST_SHARE_TO_FAIL = 8, 20, 0.4
+RATE_SLACK_SECONDS = 0.03
+
+
+def _interval(gaps: list[float]) -> tuple[float, float] | None:
+    """The mean of the shortest common gaps, and their share. Longer ones had frames missed."""
+    if len(gaps := sorted(gaps)) < LEAST_GAPS:
+        return None
+    shortest = gaps[len(gaps) // 20]
+    single = gaps[bisect.bisect_left(gaps, 0.7 * shortest) : bisect.bisect(gaps, 1.55 * shortest)]
+    return (statistics.fmean(single), len(single) / len(gaps)) if len(single) >= 5 else None
+
+
+def _is_as(rate: Rate, gaps: list[float], seconds: float) -> bool:
+    low, high = rate.seconds
+    if (
+        rate.also
+        and rate.also[0] - RATE_SLACK_SECONDS <= seconds <= rate.also[1] + RATE_SLACK_SECONDS
+    ):
+        return True
+    if low - RATE_SLACK_SECONDS <= seconds <= high + RATE_SLACK_SECONDS:
+        return True
+    return low <= statistics.median(gaps) <= high
+
+
+def rate_checks(evidence: Evidence, seconds: float) -> Iterator[Check]:
+    found = {kind: each for kind, gaps in evidence.gaps.items() if (each := _interval(gaps))}
+    right = {
+        kind for kind, each in found.items() if _is_as(RATES[kind], evidence.gaps[kind], each[0])
+    }
+    # Only a log in which the quickest squitters keep time can show that another does not.
+    quick = {"position", "velocity"} & set(evidence.gaps)
+    for kind, rate in RATES.items():
+        limit = "{} to {} s".format(*rate.seconds)
+        check = Check(f"{kind}_rate", rate.title, UNKNOWN, "too few frames", limit, STANDARD)
+        if kind in found:
+            (interval, share), gaps = found[kind], evidence.gaps[kind]
+            check.measured = f"{interval:.2f} s"
+            is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
+            # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
+            is_sure &= interval < 1.7 * rate.seconds[0] or min(gaps) > rate.seconds[1]
+            if kind in right:
+                check.verdict, check.failed_share = PASS, 0.0
+            elif is_sure and (not quick or quick & right):
+                throughout(check, check.measured, evidence.first_of[kind], seconds)
+            else:
+                check.note = "frames were missed, or the log's times are too rough to tell"
+        yield check
