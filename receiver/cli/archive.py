@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 LOG_SECONDS = 5.0
+MOST_OTHERS = 1000
 NOT_HTML = (".pdf", ".png", ".docx", ".csv", ".json")
 _LEFT_OUT = {
     "duplicates": "heard by another station too",
@@ -132,8 +133,17 @@ def _terms(config: Config) -> "Terms":
 def _on_files(config: Config, problems: list[str]) -> Iterator[tuple["Flight", "Verdict"]]:
     from receiver.archive.check.examiner import Examiner
 
-    reading = Reading(list(config.files), job := Job.of(config))
-    yield from Examiner(reading.health, job.settings, _terms(config)).verdicts(reading.batches())
+    reading, terms = Reading(list(config.files), job := Job.of(config)), _terms(config)
+    verdicts = Examiner(reading.health, job.settings, terms).verdicts(reading.batches())
+    named = {each.value for each in terms.expected if each.key in ("address", "callsign")}
+    others: list[tuple[Flight, Verdict]] | None = []  # in case the one that is named never comes
+    for flight, verdict in verdicts:
+        if not named or named & {flight.icao, flight.callsign}:
+            others = None
+            yield flight, verdict
+        elif others is not None and len(others) < MOST_OTHERS:
+            others.append((flight, verdict))
+    yield from others or []
     problems += reading.problems()
 
 
@@ -160,5 +170,7 @@ def check(config: Config, _stderr: StderrLog) -> int:
         raise _no_flight(Job.of(config))
     if config.output == "text":
         stdout.write([text.encode(line) for line in (*totals.by_cause(), DISCLAIMER)])
+        if totals.flights.total() == 1 and not config.brief:  # the top has scrolled away
+            stdout.write([text.encode(next(wording.lines(flight, verdict)))])
     log.info("Flights: %s.", totals)
     return int(bool(status or totals.has_failure))

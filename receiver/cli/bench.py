@@ -27,6 +27,7 @@ from receiver.running.run import SOURCES
 log = logging.getLogger(__name__)
 
 SHOW_SECONDS = 0.5
+MOST_OTHERS = 5
 _MARKS = {PASS: ("pass", "green"), FAIL: ("FAIL", "bold red")}
 _NOW = {
     "squawk": "squawk {}",
@@ -51,9 +52,17 @@ def _on_the_bench(examiner: Examiner, terms: Terms) -> Flight | None:
     return max(heard, key=claim, default=None)
 
 
+def _passed_over(examiner: Examiner) -> str:
+    heard = sorted(examiner.player.flights.open.values(), key=lambda each: -each.frames)
+    names = [f"{each.callsign or ''} {each.icao}".strip() for each in heard if each.is_real]
+    return ", ".join(names[:MOST_OTHERS])
+
+
 def _checklist(examiner: Examiner, flight: Flight | None, health: Health) -> Group:
     if flight is None:
-        return Group(Text(f"Listening to {health.source}. No aircraft yet. Ctrl-C stops."))
+        names = _passed_over(examiner)
+        heard = f"Only other aircraft so far: {names}" if names else "No aircraft yet"
+        return Group(Text(f"Listening to {health.source}. {heard}. Ctrl-C stops."))
     evidence, verdict = examiner.evidence_of(flight), examiner.verdict_on(flight)
     now = [
         form.format(evidence.latest[key]) for key, form in _NOW.items() if key in evidence.latest
@@ -70,7 +79,8 @@ def _checklist(examiner: Examiner, flight: Flight | None, health: Health) -> Gro
             mark, style = "wait", "yellow"  # the knob may be on its way
         title = f"{check.name[9:]}={check.limit}" if check.source == "--expect" else check.title
         measured = "" if check.measured == "not heard" else check.measured
-        rows.append(Text(f"{mark:<4} {title}  {measured}"[:38], style))
+        rows.append(row := Text(f"{mark:<4} {title}  {measured}".rstrip(), style))
+        row.truncate(38, overflow="ellipsis")
     others = (
         sum(each.is_real and each.is_chosen for each in examiner.player.flights.open.values()) - 1
     )
@@ -121,3 +131,5 @@ def verdicts(config: Config, terms: Terms, problems: list[str]) -> Iterator[tupl
             problems.append(str(error))
     if flight := _on_the_bench(examiner, terms) or flight:
         yield flight, examiner.verdict_on(flight)
+    elif others := _passed_over(examiner):
+        log.warning("Only other aircraft were heard: %s.", others)

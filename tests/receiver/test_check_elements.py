@@ -82,6 +82,35 @@ def test_a_value_that_cannot_be_fails_its_check(name, frames):
     assert name in named(result, "fail")
 
 
+LONG = flown(flight(squawk="4321"), 400, CONFORMING)
+
+
+@pytest.mark.parametrize(
+    ("code", "name", "verdict"),
+    [
+        *[(11, "position", "fail"), (19, "velocity", "fail"), (31, "version", "fail")],
+        *[(4, "callsign", "fail"), (28, "squawk", "unknown")],
+    ],
+)
+def test_a_message_that_stops_in_flight_does_not_pass(code, name, verdict):
+    (result,) = checked([each for each in LONG if each[0] < 100 or type_code(each[1]) != code])
+    assert result["verdict"] == verdict
+    assert name in named(result, verdict)
+
+
+def test_a_restart_after_a_silence_is_not_held_against_it():
+    early = [each for each in spoilt((31, 45, 48, 0), (31, 51, 52, 0)) if type_code(each[1]) == 31]
+    again = later(400, [e for e in early if e[0] < 32] + later(32, SOUND))
+    assert not named(checked(SOUND + again)[0], "fail") & {"nac_p", "sil"}
+
+
+def test_expect_follows_the_aircraft_that_it_names():
+    other = flown(flight(address=0x3C0002, latitude=50, squawk="4321"), 99, CONFORMING)
+    options = "--expect", "address=3c0002", "--brief", "--rules", "FAA"
+    done = run("check", "-", *options, input=as_csv(sorted(SOUND + other)))
+    assert "1 pass, 0 fail, 0 unknown" in done.stderr
+
+
 def test_the_weather_a_press_of_ident_and_its_own_n_number_are_no_faults():
     pressed = changed(CLIMB, 11, lambda at, d: with_bits(d, 6, 7, 3) if 30 < at < 48 else d)
     own = flown(flight(address=0xA061D9, callsign="N12345", squawk="4321"), 99, SCHEDULE)

@@ -26,12 +26,23 @@ OF_GNSS: Final = {
     *("nac_p", "nac_v", "nic", "sil", "position", "velocity", "gnss_altitude", "motion", "gva"),
     *("position_jumps", "surface_motion", "vertical_rate", "altitude_plausible:height"),
     *("altitude_plausible:climb", "antenna_offset", "surface_motion:legs"),
+    *("stopped:position", "stopped:velocity"),
 }
 ENTERED: Final = ("callsign", "squawk", "registration")  # by the crew, before they set off
 
 MOST_VALUES: Final = 2000
 MOST_GAPS: Final = 4000  # of each squitter
 COPY_SECONDS: Final = 0.1
+SWITCHED_OFF_SECONDS: Final = 60.0
+# A message has stopped if 30 were due, counted in the positions and velocities that were heard.
+STOPPED_AFTER: Final = {
+    "position": 60,
+    "velocity": 60,
+    "version": 300,
+    "callsign": 600,
+    "squawk": 600,
+}
+SILENT_SQUAWK: Final = "1000"  # with this one set, a transponder leaves it out of its squitters
 PARKED_KT: Final = 3.0
 SLOWEST_FLIGHT_KT: Final = 40.0  # of an aeroplane over 7 t
 FASTEST_ROLL_KT: Final = 220.0
@@ -69,6 +80,7 @@ class Evidence:
         self.indications = Indications(self.judge)
         self.seen: dict[str, dict[object, None]] = {}  # by the keys of --expect
         self.latest: dict[str, object] = {}
+        self.latest_in: dict[str, Record] = {}
         self.replied = {"selected_altitude": 0, "baro_setting": 0}
         self.has_had_position = False
         self.is_gnss_shared = False
@@ -79,6 +91,12 @@ class Evidence:
         self.values_sent: dict[str, set[object]] = {}  # up to two of each field of TC 29
         self.level_seconds = 0
         self.level_at_selection_seconds = 0
+        self.stopped: dict[str, Record] = {}  # the last of a message, before it first stopped
+        self._last_sent: dict[str, tuple[Record, int]] = {}  # with airborne_squitters then
+        self.has_squawk_lapsed = False  # with no reply to show whether it was set to 1000
+        self._replied_at = NEVER
+        self._squittered_at = NEVER
+        self._may_be_starting = False  # after a silence, until it gives a position or a speed
         self._reading = reading
         self._on_ground = False
         self._speed_kt = 0.0
@@ -101,14 +119,17 @@ class Evidence:
             is_new = name not in tallies and (is_of_gnss or name in ENTERED)
             is_parked = self._on_ground and (is_new or self._speed_kt < PARKED_KT)
             is_parked = is_parked and name != "surface_motion:legs"
-            if is_parked or (is_of_gnss and not (self.has_had_position or self._has_set_off)):
+            is_starting = self._may_be_starting or not (self.has_had_position or self._has_set_off)
+            if is_parked or (is_of_gnss and is_starting):
                 tallies = self.at_the_gate
         if (tally := tallies.get(name)) is None:
             tally = tallies[name] = Tally()
         tally.add(is_right, value, record, self.is_gnss_shared and is_of_gnss)
 
-    def _note(self, key: str, value: object) -> None:
+    def _note(self, key: str, value: object, record: Record) -> None:
         if value is not None:
+            if self.latest.get(key) != value:
+                self.latest_in[key] = record
             self.latest[key], seen = value, self.seen.setdefault(key, {})
             if value not in seen and len(seen) < MOST_VALUES:
                 seen[value] = None
@@ -127,7 +148,13 @@ class Evidence:
         if record.is_set_aside:
             if is_airborne_position(tc):
                 self._kinematics.add_position(record)
+                self._sent("position", record)
             return
+        if self.squitters and record.now - self._squittered_at > SWITCHED_OFF_SECONDS:
+            self._may_be_starting = True
+        if record.nic or record.altitude_ft is not None or (tc == 19 and record.speed_kt()):
+            self._may_be_starting = False
+        self._squittered_at = record.now
         self.first, self.squitters = self.first or record, self.squitters + 1
         self.has_transponder = self.has_transponder or record.df == 17
         self.implausible += record.gnss == IMPLAUSIBLE
@@ -138,20 +165,43 @@ class Evidence:
         self._at_least("sil", record.sil, LEAST_SIL, record)
         if is_airborne_position(tc) or is_surface_position(tc):
             self._add_position(record)
+            self._sent("position", record)
         elif tc == 19:
             self._add_velocity(record)
+            self._sent("velocity", record)
         elif tc == TARGET_TYPE_CODE:
             self._add_target_state(record)
         elif tc <= 4:
             self._add_identification(record)
+            self._sent("callsign", record)
         elif record.adsb_version is not None:
             self._add_status(record)
+            self._sent("version", record)
         elif tc == 28 and record.emergency is not None:
+            self._sent("squawk", record)
             self.judge("squawk", record.squawk is not None, record.squawk or "none", record)
             self.indications.add_emergency(record.emergency, record)
             if record.squawk is not None:
-                self._note("squawk", record.squawk)
+                self._note("squawk", record.squawk, record)
                 self.indications.add_squawk(record.squawk, record)
+
+    def _sent(self, name: str, record: Record) -> None:
+        count = self.airborne_squitters
+        self._last_sent[name] = record, count
+        if count % 4 or self._on_ground or name not in ("position", "velocity"):
+            return
+        for each, (last, count_then) in self._last_sent.items():
+            has_stopped = count - count_then > STOPPED_AFTER[each]
+            if has_stopped and each == "squawk":
+                self.has_squawk_lapsed = self._replied_at < last.now + SWITCHED_OFF_SECONDS
+                has_stopped = not self.has_squawk_lapsed and self.replied_squawk != SILENT_SQUAWK
+            elif each == "squawk":
+                self.has_squawk_lapsed = False
+            if has_stopped:
+                self.stopped.setdefault(each, last)
+            self.judge(
+                "stopped:" + each, not has_stopped, "stopped" if has_stopped else "sent", record
+            )
 
     def _time(self, kind: str, record: Record) -> None:
         if record.time is None or self._on_ground:  # on the ground the rates are others
@@ -186,7 +236,7 @@ class Evidence:
         self._kinematics.add_position(record)
         self.indications.add_position(record)
         if (feet := record.altitude_ft) is not None:
-            self._note("altitude_ft", feet)
+            self._note("altitude_ft", feet, record)
             self._lowest_ft, self._highest_ft = (
                 min(self._lowest_ft, feet),
                 max(self._highest_ft, feet),
@@ -258,8 +308,8 @@ class Evidence:
         self.indications.category = category
         self.judge("callsign", _A_CALLSIGN.fullmatch(text) is not None, text or "blank", record)
         self.judge("category", _A_CATEGORY.fullmatch(category) is not None, category, record)
-        self._note("callsign", text or None)
-        self._note("category", category)
+        self._note("callsign", text or None, record)
+        self._note("category", category, record)
         if n_number.FIRST <= record.address <= n_number.LAST and (own := n_number.address_of(text)):
             said = text if own == record.address else f"{text} is {own:06x}"
             self.judge("registration", own == record.address, said, record)
@@ -298,9 +348,9 @@ class Evidence:
         last, self._target = self._target, record
         self.indications.add_target_state(record)
         if last is None or last.me != record.me:
-            self._note("selected_altitude_ft", record.selected_altitude_ft)
-            self._note("selected_heading_deg", record.selected_heading_deg)
-            self._note("baro_setting_hpa", record.baro_setting_hpa)
+            self._note("selected_altitude_ft", record.selected_altitude_ft, record)
+            self._note("selected_heading_deg", record.selected_heading_deg, record)
+            self._note("baro_setting_hpa", record.baro_setting_hpa, record)
             self._note_values(record)
             self._breach = "; ".join(breaches(record.me, self._reading)) or None
             if last and (_knobs(last), last.nac_p, last.sil) != (
@@ -325,8 +375,8 @@ class Evidence:
     def _add_reply(self, record: Record) -> None:
         self.doubtful += record.doubtful
         if record.squawk is not None and record.was_believed():
-            self.replied_squawk = record.squawk
-            self._note("squawk", record.squawk)
+            self.replied_squawk, self._replied_at = record.squawk, record.now
+            self._note("squawk", record.squawk, record)
             self.indications.add_squawk(record.squawk, record)
         if record.bds != INTENT_BDS:
             return

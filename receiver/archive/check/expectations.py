@@ -31,18 +31,19 @@ class Expectation(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> "Expectation":
-        key, _, value = (part.strip() for part in text.partition("="))
-        key, value = _OTHER_NAMES.get(key.lower(), key.lower()), value.upper()
+        key, _, typed = (part.strip() for part in text.partition("="))
+        key, value = _OTHER_NAMES.get(key.lower(), key.lower()), typed.upper()
         if key in _WORDS:
             value = value.replace("-", "") if key == "callsign" else value
             if not re.fullmatch(_WORDS[key][0], value):
-                raise ValueError(f"{key}= takes {_WORDS[key][1]}, not {value!r}")
+                raise ValueError(f"{key}= takes {_WORDS[key][1]}, not {typed!r}")
             return cls(key, value.lower() if key in ("address", "size", "ident") else value)
         if key not in _NUMBERS:
             raise ValueError(f"expected KEY=VALUE, with one of {', '.join(KEYS)}, not {text!r}")
         _, low, high = _NUMBERS[key]
         if not re.fullmatch(r"-?\d{1,6}(\.\d+)?", value) or not low <= float(value) <= high:
-            raise ValueError(f"{key}= takes a number from {low} to {high}, not {value!r}")
+            hint = " (29.92 inHg is 1013.2 hPa)" * key.endswith("_hpa")
+            raise ValueError(f"{key}= takes a number from {low} to {high}{hint}, not {typed!r}")
         return cls(key, value)
 
     def is_met_by(self, heard: object) -> bool:

@@ -68,6 +68,8 @@ def from_tally(check: Check, most_share: float, tally: Tally) -> Check:
     lasts = longest and longest.seconds >= LASTING_SECONDS and longest.samples >= least
     if lasts or (tally.failed >= least and check.failed_share > most_share):
         check.verdict = FAIL
+        if longest and isinstance(longest.value, str) and len(tally.values) > 1:
+            check.measured = longest.value
     elif 2 * tally.failed < tally.samples:
         check.verdict = PASS
     return check

@@ -54,5 +54,5 @@ def rate_checks(evidence: Evidence, seconds: float) -> Iterator[Check]:
             elif is_sure and (not quick or quick & right):
                 throughout(check, check.measured, evidence.first_of[kind], seconds)
             else:
-                check.note = "frames were missed, or the log's times are too rough to tell"
+                check.note = "frames were missed, or their times are too rough or sped up"
         yield check

@@ -60,21 +60,15 @@ RULES = {
     "adsb_in": Rule("ADS-B In", "sent", "(d)(13)", None, ALWAYS),
     "vertical_rate": Rule("Vertical rate", "sent", "(d)(4)", "(a)(11)", AIR),
     "surface_motion": Rule(
-        "Taxi position and speed",
-        "sent, and fit its positions",
-        "(d)(4)",
-        "(a)(13), (14)",
-        GROUND,
-        None,
-        0.25,
+        "Taxi position and speed", "sent, and fit its positions", "(d)(4)", "(a)(13), (14)", GROUND
     ),
     "nic_baro": Rule("NICbaro", "sent", None, "(a)(5)", AIR),
     "gva": Rule("GVA", "1 or more", None, "(a)(17b)*", AIR),
     "antenna_offset": Rule("GNSS antenna offset", "given", None, "(a)(16)", GROUND),
     "selected_altitude": Rule("Selected altitude", "in TC 29, if it has one", None, "(b)(1)"),
     "baro_setting": Rule("Baro setting", "in TC 29, if it has one", None, "(b)(2)"),
-    "altitude_plausible": _ours("Altitude is plausible", "fits its height and climb", AIR, 0.01),
-    "position_jumps": _ours("Position does not jump", "under 1 % are 0.2 NM aside", AIR, 0.01),
+    "altitude_plausible": _ours("Altitude plausibility", "fits its height and climb", AIR, 0.01),
+    "position_jumps": _ours("Position continuity", "under 1 % are 0.2 NM aside", AIR, 0.01),
     "registration": _ours("N-number against address", "the address that it gives"),
 }
 PART_SHARES = {"altitude_plausible:climb": 0.1, "surface_motion:legs": 0.25}  # of few samples

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from decode.record import ANONYMOUS
-from receiver.archive.check.evidence import ENTERED, OF_GNSS, VEHICLE_KT, Evidence
+from receiver.archive.check.evidence import ENTERED, OF_GNSS, SILENT_SQUAWK, VEHICLE_KT, Evidence
 from receiver.archive.check.expectations import Expectation
 from receiver.archive.check.outcome import (
     FAIL,
@@ -30,7 +30,7 @@ from receiver.archive.check.rules import (
     RULES,
     Rule,
 )
-from receiver.outputs.words import LAYOUT_NAMES
+from receiver.outputs.words import LAYOUT_NAMES, clock
 
 LEAST_EXPECTED = 15  # the chance of missing so many by luck is under one in a million
 LEAST_SQUITTERS = 30
@@ -38,7 +38,9 @@ LEAST_IN_THE_AIR, LEAST_ON_THE_GROUND = 8, 30  # squitters, for that part to cou
 SQUITTERS_A_SECOND = 4
 LEVEL_SECONDS, LEVEL_ELSEWHERE_SECONDS = 20, 600
 STILL_KT = 3.0
-SILENT_SQUAWK = "1000"  # with this one set, a transponder leaves it out of its squitters
+MOST_SHOWN = 8
+PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
+
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
 _SPOOFABLE = ("motion", "position_jumps", "altitude_plausible", "air_ground")
 _OF_INTENT = {"selected_altitude": "selected_altitude_ft", "baro_setting": "baro_setting_hpa"}
@@ -124,6 +126,20 @@ def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) ->
     return _from_absence(check, rule, evidence, seconds)
 
 
+def _unless_stopped(check: Check, rule: Rule, evidence: Evidence) -> Check:
+    last, tally = evidence.stopped.get(check.name), evidence.tallies.get(f"stopped:{check.name}")
+    if check.verdict == PASS and last and tally:
+        stopped = from_tally(dataclasses.replace(check), rule.most_share, tally)
+        if stopped.verdict == FAIL:
+            at = clock(last.time, last.timestamp)
+            stopped.note = f"it stopped at {at}, while its other squitters went on"
+            return stopped
+    if check.verdict == PASS and check.name == "squawk" and evidence.has_squawk_lapsed:
+        check.verdict = UNKNOWN
+        check.note = f"it stopped, as it would for {SILENT_SQUAWK}, and no reply shows what was set"
+    return check
+
+
 def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
     name, shown = check.name, evidence.indications
     if name == "address" and (first := evidence.first):
@@ -135,7 +151,7 @@ def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Ch
         return _level_off(check, evidence)
     if name in _OF_INTENT:
         return _intent(check, evidence, seconds)
-    check = _by_tallies(check, rule, evidence, seconds)
+    check = _unless_stopped(_by_tallies(check, rule, evidence, seconds), rule, evidence)
     switches = {"ident": shown.idents, "advisory": [shown.advisory]}.get(name, [])
     if presses := max((each.times for each in switches), default=0):
         check.measured = check.measured if check.verdict == FAIL else f"came on {presses}x"
@@ -148,10 +164,12 @@ def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Ch
         and not shown.has_had_no_emergency
     ):
         check.verdict, check.note = UNKNOWN, "declared all the while, on an ordinary squawk"
+    if name == "motion" and check.verdict == UNKNOWN and not check.note:
+        check.note = "it needs positions and velocities for over 20 s"
     if evidence.implausible and (
         name == "motion" or (name in _SPOOFABLE and check.verdict == FAIL)
     ):
-        check.verdict, check.note = UNKNOWN, "its fix was implausible, which spoofing explains too"
+        check.verdict, check.note = UNKNOWN, PERHAPS_SPOOFED
     return check
 
 
@@ -171,7 +189,11 @@ def _as_expected(expected: Expectation, evidence: Evidence, seconds: float) -> C
     if met := [each for each in heard if expected.is_met_by(each)]:
         check.verdict, check.measured = PASS, str(met[0])
     elif heard:
-        throughout(check, str(evidence.latest.get(key, heard[-1])), first, seconds)
+        last, record = evidence.latest.get(key, heard[-1]), evidence.latest_in.get(key, first)
+        throughout(check, str(last), record, seconds)
+        if len(heard) > 1:
+            shown = ", ".join(map(str, heard[-MOST_SHOWN:]))
+            check.note = f"it sent {'..., ' * (len(heard) > MOST_SHOWN)}{shown}"
     if key == "size" and heard:
         check.measured = f"code {check.measured}"
     return check

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check, Moment
 from receiver.archive.check.rules import AIR, GROUND
-from receiver.archive.check.verdicts import Verdict
+from receiver.archive.check.verdicts import PERHAPS_SPOOFED, Verdict
 from receiver.outputs import words
 from receiver.pipeline.flights import Flight
 
@@ -31,6 +31,8 @@ def headline(verdict: Verdict) -> str:
     if verdict.scope == GROUND and not verdict.missing:
         return "UNKNOWN in the air: only the ground part passed"
     titles = [check.title for check in verdict.checks if check.name in verdict.missing]
+    if any(check.note == PERHAPS_SPOOFED for check in verdict.checks):
+        return f"UNKNOWN: {PERHAPS_SPOOFED}"
     if len(titles) > MOST_NAMED:
         return "UNKNOWN: too little was heard to tell"
     return "UNKNOWN: " + ", ".join(titles)
@@ -89,7 +91,7 @@ def lines(flight: Flight, verdict: Verdict) -> Iterator[str]:
         for check in verdict.checks:
             mark = check.verdict.upper() if check.verdict == FAIL else check.verdict
             yield (
-                f"  {mark:<8}{check.title:<27}{check.measured:<22}"
+                f"  {mark:<8}{check.title:<26} {check.measured:<22}"
                 f"  limit: {check.limit} ({check.source})"
             )
             yield from (f"{'':<10}{line}" for line in details(check))

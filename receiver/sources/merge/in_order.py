@@ -9,6 +9,7 @@ from typing import Final
 from receiver.errors import ReceiverError
 from receiver.reception import Reception
 from receiver.sources.files.reader import open_reader
+from receiver.sources.files.zips import members_of
 from receiver.stream import Batch
 
 BATCH_ROWS: Final = 512  # so that a batch's records stay in the processor's cache
@@ -21,6 +22,8 @@ def first_time_if_in_order(path: str) -> float | None:
     """A quick look, for a log with Unix seconds at the start of each line and no stations."""
     first, latest, others, rest = None, b"", 0, b"\n"
     with contextlib.suppress(OSError, ReceiverError), open_reader(path) as reader:
+        if len(members_of(path)) > 1:  # the reader gives only the first
+            return None
         for piece in itertools.chain(reader.pieces(), [b"\n"]):
             text = rest + piece
             end = text.rfind(b"\n")
