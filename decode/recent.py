@@ -47,6 +47,9 @@ class Recent(Generic[Key, Value]):
             self._sweep(now)
         self._entries[key] = _Entry(value, now)
 
+    def drop(self, key: Key) -> None:
+        self._entries.pop(key, None)
+
     def _sweep(self, now: float) -> None:
         kept = {k: entry for k, entry in self._entries.items() if now - entry.time <= self._seconds}
         if (extra := len(kept) - self._most + self._most // ROOM_SHARE + 1) > 0:

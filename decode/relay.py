@@ -138,9 +138,12 @@ class Listener:
             self._teller, record, sky = None, _record_of(message), self.sky
             sky.advance(sky.now + UNTIMED_STEP_SECONDS if record.time is None else record.time)
             aircraft = None if (heard := sky.take(record, True)) and message.doubtful else heard
+        conflicts, of_pairs = self.watcher.conflicts, list[Event]()
+        if record.now >= conflicts.due:
+            of_pairs = [event for event, _ in conflicts.judge()]
         if aircraft is not None:
             self.watcher.update(aircraft, record, events)
         if not events:
-            return events
+            return of_pairs
         own = {key: getattr(message, key) for key in ("time", "timestamp", "icao", "origin")}
-        return [dataclasses.replace(event, **own) for event in events]
+        return of_pairs + [dataclasses.replace(event, **own) for event in events]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from decode import Thresholds
 from decode.bds62.layouts import STANDARD
 from decode.earth import Point
-from decode.events.event import ALERTS
+from decode.events.event import NOTIFIED
 from decode.monitor import plain_thresholds
 from decode.tracker import plain_point
 from demod.frame import DEFAULT_RATE, Effort, check_effort
@@ -97,7 +97,7 @@ class Config:
     keep_days: float | None = None
     notify: tuple[str, ...] = field(default=(), repr=False)  # these two may hold passwords
     mqtt: str | None = field(default=None, repr=False)
-    notify_on: tuple[str, ...] = ALERTS
+    notify_on: tuple[str, ...] = NOTIFIED
     watch: tuple[str, ...] = ()
     public_url: str | None = None
 

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 from decode.frames.origin import Origin
 
 EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin", "delay_s")
-ALERTS = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")
+CONFLICT = "conflict"
+NOTIFIED = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")  # by default
+ALERTS = (*NOTIFIED, CONFLICT)
 ENDED = "alert_ended"
 KINDS = (
     *("altitude_selected", "heading_selected", "heading_on", "heading_off", "baro_set"),
@@ -72,3 +74,5 @@ class Thresholds:
     baro_margin_hpa: float = 6.0  # how far a baro setting may be from the local one
     transition_altitude_ft: float = 6000.0  # below it, altimeters are on the local pressure
     nearby_nm: float = 50.0  # how far away an aircraft still shares the weather
+    separation_nm: float = 5.0  # two aircraft that will be within both of these are in conflict
+    separation_ft: float = 700.0

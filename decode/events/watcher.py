@@ -5,7 +5,18 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from decode.events.alerts import Alerts
-from decode.events.event import ALERTS, ENDED, Event, Finding, Passage, PressureReport, Thresholds
+from decode.events.conflicts import SLOT_SECONDS, Conflicts, PathReport
+from decode.events.encounter import path_from
+from decode.events.event import (
+    ALERTS,
+    CONFLICT,
+    ENDED,
+    Event,
+    Finding,
+    Passage,
+    PressureReport,
+    Thresholds,
+)
 from decode.events.gnss import GnssChanges
 from decode.events.passing import PASSED, Passing
 from decode.events.pressure import (
@@ -35,28 +46,37 @@ class _Watch:
         self.may_mismatch = True
         self.selections, self.passing = Selections(settle_seconds), Passing()
         self.reported_at = NEVER
+        self.slot_ends = NEVER  # of the latest in which it reported its path
 
 
 @mypyc_attr(serializable=True)
 class Watcher:
     def __init__(self, limits: Thresholds) -> None:
-        self.pressure = LocalPressure(limits)
+        self.pressure, self.conflicts = LocalPressure(limits), Conflicts(limits)
+        self.flight_id: str | None = ""  # of the record that it is given. None if it is not chosen
         self._settle_seconds, self._margin_ft = limits.settle_seconds, limits.altitude_margin_ft
         self._findings: list[Finding] = []
         self._alerts: Recent[str, Alerts] = Recent(STANDING_SECONDS)  # outlasts the aircraft
 
     def clear(self) -> None:
         self.pressure.clear()
+        self.conflicts.clear()
         self._alerts = Recent(STANDING_SECONDS)
 
     def standing(self, now: float, icao: str | None = None) -> list[Event]:
         """The one list of the alerts that stand, or those of one aircraft, most urgent first."""
         found = self._alerts.values(now) if icao is None else [self._alerts.get(icao, now)]
         events = [event for each in found if each is not None for event in each.standing.values()]
+        conflicts = self.conflicts.standing
+        pairs = conflicts.values(now) if icao is None else [conflicts.get(icao, now)]
+        events += [each for each in pairs if each is not None]
         return sorted(events, key=lambda event: ALERTS.index(event.event))
 
     def resume(self, aircraft: Aircraft, event: Event, age_s: float, now: float) -> None:
         """Take over an alert that stood when an earlier run ended."""
+        if event.event == CONFLICT:
+            self.conflicts.resume(event, now)
+            return
         alerts = self._watch_of(aircraft, now).alerts
         alerts.resume(event, age_s, now)
         self.pressure.resume(event, now)
@@ -69,7 +89,10 @@ class Watcher:
         return watch
 
     def update(self, aircraft: Aircraft, record: Record, events: list[Event]) -> None:
-        """Records with no time give only emergencies and advisories."""
+        """Records with no time give only emergencies and advisories.
+
+        Its caller first has the conflicts judged, if they are due.
+        """
         findings, now, before = self._findings, record.now, len(events)
         watch = self._watch_of(aircraft, now)
         alerts, is_awake = watch.alerts, watch.alerts.is_awake()
@@ -86,6 +109,8 @@ class Watcher:
                 self._end_those_of_intent(aircraft, watch, record, events)
             if record.type_code >= 0 and (finding := watch.gnss.update(aircraft, record)):
                 findings.append(finding)
+            if now >= watch.slot_ends and (record.nic is not None or now >= watch.slot_ends + 20):
+                self._report_path(aircraft, watch, record)
             if record.layout is not None or (record.bds and aircraft.intent(now) is record):
                 self._judge_intent(aircraft, watch, record, events)
         if findings:
@@ -96,6 +121,14 @@ class Watcher:
                 alerts.note(event)
             if alerts.standing:
                 self._alerts.put(aircraft.icao, alerts, now)
+
+    def _report_path(self, aircraft: Aircraft, watch: _Watch, record: Record) -> None:
+        now, date = record.now, record.timestamp
+        end = watch.slot_ends = float((int(now // SLOT_SECONDS) + 1) * SLOT_SECONDS)
+        date = None if date is None else round((date + end - now) * 1e6) / 1e6
+        path = path_from(aircraft, now, end) if aircraft.is_listed else []
+        name = aircraft.callsign.value
+        self.conflicts.take(PathReport(aircraft.icao, name, end, date, self.flight_id, path))
 
     def _end_those_of_intent(
         self, aircraft: Aircraft, watch: _Watch, record: Record, events: list[Event]

@@ -3,7 +3,8 @@
 from array import array
 from typing import Any, Final
 
-from decode.events.event import Event, PressureReport
+from decode.events.conflicts import Conflicts, PathReport
+from decode.events.event import Event, PressureReport, Thresholds
 from decode.events.pressure import LocalPressure
 from decode.events.selections import ALTITUDE
 from decode.frames.origin import ADSB
@@ -212,6 +213,18 @@ class PostponedPressure(LocalPressure):
     def take(self, report: PressureReport) -> Event | None:
         self.reports.append((report, self._station.flight_id))
         return None
+
+
+class PostponedConflicts(Conflicts):
+    """The same, for the paths."""
+
+    def __init__(self, limits: Thresholds) -> None:
+        super().__init__(limits)
+        self.kept: list[list[Any]] = []
+
+    def take(self, report: PathReport) -> None:
+        about: list[Any] = [report.icao, report.callsign, report.time, report.timestamp]
+        self.kept.append([*about, report.flight_id, report.path])
 
 
 def _row_of(frame: Reception, record: Record) -> list[Any]:

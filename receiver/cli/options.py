@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from decode import Thresholds
 from decode.bds62.layouts import READINGS, STANDARD
-from decode.events.event import ALERTS
+from decode.events.event import NOTIFIED
 from demod.frame import DEFAULT_RATE, EFFORTS
 from receiver.archive.check.expectations import KEYS
 from receiver.cli import values
@@ -23,6 +23,12 @@ _THRESHOLDS = {
     "baro_margin_hpa": (1, 100, "how far a baro setting may be from the local one"),
     "transition_altitude_ft": (1000, 20_000, "below this, altimeters are on the local pressure"),
     "nearby_nm": (1, 500, "aircraft within this have the same local pressure"),
+    "separation_nm": (
+        0.1,
+        20,
+        "a conflict is within this distance, or 40 percent of it below 10,000 ft",
+    ),
+    "separation_ft": (50, 5000, "and within this height, or 57 percent of it below 10,000 ft"),
 }
 
 
@@ -64,7 +70,7 @@ def file_form(parser: ArgumentParser) -> None:
 def checking(parser: ArgumentParser) -> None:
     add = parser.add_argument
     about = "14 CFR 91.227, or CS-ACNS Subpart D (default: faa)"
-    add("--rules", choices=("faa", "easa"), default="faa", help=about)
+    add("--rules", type=str.lower, choices=("faa", "easa"), default="faa", help=about)
     about = f"what it should send: {', '.join(KEYS)}; may be repeated"
     add("--expect", type=values.expected, action="append", metavar="KEY=VALUE", help=about)
     add("--brief", action="store_true", help="one line for each flight")
@@ -183,10 +189,10 @@ def _remembering(parser: ArgumentParser) -> None:
     add("--keep-days", type=values.between(0.04, 36_500), metavar="N", help=about)
     destinations(add)
     about = (
-        f"the events to send, joined by commas (default: {', '.join(ALERTS)}); "
+        f"the events to send, joined by commas (default: {', '.join(NOTIFIED)}); "
         "silence also tells when the station stops hearing"
     )
-    add("--notify-on", type=values.event_kinds, default=ALERTS, metavar="KINDS", help=about)
+    add("--notify-on", type=values.event_kinds, default=NOTIFIED, metavar="KINDS", help=about)
     about = f"also send the arrival and events of {FORMS}. Terms joined by commas must all hold"
     add("--watch", type=values.watched, action="append", metavar="RULE", help=about)
     about = "the page's address, for the links in messages (default: this machine's)"

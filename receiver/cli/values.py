@@ -6,7 +6,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import TypeVar
 
-from decode.events.event import ALERTS, KINDS
+from decode.events.event import KINDS, NOTIFIED
 from demod.frame import RATES
 from receiver.archive.check.expectations import Expectation
 from receiver.config import Connector
@@ -107,7 +107,7 @@ def event_kinds(text: str) -> tuple[str, ...]:
     known = (*KINDS, "silence")
     if unknown := [kind for kind in kinds if kind not in known]:
         raise ArgumentTypeError(f"expected some of {', '.join(known)}, not {unknown[0]!r}")
-    return (*ALERTS, *kinds) if set(kinds) == {"silence"} else kinds
+    return (*NOTIFIED, *kinds) if set(kinds) == {"silence"} else kinds
 
 
 def watched(text: str) -> str:

@@ -12,11 +12,12 @@ from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
 from receiver.pipeline.tracks import Track, direction_of
 
-_LABELS = {  # an advisory comes first, because it is over in seconds
+LABELS = {  # an advisory comes first, because it is over in seconds
     "tcas_ra": "TCAS RA",
     "emergency": "EMERG",
     "passed_selected_altitude": "BUST",
     "baro_mismatch": "BARO",
+    "conflict": "CONFLICT",
 }
 FIRST_INTENT_SECONDS = 30.0
 QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
@@ -30,7 +31,7 @@ def alerts_view(standing: list[Event]) -> dict[str, Any]:
     by_kind = {each.event: each for each in standing}
     alerts = [
         {"label": label, "text": words.sentence(by_kind[kind]).replace(", now ", ", to ")}
-        for kind, label in _LABELS.items()
+        for kind, label in LABELS.items()
         if kind in by_kind
     ]
     return {"alert": alerts[0]["label"] if alerts else None, "alerts": alerts}

@@ -136,6 +136,8 @@ def sentence(event: Event) -> str:
             return f"baro {baro(after)}, but traffic nearby has {before:.0f} hPa"
         case "emergency":
             return f"emergency: {emergency(after)}"
+        case "conflict":
+            return f"predicted conflict with {after}"
         case "alert_ended":
             return f"{kind(before)} has ended"
         case "gnss_lost":

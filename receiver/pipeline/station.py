@@ -15,7 +15,7 @@ from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.site import Site
-from decode.tracking.sky import Sky
+from decode.tracking.sky import Sky, address_of
 from decode.tracking.states import ON_SCREEN, state_of
 from receiver.pipeline.flights import APART_SECONDS, Flight, Flights
 from receiver.pipeline.health import STRONG_DBFS, Health
@@ -136,6 +136,8 @@ class Station:
             if (record := sky.read(frame.data, frame.time, vouched)) is None:
                 continue
             heard.append(frame)
+            if sky.now >= self.watcher.conflicts.due:
+                self._judge_conflicts(update)
             record.timestamp, record.corrected_bits = frame.timestamp, frame.corrected_bits
             if frame.marks & FROM_MLAT:
                 record.set_origin(MLAT)
@@ -154,6 +156,7 @@ class Station:
                         self.observer.observe(flight, aircraft, record)
                 if events:
                     self.flight_id = frame.flight_id
+                    self.watcher.flight_id = (frame.flight_id or "") if is_chosen else None
                     self._watch(aircraft, record, flight, update if is_chosen else Update())
             if is_chosen:
                 frame.record = record
@@ -200,6 +203,22 @@ class Station:
         if is_due and self.lookout is not None and flight.is_real and flight.is_chosen:
             flight.looked_at = now
             self.lookout(flight, aircraft, record)
+
+    def _judge_conflicts(self, update: Update) -> None:
+        for event, flight_id in self.watcher.conflicts.judge():
+            update.events.append(event)
+            if self.flights is None:
+                continue
+            update.flight_ids.append(flight_id)
+            flight = self.flights.open.get(address_of(event.icao) or 0)
+            if flight is not None and flight.flight_id == flight_id:
+                flight.count(event)
+            if self.describes_events:
+                aircraft, now = self.sky.find(event.icao), event.time or 0.0
+                unknown = State(time=now, icao=event.icao)
+                state = unknown if aircraft is None else state_of(aircraft, now, ON_SCREEN)
+                vars(state)["flight_id"] = flight_id
+                update.states.append(state)
 
     def state_in(self, flight: Flight, aircraft: Aircraft, record: Record) -> State:
         state = state_of(aircraft, record.now, ON_SCREEN, record.timestamp)

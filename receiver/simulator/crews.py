@@ -79,6 +79,10 @@ def holding(flight: Flight, seconds: float) -> Crew:
         flight.selected_deg = round(flight.track_deg + 170) % 360
 
 
+def flies_on(seconds: float) -> Crew:
+    yield seconds
+
+
 def changes_everything(flight: Flight, qnh: float) -> Crew:
     yield 3
     yield from dial_altitude(flight, 4000)

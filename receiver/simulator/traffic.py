@@ -139,3 +139,18 @@ class Traffic:
         flight = self._flight(24_000, 42, -25)
         flight.crew = crews.gets_advisory(flight)
         yield flight
+        yield from self._head_on(72, self._flight(27_000, 60, 0, **modern), 27_000, modern)
+        climber = self._flight(18_200, 60, 0, selected_ft=21_000, climb_fpm=1900, **modern)
+        yield from self._head_on(-72, climber, 22_000, modern)
+
+    def _head_on(
+        self, north_nm: float, one: Flight, feet: int, details: dict[str, Any]
+    ) -> Iterator[Flight]:
+        """Well away from the others. They pass a mile and a half apart, after two minutes."""
+        other = self._flight(feet, 60, 0, **details)
+        apart_nm = (one.speed_kt + other.speed_kt) / 30
+        for flight, side in ((one, -1), (other, 1)):
+            flight.latitude = ANTENNA[0] + (north_nm + side * 0.75) / 60
+            flight.longitude = ANTENNA[1] + side * apart_nm / 2 / 37
+            flight.track_deg, flight.crew = 180 + side * 90, crews.flies_on(300)
+            yield flight

@@ -38,7 +38,7 @@ def archive(tmp_path_factory):
     frames = [(e.time, e.data) for end in range(10, 6 * 3600, 10) for e in traffic.until(end)]
     whole = saved(folder, as_csv(frames))
     run("replay", whole, "-o", "none", "--log-dir", folder / "hours")
-    kinds = "events", "flights", "messages", "states"
+    kinds = "events", "flights", "messages", "selections", "states", "weather"
     tables = {kind: in_order(receiver.table(whole, kind=kind)) for kind in kinds}
     column = tables["messages"].schema.get_field_index("station")
     stations = pa.array(

@@ -196,8 +196,9 @@ def test_an_export_of_format_1_is_added_to_though_killed(kill, tmp_path):
     if kill:
         export(log, to=out, command=meddled.COMMAND, env={"KILL_AT": str(kill)}, status=-9)
     export(log, to=out)
-    for kind, table in exported(out).items():
-        old = before[kind]
+    assert len(exported(out)["selections"]) > 1  # the old frames give theirs too
+    for kind, old in before.items():
+        table = exported(out)[kind]
         assert table.select(old.schema.names)[: len(old)].to_pylist() == old.to_pylist() != []
     assert frames_in(out) == [len(before["messages"]), len(later)]
 

@@ -53,8 +53,9 @@ SIGNATURES = {
     decode.Monitor.update: "self, message",
     decode.Monitor.local_pressure_hpa: "self",
     decode.Thresholds: "*, settle_seconds=3.0, altitude_margin_ft=300.0, baro_margin_hpa=6.0, "
-    "transition_altitude_ft=6000.0, nearby_nm=50.0",
-    decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None, origin=None",
+    "transition_altitude_ft=6000.0, nearby_nm=50.0, separation_nm=5.0, separation_ft=700.0",
+    decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None, "
+    "origin=None, delay_s=None",
 }
 
 DONGLE = "--device --gain --ppm --bias-tee --rate --seconds --bandwidth --rtlsdr-library"
@@ -62,10 +63,11 @@ PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port
     --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
     --baro-margin-hpa --transition-altitude-ft --nearby-nm --mode-ac --log-dir --aircraft
     --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file
-    --state-dir --keep-days --notify --notify-on --watch --mqtt --public-url"""
+    --state-dir --keep-days --notify --notify-on --watch --mqtt --public-url --separation-nm
+    --separation-ft"""
 FILES = """--format --rate --frequency --clock --trust-replies --effort --layout --lat --lon
     --max-range --aircraft --settle-seconds --altitude-margin-ft --baro-margin-hpa
-    --transition-altitude-ft --nearby-nm --start --end --area"""
+    --transition-altitude-ft --nearby-nm --start --end --area --separation-nm --separation-ft"""
 FLAGS = {
     "demo": f"--seconds --seed --rate {PIPELINE}",
     "live": f"{DONGLE} --record --overwrite {PIPELINE}",

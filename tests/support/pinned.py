@@ -19,7 +19,7 @@ from tests.support.running import Running, connect_to, read_to_end, run, wait_fo
 from tests.support.store import rows
 
 STATES_COLUMNS = 48  # later ones are added at the end
-_WALL_CLOCK = re.compile(r'"(now|unix_timestamp)":[\d.]+')
+_WALL_CLOCK = re.compile(r'"(now|unix_timestamp|run)":[\d.]+')
 
 
 def simulated_log():
@@ -68,7 +68,7 @@ def _station(log, folder):
         frames = station.metric("frames_total")
         wait_for(lambda: rows(folder, "SELECT sum(frames) FROM hours") == [(frames,)])
         yield "aircraft.json", _WALL_CLOCK.sub("", station.get("data/aircraft.json"))
-        yield "page", (state := station.get("page/state"))
+        yield "page", _WALL_CLOCK.sub("", state := station.get("page/state"))
         listed = [each["icao"] for each in json.loads(state)["aircraft"]]
         yield "panels", [station.get(f"page/aircraft/{icao}") for icao in listed]
         traces = [station.json(f"data/traces/00/trace_recent_{icao}.json") for icao in listed]

@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import orjson
 import pyarrow as pa
 import pyarrow.parquet as pq
 
@@ -38,7 +39,7 @@ def sealed(text: bytes) -> bytes:
 def unsealed(text: bytes) -> Any:
     if sealed(body := text[: -len(_SEAL % 0)] + b"}") != text:
         raise ValueError("its checksum is wrong")
-    return json.loads(body)
+    return json.loads(body) if len(body) < 1 << 16 else orjson.loads(body)
 
 
 def checksum_of(path: Path) -> int:

@@ -1,4 +1,4 @@
-"""The events and flights of all units, with the events that need the local pressure."""
+"""The events and flights of all units, with the events that need other aircraft."""
 
 import bisect
 import contextlib
@@ -10,6 +10,7 @@ from typing import Any
 
 import orjson
 
+from decode.events.conflicts import SLOT_SECONDS, Conflicts, PathReport
 from decode.events.event import ALERTS, Event, Passage, PressureReport
 from decode.events.pressure import LocalPressure
 from receiver.archive.export.folder import Folder
@@ -22,6 +23,7 @@ from receiver.archive.tables import (
     in_event_order,
     in_flight_order,
     in_time_order,
+    seldom_collecting,
     table_of_rows,
 )
 
@@ -39,6 +41,9 @@ class _Joiner:
 
     def __init__(self, job: Job) -> None:
         self._pressure = LocalPressure(job.settings.thresholds)
+        self._conflicts = Conflicts(job.settings.thresholds)
+        self._paths: dict[float, list[Any]] = defaultdict(list)  # by the end of their slot
+        self._until = 0.0  # the time of the latest frame
         self._reports: list[Any] = []
         self._events: list[Row] = []
         self._selections: list[Row] = []
@@ -46,20 +51,34 @@ class _Joiner:
 
     def add(self, notes: dict[str, Any]) -> None:
         self._reports += notes["reports"]
+        self._until = max(self._until, notes["until"])
+        for values in notes["paths"]:
+            self._paths[values[2]].append(values)
         self._events += notes["events"]
         self._selections += notes["selections"]
         self._flights |= {row["flight_id"]: row for row in notes["flights"]}
+
+    def _add_event(self, event: Event, flight_id: str) -> None:
+        self._events.append(event_row(event, flight_id))
+        if flight := self._flights.get(flight_id):
+            flight["events"] += 1
+            flight["alerts"] += event.event in ALERTS
 
     def rows_before(self, time: float) -> Iterator[tuple[str, list[Row]]]:
         self._reports.sort(key=lambda each: (each[0][1], each[0][0]["icao"]))
         due = bisect.bisect_left(self._reports, time, key=lambda each: each[0][1])
         for values, flight_id in self._reports[:due]:
             if (event := self._pressure.take(_report(values))) and flight_id:
-                self._events.append(event_row(event, flight_id))
-                if flight := self._flights.get(flight_id):
-                    flight["events"] += 1
-                    flight["alerts"] += event.event in ALERTS
+                self._add_event(event, flight_id)
         del self._reports[:due]
+        # As in a replay, a slot is judged only if a frame comes after it.
+        for end in sorted(
+            e for e in self._paths if e <= (self._until if time == math.inf else time)
+        ):
+            for values in self._paths.pop(end):
+                self._conflicts.take(PathReport(*values))
+            for event, flight_id in self._conflicts.judge():
+                self._add_event(event, flight_id)
         self._events.sort(key=in_event_order)
         due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)
         yield "events", self._events[:due]
@@ -69,14 +88,16 @@ class _Joiner:
         yield "selections", self._selections[:due]
         del self._selections[:due]
         flights = sorted(self._flights.values(), key=in_flight_order)
-        ended = list(itertools.takewhile(lambda row: row["end_time"] < time, flights))
+        ended = list(
+            itertools.takewhile(lambda row: row["end_time"] + SLOT_SECONDS < time, flights)
+        )
         yield "flights", [self._flights.pop(row["flight_id"]) for row in ended]
 
 
 def join(units: list[Unit], job: Job, folder: Folder, name: str) -> Counter[str]:
     """Stages the short tables under this name. Returns what became of the frames."""
     joiner, counts, waiting = _Joiner(job), Counter[str](), defaultdict[str, list[Row]](list)
-    with contextlib.ExitStack() as stack:
+    with seldom_collecting(), contextlib.ExitStack() as stack:
         writers = {kind: stack.enter_context(folder.part_writer(kind, name)) for kind in FEW}
         for unit, following in itertools.pairwise([*units, None]):
             assert unit

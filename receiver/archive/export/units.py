@@ -22,7 +22,7 @@ from receiver.archive.export.record import FORMAT_VERSION
 from receiver.archive.export.repeats import Kept
 from receiver.archive.job import Job
 from receiver.archive.playing import PRESENT_SECONDS
-from receiver.archive.rows import PostponedPressure
+from receiver.archive.rows import PostponedConflicts, PostponedPressure
 from receiver.archive.schemas import SCHEMAS
 from receiver.archive.tables import FEW, Tabulator, seldom_collecting
 from receiver.pipeline.health import Health
@@ -130,6 +130,7 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     tabulator = Tabulator(job, [*kinds, *FEW], health)
     station = tabulator.player.station
     pressure = station.watcher.pressure = PostponedPressure(station)
+    paths = station.watcher.conflicts = PostponedConflicts(job.settings.thresholds)
     with seldom_collecting(), contextlib.ExitStack() as stack:
         writers = {kind: stack.enter_context(folder.part_writer(kind, unit.name)) for kind in kinds}
         for kind, chunk in tabulator.chunks(unit.batches(health), unit.until):
@@ -139,6 +140,8 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
         "parts": {kind: (_stamp(path), checksum_of(path)) for kind, path in staged.items()},
         **{kind: tabulator.rows_of(kind) for kind in FEW},
         "reports": pressure.reports,
+        "paths": paths.kept,
+        "until": health.heard_at,
         "counts": {
             k: getattr(health, k) for k in ("frames", "duplicates", "damaged", "unconfirmed")
         },

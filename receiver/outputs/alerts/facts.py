@@ -43,6 +43,8 @@ def _what(event: Event, state: State) -> str:
             return f"matches {event.after}" if event.after else "has come into range"
         case "emergency":
             return f"reports an {what}"
+        case "conflict":
+            return f"is in a {what} (for study only)"
         case "tcas_ra":
             return f"reports a {what}" + (f": {state.advisory}" if state.advisory else "")
         case "alert_ended":

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from decode import Event
-from decode.events.event import ALERTS, ENDED
+from decode.events.event import ALERTS, CONFLICT, ENDED
 from decode.record import Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
@@ -149,7 +149,9 @@ class Notifier(Output):
                 self._arrivals.pop(key).flight.is_announced = True
                 with self._station.lock:
                     standing = self._station.standing(arrival.event.icao)
-                for event in [each for each in standing if each.event not in self._kinds]:
+                for event in [
+                    each for each in standing if each.event not in (*self._kinds, CONFLICT)
+                ]:
                     self._post(self.describer.facts(event, arrival.state), self._phones_for(event))
 
     def _phones_for(self, event: Event) -> list[Outbox]:
@@ -174,7 +176,9 @@ class Notifier(Output):
             for outbox in (*self._urgent, *self._news):
                 has_ended = functools.partial(_is_ended_by, event)
                 outbox.amend(has_ended, {"has_ended": True}, is_ready=True)
+        is_of_a_conflict = CONFLICT in (event.event, event.before)
         is_wanted = event.event in self._kinds or self._rule_for(state) is not None
+        is_wanted &= CONFLICT in self._kinds or not is_of_a_conflict
         phones = self._phones_for(event) if is_wanted else []
         if not phones and not self.brokers:
             return

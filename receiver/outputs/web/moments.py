@@ -10,6 +10,7 @@ from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from receiver.outputs.store.reading import Reader, Row, Search
 from receiver.outputs.view import event_view, without_false_start
+from receiver.outputs.web.encounters import describe_conflicts, near_miss
 from receiver.outputs.web.revival import JOINED_SECONDS, revived
 from receiver.outputs.web.views import (
     LOSS_SECONDS,
@@ -103,7 +104,8 @@ class Moments:
         events = self._with_the_latest([event for _, event in found], at - EVENT_SECONDS, at)
         event_at = {event.icao: event.timestamp or 0.0 for event in events}
         views: list[Row] = []
-        for aircraft, state in self._sky(flights, at).values():
+        sky, standing = self._sky(flights, at), list[Event]()
+        for aircraft, state in sky.values():
             row, points = flights[state.flight_id or ""]
             known = {
                 "r": row.get("registration"),
@@ -113,16 +115,20 @@ class Moments:
             if settings.registry:
                 known |= settings.registry.facts(state.icao)
             recent = (p for p in points[::-1] if at - TRAIL_SECONDS <= p.timestamp <= at)
+            own = still_standing(self._events_of(row, at)) if row["alerts"] else []
+            standing += own
             view = map_view(
                 aircraft,
                 state,
                 settings,
-                standing=still_standing(self._events_of(row, at)) if row["alerts"] else [],
+                standing=own,
                 known=known,
                 trail=[place for point in recent if (place := point.place)],
                 event_age_s=at - event_at.get(state.icao, -math.inf),
             )
             views.append(view | {"notes": []})
+        heard = {icao: aircraft for icao, (aircraft, _) in sky.items()}
+        describe_conflicts(views, standing, heard, at, settings.thresholds)
         return {
             "state": "past",
             "timestamp": at,
@@ -135,16 +141,19 @@ class Moments:
         }
 
     def aircraft(self, icao: str, at: float) -> Row:
-        flights = {k: each for k, each in self._flights(at).items() if each[0]["icao"] == icao}
-        if (found := self._sky(flights, at).get(icao)) is None:
+        sky = self._sky(flights := self._flights(at), at)
+        if (found := sky.get(icao)) is None:
             return series_of([]) | {"icao": icao, "now": at, "events": []}
         (row, points), whole = flights[found[1].flight_id or ""], []
         with contextlib.suppress(LookupError):
             whole = self._reader.flight(row["flight_id"])[1]
+        others, limits = [each for each, _ in sky.values()], self._station.settings.thresholds
+        missed = {"near_miss": near_miss(found[0], others, at, limits)}
         track = [point for point in _in_order(whole, points) if point.timestamp <= at]
         events = [event_view(e) | {"time": e.timestamp} for e in self._events_of(row, at)]
         return (
             series_of(track)
             | {"icao": icao, "now": at, "events": events, "route": route(row)}
             | panel_view(*found)
+            | missed
         )

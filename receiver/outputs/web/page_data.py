@@ -22,6 +22,7 @@ from receiver.outputs.view import (
     state_view,
 )
 from receiver.outputs.web.aloft import Aloft
+from receiver.outputs.web.encounters import describe_conflicts, near_miss
 from receiver.outputs.web.views import LOSS_SECONDS, MOST_LOSSES, map_view, panel_view
 from receiver.outputs.words import route
 from receiver.pipeline.station import RECENT_EVENTS, Station, Update
@@ -104,8 +105,10 @@ class PageData:
                 "events": [event_view(self._dated(event)) for event in events[-RECENT_EVENTS:]],
                 "aloft": self._aloft.rows(now),
                 "losses": [place for time, place in self._losses if now - time <= LOSS_SECONDS],
-                "aircraft": [self._view(*each) for each in station.states()],
+                "aircraft": (views := [self._view(*each) for each in station.states()]),
             }
+            sky = {each.icao: each for each in station.listed()}
+            describe_conflicts(views, station.standing(), sky, now, station.settings.thresholds)
         return orjson.dumps(state)
 
     def _dated(self, event: Event) -> Event:
@@ -143,7 +146,8 @@ class PageData:
             explanation = explain(message.data, self._station.layout)
             rows = [row._asdict() for row in explanation.target_state or explanation.message]
             present["frame"] = {"hex": message.hex, "rows": rows}
-        flights = self._station.flights
+        flights, limits = self._station.flights, self._station.settings.thresholds
+        present["near_miss"] = near_miss(aircraft, self._station.listed(), now, limits)
         if flight := flights.open.get(aircraft.address) if flights else None:
             present["route"] = route(flight.to_record())
         return present | panel_view(aircraft, state_of(aircraft, now, ON_SCREEN))

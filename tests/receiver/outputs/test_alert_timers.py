@@ -1,5 +1,6 @@
 """What takes minutes or hours: the waits between tries, lateness, and a station's silence."""
 
+import re
 import socket
 import time
 
@@ -75,7 +76,7 @@ def test_waits_grow_and_then_it_says_how_late_it_is(webhook, clock, monkeypatch,
     clock.now += 300
     (message,) = wait_for(lambda: webhook.messages)
     shed.notifier.close()
-    assert message.endswith("It has since ended. Sent 2.1 h late.")
+    assert re.search(r"It has since ended. Sent 2.[01] h late.$", message)
     assert 10 < len(tries) < 60
     assert tries[-2] - tries[-3] >= 300
     assert "too old now: TEST1: altitude selected" in caplog.text

@@ -32,7 +32,7 @@ def finished(tmp_path_factory):
 def test_a_finished_replay_shows_everything(page, finished):
     page.goto(finished.url)
     expect(page.locator("#status")).to_contain_text("Replay finished · <img src=x")
-    expect(page.locator("#rows tr")).to_have_count(14)
+    expect(page.locator("#rows tr")).to_have_count(18)
     expect(page.locator("#health")).to_contain_text("1002 hPa")
     page.get_by_role("button", name=re.compile("passed selected altitude")).click()
     expect(page.locator("#name")).to_have_text("SIM111")
@@ -45,7 +45,7 @@ def test_a_finished_replay_shows_everything(page, finished):
 
 def test_sorting_searching_and_the_keyboard(page, finished):
     page.goto(finished.url)
-    expect(page.locator("#rows tr")).to_have_count(14)
+    expect(page.locator("#rows tr")).to_have_count(18)
     page.get_by_role("button", name="Selected", exact=True).press("Enter")
     selected = [
         int(text.replace(",", "")) for text in page.locator("td.selected").all_inner_texts()
@@ -118,10 +118,10 @@ def test_a_box_that_is_none_is_refused(finished, box):
 
 def test_filters_and_the_choice_are_in_the_address(page, finished):
     page.goto(finished.url)
-    expect(page.locator("#rows tr")).to_have_count(14)
+    expect(page.locator("#rows tr")).to_have_count(18)
     page.get_by_role("button", name="Changing level").click()
     rows = page.locator("td.altitude").all_inner_texts()
-    assert 0 < len(rows) < 14
+    assert 0 < len(rows) < 18
     assert all(text[0] in "↑↓" for text in rows)
     page.locator("#rows tr").first.click()
     name = page.locator("#name").inner_text()
@@ -166,15 +166,17 @@ def test_an_aircraft_that_has_just_lost_gnss_looks_stale(page, tmp_path):
 def test_each_alert_marks_its_aircraft_in_words(page, tmp_path, width):
     log = saved(tmp_path, log_of(Traffic(1, 6, staged=True), 40))
     marked = ["SIM111BUST", "SIM112BARO", "SIM113EMERG", "SIM114TCAS RA"]
+    marked += ["SIM115CONFLICT", "SIM116CONFLICT"]
     page.set_viewport_size({"width": width, "height": 844})
     with Running("replay", log, "-o", "none", "--http-port", 0) as command:
         command.await_saying("has finished")
         watch_the_map(page).goto(command.url)
-        expect(page.locator("#rows tr")).to_have_count(14)
+        expect(page.locator("#rows tr")).to_have_count(18)
         assert (page.locator("td.callsign").first.text_content() == marked[0]) == (width < 800)
-        page.get_by_role("button", name="Alerts: 4").click()
+        page.get_by_role("button", name="Alerts: 6").click()
         expect(page.locator("td.callsign")).to_have_text(marked)
         for tag in page.locator("#rows .tag").all():
+            tag.evaluate("each => each.closest('tr').scrollIntoView({inline: 'start'})")
             expect(tag).to_be_in_viewport(ratio=1)
         assert set(labels(page)) >= {f"{each[:6]} {each[6:]}" for each in marked}
         page.locator("#rows tr").first.click()
@@ -257,3 +259,15 @@ def test_a_dongle_that_is_unplugged_and_its_gain_in_days(page, dongle, tmp_path)
         page.get_by_role("link", name="Days").click()
         expect(page.locator("#day-rows td").last).to_have_text("40.2")
         page.goto("about:blank")
+
+
+def test_a_conflict_is_joined_and_a_near_miss_is_named(page, finished):
+    watch_the_map(page).goto(finished.url)
+    page.locator("#rows tr", has_text="SIM115").click()
+    closest = r"1\.\d NM and 0 ft (apart )?in \d\d s"
+    expect(page.locator("#alerts")).to_contain_text(
+        re.compile(f"with SIM116: {closest}. For study")
+    )
+    assert sum(bool(re.fullmatch(closest, each)) for each in labels(page)) == 1
+    page.locator("#rows tr", has_text="SIM117").click()
+    expect(page.locator("#notes")).to_have_text("Levels off 1,000 ft below SIM118")

@@ -88,7 +88,7 @@ def test_a_flight_is_found_opened_and_played(page, station):
     page.get_by_role("link", name="Show it on the map").click()
     expect(page.locator("#name")).to_have_text("SIM111")
     page.locator("#slider").fill(str(HOUR + DAY + 90))
-    expect(page.locator("#count")).to_have_text("14")
+    expect(page.locator("#count")).to_have_text("18")
     expect(page).to_have_url(re.compile(f"units=metric#52871e\\?at={HOUR + DAY + 90}"))
     page.locator("#speed").select_option("60")
     page.get_by_role("button", name="Play").click()
@@ -152,7 +152,7 @@ def test_the_slider_goes_where_it_is_put_and_steps_cross_days(page, station):
         page.get_by_role("button", name=name).click()
     expect(page.locator("#state")).to_contain_text("2023-11-15 01:00:30")
     page.get_by_role("link", name="nearest traffic, 2023-11-15 04:00").click()
-    expect(page.locator("#count")).to_have_text("14")
+    expect(page.locator("#count")).to_have_text("18")
 
 
 def test_the_last_seconds_and_a_flight_with_no_position_are_there(page, station, tmp_path):
@@ -229,7 +229,7 @@ def test_an_hour_that_was_run_in_part_and_twice_has_the_logs_counts(page, tmp_pa
 
 def test_old_answers_go_when_the_station_is_down(page, station):
     page.goto(f"{station.url}#?at={HOUR + 50}")
-    expect(page.locator("#count")).to_have_text("14")
+    expect(page.locator("#count")).to_have_text("18")
     page.get_by_role("link", name="Find").click()
     expect(page.locator("#found-flights tr").first).to_be_visible()
     page.may_fail = True
@@ -280,7 +280,7 @@ def test_what_is_not_there_is_said(page, station):
     page.goto(station.url)
     expect(page.locator("#status")).to_contain_text("No frames are coming in")
     tracks = station.json(f"page/past/tracks?since={HOUR}&until={HOUR + 60}")
-    assert len(tracks["flights"]) == 14
+    assert len(tracks["flights"]) == 18
 
 
 def test_the_main_paths_in_firefox(station, program, tmp_path):

@@ -107,7 +107,7 @@ export function showDetail(icao, aircraft, detail, { state, has_past: hasPast = 
   showPanel(aircraft, detail);
   showFigures(aircraft, detail);
   byId("alerts").replaceChildren(...aircraft.alerts.map(({ label, text }) => html("li", {}, html("b", {}, label), ` ${inUnits(text)}`)));
-  const notes = [detail?.advisory && `TCAS: ${detail.advisory}`, ...aircraft.notes];
+  const notes = [detail?.near_miss, detail?.advisory && `TCAS: ${detail.advisory}`, ...aircraft.notes];
   byId("notes").replaceChildren(...notes.filter(Boolean).map((note) => html("li", {}, inUnits(note))));
   showChart(aircraft, detail, state === "past" ? "then" : "now");
   showFrame(detail?.frame);

@@ -4,7 +4,7 @@ import { byId, setText, showMessage } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import { Ground, Space, View, clamp, clearCanvas, drawLoss, drawTrack, latitudeOf, scaleBar, themeColours, wrap } from "./ground.js";
 import { get } from "./shell.js";
-import { drawAircraft, drawLabel, drawPaths } from "./traffic.js";
+import { drawAircraft, drawConflict, drawLabel, drawPaths } from "./traffic.js";
 
 const PICK_PX = 24;
 const [CLOSEST_FIT, CLOSEST] = [320, 60000]; // pixels a degree
@@ -182,6 +182,9 @@ export class TrafficMap {
     const own = this.#blips.find((blip) => blip.aircraft.icao === chosen);
     const others = this.#blips.filter((blip) => blip !== own);
     for (const { x, y } of own?.aircraft.path.map((point) => view.project(...point)) ?? []) space.take({ x: x - 6, y: y - 6, w: 12, h: 12 });
+    const blipOf = new Map(this.#blips.map((blip) => [blip.aircraft.icao, blip]));
+    const conflicts = this.#blips.filter(({ aircraft }) => blipOf.has(aircraft.conflict?.icao));
+    for (const blip of conflicts) drawConflict(pen, blip, blipOf.get(blip.aircraft.conflict.icao), colours);
     for (const blip of others) drawPaths(pen, view, blip, colours, false);
     for (const blip of others.toReversed()) drawAircraft(pen, blip, colours, false, size);
     if (this.#corners.size > 2 * placed.length) this.#corners.clear();

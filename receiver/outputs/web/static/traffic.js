@@ -3,7 +3,7 @@
 import { nameOf, threeDigits, trend } from "./dom.js";
 import { altitudeColour } from "./ground.js";
 import { shapeOf } from "./shapes.js";
-import { convert, units } from "./units.js";
+import { convert, inUnits, units } from "./units.js";
 
 const LINE_PX = 13;
 const CLEAR_PX = 13; // around an aircraft
@@ -75,6 +75,15 @@ export function drawPaths(pen, view, blip, colours, isChosen) {
   pen.fill();
 }
 
+export function drawConflict(pen, one, other, colours) {
+  pen.strokeStyle = colours.alert;
+  pen.lineWidth = 1.5;
+  pen.beginPath();
+  pen.moveTo(one.x, one.y);
+  pen.lineTo(other.x, other.y);
+  pen.stroke();
+}
+
 export function drawAircraft(pen, { aircraft, x, y }, colours, isChosen, size) {
   const colour = altitudeColour(aircraft.on_ground ? null : aircraft.altitude_ft, colours.isDark);
   if (isChosen || aircraft.alert) {
@@ -111,8 +120,9 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   const marks = [aircraft.origin === "mlat" && "MLAT", isUnplaced(aircraft) && "GNSS?", ...aircraft.alerts.map(({ label }) => label)];
   const name = [nameOf(aircraft), ...marks.filter(Boolean)].join(" ");
   const [level, wanted] = levels(aircraft);
-  const w = Math.max(widthOf(pen, name, NAME_FONT), widthOf(pen, level + wanted, LEVEL_FONT)) + 6;
-  const h = 2 * LINE_PX + 2;
+  const closest = aircraft.conflict?.icao > aircraft.icao ? inUnits(aircraft.conflict.text) : "";
+  const w = Math.max(widthOf(pen, name, NAME_FONT), widthOf(pen, level + wanted, LEVEL_FONT), widthOf(pen, closest, LEVEL_FONT)) + 6;
+  const h = (closest ? 3 : 2) * LINE_PX + 2;
   const [right, left] = [x + CLEAR_PX, x - CLEAR_PX - w];
   const boxes = [
     [right, y - h],
@@ -140,6 +150,7 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   pen.fillText(name, box.x + 3, box.y + LINE_PX - 2);
   pen.font = LEVEL_FONT;
   pen.fillText(level, box.x + 3, box.y + 2 * LINE_PX - 2);
+  if (closest) pen.fillText(closest, box.x + 3, box.y + 3 * LINE_PX - 2);
   pen.fillStyle = intentColour(aircraft, colours);
   pen.fillText(wanted, box.x + 3 + offset, box.y + 2 * LINE_PX - 2);
 }
