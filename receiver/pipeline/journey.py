@@ -32,6 +32,7 @@ AIRLINER_KT: Final = 120.0
 LOW_FT: Final = 1200
 SMALL_LOW_FT: Final = 600
 ALIGNED_FT: Final = 700
+ON_FIELD_FT: Final = 250  # with room for a GNSS height, which is above the ellipsoid
 STRAIGHT_DPS: Final = 0.7
 WEATHER_FT: Final = 1200  # between a pressure altitude and the true one
 # From an airport's one point. Schiphol's furthest runway ends 3.8 NM from it.
@@ -197,12 +198,16 @@ class Journey:
             return [None, None, None]
         seen = self._first
         is_soon = seen.time - self._lifted_at <= HEARD_SECONDS
+        has_rolled = FLARE_SECONDS < self._climbing_at - self._lifted_at <= ROLL_SECONDS
         airport, above = self._airport(seen, self._left_from, -1)
+        if airport is None and has_rolled and abs(seen.rate_fpm) < MOVING_FPM:
+            airport, above = self._airport(seen, seen.point, -1)  # first heard on its take-off run
+            is_on_it = self._is_large(seen) and seen.is_true_height and abs(above) <= ON_FIELD_FT
+            airport = airport if is_on_it else None
         is_aligned = (self._is_liftoff_heard and is_soon) or (
             above <= ALIGNED_FT and seen.is_straight
         )
         runway = self._runway(seen, is_aligned and airport is not None)
-        has_rolled = FLARE_SECONDS < self._climbing_at - self._lifted_at <= ROLL_SECONDS
         time = self._climbing_at if has_rolled else self._lifted_at
         return [airport, runway, self._dated(time, self._is_liftoff_heard)]
 

@@ -84,6 +84,13 @@ def test_a_taxi_out_is_not_placed_from_a_fix_that_comes_much_later(tmp_path):
     assert table(tmp_path, frames, "states").to_pandas().query("time < 80").latitude.isna().all()
 
 
+@pytest.mark.parametrize(("feet", "airport", "runway"), [(25, "VGHS", "14"), (1000, None, None)])
+def test_first_heard_level_it_departs_only_if_it_is_on_the_runway(tmp_path, feet, airport, runway):
+    frames = trip([(12, 140, 0), (60, 170, 2000)], along_nm=0.5, feet=feet, baro_hpa=1012.0)
+    (row,) = table(tmp_path, frames, "flights").to_pylist()
+    assert (row["departure"], row["departure_runway"], row["takeoff"]) == (airport, runway, None)
+
+
 def test_a_restart_keeps_the_departure(tmp_path):
     frames = trip([*TAKE_OFF, (100, 250, 0)])
     for number, part in enumerate((frames[:800], frames[800:])):

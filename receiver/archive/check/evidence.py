@@ -216,7 +216,9 @@ class Evidence:
 
     def _add_position(self, record: Record) -> None:
         tc, has_fix = record.type_code, record.nic is not None
-        self.has_had_position = self.has_had_position or (has_fix and (tc != 8 or bool(record.nic)))
+        if not self.has_had_position and has_fix and (tc != 8 or bool(record.nic)):
+            self.has_had_position = True  # what failed until now was its GNSS starting
+            self.at_the_gate = {k: each for k, each in self.at_the_gate.items() if k not in OF_GNSS}
         self.judge("position", has_fix, "sent" if has_fix else "none", record)
         if tc != 8 or self._has_surface_status:  # its NIC is in the supplements
             self._at_least("nic", record.nic, GOOD_NIC, record)

@@ -39,6 +39,7 @@ SQUITTERS_A_SECOND = 4
 LEVEL_SECONDS, LEVEL_ELSEWHERE_SECONDS = 20, 600
 STILL_KT = 3.0
 MOST_SHOWN = 8
+VELOCITY_GAP_SHARE = 0.5  # real logs lack the velocities of healthy airliners for minutes on end
 PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
 
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
@@ -130,9 +131,10 @@ def _unless_stopped(check: Check, rule: Rule, evidence: Evidence) -> Check:
     last, tally = evidence.stopped.get(check.name), evidence.tallies.get(f"stopped:{check.name}")
     if check.verdict == PASS and last and tally:
         stopped = from_tally(dataclasses.replace(check), rule.most_share, tally)
-        if stopped.verdict == FAIL:
-            at = clock(last.time, last.timestamp)
-            stopped.note = f"it stopped at {at}, while its other squitters went on"
+        at = clock(last.time, last.timestamp)
+        check.note = stopped.note = f"it stopped at {at}, while its other squitters went on"
+        is_brief = (stopped.failed_share or 0.0) <= VELOCITY_GAP_SHARE
+        if stopped.verdict == FAIL and not (check.name == "velocity" and is_brief):
             return stopped
     if check.verdict == PASS and check.name == "squawk" and evidence.has_squawk_lapsed:
         check.verdict = UNKNOWN
