@@ -91,7 +91,7 @@ def connect(
     antenna: Point | None = None,
 ) -> Messages:
     """Every message in another receiver's Beast or AVR feed."""
-    config = Config(command="connect", address=Address(host, port), seconds=seconds)
+    config = Config(command="connect", addresses=(Address(host, port),), seconds=seconds)
     return _messages(replace(config, layout=layout, antenna=antenna))
 
 

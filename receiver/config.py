@@ -30,7 +30,7 @@ class Connector(NamedTuple):
     """A connection that we make, and make again."""
 
     addresses: tuple[Address, ...]  # the others stand in for the first
-    feed: str  # beast, reduced, avr or sbs; or beast_in or raw_in
+    feed: str  # beast, reduced, avr or sbs; coming in, also uat, and mlat for MLAT results as SBS
     uuid: str | None = None
     quietly: bool = False
 
@@ -50,7 +50,7 @@ class Config:
     frequency: float | None = None
     clock: str | None = None
     speed: float | None = None
-    address: Address | None = None
+    addresses: tuple[Address, ...] = ()
     seconds: float | None = None
     seed: int = 1
     device: str = "0"
@@ -63,6 +63,8 @@ class Config:
     overwrite: bool = False
     beast_in_port: tuple[int, ...] = ()
     avr_in_port: tuple[int, ...] = ()
+    sbs_in_port: tuple[int, ...] = ()
+    uat_in: tuple[Address, ...] = ()
 
     # Decoding.
     effort: Effort = "deep"
@@ -126,6 +128,9 @@ class Config:
     needless: tuple[str, ...] = ()  # flags that change nothing here
     gain_elements: tuple[tuple[str, float], ...] = ()
     more_ports: tuple[tuple[str, int], ...] = ()
+    more_in_ports: tuple[tuple[str, int], ...] = ()
+    is_a_trial: bool = False  # only the flags are read
+
     pulls: tuple[Connector, ...] = ()
     thinning_seconds: float = 0.25
     thinning_for_mlat: bool = False
@@ -203,5 +208,16 @@ class Config:
         return self.page_port is not None or bool(self.feed_ports or self.push)
 
     @property
+    def input_ports(self) -> list[tuple[str, int]]:
+        given = {"beast": self.beast_in_port, "avr": self.avr_in_port, "sbs": self.sbs_in_port}
+        return [*((feed, port) for feed in given for port in given[feed]), *self.more_in_ports]
+
+    @property
+    def all_pulls(self) -> list[Connector]:
+        """`connect`'s one feed is its source. Several are inputs, so that any may be away."""
+        feeds = [Connector((each,), "beast") for each in self.addresses if len(self.addresses) > 1]
+        return [*feeds, *(Connector((each,), "uat") for each in self.uat_in), *self.pulls]
+
+    @property
     def takes_in(self) -> bool:
-        return bool(self.beast_in_port or self.avr_in_port or self.pulls)
+        return bool(self.input_ports or self.all_pulls)

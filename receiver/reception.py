@@ -10,6 +10,8 @@ FROM_MLAT: Final = 2  # made up on the ground, to carry an MLAT result
 FROM_UAT: Final = 4  # converted from the other link
 PRIVATE: Final = 8  # stamped "do not forward"
 REMOTE: Final = 16  # from another receiver, over the network
+FROM_SBS: Final = 32  # made from an SBS line that is not known to be an MLAT result
+ONLY_ON_SBS: Final = 64  # though private, it goes out there, as the line that it came from would
 
 MODE_AC_BYTES: Final = 2
 

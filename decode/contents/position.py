@@ -38,7 +38,7 @@ SURVEILLANCE_STATUS: Final = Field(
 )
 NIC_B: Final = Field(8, 8, "NIC supplement B", Flag())
 _ALTITUDE: Final = Field(9, 20, "Pressure altitude", Altitude(has_metric_bit=False))
-_MOVEMENT: Final = Field(6, 12, "Movement", _Movement())
+MOVEMENT: Final = Field(6, 12, "Movement", _Movement())
 SURFACE_ANGLE: Final = with_status(13, 20, "Track", Scale("deg", 360 / 128, decimals=4))
 _ON_UTC: Final = Field(21, 21, "Timed to UTC", Flag())
 
@@ -60,7 +60,7 @@ def read_airborne_position(record: Record) -> None:
 
 
 def read_surface_position(record: Record) -> None:
-    knots = _MOVEMENT.value(record.me)
+    knots = MOVEMENT.value(record.me)
     record.ground_speed_kt = None if isinstance(knots, str) else knots
     record.track_deg = SURFACE_ANGLE.number(
         record.me
@@ -69,6 +69,6 @@ def read_surface_position(record: Record) -> None:
 
 def position_fields(tc: int) -> Fields:
     if is_surface_position(tc):
-        return (_MOVEMENT, SURFACE_ANGLE, _ON_UTC, *CPR_FIELDS)
+        return (MOVEMENT, SURFACE_ANGLE, _ON_UTC, *CPR_FIELDS)
     height = _ALTITUDE.read_as(_ALTITUDE.coding, "GNSS height") if tc >= 20 else _ALTITUDE
     return (SURVEILLANCE_STATUS, NIC_B, height, _ON_UTC, *CPR_FIELDS)

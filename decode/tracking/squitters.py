@@ -15,7 +15,7 @@ from decode.contents.status import FROM_VERSION_3
 from decode.contents.velocity import GNSS_ABOVE_BARO, RATE_IS_BAROMETRIC, is_through_air
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.frames.origin import ADSR_RANK
-from decode.record import TARGET_TYPE_CODE, Record
+from decode.record import ANONYMOUS, TARGET_TYPE_CODE, Record
 from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.datum import NEVER
@@ -47,7 +47,7 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
     if now <= aircraft.duplicate.wary_until:
         record.is_set_aside = True
         return
-    if record.rank >= ADSR_RANK:
+    if record.rank >= ADSR_RANK and (record.nac_p or not _may_be_from_uat(record)):
         aircraft.positions.note_other_squitter(record)
     if tc == 19:
         _take_velocity(aircraft, record)
@@ -68,6 +68,11 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
         record.emergency = FROM_VERSION_3.get(record.emergency, record.emergency)
     if record.emergency is not None or record.tcas_ra_active is not None:
         aircraft.take_distress(record)
+
+
+def _may_be_from_uat(record: Record) -> bool:
+    """Such frames give the lowest integrity and accuracy because they were not told any."""
+    return record.rank == ADSR_RANK or record.address & ANONYMOUS != 0
 
 
 def _flickers(aircraft: Aircraft, record: Record) -> bool:
@@ -127,7 +132,8 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
         # altitude, type code 22 stands for any radius over 25 m.
         has_no_nic = record.type_code == 22
         has_fix = cpr is not None and (integrity.nic > 0 or cpr.on_surface or has_no_nic)
-        aircraft.positions.note_integrity(integrity.nic, has_fix, has_no_nic)
+        if not (record.type_code in (8, 18, 22) and _may_be_from_uat(record)):
+            aircraft.positions.note_integrity(integrity.nic, has_fix, has_no_nic)
         if point is None and cpr and cpr.on_surface and aircraft.position.time == NEVER:
             aircraft.unplaced = Unplaced(cpr, record.now, integrity)
     if point is not None:

@@ -102,7 +102,8 @@ def _screen() -> Iterator[Callable[[Group], None] | None]:
 
 def verdicts(config: Config, terms: Terms, problems: list[str]) -> Iterator[tuple[Flight, Verdict]]:
     command = "connect" if config.connect else "live"
-    live = dataclasses.replace(config, address=config.connect, device=config.on_device or "0")
+    addresses = (config.connect,) if config.connect else ()
+    live = dataclasses.replace(config, addresses=addresses, device=config.on_device or "0")
     if command == "live":
         prepare_for_a_dongle()
     examiner = Examiner(health := Health(config.effort), config.settings(), terms)

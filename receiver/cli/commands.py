@@ -31,8 +31,10 @@ def _replay(parser: ArgumentParser) -> None:
 
 
 def _connect(parser: ArgumentParser) -> None:
-    about = "usually port 30005 or 30002; may be left out if there is an input port"
-    parser.add_argument("address", type=values.address, nargs="?", metavar="HOST:PORT", help=about)
+    about = "one for each receiver, usually on port 30005; none is needed with another input"
+    parser.add_argument(
+        "addresses", type=values.address, nargs="*", metavar="HOST:PORT", help=about
+    )
     options.seconds(parser)
     # Accepted like the other shared options, though a feed has nothing to demodulate.
     parser.add_argument("--effort", choices=EFFORTS, default="deep", help=SUPPRESS)
@@ -145,7 +147,7 @@ COMMANDS = {
     "demo": Command("a simulated sky, through the real demodulator", _demo, RECEIVE),
     "live": Command("receive from an RTL-SDR dongle", _live, RECEIVE),
     "replay": Command("play recordings or logs of frames", _replay, RECEIVE),
-    "connect": Command("read another receiver's Beast or AVR feed", _connect, RECEIVE),
+    "connect": Command("read other receivers' Beast or AVR feeds", _connect, RECEIVE),
     "readsb": Command("run with a readsb command line", readsb_flags.add_flags, RECEIVE),
     "compare": Command("compare another receiver with this one", _compare, "compare:compare"),
     "export": Command("write recordings or logs as Parquet tables", _export, "archive:export"),

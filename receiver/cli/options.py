@@ -211,7 +211,9 @@ def _serving(parser: ArgumentParser) -> None:
     add("--bind", default="127.0.0.1", metavar="ADDRESS", help=about)
     about = "send Beast to an aggregator: HOST:PORT[,reduced][,uuid=U]; may be repeated"
     add("--push", type=values.push, action="append", metavar="HOST:PORT", help=about)
-    for feed, name in (("beast", "Beast"), ("avr", "AVR")):
+    about = "read 978 MHz aircraft from dump978's raw port, usually 30978; may be repeated"
+    add("--uat-in", type=values.address, action="append", metavar="HOST:PORT", help=about)
+    for feed, name in (("beast", "Beast"), ("avr", "AVR"), ("sbs", "SBS")):
         about = f"take {name} in on these ports, joined by commas"
         add(f"--{feed}-in-port", type=values.ports, metavar="PORTS", help=about)
     add("--forward-mlat", action="store_true", help="let MLAT results out on Beast")

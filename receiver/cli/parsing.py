@@ -69,8 +69,12 @@ def _fault_of(config: Config) -> str | None:
     name = config.name_of
     if any(re.match(r"\w+://", each) for each in config.files):  # it may hold a password
         return "a URL is not a file: give each its own --notify"
-    if config.command == "connect" and not (config.address or config.takes_in or config.as_readsb):
+    if config.command == "connect" and not (
+        config.addresses or config.takes_in or config.as_readsb
+    ):
         return "the following arguments are required: HOST:PORT"
+    if len({*config.addresses, *config.uat_in}) < len(config.addresses + config.uat_in):
+        return "one HOST:PORT is given twice"
     if config.command in ("export", "report") and not config.to:
         return "the following arguments are required: --to"
     sources = sum(map(bool, (config.files, config.connect, config.on_device)))

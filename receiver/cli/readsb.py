@@ -29,7 +29,22 @@ _OUT_PORTS = {
 _OTHER_NAMES = {
     "beast_in_port": "net-bi-port",
     "avr_in_port": "net-ri-port",
+    "sbs_in_port": "net-sbs-in-port",
+    "mlat_in_port": "net-sbs-in-port",
+    "uat_in_port": "net-uat-in-port",
     "bind": "net-bind-address",
+}
+_PULLS = {
+    "beast_in": "beast",
+    "raw_in": "avr",
+    "uat_in": "uat",
+    "sbs_in_mlat": "mlat",
+    **dict.fromkeys(("sbs_in", "sbs_in_prio", "sbs_in_jaero"), "sbs"),
+}
+_DIFFERENCES = {
+    "write-globe-history": "the history goes into our own store. tar1090's past days stop here: "
+    "see ours on the page, with INTENT1090_HTTP_PORT",
+    "write-state-only-on-exit": "it is not obeyed. The store is written and synced every 20 s",
 }
 _PUSHES = {
     "beast_out": "beast",
@@ -72,7 +87,7 @@ def _connector(flags: Flags, station_uuid: str | None, text: str) -> Connector:
     if not 3 <= len(plain) <= 5:
         raise ArgumentTypeError(f"expected HOST,PORT,KIND, not {','.join(plain)!r}")
     host, port, kind, *second = plain
-    if kind not in (*_PUSHES, "beast_in", "raw_in"):
+    if kind not in (*_PUSHES, *_PULLS):
         raise ArgumentTypeError(f"{kind} is not supported")
     places = [(host, port), *([(second[0], [*second, port][1])] if second else [])]
     addresses = tuple(values.address(f"[{h}]:{p}" if ":" in h else f"{h}:{p}") for h, p in places)
@@ -143,6 +158,16 @@ def _with_source(config: Config, flags: Flags, *, has_network: bool) -> Config:
     return replace(config, command="connect")
 
 
+def _more_in_ports(flags: Flags) -> list[tuple[str, int]]:
+    """After an SBS port that ends in 6, readsb opens three more: MLAT, priority and satellite."""
+    plain, jaero = _ports(flags, "net-sbs-in-port"), _ports(flags, "net-sbs-jaero-in-port")
+    ports = [("uat", port) for port in _ports(flags, "net-uat-in-port")]
+    if len(plain) == 1 and plain[0] % 10 == 6:
+        ports += [("mlat", plain[0] + 1), ("sbs", plain[0] + 2)]
+        jaero = jaero or (plain[0] + 3,)
+    return ports + [("sbs", port) for port in jaero]
+
+
 def _with_network(config: Config, flags: Flags) -> Config:
     name, read = "net-connector", functools.partial(_connector, flags, _station_uuid(flags))
     connectors = [each for text in flags.all(name) if (each := flags.read(name, read, text, None))]
@@ -155,8 +180,10 @@ def _with_network(config: Config, flags: Flags) -> Config:
         forward_mlat=flags.has("forward-mlat"),
         beast_in_port=_ports(flags, "net-bi-port"),
         avr_in_port=_ports(flags, "net-ri-port"),
-        push=tuple(each for each in connectors if not each.feed.endswith("_in")),
-        pulls=tuple(each for each in connectors if each.feed.endswith("_in")),
+        sbs_in_port=_ports(flags, "net-sbs-in-port"),
+        more_in_ports=tuple(_more_in_ports(flags)),
+        push=tuple(each for each in connectors if each.feed not in _PULLS),
+        pulls=tuple(e._replace(feed=_PULLS[e.feed]) for e in connectors if e.feed in _PULLS),
         more_ports=tuple(ports),
         thinning_seconds=flags.value("net-beast-reduce-interval", values.between(0, 15), 0.25),
         thinning_for_mlat=flags.has("net-beast-reduce-optimize-for-mlat"),
@@ -219,6 +246,8 @@ def translate(parser: ArgumentParser, arguments: list[str], ours: ArgumentParser
     except ArgumentTypeError as error:
         parser.error(str(error))
     config = _with_network(config, flags) if has_network else config
+    flags.warnings += [f"--{name}: {how}." for name, how in _DIFFERENCES.items() if flags.has(name)]
+    config = replace(config, is_a_trial=flags.has("try-options"))
     lacking, needless = flags.not_obeyed()
     warnings = [f"--{name} is not supported, and has no effect." for name in lacking]
     named = tuple(f"--{name}" for name in needless)

@@ -14,7 +14,8 @@ _OBEYED = """device-type= device= gain= ppm= freq= enable-biastee lat= lon= max-
     net-only net-bind-address= net-bo-port= net-ro-port= net-sbs-port= net-beast-reduce-out-port=
     net-bi-port= net-ri-port= net-connector= net-beast-reduce-interval= uuid-file= mlat
     net-beast-reduce-optimize-for-mlat forward-mlat forward-mlat-sbs modeac modeac-auto raw quiet
-    interactive no-interactive show-only= auto-exit="""
+    interactive no-interactive show-only= auto-exit= net-sbs-in-port= net-sbs-jaero-in-port=
+    net-uat-in-port="""
 # These tune what we do in another way.
 _NEEDLESS = """aggressive fix no-fix no-fix-df dcfilter preamble-threshold= sdr-buffer-size=
     interactive-ttl= net-heartbeat= net-ro-size= net-ro-interval= net-buffer= net-connector-delay=
@@ -23,8 +24,8 @@ _NEEDLESS = """aggressive fix no-fix no-fix-df dcfilter preamble-threshold= sdr-
     write-state-only-on-exit api-shutdown-delay= net-json-port-interval= net-vrs-interval=
     net-json-port-include-noposition heatmap-dir="""
 _LACKING = """heatmap= write-json-globe-index write-json-gzip write-receiver-id-json tar1090-use-api
-    net-api-port= net-json-port= net-sbs-in-port= net-sbs-jaero-in-port= net-sbs-jaero-port=
-    net-sbs-reduce net-vrs-port= net-uat-in-port= net-uat-replay-port= net-asterix-in-port=
+    net-api-port= net-json-port= net-sbs-jaero-port=
+    net-sbs-reduce net-vrs-port= net-uat-replay-port= net-asterix-in-port=
     net-asterix-out-port= net-asterix-reduce net-ingest net-garbage= net-receiver-id dump-beast=
     net-beast-reduce-filter-alt= net-beast-reduce-filter-dist= enable-agc gnss metric onlyaddr snip=
     stats stats-every= stats-range debug= devel= soapy-antenna= soapy-enable-agc filter-DF=
@@ -39,6 +40,10 @@ def add_flags(parser: ArgumentParser) -> None:
         "as having no effect."
     )
     parser.add_argument("-V", "--version", action="store_true", help="show the version and exit")
+    trial = "not readsb's: read these flags, say what is wrong with them, and exit"
+    parser.add_argument(
+        "--try-options", dest="try-options", action="append_const", const="", help=trial
+    )
     for flags, about in ((_OBEYED, None), (_NEEDLESS, SUPPRESS), (_LACKING, SUPPRESS)):
         for flag in flags.split():
             name = flag.rstrip("=")

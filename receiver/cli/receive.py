@@ -82,6 +82,8 @@ def receive(config: Config, stderr: StderrLog) -> int:
         log.warning("%s", warning)
     if config.needless:
         log.info("These flags have no effect here: %s", " ".join(config.needless))
+    if config.is_a_trial:
+        return 0
     if config.command == "live":
         prepare_for_a_dongle()
     run = Run(config := _for_this_terminal(config))

@@ -32,8 +32,9 @@ def marks_of(ticks: int) -> int:
 
 
 def ticks_of(frame: Reception) -> int | None:
-    if frame.marks & (FROM_MLAT | FROM_UAT | PRIVATE):
-        return next(label for label, mark in LABELS.items() if frame.marks & mark)
+    if marks := frame.marks & (FROM_MLAT | FROM_UAT | PRIVATE):
+        marks &= ~FROM_UAT if marks & PRIVATE else marks
+        return next(label for label, mark in LABELS.items() if marks & mark)
     if frame.ticks is not None or frame.time is None:
         return frame.ticks
     return stamp_at(frame.time, len(frame.data))

@@ -22,7 +22,7 @@ from receiver.outputs.output import Output
 from receiver.outputs.stdout import write_all
 from receiver.pipeline.health import Occasional
 from receiver.pipeline.station import Station, Update
-from receiver.reception import FROM_MLAT, MODE_AC_BYTES, PRIVATE, Reception
+from receiver.reception import FROM_MLAT, FROM_SBS, MODE_AC_BYTES, PRIVATE, Reception
 from receiver.system.background import Backlog
 
 log = logging.getLogger(__name__)
@@ -42,8 +42,8 @@ def _line(frame: Reception, timestamp: float) -> bytes:
         record["rssi_dbfs"] = frame.rssi_dbfs
     if frame.corrected_bits is not None:
         record["corrected_bits"] = frame.corrected_bits
-    if frame.marks & FROM_MLAT:
-        record["origin"] = "mlat"
+    if frame.marks & (FROM_MLAT | FROM_SBS):
+        record["origin"] = "mlat" if frame.marks & FROM_MLAT else "sbs"
     if frame.marks & PRIVATE:
         record["forward"] = False
     if frame.corrected_bits or is_overlaid(format_of(frame.data)):

@@ -10,6 +10,7 @@ from decode.tracking.interval import REQUIRED_SECONDS, is_as_required
 from receiver.outputs import words
 from receiver.pipeline.compiling import share_compiled
 from receiver.pipeline.health import Health
+from receiver.pipeline.receivers import Receiver
 from receiver.pipeline.tracks import Track, direction_of
 
 LABELS = {  # an advisory comes first, because it is over in seconds
@@ -133,4 +134,14 @@ def health_view(health: Health) -> dict[str, str]:
         "repaired": f"{repaired:.0%}" if demodulating and health.frames else None,
         "clients": str(sum(health.clients.values())) if health.clients else None,
     }
+    receivers = list(health.receivers.by_name.values())
+    for each in receivers if len(receivers) > 1 else ():
+        facts[each.name] = _receiver_view(each, health.time)
     return {label: value for label, value in facts.items() if value}
+
+
+def _receiver_view(receiver: Receiver, now: float) -> str:
+    if receiver.heard_at is None:
+        return "not heard yet"
+    alone, quiet = 1 - receiver.shared / receiver.frames, max(now - receiver.heard_at, 0)
+    return f"{receiver.frames:,} frames, {alone:.0%} only here, heard {quiet:,.0f} s ago"

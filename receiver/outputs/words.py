@@ -11,7 +11,7 @@ from decode.state import State
 
 UNKNOWN: Final = "-"
 LAYOUT_NAMES: Final = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
-ORIGIN_NAMES: Final = {"mlat": "MLAT", "tisb": "TIS-B", "adsr": "ADS-R"}
+ORIGIN_NAMES: Final = {"mlat": "MLAT", "sbs": "SBS", "tisb": "TIS-B", "adsr": "ADS-R"}
 _SOURCES: Final = {"mcp": "MCP", "fms": "FMS", "holding": "HLD"}
 _ANGLES: Final = {"heading": "HDG", "track": "TRK", "course": "CRS"}
 _MODES: Final = {

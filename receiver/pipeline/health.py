@@ -5,6 +5,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from demod.frame import Effort
+from receiver.pipeline.receivers import Receivers
 
 STRONG_DBFS = -3.0  # a frame this strong is clipping the converter, or nearly
 RATE_SECONDS = STALL_SECONDS = 5.0
@@ -44,6 +45,7 @@ class Health:
     levels: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_LEVELS))
     clients: dict[str, int] = field(default_factory=dict)
     dropped_clients: int = 0
+    receivers: Receivers = field(default_factory=Receivers)  # where frames come over the network
     # By host and port, each connection that we make: since when it is up, on the monotonic clock.
     connectors: dict[tuple[str, int], float | None] = field(default_factory=dict)
     asked_gains: deque[float] = field(default_factory=lambda: deque(maxlen=1))  # by setGain

@@ -10,7 +10,7 @@ from typing import Final
 from decode.events.event import Event
 from decode.events.watcher import Watcher
 from decode.frames.header import format_of, type_code
-from decode.frames.origin import MLAT
+from decode.frames.origin import MLAT, SBS
 from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
@@ -21,7 +21,7 @@ from receiver.pipeline.flights import APART_SECONDS, Flight, Flights
 from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.pipeline.remarks import Remarks
 from receiver.pipeline.settings import Settings
-from receiver.reception import FROM_MLAT, MODE_AC_BYTES, REMOTE, VOUCHED, Reception
+from receiver.reception import FROM_MLAT, FROM_SBS, MODE_AC_BYTES, REMOTE, VOUCHED, Reception
 from receiver.stream import Batch
 
 RECENT_EVENTS: Final = 200
@@ -141,6 +141,8 @@ class Station:
             record.timestamp, record.corrected_bits = frame.timestamp, frame.corrected_bits
             if frame.marks & FROM_MLAT:
                 record.set_origin(MLAT)
+            elif frame.marks & FROM_SBS:
+                record.set_origin(SBS)
             else:
                 record.rssi_dbfs = frame.rssi_dbfs
             aircraft = sky.take(record, vouched)

@@ -47,7 +47,12 @@ def open_alerts(
             from receiver.outputs.alerts.broker import Broker
             from receiver.outputs.alerts.mqtt import Mqtt
 
-            source = config.command, config.device, config.address, config.state_dir
+            source = (
+                config.command,
+                config.device,
+                next(iter(config.addresses), None),
+                config.state_dir,
+            )
             mqtt = Mqtt(Broker.of(broker_url(config)), station, ledger, repr(source))
             keep(mqtt)
             notifier.brokers.append(mqtt.outbox)

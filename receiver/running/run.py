@@ -55,8 +55,8 @@ def _connect(config: Config, health: Health) -> Source:
     from receiver.sources.net.feed import Feed
     from receiver.sources.net.inputs import Idle
 
-    address, seconds = config.address, config.seconds
-    return Feed(address, health, seconds) if address else Idle(health, seconds)
+    feeds, seconds = config.addresses, config.seconds
+    return Feed(feeds[0], health, seconds) if len(feeds) == 1 else Idle(health, seconds, feeds)
 
 
 SOURCES = {"demo": _demo, "live": _live, "replay": _replay, "connect": _connect}

@@ -143,19 +143,19 @@ class Wiring:
             return
         from receiver.sources.clock.duplicates import Duplicates
         from receiver.sources.net.feed import Feed
-        from receiver.sources.net.inputs import ALONE, BESIDE_A_RADIO, Inputs
+        from receiver.sources.net.inputs import ALONE, BESIDE_A_RADIO, MLAT_SBS, SBS, UAT, Inputs
 
         config, source = self._config, self._source
         duplicates = source.duplicates if isinstance(source, Feed) else Duplicates()
         rate = ALONE if config.command == "connect" else BESIDE_A_RADIO
         inputs = Inputs(self._station.health, rate, duplicates)
         self._stack.callback(inputs.close)
-        ports = ("beast", "Beast", config.beast_in_port), ("avr", "AVR", config.avr_in_port)
-        for feed, name, own in ports:
-            for port in own:
-                inputs.listen(Address(config.bind, port), name, config.name_of(f"{feed}_in_port"))
-        for pull in self._config.pulls:
-            inputs.dial(pull.addresses, quietly=pull.quietly)
+        forms = {"beast": "Beast", "avr": "AVR", "uat": UAT, "sbs": SBS, "mlat": MLAT_SBS}
+        for feed, port in config.input_ports:
+            option = config.name_of(f"{feed}_in_port")
+            inputs.listen(Address(config.bind, port), forms[feed], option)
+        for pull in config.all_pulls:
+            inputs.dial(pull.addresses, forms[pull.feed], quietly=pull.quietly)
         self.network_frames = inputs.network_frames
 
     def _protocol(self, feed: str, uuid: str | None = None) -> "FeedProtocol":

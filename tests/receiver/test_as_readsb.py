@@ -108,11 +108,14 @@ def test_set_gain_stats_prom_and_a_json_folder_that_is_deleted(dongle, tmp_path)
     folder, connector = tmp_path / "run", f"127.0.0.1,{free_port()},beast_out"
     with Running(
         *RADIO, *NET, "--net-connector", connector, "--write-json", folder, env=dongle.env
-    ):
+    ) as command:
         wait_for(lambda: dongle.calls("gain"))
         wait_for(lambda: "4840d6" in (folder / "aircraft.json").read_text())
         saved(folder, "28.0\n", "setGain")
         wait_for(lambda: dongle.calls("gain")[-1] == "gain 280")
+        saved(folder, "auto\n", "setGain")
+        wait_for(lambda: not (folder / "setGain").exists())
+        command.await_saying("Gain set to auto")
         shutil.rmtree(folder)
         wait_for((folder / "stats.prom").exists)
         values = dict(map(str.split, (folder / "stats.prom").read_text().splitlines()))

@@ -97,7 +97,9 @@ def test_it_goes_to_a_phone_only_if_named_and_once_across_a_restart(webhook, tmp
     options = "--notify", webhook.url, "--notify-on", "conflict", "--state-dir", tmp_path
     for number, part in enumerate((frames[:700], frames[700:])):
         run("replay", saved(tmp_path, as_csv(part), str(number)), *options)
-    assert sum("predicted conflict" in each for each in webhook.messages) == 2
+    (message,) = [each for each in webhook.messages if "predicted conflict" in each]
+    assert "with TEST" in message
+    assert "0 ft apart in " in message
 
 
 def test_real_traffic_as_it_was_flown(real):

@@ -25,7 +25,7 @@ STATION = {
     ),
     f"{DROP_INS}/bias-t.conf": "[Service]\nExecStartPre=/usr/bin/rtl_biast -b 1\n",
     "etc/systemd/system/default.target.wants/readsb.service": "",
-    "usr/local/bin/intent1090": "",
+    "usr/local/bin/intent1090": f'#!/bin/sh\nexec "{sys.executable}" -m receiver "$@"\n',
 }
 
 
@@ -34,6 +34,7 @@ def root(tmp_path):
     for name, text in STATION.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
+    (tmp_path / "usr/local/bin/intent1090").chmod(0o755)
     return tmp_path
 
 
@@ -63,6 +64,25 @@ def test_only_our_own_file_comes_and_goes(root, way_back):
     assert "our own service stays off" in do("start", root)
     do(way_back, root)
     assert files_in(root) == STATION
+
+
+@pytest.mark.parametrize("kind", ["modesbeast", "gnshulc"])
+def test_options_that_are_refused_change_nothing(root, kind):
+    defaults = root / "etc/default/readsb"
+    defaults.write_text(defaults.read_text().replace("rtlsdr", kind))
+    before = files_in(root)
+    with pytest.raises(subprocess.CalledProcessError):
+        do("switch", root)
+    assert files_in(root) == before
+
+
+def test_the_switch_says_what_will_differ(root, capfd):
+    with (root / "etc/default/readsb").open("a") as defaults:
+        defaults.write("JSON_OPTIONS='--write-globe-history /var/h --write-state-only-on-exit'\n")
+    do("switch", root)
+    said = capfd.readouterr().err
+    assert "warning: --write-globe-history: the history goes" in said
+    assert "warning: --write-state-only-on-exit: it is not obeyed" in said
 
 
 def test_a_switch_that_was_made_by_editing_the_unit_is_undone_too(root):

@@ -8,6 +8,7 @@
  *   open_error   what opening returns
  *   tv_driver    1 while the kernel's driver holds the dongles
  *   claimed      1 while another program does
+ *   cancel_ms    how long a transfer takes to be cancelled
  *   fault        consumed once: 1 read errors, 2 hang, 3 hang past cancelling, 4 lose buffers
  * The registers live in SERIAL.chips, so that they outlast a program as real ones do. They are
  * copied to `streamed.chips` with the first buffer. What matters is appended to `log`.
@@ -47,7 +48,8 @@ struct libusb_device_handle {
 
 struct libusb_context {
     struct libusb_transfer *waiting[MOST_TRANSFERS];
-    int cancelled[MOST_TRANSFERS], count;
+    double cancelled[MOST_TRANSFERS]; /* when the cancellation takes effect, or 0 */
+    int count;
 };
 
 static libusb_context default_context;
@@ -278,7 +280,13 @@ static void keep_registers(const libusb_device_handle *handle) {
 }
 
 struct libusb_transfer *libusb_alloc_transfer(int packets) { return calloc(1, sizeof(struct libusb_transfer)); }
-void libusb_free_transfer(struct libusb_transfer *transfer) { free(transfer); }
+/* One that is still in flight is left allocated, where a real libusb would go on to use freed memory. */
+void libusb_free_transfer(struct libusb_transfer *transfer) {
+    libusb_context *context = transfer && transfer->dev_handle ? transfer->dev_handle->device.context : NULL;
+    for (int i = 0; context && i < context->count; i++)
+        if (context->waiting[i] == transfer) return note("freed in flight");
+    free(transfer);
+}
 unsigned char *libusb_dev_mem_alloc(libusb_device_handle *handle, size_t length) { return NULL; }
 int libusb_dev_mem_free(libusb_device_handle *handle, unsigned char *buffer, size_t length) { return 0; }
 
@@ -300,7 +308,10 @@ int libusb_submit_transfer(struct libusb_transfer *transfer) {
 int libusb_cancel_transfer(struct libusb_transfer *transfer) {
     libusb_context *context = transfer->dev_handle->device.context;
     for (int i = 0; i < context->count; i++)
-        if (context->waiting[i] == transfer && !context->cancelled[i]++) return 0;
+        if (context->waiting[i] == transfer && !context->cancelled[i]) {
+            context->cancelled[i] = now() + setting("cancel_ms", 0) / 1e3;
+            return 0;
+        }
     return LIBUSB_ERROR_NOT_FOUND;
 }
 
@@ -319,8 +330,9 @@ static void complete(libusb_context *context, int place, enum libusb_transfer_st
 static int poll_bus(libusb_context *context) {
     int ended = 0;
     for (int i = context->count; i--;)
-        if (context->cancelled[i] && ++ended) complete(context, i, LIBUSB_TRANSFER_CANCELLED);
-    if (ended || !context->count) return ended;
+        if (context->cancelled[i] && context->cancelled[i] <= now() && ++ended)
+            complete(context, i, LIBUSB_TRANSFER_CANCELLED);
+    if (ended || !context->count || context->cancelled[0]) return ended;
     struct libusb_transfer *next = context->waiting[0];
     libusb_device_handle *handle = next->dev_handle;
     int fault = setting("fault", 0), gone = !is_plugged_in(&handle->device);

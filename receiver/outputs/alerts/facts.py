@@ -36,7 +36,7 @@ def place_of(point: Point, antenna: Point | None) -> str:
     return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
 
 
-def _what(event: Event, state: State) -> str:
+def _what(event: Event, state: State, with_whom: str | None) -> str:
     what = words.sentence(event)
     match event.event:
         case "in_range":
@@ -44,7 +44,11 @@ def _what(event: Event, state: State) -> str:
         case "emergency":
             return f"reports an {what}"
         case "conflict":
-            return f"is in a {what} (for study only)"
+            return (
+                f"is in a predicted conflict {with_whom or f'with {event.after}'} (for study only)"
+            )
+        case "alert_ended" if event.before == "conflict":
+            return "has no conflict that can still be predicted"
         case "tcas_ra":
             return f"reports a {what}" + (f": {state.advisory}" if state.advisory else "")
         case "alert_ended":
@@ -78,7 +82,7 @@ class Describer:
         moment = event.timestamp or self._epoch + (event.time or 0.0)
         return f"{self.page_url}#{event.icao}" + f"?at={int(moment) + 1}" * self.has_past
 
-    def facts(self, event: Event, state: State) -> Facts:
+    def facts(self, event: Event, state: State, with_whom: str | None = None) -> Facts:
         registry, point = self._settings.registry, state.point
         known = registry.facts(event.icao) if registry else {}
         facts = event.to_record() | {key: getattr(state, key) for key in _OF_STATE}
@@ -90,6 +94,6 @@ class Describer:
             name, more = event.icao, [each for each in (facts["type"],) if each]
         who = f"{name} ({', '.join(more)})" if more else name
         when = words.clock(event.time, event.timestamp)
-        text = f"{who} {_what(event, state)}, at {when}. {_situation(facts)}."
+        text = f"{who} {_what(event, state, with_whom)}, at {when}. {_situation(facts)}."
         title = f"{name}: {words.kind(event.event)}"
         return facts | {"title": words.printable(title), "text": words.printable(text)}

@@ -21,6 +21,7 @@ from receiver.outputs.alerts.phone import Destination, Lane
 from receiver.outputs.alerts.rules import Rule
 from receiver.outputs.alerts.secrets import MOST_URLS
 from receiver.outputs.alerts.silence import Silence
+from receiver.outputs.encounters import conflict_words
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
 from receiver.pipeline.flights import Flight
@@ -179,16 +180,27 @@ class Notifier(Output):
         is_of_a_conflict = CONFLICT in (event.event, event.before)
         is_wanted = event.event in self._kinds or self._rule_for(state) is not None
         is_wanted &= CONFLICT in self._kinds or not is_of_a_conflict
+        with_whom = None
+        if event.event == CONFLICT:  # a phone is told once of the two
+            mirror = CONFLICT, event.after, event.icao, event.time
+            is_wanted &= all((e.event, e.icao, e.after, e.time) != mirror for e in self._told)
+            with_whom = self._conflict_words(event)
         phones = self._phones_for(event) if is_wanted else []
         if not phones and not self.brokers:
             return
         is_held = event.event in ALERTS and not _is_placed(state) and event.time is not None
         if is_held and (later := self._placed.get(state.flight_id or "")):
             state, is_held = later, False
-        facts = self.describer.facts(event, state)
+        facts = self.describer.facts(event, state, with_whom)
         note_id = self._post(facts, [*phones, *self.brokers], PLACING_SECONDS * is_held)
         if is_held:
             self._unplaced[note_id] = event, state.flight_id or ""
+
+    def _conflict_words(self, event: Event) -> str | None:
+        sky, limits = self._station.sky, self._station.settings.thresholds
+        with self._station.lock:
+            one, other = sky.find(event.icao), sky.find(str(event.after))
+            return conflict_words(one, other, sky.now, limits) if one and other else None
 
     def _post(self, facts: Facts, outboxes: list[Outbox], hold_seconds: float = 0.0) -> str:
         note_id = next(self._ids)

@@ -7,7 +7,7 @@ import orjson
 
 from decode.air import total_temperature_c
 from decode.earth import Point, bearing_deg, distance_nm
-from decode.frames.origin import ADSB, MLAT, TISB
+from decode.frames.origin import ADSB, MLAT, SBS, TISB
 from decode.record import Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
@@ -69,8 +69,8 @@ def address_type(aircraft: Aircraft, now: float) -> str:
     if squitter is None:
         return "mode_s"
     origin = aircraft.position.origin if aircraft.position.get(now) else squitter.origin
-    if origin == MLAT:
-        return "mlat"
+    if origin in (MLAT, SBS):
+        return "mlat" if origin == MLAT else "other"
     if aircraft.icao.startswith("~"):
         is_track_file = squitter.origin == TISB and squitter.data[0] & 7 == 2
         return "tisb_trackfile" if is_track_file else f"{origin}_other"

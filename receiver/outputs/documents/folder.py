@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 SLOW_FILES_SECONDS = 5.0  # all but aircraft.json
 CLOSE_SECONDS = 2.0
+READSB_AUTO = -10.0
 
 
 class JsonFolder(Output):
@@ -55,7 +56,7 @@ class JsonFolder(Output):
         self._take_gain(folder / "setGain")
 
     def _take_gain(self, path: Path) -> None:
-        """`readsb-gain` leaves this file, with a number of dB in it."""
+        """`readsb-gain` leaves this file, with `auto` or a number of dB in it."""
         try:
             with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as file:
                 text = (file.read(128) or b"").decode("ascii", "ignore")
@@ -65,10 +66,12 @@ class JsonFolder(Output):
             return
         path.unlink(missing_ok=True)
         with contextlib.suppress(ValueError):
-            if math.isfinite(gain := float(text)):
+            if math.isfinite(
+                gain := READSB_AUTO if text.strip().startswith("auto") else float(text)
+            ):
                 self._health.asked_gains.append(gain)
                 return
-        log.warning("%s holds no number, so the gain stays.", path)
+        log.warning("%s holds neither a number nor auto, so the gain stays.", path)
 
     def _keep_writing(self) -> None:
         every = self._documents.refresh_seconds

@@ -10,10 +10,11 @@ from typing import Any
 
 import orjson
 
+from decode.frames.origin import ADSB, ADSR, MLAT, SBS, TISB
 from decode.tracking.sky import address_of
 from receiver.errors import ReceiverError
 from receiver.pipeline.station import Station
-from receiver.pipeline.tracks import FURTHEST_SECONDS, Point
+from receiver.pipeline.tracks import FURTHEST_SECONDS, About, Point
 from receiver.system.atomic import replace_file
 
 FULL_SECONDS = 600.0  # between writings of a full trace; the recent one spans more than this
@@ -23,16 +24,26 @@ KINDS = ("recent", "full")
 Leg = tuple[str | None, list[Point]]  # a flight's callsign and points
 
 
+def _type_of(origin: str | None, icao: str) -> str:
+    """Format 1 of the store kept no origins. Nearly all of its positions are ADS-B."""
+    if origin in (MLAT, SBS):
+        return "mlat" if origin == MLAT else "other"
+    return f"{origin if origin in (TISB, ADSR) else ADSB}_{'other' if icao[0] == '~' else 'icao'}"
+
+
 def _trace_json(icao: str, legs: list[Leg]) -> bytes:
     rows: list[list[Any]] = []
     began = last = next((points[0].timestamp for _, points in legs if points), 0)
     for callsign, points in legs:
-        flags = NEW_LEG * bool(rows)
+        flags, origin = NEW_LEG * bool(rows), None
+        first_origin = next((About.of(each.about).origin for each in points if each.about), None)
         for point in points:
+            origin = About.of(point.about).origin if point.about else origin
             if point.latitude_e5 is not None and point.longitude_e5 is not None:
                 flags |= STALE * (point.timestamp - last > 2 * FURTHEST_SECONDS)
                 name, selected = callsign and f"{callsign:<8}", point.selected_altitude_ft
-                known = {"flight": name, "nav_altitude_mcp": selected}
+                known = {"flight": name, "nav_altitude_mcp": selected, "track": point.track_deg}
+                known["type"] = _type_of(origin or first_origin, icao)
                 about = {key: value for key, value in known.items() if value is not None}
                 place = point.timestamp - began, point.latitude_e5 / 1e5, point.longitude_e5 / 1e5
                 height = "ground" if point.on_ground else point.altitude_ft

@@ -7,6 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from demod.frame import EFFORTS
+from receiver.pipeline.health import Health
 from receiver.pipeline.station import Station
 
 PREFIX = "intent1090_"
@@ -29,6 +30,20 @@ _LEVELS = {
 }
 
 
+def _of_receivers(health: Health) -> tuple[Metric, ...]:
+    name, labels = PREFIX + "receiver_", ["receiver"]
+    frames = CounterMetricFamily(name + "frames", "Frames from each receiver", labels=labels)
+    shared = CounterMetricFamily(name + "shared_frames", "Those that another gave", labels=labels)
+    alone = GaugeMetricFamily(name + "alone_ratio", "The share that no other gave", labels=labels)
+    quiet = GaugeMetricFamily(name + "silent_seconds", "Since its last frame", labels=labels)
+    for each in list(health.receivers.by_name.values()):
+        frames.add_metric([each.name], each.frames)
+        shared.add_metric([each.name], each.shared)
+        alone.add_metric([each.name], (each.frames - each.shared) / max(each.frames, 1))
+        quiet.add_metric([each.name], round(max(health.time - (each.heard_at or 0.0), 0), 3))
+    return frames, shared, alone, quiet
+
+
 class _Health(Collector):
     def __init__(self, station: Station) -> None:
         self._station = station
@@ -46,7 +61,7 @@ class _Health(Collector):
         clients = GaugeMetricFamily(PREFIX + "clients", "Connections to each feed", labels=["feed"])
         for feed, count in list(health.clients.items()):
             clients.add_metric([feed], count)
-        yield from (frames, effort, clients)
+        yield from (frames, effort, clients, *_of_receivers(health))
         for name, (attribute, about) in _COUNTERS.items():
             yield CounterMetricFamily(PREFIX + name, about, getattr(health, attribute))
         for name, about in _LEVELS.items():

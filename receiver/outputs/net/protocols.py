@@ -5,7 +5,7 @@ import time
 from receiver.formats import aggregator, avr, beast, sbs
 from receiver.outputs.net.thinning import Thinner
 from receiver.pipeline.station import Station, Update
-from receiver.reception import FROM_MLAT, PRIVATE
+from receiver.reception import FROM_MLAT, ONLY_ON_SBS, PRIVATE
 
 
 class FeedProtocol:
@@ -50,7 +50,7 @@ class Sbs(FeedProtocol):
             sbs.encode(record, now, self._in_utc)
             for frame in update.frames
             if (record := frame.record)
-            and not frame.marks & self._withheld
+            and (frame.marks & ONLY_ON_SBS or not frame.marks & self._withheld)
             and is_listed(record.address)
         )
 

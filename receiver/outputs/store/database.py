@@ -144,6 +144,15 @@ def for_writing(path: Path, *, is_durable: bool) -> sqlite3.Connection:
     return db
 
 
+def leave_as_one_file(db: sqlite3.Connection) -> None:
+    """In WAL mode, a reader must make a file beside it, which another user may not do.
+
+    If a reader keeps this from happening, that file stays too, and others can use it.
+    """
+    with contextlib.suppress(sqlite3.Error):
+        db.execute("PRAGMA journal_mode = DELETE")
+
+
 def _check(path: Path) -> None:
     # Only a connection that may write can undo a commit that a kill cut short in its first moment.
     is_cut_short = Path(f"{path}-journal").exists()

@@ -177,6 +177,8 @@ class Store(Output):
         deadline = time.monotonic() + LOCKED_SECONDS
         while (error := self._commit()) and database.is_busy(error) and time.monotonic() < deadline:
             pass
+        if self._open_file:
+            database.leave_as_one_file(self._open_file[0])
         self._close_file()
         self._claim.release()
 

@@ -14,6 +14,7 @@ from decode.state import State
 from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
 from decode.tracking.states import ON_SCREEN, state_of
 from receiver.errors import ReceiverError
+from receiver.outputs.encounters import describe_conflicts, near_miss
 from receiver.outputs.store.reading import Reader, Search
 from receiver.outputs.view import (
     event_view,
@@ -22,7 +23,6 @@ from receiver.outputs.view import (
     state_view,
 )
 from receiver.outputs.web.aloft import Aloft
-from receiver.outputs.web.encounters import describe_conflicts, near_miss
 from receiver.outputs.web.views import LOSS_SECONDS, MOST_LOSSES, map_view, panel_view
 from receiver.outputs.words import route
 from receiver.pipeline.station import RECENT_EVENTS, Station, Update

@@ -23,7 +23,7 @@ _UNKNOWN_INTEGRITY = Integrity(0, 0, 0)
 def _record(aircraft: Aircraft, now: float, origin: str | None = None) -> Record:
     record = Record(b"", 17, aircraft.address)
     record.now = now
-    record.set_origin(cast(Origin, origin) if origin in ("mlat", "tisb", "adsr") else ADSB)
+    record.set_origin(cast(Origin, origin) if origin in ("mlat", "sbs", "tisb", "adsr") else ADSB)
     return record
 
 

@@ -5,7 +5,7 @@ from typing import Final
 
 import orjson
 
-from receiver.reception import FROM_MLAT, PRIVATE, VOUCHED, Reception
+from receiver.reception import FROM_MLAT, FROM_SBS, PRIVATE, VOUCHED, Reception
 from receiver.sources.clock.dates import Moment, TimeReader, moment_of_number
 from receiver.sources.logs.cells import (
     FRAME_NAME,
@@ -115,6 +115,8 @@ class Records:
             frame.station = station[:LONGEST_NAME]
         if record.get("origin") == "mlat":
             frame.marks |= FROM_MLAT
+        elif record.get("origin") == "sbs":
+            frame.marks |= FROM_SBS
         if record.get("forward") is False:
             frame.marks |= PRIVATE
         if record.get("trusted") is True or (

@@ -1,11 +1,41 @@
-"""Bytes from a socket, in Beast or AVR, as frames on the time of their arrival."""
+"""Bytes from a socket, as frames on the time of their arrival."""
 
-from typing import Final
+import time
+from typing import Final, Protocol
 
 from receiver.formats import avr, beast
 from receiver.reception import REMOTE, Reception
 
 LONGEST_LINE: Final = 256
+LONGEST_TEXT_LINE: Final = 1024  # dump978's weather has 865 characters, and a few notes
+
+
+class Lines(Protocol):
+    name: str
+
+    def frames(self, line: bytes, now: float) -> list[Reception] | None: ...
+
+
+class LineParser:
+    """Holds at most one line between calls."""
+
+    def __init__(self, lines: Lines) -> None:
+        self._lines, self._rest = lines, b""
+        self.kind: str | None = None
+        self.unread = 0  # bytes since the last that made any sense
+        self.complaint = f"it sends no {lines.name}"
+
+    def feed(self, data: bytes) -> list[Reception]:
+        *whole, rest = (self._rest + data).split(b"\n")
+        self._rest, self.unread = rest[: LONGEST_TEXT_LINE + 1], self.unread + len(data)
+        frames, now = list[Reception](), time.monotonic()
+        for line in whole:
+            if len(line) > LONGEST_TEXT_LINE:
+                continue
+            if (made := self._lines.frames(line.strip(), now)) is not None:
+                self.kind, self.unread = self._lines.name, 0
+                frames += made
+        return frames
 
 
 class EitherParser:
@@ -15,6 +45,7 @@ class EitherParser:
         self._beast, self._rest = beast.Parser(), b""
         self.kind: str | None = None
         self.unread = 0  # bytes since the last that made any sense
+        self.complaint = "it sends neither Beast nor AVR"
 
     def feed(self, data: bytes) -> list[Reception]:
         records = self._beast.records

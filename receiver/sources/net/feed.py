@@ -44,6 +44,7 @@ class Feed(Source):
 
     def _batch(self, frames: list[Reception]) -> Batch:
         now, timestamp = round(self._now(), 6), round(time.time(), 6)
+        self._health.receivers.count(str(self._address), frames, now)
         fresh = arrived(self.duplicates.fresh(frames, now), now, timestamp, str(self._address))
         self._health.duplicates += len(frames) - len(fresh)
         return Batch(fresh, now)

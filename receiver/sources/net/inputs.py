@@ -13,12 +13,15 @@ import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from receiver.errors import cause_of
+from receiver.formats.sbs_lines import SbsLines
+from receiver.formats.uat import UatLines
 from receiver.pipeline.health import Health, Occasional
 from receiver.reception import Reception
 from receiver.sources.clock.duplicates import Duplicates
-from receiver.sources.net.arrivals import EitherParser, arrived
+from receiver.sources.net.arrivals import EitherParser, LineParser, arrived
 from receiver.stream import Batch, Items, Source
 from receiver.system.address import Address, back_off, cannot_listen
 
@@ -32,14 +35,27 @@ RUBBISH_BYTES = 64 << 10  # with no frame among them
 SILENCE_SECONDS = 150.0  # for a feed that we dialled: more than two of readsb's heartbeats
 TICK_SECONDS = 0.02
 LABEL = "in"
+UAT, SBS, MLAT_SBS = "UAT", "SBS", "MLAT results as SBS"
+
+
+def _parser_of(form: str) -> EitherParser | LineParser:
+    if form == UAT:
+        return LineParser(UatLines())
+    return LineParser(SbsLines(is_mlat=form != SBS)) if form in (SBS, MLAT_SBS) else EitherParser()
+
+
+class _Port(NamedTuple):
+    connection: socket.socket
+    form: str
 
 
 @dataclass(eq=False)
 class _Client:
     connection: socket.socket
     name: str
+    receiver: str  # which stays the same when it connects again
+    parser: EitherParser | LineParser
     gone: threading.Event | None = None  # for the thread that dialled it
-    parser: EitherParser = field(default_factory=EitherParser)
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -59,20 +75,22 @@ class Inputs:
         except (OSError, UnicodeError) as error:
             raise cannot_listen(address, error, option) from None
         server.setblocking(False)
-        self._selector.register(server, selectors.EVENT_READ, server)
+        self._selector.register(server, selectors.EVENT_READ, _Port(server, form))
         log.info("Taking %s in on %s", form, Address(*server.getsockname()[:2]))
 
-    def dial(self, addresses: Sequence[Address], *, quietly: bool) -> None:
+    def dial(self, addresses: Sequence[Address], form: str, *, quietly: bool) -> None:
         """The first of these that answers, and again whenever it is lost."""
         self._health.connectors[addresses[0]] = None
+        if not quietly:
+            self._health.receivers.named(str(addresses[0]))
         threading.Thread(
-            target=self._keep_dialling, args=(addresses, quietly), name="dial", daemon=True
+            target=self._keep_dialling, args=(addresses, form, quietly), name="dial", daemon=True
         ).start()
 
     def close(self) -> None:
         self._closing.set()
         for key in list(self._selector.get_map().values()):
-            (key.data.connection if isinstance(key.data, _Client) else key.data).close()
+            key.data.connection.close()
         self._selector.close()
 
     def network_frames(self, batch: Batch) -> Batch:
@@ -81,6 +99,8 @@ class Inputs:
         ready = self._ready_clients()
         if batch.checked and self._clients:
             self._duplicates.remember(batch.frames, now)
+        if batch.checked:
+            self._health.receivers.count(self._health.source, batch.frames, now)
         wall = time.monotonic()
         self._credit = min(
             self._credit + (wall - self._credited) * self._rate, BURST_SECONDS * self._rate
@@ -89,7 +109,9 @@ class Inputs:
         share = min(int(self._credit) // max(len(ready), 1), MOST_AT_ONCE)
         for client in ready if share > 0 else ():
             heard = self._read(client, share)
-            fresh = self._duplicates.fresh(heard, now, client)
+            self._health.receivers.count(client.receiver, heard, now)
+            is_made_up = isinstance(client.parser, LineParser)
+            fresh = heard if is_made_up else self._duplicates.fresh(heard, now, client)
             self._health.duplicates += len(heard) - len(fresh)
             frames += arrived(fresh, now, timestamp, client.name)
         return Batch(frames, now)
@@ -104,11 +126,13 @@ class Inputs:
                 continue
             with contextlib.suppress(OSError):
                 for _ in range(MOST_CLIENTS):
-                    connection, peer = key.data.accept()
-                    port = connection.getsockname()[1]
-                    self._admit(_Client(connection, f"{Address(*peer[:2])} (on port {port})"))
+                    connection, peer = key.data.connection.accept()
+                    port = f" (on port {connection.getsockname()[1]})"
+                    names = f"{Address(*peer[:2])}{port}", f"{peer[0]}{port}"
+                    self._admit(_Client(connection, *names, _parser_of(key.data.form)))
         for client in [each for each in self._clients if each.gone and each not in ready]:
-            if time.monotonic() - client.heard > SILENCE_SECONDS:
+            has_heartbeats = isinstance(client.parser, EitherParser)
+            if has_heartbeats and time.monotonic() - client.heard > SILENCE_SECONDS:
                 self._forget(client)
         return ready
 
@@ -122,7 +146,7 @@ class Inputs:
         self._credit -= len(data)
         client.heard, frames = time.monotonic(), client.parser.feed(data)
         if client.parser.unread > RUBBISH_BYTES:
-            self._count_drop("it sends neither Beast nor AVR")
+            self._count_drop(f"{client.name}: {client.parser.complaint}")
         if not data or client.parser.unread > RUBBISH_BYTES:
             self._forget(client)
         return frames
@@ -151,12 +175,13 @@ class Inputs:
         if self._warning.is_due():
             log.warning("Dropped an input: %s.", reason)
 
-    def _keep_dialling(self, addresses: Sequence[Address], quietly: bool) -> None:
+    def _keep_dialling(self, addresses: Sequence[Address], form: str, quietly: bool) -> None:
         waits, warning = back_off(), Occasional(600)
         while not self._closing.is_set():
             for address in addresses:
                 try:
-                    client = _Client(address.connect(), str(address), gone := threading.Event())
+                    names, gone = (str(address), str(addresses[0])), threading.Event()
+                    client = _Client(address.connect(), *names, _parser_of(form), gone)
                 except OSError as error:
                     if not quietly and warning.is_due():
                         log.warning(
@@ -178,15 +203,21 @@ class Idle(Source):
 
     paced = live = True
 
-    def __init__(self, health: Health, seconds: float | None = None) -> None:
+    def __init__(
+        self, health: Health, seconds: float | None = None, feeds: Sequence[Address] = ()
+    ) -> None:
+        """It is not receiving while all of `feeds` are away."""
         super().__init__()
-        self._seconds = seconds
-        health.source = "network inputs"
+        self._health, self._seconds, self._feeds = health, seconds, feeds
+        health.source = ", ".join(map(str, feeds)) or "network inputs"
 
     def read(self) -> Items:
         began = time.monotonic()
         while not self.stopping.wait(TICK_SECONDS):
             now = round(time.monotonic() - began, 6)
+            if self._feeds:
+                is_up = any(self._health.connectors.get(each) for each in self._feeds)
+                self._health.state = "receiving" if is_up else "reconnecting"
             yield Batch([], now)
             if self._seconds is not None and now >= self._seconds:
                 return

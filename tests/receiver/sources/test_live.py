@@ -227,3 +227,10 @@ def test_the_library_call(dongle):
         check=True,
     )
     assert int(done.stdout) > 0
+
+
+@pytest.mark.parametrize("library", ["bundled", "system"])
+def test_a_slow_cancellation_is_survived_though_transfers_are_freed_early(dongle, library):
+    dongle.set("cancel_ms", 5)
+    run("live", "--seconds", 0.5, "--rtlsdr-library", library, env=dongle.env)
+    assert dongle.calls("freed in flight")  # as docs/service.md warns

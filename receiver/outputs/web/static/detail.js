@@ -6,7 +6,7 @@ import { byId, duration, html, nameOf, number, pair, setText, showMessage, three
 import { convert, inUnits, measure, unitOf } from "./units.js";
 
 const LAMPS = ["AP", "VNAV", "LNAV", "ALT", "APP"];
-const ORIGINS = { mlat: "MLAT", tisb: "TIS-B", adsr: "ADS-R" };
+const ORIGINS = { mlat: "MLAT", sbs: "SBS", tisb: "TIS-B", adsr: "ADS-R" };
 const DO260A_LAMPS = ["V-ACQ", "V-CAP", "H-ACQ", "H-CAP"];
 
 function lamp(name, lit) {

@@ -188,7 +188,9 @@ export class TrafficMap {
     for (const blip of others) drawPaths(pen, view, blip, colours, false);
     for (const blip of others.toReversed()) drawAircraft(pen, blip, colours, false, size);
     if (this.#corners.size > 2 * placed.length) this.#corners.clear();
-    for (const blip of this.#blips) drawLabel(pen, blip, colours, space, this.#corners, rank(blip.aircraft) < 2);
+    // A conflict's large label takes its room after the other alerts.
+    const turn = ({ aircraft }) => rank(aircraft) + (aircraft.conflict && aircraft.alerts.length === 1 ? 0.5 : 0);
+    for (const blip of this.#blips.toSorted((a, b) => turn(a) - turn(b))) drawLabel(pen, blip, colours, space, this.#corners, rank(blip.aircraft) < 2);
     if (own) {
       drawPaths(pen, view, own, colours, true);
       drawAircraft(pen, own, colours, true, size);

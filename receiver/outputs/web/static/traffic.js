@@ -135,7 +135,8 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   const track = aircraft.track_deg ?? 0;
   const usual = corners.get(aircraft.icao) ?? (track % 180 < 90 ? 1 : 0); // beside its path
   const inSight = [usual, 0, 1, 2, 3, 4, 5].filter((each) => space.holds(boxes[each]));
-  const corner = inSight.find((each) => space.isFree(boxes[each])) ?? (mustShow ? (inSight.includes(usual) ? usual : (inSight[0] ?? usual)) : null);
+  const isInsistent = mustShow && !(aircraft.conflict && aircraft.alerts.length === 1); // its red line shows it
+  const corner = inSight.find((each) => space.isFree(boxes[each])) ?? (isInsistent ? (inSight.includes(usual) ? usual : (inSight[0] ?? usual)) : null);
   if (corner === null) return;
   corners.set(aircraft.icao, corner);
   const box = boxes[corner];

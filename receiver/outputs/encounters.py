@@ -18,6 +18,21 @@ def _name(aircraft: Aircraft) -> str:
     return aircraft.callsign.value or aircraft.icao
 
 
+def _closest(one: Aircraft, other: Aircraft, now: float, limits: Thresholds) -> tuple[str, str]:
+    """How close they come, and when. Empty if either has no path."""
+    paths = [path_from(each, now, now) for each in (one, other)]
+    if not all(paths):
+        return "", ""
+    closest = closest_approach(Pair(*paths), limits.separation_nm, limits.separation_ft)
+    apart = f"{closest.nm:.1f} NM and {words.feet(round(abs(closest.above_ft), -2))}"
+    return apart, f"in {closest.seconds} s" if closest.seconds else "now, and parting"
+
+
+def conflict_words(one: Aircraft, other: Aircraft, now: float, limits: Thresholds) -> str:
+    apart, when = _closest(one, other, now, limits)
+    return f"with {_name(other)}" + f": {apart} apart {when}" * bool(apart)
+
+
 def describe_conflicts(
     views: list[dict[str, Any]],
     standing: list[Event],
@@ -32,16 +47,9 @@ def describe_conflicts(
     for view in views if others else ():
         if (other := others.get(view["icao"])) is None:
             continue
-        text, paths = (
-            f"with {_name(other)}",
-            [path_from(a, now, now) for a in (sky[view["icao"]], other)],
-        )
-        view["conflict"] = {"icao": other.icao, "text": ""}
-        if all(paths):
-            closest = closest_approach(Pair(*paths), limits.separation_nm, limits.separation_ft)
-            apart = f"{closest.nm:.1f} NM and {words.feet(round(abs(closest.above_ft), -2))}"
-            when = f"in {closest.seconds} s" if closest.seconds else "now"
-            view["conflict"]["text"], text = f"{apart} {when}", f"{text}: {apart} apart {when}"
+        pair = sky[view["icao"]], other, now, limits
+        text = conflict_words(*pair)
+        view["conflict"] = {"icao": other.icao, "text": " ".join(_closest(*pair)).strip()}
         for alert in view["alerts"]:
             if alert["label"] == LABELS[CONFLICT]:
                 alert["text"] = f"{text}. For study: we know neither the clearances nor the minima."
