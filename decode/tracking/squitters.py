@@ -14,7 +14,7 @@ from decode.contents.position import (
 from decode.contents.status import FROM_VERSION_3
 from decode.contents.velocity import GNSS_ABOVE_BARO, RATE_IS_BAROMETRIC, is_through_air
 from decode.earth import Point, bearing_deg, distance_nm
-from decode.frames.origin import ADSR_RANK
+from decode.frames.origin import ADSR_RANK, MLAT_RANK
 from decode.record import ANONYMOUS, TARGET_TYPE_CODE, Record
 from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
@@ -53,7 +53,8 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
         _take_velocity(aircraft, record)
         return
     aircraft.callsign.offer(record.callsign, record)
-    aircraft.category.offer(record.category, record)
+    if record.rank > MLAT_RANK:  # an SBS line has none
+        aircraft.category.offer(record.category, record)
     aircraft.squawk.offer(record.squawk, record)
     aircraft.nac_p.offer(record.nac_p, record)
     aircraft.nac_v.offer(record.nac_v, record)

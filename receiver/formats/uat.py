@@ -22,7 +22,7 @@ BASIC_BYTES, LAST_WITH_STATE = 18, 10
 _WITH_MODE_STATUS, _WITH_SECOND_ALTITUDE = (1, 3), (1, 2, 5, 6)
 _TARGET_STATE_BYTE = {3: 30, 4: 30, 6: 25}
 SUPERSONIC, ON_GROUND, TRUE_TRACK = 1, 2, 1
-QUALITY_SECONDS, MOST_AIRCRAFT = 60.0, 5000
+KNOWN_SECONDS, MOST_AIRCRAFT = 300.0, 5000
 
 
 class _Payload:
@@ -100,7 +100,7 @@ class UatLines:
 
     def __init__(self) -> None:
         # NACp, NICbaro, SIL and TCAS, which a target state has on 1090 MHz and lacks here.
-        self._quality: Recent[Sender, int] = Recent(QUALITY_SECONDS, MOST_AIRCRAFT)
+        self._quality: Recent[Sender, int] = Recent(KNOWN_SECONDS, MOST_AIRCRAFT)
 
     def frames(self, line: bytes, now: float) -> list[Reception] | None:
         """None for a line that is not dump978's."""
@@ -113,11 +113,16 @@ class UatLines:
         control = _CONTROLS.get(qualifier, squitters.ANONYMOUS_ADSB)
         sender = Sender(address, control, qualifier not in (0, 2))
         passed, own = _mode_status(sender, sent) if kind in _WITH_MODE_STATUS else ([], [])
+        known = self._quality.get(sender, now)
+        quality = known or 0
         if kind in _WITH_MODE_STATUS:
             fields = (26, 1, 4), (26, 8, 1), (24, 7, 2), (27, 3, 1)
-            self._quality.put(sender, packed(*((sent.at(*each), each[2]) for each in fields)), now)
+            quality = packed(*((sent.at(*each), each[2]) for each in fields))
+        self._quality.put(sender, quality, now)
+        if known is None:  # a wrong correction makes up an address, which does not come twice
+            return []
         if (byte := _TARGET_STATE_BYTE.get(kind)) and sent.at(byte, 2, 31):
-            own.append(_target_state(sender, sent, byte, self._quality.get(sender, now) or 0))
+            own.append(_target_state(sender, sent, byte, quality))
         level = float(found[2]) if found[2] else None
         kinds = (FROM_UAT, _state_vector(sender, sent, kind) + passed), (FROM_UAT | PRIVATE, own)
         return [Reception(d, rssi_dbfs=level, marks=marks) for marks, made in kinds for d in made]

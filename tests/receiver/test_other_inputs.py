@@ -68,6 +68,7 @@ def sbs(address="3C6DD1", head="MSG", altitude=24000, callsign="DLH4AB", ground=
 
 
 def decoded(lines, line):
+    lines.frames(line.strip(), 0.0)
     return [decode_frame(each.data) for each in lines.frames(line.strip(), 0.0)]
 
 
@@ -84,7 +85,9 @@ def test_a_uat_target_state_is_read_wherever_it_stands(kind):
 
 
 def test_pymodes_reads_the_frames_that_stand_for_uat():
-    frames = [each.data.hex() for each in UatLines().frames(uat(), 0.0)]
+    lines = UatLines()
+    assert lines.frames(uat(), 0.0) == []  # an address must come twice
+    frames = [each.data.hex() for each in lines.frames(uat(), 1.0)]
     even, _, velocity, name, _ = (pyModeS.decode(each, reference=(37, -122)) for each in frames)
     assert (even["latitude"], even["longitude"]) == pytest.approx((37.5, -122.25), abs=1e-4)
     assert (even["altitude"], velocity["vertical_rate"], name["callsign"]) == (4500, 640, "N123AB")
@@ -107,7 +110,7 @@ def only_whole_frames(parser, data, cut):
 def test_fuzzed_uat_gives_whole_frames_or_none(kind, payload, rubbish, cut):
     payload = bytes([kind << 3 | payload[0] & 7]) + payload[1:]
     lines = [b"-" + each.hex().encode() + b";" + rubbish for each in (payload, payload[:18])]
-    only_whole_frames(LineParser(UatLines()), b"\n".join([*lines, rubbish * 99]), cut)
+    only_whole_frames(LineParser(UatLines()), b"\n".join([*lines, *lines, rubbish * 99]), cut)
 
 
 CELLS = st.one_of(st.text(max_size=9), st.floats().map(str), st.integers(-400, 9999).map(str))
@@ -146,7 +149,9 @@ def test_they_join_the_sky_and_go_out_only_as_readsb_passes_them_on(tmp_path):
             feeds = [connect_to(command.port(name)) for name in ("Beast", "AVR", "SBS")]
             wait_for(lambda: command.metric("clients") == 5)
             with dump978.accept()[0] as link, hub.accept()[0] as results:
-                link.sendall(b"!fecfix=1;\n" + uat() + uat(name="7700") + uat(0, 3, 0x2B0001) * 2)
+                link.sendall(
+                    b"!fecfix=1;\n" + uat() * 2 + uat(name="7700") + uat(0, 3, 0x2B0001) * 2
+                )
                 results.sendall(sbs() * 2)
                 with connect_to(command.input_port("SBS")) as other:
                     other.sendall(sbs("4B1234"))
