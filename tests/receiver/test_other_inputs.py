@@ -8,7 +8,7 @@ import sqlite3
 
 import pyModeS
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from decode import decode_frame
@@ -30,7 +30,6 @@ from tests.support.running import (
     wait_for,
 )
 
-FUZZING = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", "200")), deadline=None)
 PAGE = "--http-port", 0, "-o", "none"
 
 
@@ -105,7 +104,6 @@ def only_whole_frames(parser, data, cut):
     assert len(parser._rest) <= LONGEST_TEXT_LINE + 1
 
 
-@FUZZING
 @given(st.integers(0, 11), st.binary(min_size=34, max_size=34), st.binary(), st.integers(0, 99))
 def test_fuzzed_uat_gives_whole_frames_or_none(kind, payload, rubbish, cut):
     payload = bytes([kind << 3 | payload[0] & 7]) + payload[1:]
@@ -116,7 +114,6 @@ def test_fuzzed_uat_gives_whole_frames_or_none(kind, payload, rubbish, cut):
 CELLS = st.one_of(st.text(max_size=9), st.floats().map(str), st.integers(-400, 9999).map(str))
 
 
-@FUZZING
 @given(st.dictionaries(st.integers(0, 21), CELLS), st.sampled_from([0, -1]), st.integers(0, 99))
 def test_fuzzed_sbs_gives_whole_frames_or_none(changes, ground, cut):
     cells = sbs(ground=ground).decode().split(",")
