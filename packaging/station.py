@@ -18,6 +18,8 @@ WATCH_SECONDS = 15
 RIVALS = ("readsb", "dump1090-fa", "dump1090-mutability")
 UNIT_FOLDERS = ("etc", "run", "usr/local/lib", "usr/lib", "lib")  # the first that has a file wins
 
+if len(sys.argv) != 3 or sys.argv[1] not in ("start", "switch", "switch-back", "stop"):
+    sys.exit(__doc__)
 action, prefix = sys.argv[1:]
 root = Path(prefix or "/")
 units = root / "etc/systemd/system"
@@ -121,6 +123,7 @@ def switch():
 
 def switch_back():
     if not is_switched():
+        print("readsb.service does not run intent1090, so there is no switch to undo.")
         return
     drop_in.unlink(missing_ok=True)
     if drop_in.parent.is_dir() and not any(drop_in.parent.iterdir()):
@@ -147,7 +150,8 @@ def start():
 
 
 def stop():
-    switch_back()
+    if is_switched():
+        switch_back()
     stop_our_service()
 
 

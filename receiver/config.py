@@ -213,9 +213,13 @@ class Config:
         return [*((feed, port) for feed in given for port in given[feed]), *self.more_in_ports]
 
     @property
+    def has_one_feed(self) -> bool:
+        return len(self.addresses) == 1 and not self.uat_in
+
+    @property
     def all_pulls(self) -> list[Connector]:
         """`connect`'s one feed is its source. Several are inputs, so that any may be away."""
-        feeds = [Connector((each,), "beast") for each in self.addresses if len(self.addresses) > 1]
+        feeds = [Connector((each,), "beast") for each in self.addresses if not self.has_one_feed]
         return [*feeds, *(Connector((each,), "uat") for each in self.uat_in), *self.pulls]
 
     @property

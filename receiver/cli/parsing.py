@@ -73,8 +73,9 @@ def _fault_of(config: Config) -> str | None:
         config.addresses or config.takes_in or config.as_readsb
     ):
         return "the following arguments are required: HOST:PORT"
-    if len({*config.addresses, *config.uat_in}) < len(config.addresses + config.uat_in):
-        return "one HOST:PORT is given twice"
+    feeds = config.addresses + config.uat_in
+    if twice := [each for each in feeds if feeds.count(each) > 1]:
+        return f"{twice[0]} is given twice"
     if config.command in ("export", "report") and not config.to:
         return "the following arguments are required: --to"
     sources = sum(map(bool, (config.files, config.connect, config.on_device)))

@@ -88,7 +88,8 @@ def _connector(flags: Flags, station_uuid: str | None, text: str) -> Connector:
         raise ArgumentTypeError(f"expected HOST,PORT,KIND, not {','.join(plain)!r}")
     host, port, kind, *second = plain
     if kind not in (*_PUSHES, *_PULLS):
-        raise ArgumentTypeError(f"{kind} is not supported")
+        hint = f" (but {kind}_in is)" * (f"{kind}_in" in _PULLS)
+        raise ArgumentTypeError(f"{kind} is not supported{hint}")
     places = [(host, port), *([(second[0], [*second, port][1])] if second else [])]
     addresses = tuple(values.address(f"[{h}]:{p}" if ":" in h else f"{h}:{p}") for h, p in places)
     is_known = kind == "beast_reduce_plus_out" or ("feed" in host and ".adsbexchange.com" in host)

@@ -28,7 +28,7 @@ def _motion(knots: float | None, track_deg: float | None, rate: float | None) ->
 
 
 class SbsLines:
-    name = "SBS"
+    name, complaint = "SBS", "it does not send SBS lines, which begin with MSG"
 
     def __init__(self, *, is_mlat: bool = False) -> None:
         self._is_mlat = is_mlat

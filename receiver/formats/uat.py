@@ -96,7 +96,7 @@ def _target_state(sender: Sender, sent: _Payload, byte: int, quality: int) -> by
 
 
 class UatLines:
-    name = "UAT"
+    name, complaint = "UAT", "it does not send dump978's raw lines. Try port 30978"
 
     def __init__(self) -> None:
         # NACp, NICbaro, SIL and TCAS, which a target state has on 1090 MHz and lacks here.

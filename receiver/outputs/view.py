@@ -21,6 +21,7 @@ LABELS = {  # an advisory comes first, because it is over in seconds
     "conflict": "CONFLICT",
 }
 FIRST_INTENT_SECONDS = 30.0
+RECEIVER_SECONDS = 60.0  # for which one counts as heard
 QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
 _AS_THEY_ARE = (
     *("gnss", "ground_speed_kt", "track_deg", "vertical_rate_fpm", "level_off_s", "squawk"),
@@ -134,10 +135,19 @@ def health_view(health: Health) -> dict[str, str]:
         "repaired": f"{repaired:.0%}" if demodulating and health.frames else None,
         "clients": str(sum(health.clients.values())) if health.clients else None,
     }
-    receivers = list(health.receivers.by_name.values())
-    for each in receivers if len(receivers) > 1 else ():
-        facts[each.name] = _receiver_view(each, health.time)
     return {label: value for label, value in facts.items() if value}
+
+
+def receivers_view(health: Health) -> list[tuple[str, bool]]:
+    """A line for each, and whether it was heard lately. None for a station with only one."""
+    receivers, now = list(health.receivers.by_name.values()), health.time
+    return [
+        (
+            f"{each.name}: {_receiver_view(each, now)}",
+            each.heard_at is not None and now - each.heard_at < RECEIVER_SECONDS,
+        )
+        for each in receivers * (len(receivers) > 1)
+    ]
 
 
 def _receiver_view(receiver: Receiver, now: float) -> str:

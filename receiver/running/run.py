@@ -56,7 +56,7 @@ def _connect(config: Config, health: Health) -> Source:
     from receiver.sources.net.inputs import Idle
 
     feeds, seconds = config.addresses, config.seconds
-    return Feed(feeds[0], health, seconds) if len(feeds) == 1 else Idle(health, seconds, feeds)
+    return Feed(feeds[0], health, seconds) if config.has_one_feed else Idle(health, seconds, feeds)
 
 
 SOURCES = {"demo": _demo, "live": _live, "replay": _replay, "connect": _connect}

@@ -10,6 +10,7 @@ import pyModeS
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from playwright.sync_api import expect
 
 from decode import decode_frame
 from receiver.formats import beast
@@ -174,7 +175,7 @@ def test_they_join_the_sky_and_go_out_only_as_readsb_passes_them_on(tmp_path):
     assert (origins["3c6dd1"], origins["4b1234"], origins["a12345"]) == ("mlat", "sbs", "adsr")
 
 
-def test_each_receiver_has_its_frames_its_own_share_and_its_silence():
+def test_each_receiver_has_its_frames_its_own_share_and_its_silence(page):
     frames = list(dict.fromkeys(data for _, data in flown(flight(), 60)))[:100]
     with contextlib.ExitStack() as stack:
         servers = [stack.enter_context(socket.create_server(("127.0.0.1", 0))) for _ in range(2)]
@@ -187,14 +188,31 @@ def test_each_receiver_has_its_frames_its_own_share_and_its_silence():
             link.sendall(b"".join(b"*%s;\n" % each.hex().encode() for each in heard))
         wait_for(lambda: command.metric("receiver_frames_total") == 120)
         alone = dict(re.findall(r'alone_ratio{receiver="(.*)"} (\S+)', command.get("metrics")))
-        assert [alone[name] for name in names] == ["0.75", "0.5", "0.0"]
+        assert [alone.get(name) for name in names] == ["0.75", "0.5", None]
         assert command.metric("frames_total") == 100
-        health = command.json("page/state")["health"]
-        assert health[names[1]].startswith("40 frames, 50% only here, heard")
-        assert health[names[2]] == "not heard yet"
+        page.set_viewport_size({"width": 390, "height": 844})
+        page.goto(command.url)
+        page.get_by_text("2 of 3 receivers heard").click()
+        for text in (f"{names[1]}: 40 frames, 50% only here, heard", f"{names[2]}: not heard yet"):
+            expect(page.get_by_text(text)).to_be_in_viewport()
+        page.goto("about:blank")
         for each in (*servers, *links):
             each.close()
         wait_for(lambda: command.metric("receiving") == 0)
+
+
+def test_a_wrong_port_is_named_and_is_not_healthy():
+    with (
+        socket.create_server(("127.0.0.1", 0)) as one,
+        socket.create_server(("127.0.0.1", 0)) as other,
+    ):
+        feed, link = (f"127.0.0.1:{each.getsockname()[1]}" for each in (one, other))
+        with Running("connect", feed, "--uat-in", link, *PAGE) as command:
+            for server, remedy in ((one, "30005"), (other, "30978")):
+                with server.accept()[0] as wrong:
+                    wrong.sendall(sbs() * 30)
+                    command.await_saying(f"Nothing is read from .* Try port {remedy}")
+                    wait_for(lambda: command.metric("receiving") == 0)
 
 
 def test_a_receiver_that_goes_silent_is_logged_once(caplog):
@@ -212,6 +230,9 @@ def test_a_stopped_store_is_read_without_writing_beside_it(tmp_path):
     with contextlib.closing(sqlite3.connect(uri, uri=True)) as db:
         assert db.execute("SELECT count(*) FROM flights").fetchone() == (1,)
         assert os.listdir(tmp_path / "state") == before
+        db.execute("BEGIN")
+        db.execute("SELECT * FROM points").fetchone()  # and it does not hold up the next run
+        run("demo", "--seconds", 1, "--state-dir", tmp_path / "state")
 
 
 def test_a_trace_has_what_tar1090_reads_from_each_point(tmp_path):

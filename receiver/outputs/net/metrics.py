@@ -39,7 +39,8 @@ def _of_receivers(health: Health) -> tuple[Metric, ...]:
     for each in list(health.receivers.by_name.values()):
         frames.add_metric([each.name], each.frames)
         shared.add_metric([each.name], each.shared)
-        alone.add_metric([each.name], (each.frames - each.shared) / max(each.frames, 1))
+        if each.frames:
+            alone.add_metric([each.name], (each.frames - each.shared) / each.frames)
         quiet.add_metric([each.name], round(max(health.time - (each.heard_at or 0.0), 0), 3))
     return frames, shared, alone, quiet
 

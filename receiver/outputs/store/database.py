@@ -144,13 +144,13 @@ def for_writing(path: Path, *, is_durable: bool) -> sqlite3.Connection:
     return db
 
 
-def leave_as_one_file(db: sqlite3.Connection) -> None:
-    """In WAL mode, a reader must make a file beside it, which another user may not do.
+def leave_readable(path: Path) -> None:
+    """A reader needs the empty -wal and -shm files, which another user may not make.
 
-    If a reader keeps this from happening, that file stays too, and others can use it.
+    Reading it leaves them there. In any other journal mode, a reader would lock out the next run.
     """
-    with contextlib.suppress(sqlite3.Error):
-        db.execute("PRAGMA journal_mode = DELETE")
+    with contextlib.suppress(sqlite3.Error), contextlib.closing(for_reading(path)) as db:
+        db.execute("PRAGMA user_version")
 
 
 def _check(path: Path) -> None:

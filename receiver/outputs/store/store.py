@@ -178,8 +178,8 @@ class Store(Output):
         while (error := self._commit()) and database.is_busy(error) and time.monotonic() < deadline:
             pass
         if self._open_file:
-            database.leave_as_one_file(self._open_file[0])
-        self._close_file()
+            self._close_file()
+            database.leave_readable(self._path)
         self._claim.release()
 
     def _patiently_open(self) -> None:

@@ -19,6 +19,7 @@ from receiver.outputs.store.reading import Reader, Search
 from receiver.outputs.view import (
     event_view,
     health_view,
+    receivers_view,
     series_of,
     state_view,
 )
@@ -100,6 +101,7 @@ class PageData:
                 "source": station.health.source,
                 "antenna": station.settings.shown_antenna,
                 "health": health_view(station.health),
+                "receivers": receivers_view(station.health),
                 "pressure_hpa": station.watcher.pressure.overall(now),
                 "event_count": station.event_count,
                 "events": [event_view(self._dated(event)) for event in events[-RECENT_EVENTS:]],

@@ -12,6 +12,7 @@ LONGEST_TEXT_LINE: Final = 1024  # dump978's weather has 865 characters, and a f
 
 class Lines(Protocol):
     name: str
+    complaint: str
 
     def frames(self, line: bytes, now: float) -> list[Reception] | None: ...
 
@@ -23,7 +24,7 @@ class LineParser:
         self._lines, self._rest = lines, b""
         self.kind: str | None = None
         self.unread = 0  # bytes since the last that made any sense
-        self.complaint = f"it sends no {lines.name}"
+        self.complaint = lines.complaint
 
     def feed(self, data: bytes) -> list[Reception]:
         *whole, rest = (self._rest + data).split(b"\n")
@@ -45,7 +46,7 @@ class EitherParser:
         self._beast, self._rest = beast.Parser(), b""
         self.kind: str | None = None
         self.unread = 0  # bytes since the last that made any sense
-        self.complaint = "it sends neither Beast nor AVR"
+        self.complaint = "it sends neither Beast nor AVR. Try port 30005 or 30002"
 
     def feed(self, data: bytes) -> list[Reception]:
         records = self._beast.records

@@ -32,6 +32,7 @@ MOST_CLIENTS = 64
 BESIDE_A_RADIO, ALONE = 115_000, 2_300_000
 BURST_SECONDS, MOST_AT_ONCE = 2.0, 64 << 10
 RUBBISH_BYTES = 64 << 10  # with no frame among them
+PUZZLING_BYTES = 2000  # the same, from the start
 SILENCE_SECONDS = 150.0  # for a feed that we dialled: more than two of readsb's heartbeats
 TICK_SECONDS = 0.02
 LABEL = "in"
@@ -56,6 +57,7 @@ class _Client:
     receiver: str  # which stays the same when it connects again
     parser: EitherParser | LineParser
     gone: threading.Event | None = None  # for the thread that dialled it
+    dialled: Address | None = None
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -66,6 +68,7 @@ class Inputs:
         self._clients: set[_Client] = set()
         self._dialled: queue.SimpleQueue[_Client] = queue.SimpleQueue()  # one for each dialler
         self._closing, self._warning = threading.Event(), Occasional()
+        self._complaints: dict[Address | None, Occasional] = {}
         self._credit, self._credited = BURST_SECONDS * bytes_a_second, time.monotonic()
         health.clients[LABEL] = 0
 
@@ -144,12 +147,25 @@ class Inputs:
         except OSError:
             data = b""
         self._credit -= len(data)
+        known = client.parser.kind
         client.heard, frames = time.monotonic(), client.parser.feed(data)
+        if client.gone and client.parser.kind != known:
+            log.info("Reading %s from %s", client.parser.kind, client.name)
+        if client.parser.unread > PUZZLING_BYTES and not client.parser.kind:
+            self._complain_of(client)
         if client.parser.unread > RUBBISH_BYTES:
             self._count_drop(f"{client.name}: {client.parser.complaint}")
+        elif not data and client.gone and known:
+            log.warning("Lost %s. Reconnecting.", client.name)
         if not data or client.parser.unread > RUBBISH_BYTES:
             self._forget(client)
         return frames
+
+    def _complain_of(self, client: _Client) -> None:
+        if client.dialled:
+            self._health.connectors[client.dialled] = None
+        if self._complaints.setdefault(client.dialled, Occasional(600)).is_due():
+            log.warning("Nothing is read from %s: %s.", client.name, client.parser.complaint)
 
     def _admit(self, client: _Client) -> None:
         if len(self._clients) >= MOST_CLIENTS and not client.gone:
@@ -181,15 +197,17 @@ class Inputs:
             for address in addresses:
                 try:
                     names, gone = (str(address), str(addresses[0])), threading.Event()
-                    client = _Client(address.connect(), *names, _parser_of(form), gone)
+                    client = _Client(
+                        address.connect(), *names, _parser_of(form), gone, addresses[0]
+                    )
                 except OSError as error:
                     if not quietly and warning.is_due():
                         log.warning(
                             "Cannot read from %s: %s. Trying again.", address, cause_of(error)
                         )
                     continue
-                self._dialled.put(client)
                 self._health.connectors[addresses[0]] = time.monotonic()
+                self._dialled.put(client)
                 gone.wait()
                 self._health.connectors[addresses[0]] = None
                 if client.parser.kind:

@@ -4,7 +4,7 @@ import { mapLink, readAddress } from "./address.js";
 import { showAloft } from "./aloft.js";
 import { dateOf, zoneName } from "./clock.js";
 import { showDetail } from "./detail.js";
-import { byId, pair, setText } from "./dom.js";
+import { byId, html, pair, setText } from "./dom.js";
 import { EventLog } from "./events.js";
 import { Filters } from "./filters.js";
 import { AircraftList } from "./list.js";
@@ -60,6 +60,16 @@ function showStatus() {
   const pressure = (state?.pressure_hpa ?? null) === null ? "not known yet" : `${Math.round(state.pressure_hpa)} hPa`;
   const facts = name in STATUS ? [["local pressure", pressure], ...Object.entries(state.health)] : [];
   byId("health").replaceChildren(...facts.map((fact) => pair(...fact)));
+  showReceivers(name in STATUS ? (state.receivers ?? []) : []);
+}
+
+function showReceivers(receivers) {
+  const [summary, heard] = [byId("receivers").firstElementChild, receivers.filter(([, isHeard]) => isHeard).length];
+  byId("receivers").hidden = !receivers.length;
+  setText(summary, `${heard} of ${receivers.length} receivers heard`);
+  summary.classList.toggle("warn", heard < receivers.length);
+  const line = ([words, isHeard]) => html("p", { class: isHeard ? "" : "warn" }, words);
+  byId("each-receiver").replaceChildren(...receivers.map(line));
 }
 
 function draw() {
