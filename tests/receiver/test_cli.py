@@ -194,6 +194,7 @@ def test_the_demo_stages_each_kind_of_event():
         "tcas_ra",
         "passed_selected_altitude",
         "baro_mismatch",
+        "conflict",
     }
 
 

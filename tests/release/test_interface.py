@@ -63,6 +63,7 @@ PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port
     --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
     --baro-margin-hpa --transition-altitude-ft --nearby-nm --mode-ac --log-dir --aircraft
     --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file
+    --sbs-in-port --uat-in
     --state-dir --keep-days --notify --notify-on --watch --mqtt --public-url --separation-nm
     --separation-ft"""
 FILES = """--format --rate --frequency --clock --trust-replies --effort --layout --lat --lon
@@ -99,6 +100,7 @@ EXPLANATION_KEYS = "first last label bits code meaning"
 NAVIGATION_KEYS = "nav_altitude_mcp nav_qnh nav_heading nav_modes nav_source nav_layout"
 METRICS = """frames_total target_states_total repaired_frames_total strong_frames_total
     damaged_frames_total unconfirmed_frames_total duplicate_frames_total dropped_samples_total
+    receiver_frames_total receiver_shared_frames_total receiver_alone_ratio receiver_silent_seconds
     lost_samples_total reopenings_total dropped_clients_total signal_dbfs noise_dbfs gain_db
     receiving effort aircraft clients"""
 

@@ -6,6 +6,7 @@ from typing import Final
 from receiver.formats.ticks import is_label
 from receiver.reception import Reception
 from receiver.sources.clock import scales
+from receiver.sources.clock.dates import PARTS_OF_A_SECOND
 from receiver.sources.clock.scales import Scale
 from receiver.sources.clock.sense import (
     Verdict,
@@ -39,6 +40,7 @@ class LogClock:
         self._of_numbers: Scale | None = None
         self._is_first = True
         self._misread_by: float | None = None
+        self._count = 0.0  # the latest stamp that was no date
         self._latest, self._in_order, self._summer = 0.0, 0, 0
         if timeline is not None:
             timeline.begin(name)
@@ -47,6 +49,10 @@ class LogClock:
         """`is_local`: its dates have no zone."""
         if self._is_first and frames:
             self._is_first, self._misread_by = False, misread_as_unix(frames)
+        elif self._count:
+            self._keep_counting(frames)
+        if frames and frames[-1].timestamp is None and not self._misread_by:
+            self._count = frames[-1].time or self._count
         if self._misread_by:
             for frame in frames:
                 frame.time, frame.timestamp = count_of(frame, self._misread_by), None
@@ -66,6 +72,18 @@ class LogClock:
         if self._timeline is None:
             return [Batch(held[:count])]
         return self._timeline.batches(held, stamps, count)
+
+    def _keep_counting(self, frames: list[Reception]) -> None:
+        """A count goes on being one when it grows large enough to pass for Unix time."""
+        for frame in frames:
+            if frame.timestamp is None:
+                self._count = frame.time or self._count
+            elif frame.time is None:
+                for per_second in (1.0, *map(float, PARTS_OF_A_SECOND)):
+                    if 0.5 < (count := frame.timestamp * per_second) / self._count < 2:
+                        self._count = frame.time = float(round(count))
+                        frame.timestamp = None
+                        break
 
     def _undo_autumn(self, frames: list[Reception]) -> None:
         """A log in local time that is in order, and goes back to the start of its hour."""

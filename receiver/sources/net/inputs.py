@@ -156,7 +156,7 @@ class Inputs:
         if client.parser.unread > RUBBISH_BYTES:
             self._count_drop(f"{client.name}: {client.parser.complaint}")
         elif not data and client.gone and known:
-            log.warning("Lost %s. Reconnecting.", client.name)
+            log.info("Lost %s. Reconnecting.", client.name)
         if not data or client.parser.unread > RUBBISH_BYTES:
             self._forget(client)
         return frames
