@@ -8,6 +8,7 @@ import orjson
 from decode import Event
 from decode.record import Record
 from decode.state import BRIEF
+from decode.tracking.sky import address_of
 from receiver.outputs.documents.coverage import Coverage
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Overlap, Row, Stretch
 from receiver.outputs.store.hearing import Hearing
@@ -67,6 +68,10 @@ class Journal:
             hearing = hearings.get(flight_id)
             events = hearing.events if hearing and hearing.stored else self.changes.events
             events.append(event_row(event, timestamp, flight_id))
+            # Its flight may end before the next commit notes it, and an event needs that row.
+            own = self._flights.open.get(address_of(event.icao) or 0)
+            if own and own.flight_id == flight_id and own.is_real and flight_id not in self._noted:
+                self._note(own, has_ended=False, is_last=False)
         for flight in update.ended:
             self._note(flight, has_ended=True, is_last=True)
             hearings.pop(flight.flight_id, None)
