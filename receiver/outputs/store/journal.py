@@ -8,7 +8,6 @@ import orjson
 from decode import Event
 from decode.record import Record
 from decode.state import BRIEF
-from decode.tracking.sky import address_of
 from receiver.outputs.documents.coverage import Coverage
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Overlap, Row, Stretch
 from receiver.outputs.store.hearing import Hearing
@@ -68,13 +67,12 @@ class Journal:
             hearing = hearings.get(flight_id)
             events = hearing.events if hearing and hearing.stored else self.changes.events
             events.append(event_row(event, timestamp, flight_id))
-            # Its flight may end before the next commit notes it, and an event needs that row.
-            own = self._flights.open.get(address_of(event.icao) or 0)
-            if own and own.flight_id == flight_id and own.is_real and flight_id not in self._noted:
-                self._note(own, has_ended=False, is_last=False)
         for flight in update.ended:
             self._note(flight, has_ended=True, is_last=True)
             hearings.pop(flight.flight_id, None)
+        # An event needs its flight's row, and the flight may end before a commit notes it.
+        if any(flight_id not in self._noted for flight_id in update.flight_ids):
+            self.note_all(ends_silent_tracks=False)
 
     def _begin(self, flight_id: str | None, record: Record, when: float) -> Hearing:
         if flight_id is None and None in self._hearings:
