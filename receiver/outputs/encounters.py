@@ -29,7 +29,10 @@ def _closest(one: Aircraft, other: Aircraft, now: float, limits: Thresholds) -> 
 
 
 def conflict_words(one: Aircraft, other: Aircraft, now: float, limits: Thresholds) -> str:
-    apart, when = _closest(one, other, now, limits)
+    return _with(other, *_closest(one, other, now, limits))
+
+
+def _with(other: Aircraft, apart: str, when: str) -> str:
     return f"with {_name(other)}" + f": {apart} apart {when}" * bool(apart)
 
 
@@ -47,9 +50,9 @@ def describe_conflicts(
     for view in views if others else ():
         if (other := others.get(view["icao"])) is None:
             continue
-        pair = sky[view["icao"]], other, now, limits
-        text = conflict_words(*pair)
-        view["conflict"] = {"icao": other.icao, "text": " ".join(_closest(*pair)).strip()}
+        closest = _closest(sky[view["icao"]], other, now, limits)
+        text = _with(other, *closest)
+        view["conflict"] = {"icao": other.icao, "text": " ".join(closest).strip()}
         for alert in view["alerts"]:
             if alert["label"] == LABELS[CONFLICT]:
                 alert["text"] = f"{text}. For study: we know neither the clearances nor the minima."
