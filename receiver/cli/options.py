@@ -212,7 +212,13 @@ def _serving(parser: ArgumentParser) -> None:
     about = "send Beast to an aggregator: HOST:PORT[,reduced][,uuid=U]; may be repeated"
     add("--push", type=values.push, action="append", metavar="HOST:PORT", help=about)
     about = "read 978 MHz aircraft from dump978's raw port, usually 30978; may be repeated"
-    add("--uat-in", type=values.address, action="append", metavar="HOST:PORT", help=about)
+    add(
+        "--uat-in",
+        type=values.address_like(30978),
+        action="append",
+        metavar="HOST:PORT",
+        help=about,
+    )
     for feed, name in (("beast", "Beast"), ("avr", "AVR"), ("sbs", "SBS")):
         about = f"take {name} in on these ports, joined by commas"
         add(f"--{feed}-in-port", type=values.ports, metavar="PORTS", help=about)

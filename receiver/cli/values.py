@@ -98,6 +98,10 @@ address, uuid, time, area = (
 )
 
 
+def address_like(usual_port: int) -> Callable[[str], Address]:
+    return _checked(lambda text: Address.parse(text, usual_port))
+
+
 def ports(text: str) -> tuple[int, ...]:
     return tuple(port(part) for part in text.split(","))
 
@@ -136,7 +140,7 @@ def push(text: str) -> Connector:
 
 def device(text: str) -> str:
     if text.startswith(RTL_TCP):
-        address(text.removeprefix(RTL_TCP).rstrip("/"))
+        address_like(1234)(text.removeprefix(RTL_TCP).rstrip("/"))
     elif re.fullmatch(r".*://.*|(localhost|.*\..*):\d+", text) and not text.startswith(SOAPY):
         forms = f"an index, a serial, {RTL_TCP}HOST:PORT or {SOAPY}ARGS"
         raise ArgumentTypeError(f"expected {forms}, not {text!r}")

@@ -9,6 +9,7 @@ from decode.contents.position import MOVEMENT
 from decode.earth import Point
 from decode.fields.common import Altitude
 from decode.frames.parity import seal
+from receiver.packing import identity_code, packed
 
 ANONYMOUS_ADSB, TISB, ANONYMOUS_TISB, ADSR = 1, 2, 5, 6  # control fields
 LOWEST_FT, HIGHEST_FINE_FT = -1000, 50_175
@@ -16,14 +17,6 @@ LOWEST_FT, HIGHEST_FINE_FT = -1000, 50_175
 ON_SURFACE, WITH_PRESSURE_ALTITUDE, WITH_GNSS_HEIGHT = 8, 18, 22
 _SPEEDS = [(MOVEMENT.coding.decode(code), code) for code in range(1, 125)]
 _KNOTS = [(knots, code) for knots, code in _SPEEDS if isinstance(knots, int | float)]
-
-
-def packed(*fields: tuple[int, int]) -> int:
-    """(value, width) pairs, first to last."""
-    whole = 0
-    for value, width in fields:
-        whole = whole << width | value & (1 << width) - 1
-    return whole
 
 
 @functools.cache
@@ -108,11 +101,6 @@ class Sender(NamedTuple):
         return (self._replace(control=ANONYMOUS_TISB) if is_track_file else self).frame(me)
 
     def status(self, squawk: str, emergency: int) -> bytes:
-        a, b, c, d = map(int, squawk)
-        first, second = (
-            packed(*((digit >> bit, 1) for bit in range(3) for digit in pair))
-            for pair in ((c, a), (b, d))
-        )
         emergency = emergency or {"7500": 5, "7600": 4, "7700": 1}.get(squawk, 0)
-        fields = (28, 5), (1, 3), (emergency, 3), (first, 6), (second, 7)
+        fields = (28, 5), (1, 3), (emergency, 3), (identity_code(squawk), 13)
         return self.frame(packed(*fields, (self.is_anonymous, 32)))

@@ -8,7 +8,8 @@ import re
 from decode.earth import Point
 from decode.recent import Recent
 from receiver.formats import squitters
-from receiver.formats.squitters import Motion, Sender, packed
+from receiver.formats.squitters import Motion, Sender
+from receiver.packing import packed
 from receiver.reception import FROM_UAT, PRIVATE, Reception
 
 _DOWNLINK = re.compile(

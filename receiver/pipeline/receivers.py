@@ -4,13 +4,18 @@ import logging
 from typing import Final
 
 from decode.recent import Recent
-from receiver.reception import FROM_MLAT, FROM_SBS, FROM_UAT, Reception
+from receiver.reception import (
+    COPY_SECONDS,
+    FROM_MLAT,
+    FROM_SBS,
+    FROM_UAT,
+    MOST_REMEMBERED,
+    Reception,
+)
 
 log = logging.getLogger(__name__)
 
 MOST_RECEIVERS: Final = 80
-SAME_SECONDS: Final = 0.4  # no squitter is sent again sooner
-MOST_REMEMBERED: Final = 100_000
 QUIET_SECONDS: Final = 60.0
 QUIET_FRAMES: Final = 1000  # that the others must hear meanwhile
 _MADE_UP: Final = FROM_MLAT | FROM_SBS | FROM_UAT
@@ -34,7 +39,7 @@ class _Sent:
 class Receivers:
     def __init__(self) -> None:
         self.by_name: dict[str, Receiver] = {}
-        self._sent: Recent[bytes, _Sent] = Recent(SAME_SECONDS, MOST_REMEMBERED)
+        self._sent: Recent[bytes, _Sent] = Recent(COPY_SECONDS, MOST_REMEMBERED)
         self._total = 0
 
     def named(self, name: str) -> Receiver:

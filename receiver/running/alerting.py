@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 
+from decode.events.event import NOTIFIED
 from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.outputs.alerts.facts import SILENCE
@@ -66,7 +67,7 @@ def open_alerts(
                 notifier.add_phone(url)
     if config.notify:
         notifier.rules = rules
-    elif rules or SILENCE in config.notify_on:
+    elif rules or config.notify_on != NOTIFIED:
         option = "watch" if rules else "notify_on"
         if config.command not in ("replay", "demo") or option not in config.origins:
             log.warning("%s has no effect without --notify.", config.name_of(option))

@@ -4,6 +4,7 @@ import contextlib
 import logging
 from typing import TYPE_CHECKING, TypeVar
 
+from decode.events.event import NOTIFIED
 from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.formats import avr, beast
@@ -92,7 +93,7 @@ class Wiring:
     def _open_alerts(self) -> None:
         """They close before the store, and write before it, so that it keeps what they did."""
         config, store = self._config, self._store
-        if not (config.notify or config.mqtt or config.watch or "silence" in config.notify_on):
+        if not (config.notify or config.mqtt or config.watch or config.notify_on != NOTIFIED):
             return
         from receiver.running.alerting import open_alerts
 

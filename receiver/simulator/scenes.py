@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -38,24 +38,42 @@ def _steps(seconds: float) -> Iterator[tuple[float, float]]:
 
 
 def _on_air(sent: Sent, snr_db: float) -> tuple[Burst, Truth]:
-    burst = transmit(sent, snr_db)
+    burst = transmit(sent.time, sent.data, sent.flight.address, snr_db)
     return burst, Truth(sent.time, sent.data, snr_db, burst.carrier)
 
 
-def sweep(rate: float, seconds: float, seed: int, cutoff: float = 0.45) -> Scene:
-    """100 aircraft, one frame at a time: heard clearly at first, and then at 2 to 20 dB."""
-    traffic = Traffic(seed, 100, schedule=transponder.SQUITTERS)
-    radio = Radio(rate, seed, cutoff=cutoff)
-    chance, clear_from = random.Random(seed), 0.0
-    for start, end in _steps(seconds):
+def _one_at_a_time(
+    traffic: Traffic, radio: Radio, seconds: float, snr_of: Callable[[Sent], float]
+) -> Scene:
+    clear_from = 0.0
+    for _, end in _steps(seconds):
         on_air = []
         for sent in traffic.until(end):
             if sent.time >= clear_from:
                 clear_from = sent.time + 200e-6
-                introducing = start < INTRODUCTION_SECONDS
-                snr_db = INTRODUCTION_DB if introducing else chance.choice(SWEEP_DB)
-                on_air.append(_on_air(sent, snr_db))
+                on_air.append(_on_air(sent, snr_of(sent)))
         yield radio.samples([burst for burst, _ in on_air], end), [truth for _, truth in on_air]
+
+
+def sweep(rate: float, seconds: float, seed: int, cutoff: float = 0.45) -> Scene:
+    """100 aircraft, heard clearly at first, and then at 2 to 20 dB."""
+    traffic, chance = Traffic(seed, 100, schedule=transponder.SQUITTERS), random.Random(seed)
+
+    def snr_of(sent: Sent) -> float:
+        return INTRODUCTION_DB if sent.time < INTRODUCTION_SECONDS else chance.choice(SWEEP_DB)
+
+    return _one_at_a_time(traffic, Radio(rate, seed, cutoff=cutoff), seconds, snr_of)
+
+
+def distant(rate: float, seconds: float, seed: int, cutoff: float = 0.45) -> Scene:
+    """380 aircraft that are never heard clearly: 20 stay at each level from 2 to 20 dB."""
+    traffic = Traffic(seed, 20 * len(SWEEP_DB), schedule=transponder.SQUITTERS)
+    levels: dict[int, int] = {}
+
+    def snr_of(sent: Sent) -> float:
+        return levels.setdefault(sent.flight.address, SWEEP_DB[len(levels) % len(SWEEP_DB)])
+
+    return _one_at_a_time(traffic, Radio(rate, seed, cutoff=cutoff), seconds, snr_of)
 
 
 def busy(rate: float, seconds: float, seed: int, cutoff: float = 0.45) -> Scene:

@@ -30,10 +30,10 @@ def _transmitter(address: int) -> tuple[float, str, tuple[float, ...]]:
     return chance.gauss(mean, spread), carrier, draw_curve(np.random.default_rng(address))
 
 
-def transmit(sent: Sent, snr_db: float) -> Burst:
-    offset_hz, carrier, curve = _transmitter(sent.flight.address)
-    offset_hz += random.Random(sent.time).gauss(0, REPEATS_TO_HZ)
-    return Burst(sent.time, mode_s_pulses(sent.data), snr_db, offset_hz, carrier, curve_hz=curve)
+def transmit(time: float, data: bytes, address: int, snr_db: float) -> Burst:
+    offset_hz, carrier, curve = _transmitter(address)
+    offset_hz += random.Random(time).gauss(0, REPEATS_TO_HZ)
+    return Burst(time, mode_s_pulses(data), snr_db, offset_hz, carrier, curve_hz=curve)
 
 
 def snr_by_range(flight: Flight) -> float:
@@ -70,7 +70,8 @@ def listen_to(
         end = min(blocks * BLOCK_SECONDS, seconds)
         sent = [each for each in traffic.until(end) if each.time < seconds - 130e-6]
         bursts = [
-            transmit(each, snr_by_range(each.flight) + chance.normal(0, FADING_DB)) for each in sent
+            transmit(time, data, flight.address, snr_by_range(flight) + chance.normal(0, FADING_DB))
+            for time, data, flight in sent
         ]
         bursts += interference(chance, start, end, 200)
         yield Block(radio.samples(bursts, end), rate, round(start * rate) / rate), sent

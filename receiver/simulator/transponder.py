@@ -10,29 +10,13 @@ from decode import TargetState
 from decode.bds62.layouts import LAYOUTS
 from decode.fields.common import EMERGENCIES
 from decode.frame import seal, squitter
+from receiver.packing import identity_code, packed
 from receiver.simulator.flight import Flight
-
-
-def _pack(*fields: tuple[int, int]) -> int:
-    """(value, width) pairs, first to last."""
-    packed = 0
-    for value, width in fields:
-        packed = packed << width | value & (1 << width) - 1
-    return packed
 
 
 def _altitude_code(flight: Flight, *, with_metric_bit: bool) -> int:
     steps = round((flight.altitude_ft + 1000) / 25)
-    return _pack((steps >> 5, 6), (0, with_metric_bit), (steps >> 4, 1), (1, 1), (steps, 4))
-
-
-def _identity_code(squawk: str) -> int:
-    a, b, c, d = map(int, squawk)
-    first, second = (
-        _pack(*((digit >> bit, 1) for bit in range(3) for digit in pair))
-        for pair in ((c, a), (b, d))
-    )
-    return first << 7 | second
+    return packed((steps >> 5, 6), (0, with_metric_bit), (steps >> 4, 1), (1, 1), (steps, 4))
 
 
 def position(flight: Flight, odd: int) -> bytes:
@@ -41,7 +25,7 @@ def position(flight: Flight, odd: int) -> bytes:
     column = round(flight.longitude / 360 * max(cprNL(row * zone / 2**17) - odd, 1) * 2**17)
     altitude = _altitude_code(flight, with_metric_bit=False)
     return squitter(
-        flight.address, _pack((11, 5), (0, 3), (altitude, 12), (odd, 2), (row, 17), (column, 17))
+        flight.address, packed((11, 5), (0, 3), (altitude, 12), (odd, 2), (row, 17), (column, 17))
     )
 
 
@@ -50,7 +34,7 @@ def velocity(flight: Flight) -> bytes:
     east, north = (round(flight.speed_kt * part(track)) for part in (math.sin, math.cos))
     climb = round(flight.vertical_fpm / 64)
     speeds = (east < 0, 1), (abs(east) + 1, 10), (north < 0, 1), (abs(north) + 1, 10)
-    me = _pack(
+    me = packed(
         (19, 5), (1, 3), (2, 5), *speeds, (1, 1), (climb < 0, 1), (abs(climb) + 1, 9), (0, 10)
     )
     return squitter(flight.address, me)
@@ -58,17 +42,17 @@ def velocity(flight: Flight) -> bytes:
 
 def identification(flight: Flight) -> bytes:
     return squitter(
-        flight.address, _pack((4, 5), (3, 3), *((ord(c), 6) for c in f"{flight.callsign:8}"))
+        flight.address, packed((4, 5), (3, 3), *((ord(c), 6) for c in f"{flight.callsign:8}"))
     )
 
 
 def status(flight: Flight) -> bytes:
     if flight.advisory:
-        return squitter(flight.address, _pack((28, 5), (2, 3), (0b1100001, 7), (0, 41)))
+        return squitter(flight.address, packed((28, 5), (2, 3), (0b1100001, 7), (0, 41)))
     emergency = EMERGENCIES.index(flight.emergency)
     return squitter(
         flight.address,
-        _pack((28, 5), (1, 3), (emergency, 3), (_identity_code(flight.squawk), 13), (0, 32)),
+        packed((28, 5), (1, 3), (emergency, 3), (identity_code(flight.squawk), 13), (0, 32)),
     )
 
 
@@ -108,7 +92,7 @@ def all_call_answer(flight: Flight) -> bytes:
 
 def altitude_reply(flight: Flight) -> bytes:
     return seal(
-        _pack((4, 5), (_altitude_code(flight, with_metric_bit=True), 27)).to_bytes(4),
+        packed((4, 5), (_altitude_code(flight, with_metric_bit=True), 27)).to_bytes(4),
         flight.address,
     )
 
@@ -116,10 +100,10 @@ def altitude_reply(flight: Flight) -> bytes:
 def comm_b_reply(flight: Flight) -> bytes:
     """BDS 4,0."""
     baro = round(10 * (flight.baro_hpa - 800))
-    register = _pack(
+    register = packed(
         (1, 1), (round(flight.selected_ft / 16), 12), (0, 13), (1, 1), (baro, 12), (0, 17)
     )
-    head = _pack((20, 5), (_altitude_code(flight, with_metric_bit=True), 27))
+    head = packed((20, 5), (_altitude_code(flight, with_metric_bit=True), 27))
     return seal(head.to_bytes(4) + register.to_bytes(7), flight.address)
 
 

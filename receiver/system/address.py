@@ -17,12 +17,12 @@ class Address(NamedTuple):
     port: int
 
     @classmethod
-    def parse(cls, text: str) -> "Address":
+    def parse(cls, text: str, usual_port: int = 30005) -> "Address":
         found = re.fullmatch(
             r"(?:\[([0-9a-fA-F:.]+)\]|((?:[\w-]{1,63}\.)*[\w-]{1,63}\.?)):(\d{1,5})", text.strip()
         )
         if not found or not 0 < int(found[3]) < 65536:
-            raise ValueError(f"expected HOST:PORT, such as 127.0.0.1:30005, not {text!r}")
+            raise ValueError(f"expected HOST:PORT, such as 127.0.0.1:{usual_port}, not {text!r}")
         return cls(found[1] or found[2], int(found[3]))
 
     def __str__(self) -> str:

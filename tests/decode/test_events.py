@@ -4,9 +4,10 @@ import pytest
 
 from decode import Monitor, Thresholds, Tracker
 from decode.frame import seal
+from receiver.packing import identity_code
 from receiver.simulator.flight import feet_above_standard
 from receiver.simulator.traffic import Traffic
-from receiver.simulator.transponder import SQUITTERS, Transponder, _identity_code, target_state
+from receiver.simulator.transponder import SQUITTERS, Transponder, target_state
 from tests.support.frames import flight
 
 
@@ -159,7 +160,7 @@ def test_emergencies_and_advisories_are_reported_when_they_begin(layout):
 
 
 def test_an_emergency_squawk_in_replies_must_come_twice():
-    reply = seal((5 << 27 | _identity_code("7600")).to_bytes(4), flight().address)
+    reply = seal((5 << 27 | identity_code("7600")).to_bytes(4), flight().address)
     frames = [(0, target_state(flight())), (1, reply), (2, reply), (3, reply)]
     assert [(event.time, event.after) for event in events_of(frames)] == [(2, "nordo")]
 

@@ -1,24 +1,14 @@
-import numpy as np
 import pytest
 
 from decode import Tracker
 from demod import demodulate
+from tests.support.off_air import faded, split, with_its_list
 from tests.support.running import records
 
 
 @pytest.fixture(scope="module")
 def melbourne(real):
-    truth = [line.split() for line in (real / "melbourne.truth").read_text().splitlines()]
-    return np.fromfile(real / "melbourne.cu8", np.uint8), [(float(row[0]), row[1]) for row in truth]
-
-
-def split(frames, truth):
-    """The DF17 frames that other receivers found too, and the rest."""
-    listed, unlisted = [], []
-    for frame in (frame for frame in frames if frame.data[0] >> 3 == 17):
-        known = any(data == frame.hex and abs(time - frame.time) < 20e-6 for time, data in truth)
-        (listed if known else unlisted).append(frame)
-    return listed, unlisted
+    return with_its_list(real / "melbourne.cu8")
 
 
 def test_fast_effort(melbourne):
@@ -30,10 +20,7 @@ def test_fast_effort(melbourne):
 @pytest.mark.parametrize(("weaker_db", "least"), [(12, 711), (16, 519)])
 def test_faded(melbourne, weaker_db, least):
     values, truth = melbourne
-    faded = (values - 127.4) * 10 ** (-weaker_db / 20) + np.random.default_rng(2).normal(
-        127.4, 8**0.5, len(values)
-    )
-    listed, unlisted = split(demodulate(faded.round().clip(0, 255).astype(np.uint8)), truth)
+    listed, unlisted = split(demodulate(faded(values, weaker_db)), truth)
     assert len(listed) >= least
     assert unlisted == []
 

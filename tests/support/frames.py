@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 from decode.frame import seal, squitter
+from receiver.packing import identity_code, packed
 from receiver.simulator import transponder
 from receiver.simulator.flight import Flight
 from receiver.simulator.radio import Burst, Radio, mode_s_pulses
@@ -60,14 +61,14 @@ def as_complex(values):
 
 def pack(*fields):
     """(value, width) pairs, first to last, as 56 bits."""
-    return transponder._pack(*fields) << 56 - sum(width for _, width in fields)
+    return packed(*fields) << 56 - sum(width for _, width in fields)
 
 
 def reply(plane, df=20, mb=0, status=0):
     """Its altitude or squawk, and in a long one these 56 bits."""
     code = transponder._altitude_code(plane, with_metric_bit=True)
     if df in (5, 21):
-        code = transponder._identity_code(plane.squawk)
+        code = identity_code(plane.squawk)
     head = (df << 27 | status << 24 | code).to_bytes(4)
     return seal(head + mb.to_bytes(7) * (df >= 16), plane.address)
 

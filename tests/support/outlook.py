@@ -12,12 +12,12 @@ FLIGHTS = {"klm1302.csv.gz": "486257", "afr34zg.jsonl.gz": "393322"}
 HORIZONS = (60, 120)
 
 
-def _reckoned(position, velocity, seconds):
-    arc, track = velocity.ground_speed_kt * seconds / 216_000, math.radians(velocity.track_deg)
+def reckoned(latitude, longitude, feet, knots, track_deg, rate_fpm, seconds):
+    arc, track = knots * seconds / 216_000, math.radians(track_deg)
     return (
-        position.latitude + arc * math.cos(track),
-        position.longitude + arc * math.sin(track) / math.cos(math.radians(position.latitude)),
-        position.altitude_ft + velocity.vertical_rate_fpm * seconds / 60,
+        latitude + arc * math.cos(track),
+        longitude + arc * math.sin(track) / math.cos(math.radians(latitude)),
+        feet + rate_fpm * seconds / 60,
     )
 
 
@@ -33,8 +33,10 @@ def mean_errors(path, icao):
             flown.append((message.time, message.latitude, message.longitude, message.altitude_ft))
             if message.time >= due:
                 due = message.time + 0.9
+                motion = velocity.ground_speed_kt, velocity.track_deg, velocity.vertical_rate_fpm
+                now = *flown[-1][1:], *motion
                 guesses += [
-                    (s, message.time + s, tracker.predict(icao, s), _reckoned(message, velocity, s))
+                    (s, message.time + s, tracker.predict(icao, s), reckoned(*now, s))
                     for s in HORIZONS
                 ]
     times, *truth = np.array(flown).T

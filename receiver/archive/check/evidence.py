@@ -3,7 +3,6 @@
 import re
 from typing import Final
 
-from decode.bds62.layouts import breaches, layout_of
 from decode.contents.cpr import Cpr, cpr_in, least_apart_nm
 from decode.contents.identification import CALLSIGN
 from decode.contents.position import SURFACE_ANGLE, is_airborne_position, is_surface_position
@@ -15,8 +14,10 @@ from decode.tracking.plausibility import AEROPLANES
 from decode.tracking.positions import GOOD_NAC_P, GOOD_NIC, IMPLAUSIBLE
 from receiver.archive.check import n_number
 from receiver.archive.check.indications import Indications
+from receiver.archive.check.intent import Intent
 from receiver.archive.check.kinematics import Kinematics, height_above_ft
 from receiver.archive.check.tally import Tally
+from receiver.archive.check.timing import SWITCHED_OFF_SECONDS, Timing
 
 VERSIONS: Final = (2, 3)
 LEAST_NAC_V: Final = 1
@@ -31,18 +32,6 @@ OF_GNSS: Final = {
 ENTERED: Final = ("callsign", "squawk", "registration")  # by the crew, before they set off
 
 MOST_VALUES: Final = 2000
-MOST_GAPS: Final = 4000  # of each squitter
-COPY_SECONDS: Final = 0.1
-SWITCHED_OFF_SECONDS: Final = 60.0
-# A message has stopped if 30 were due, counted in the positions and velocities that were heard.
-STOPPED_AFTER: Final = {
-    "position": 60,
-    "velocity": 60,
-    "version": 300,
-    "callsign": 600,
-    "squawk": 600,
-}
-SILENT_SQUAWK: Final = "1000"  # with this one set, a transponder leaves it out of its squitters
 PARKED_KT: Final = 3.0
 SLOWEST_FLIGHT_KT: Final = 40.0  # of an aeroplane over 7 t
 FASTEST_ROLL_KT: Final = 220.0
@@ -56,8 +45,6 @@ VEHICLE_KT: Final = 120.0
 # Over the ground, with a strong wind behind. Some light jets are A1.
 _FASTEST_KT: Final = {"A1": 600.0, "A7": 280.0, "B1": 280.0, "B2": 220.0, "B3": 250.0, "B4": 240.0}
 _A_CATEGORY: Final = re.compile(r"A[1-7]|B[1-467]|C[1-5]")
-TOGETHER_SECONDS: Final = 2.0
-SETTLED_SECONDS: Final = 5.0  # two messages may differ for a moment after a change
 _A_CALLSIGN: Final = re.compile(r"(?!(.)\1*$)[A-Z0-9]{2,8}")
 _LETTERS: Final = Callsign()
 
@@ -66,9 +53,6 @@ class Evidence:
     def __init__(self, reading: str) -> None:
         self.tallies: dict[str, Tally] = {}
         self.at_the_gate: dict[str, Tally] = {}  # failures before it moved, or after it parked
-        self.gaps: dict[str, list[float]] = {}
-        self.heard: dict[str, Record] = {}  # the latest squitter of each kind, in the air
-        self.first_of: dict[str, Record] = {}
         self.first: Record | None = None
         self.airborne_squitters = 0  # positions and velocities, of which four come a second
         self.squitters = 0
@@ -78,33 +62,21 @@ class Evidence:
         self.has_transponder = False
         self.has_stood_still = False  # on the ground, where it has no track
         self.indications = Indications(self.judge)
+        self.intent = Intent(reading, self.judge, self._note)
+        self.timing = Timing(self.judge)
         self.seen: dict[str, dict[object, None]] = {}  # by the keys of --expect
         self.latest: dict[str, object] = {}
         self.latest_in: dict[str, Record] = {}
-        self.replied = {"selected_altitude": 0, "baro_setting": 0}
         self.has_had_position = False
         self.is_gnss_shared = False
-        self.replied_squawk: str | None = None
-        self.intent_replies = 0
         self.doubtful = 0
-        self.layouts: dict[str | None, int] = {}
-        self.values_sent: dict[str, set[object]] = {}  # up to two of each field of TC 29
         self.level_seconds = 0
         self.level_at_selection_seconds = 0
-        self.stopped: dict[str, Record] = {}  # the last of a message, before it first stopped
-        self._last_sent: dict[str, tuple[Record, int]] = {}  # with airborne_squitters then
-        self.has_squawk_lapsed = False  # with no reply to show whether it was set to 1000
-        self._replied_at = NEVER
         self._squittered_at = NEVER
         self._may_be_starting = False  # after a silence, until it gives a position or a speed
-        self._reading = reading
         self._on_ground = False
         self._speed_kt = 0.0
         self._has_surface_status = False
-        self._target: Record | None = None
-        self._target_changed = NEVER
-        self._breach: str | None = None
-        self._reply: Record | None = None
         self._kinematics = Kinematics(self.judge)
         self._stood_at: dict[int, Cpr] = {}  # by format
         self._has_had_speed = False
@@ -170,7 +142,9 @@ class Evidence:
             self._add_velocity(record)
             self._sent("velocity", record)
         elif tc == TARGET_TYPE_CODE:
-            self._add_target_state(record)
+            self._time("target_state", record)
+            self.indications.add_target_state(record)
+            self.intent.add_target_state(record)
         elif tc <= 4:
             self._add_identification(record)
             self._sent("callsign", record)
@@ -186,33 +160,11 @@ class Evidence:
                 self.indications.add_squawk(record.squawk, record)
 
     def _sent(self, name: str, record: Record) -> None:
-        count = self.airborne_squitters
-        self._last_sent[name] = record, count
-        if count % 4 or self._on_ground or name not in ("position", "velocity"):
-            return
-        for each, (last, count_then) in self._last_sent.items():
-            has_stopped = count - count_then > STOPPED_AFTER[each]
-            if has_stopped and each == "squawk":
-                self.has_squawk_lapsed = self._replied_at < last.now + SWITCHED_OFF_SECONDS
-                has_stopped = not self.has_squawk_lapsed and self.replied_squawk != SILENT_SQUAWK
-            elif each == "squawk":
-                self.has_squawk_lapsed = False
-            if has_stopped:
-                self.stopped.setdefault(each, last)
-            self.judge(
-                "stopped:" + each, not has_stopped, "stopped" if has_stopped else "sent", record
-            )
+        self.timing.add_sent(name, record, self.airborne_squitters, self._on_ground)
 
     def _time(self, kind: str, record: Record) -> None:
-        if record.time is None or self._on_ground:  # on the ground the rates are others
-            return
-        if (last := self.heard.get(kind)) is None:
-            self.gaps[kind], self.first_of[kind] = [], record
-        elif record.now - last.now < COPY_SECONDS:
-            return
-        elif len(self.gaps[kind]) < MOST_GAPS:
-            self.gaps[kind].append(record.now - last.now)
-        self.heard[kind] = record
+        if not self._on_ground:  # there the rates are others
+            self.timing.add_interval(kind, record)
 
     def _add_position(self, record: Record) -> None:
         tc, has_fix = record.type_code, record.nic is not None
@@ -322,96 +274,13 @@ class Evidence:
         self.judge("version", record.adsb_version in VERSIONS, record.adsb_version, record)
         self._at_least("sda", record.sda, LEAST_SDA, record)
         self.indications.add_status(record)
-        sent = self._target
-        if (
-            sent
-            and sent.nac_p is not None
-            and record.nac_p is not None
-            and self._is_beside(sent, record)
-        ):
-            differences = [
-                f"{label} {one} in TC 29 and {other} in TC 31"
-                for label, one, other in [
-                    ("NACp", sent.nac_p, record.nac_p),
-                    ("SIL", sent.sil, record.sil),
-                ]
-                if one != other
-            ]
-            self.judge(
-                "intent_and_status", not differences, ", ".join(differences) or "consistent", record
-            )
-
-    def _is_beside(self, sent: Record, record: Record) -> bool:
-        is_settled = record.now - self._target_changed >= SETTLED_SECONDS
-        return is_settled and record.now - sent.now <= TOGETHER_SECONDS
-
-    def _add_target_state(self, record: Record) -> None:
-        self._time("target_state", record)
-        last, self._target = self._target, record
-        self.indications.add_target_state(record)
-        if last is None or last.me != record.me:
-            self._note("selected_altitude_ft", record.selected_altitude_ft, record)
-            self._note("selected_heading_deg", record.selected_heading_deg, record)
-            self._note("baro_setting_hpa", record.baro_setting_hpa, record)
-            self._note_values(record)
-            self._breach = "; ".join(breaches(record.me, self._reading)) or None
-            if last and (_knobs(last), last.nac_p, last.sil) != (
-                _knobs(record),
-                record.nac_p,
-                record.sil,
-            ):
-                self._target_changed = record.now
-        self.layouts[record.layout] = self.layouts.get(record.layout, 0) + 1
-        breach = self._breach or (
-            None if last is None or last.layout == record.layout else "a second layout"
-        )
-        self.judge("layout", breach is None, breach or "valid", record)
-
-    def _note_values(self, record: Record) -> None:
-        layout = layout_of(record.me, self._reading)
-        for field in list(layout.by_key.values()) if layout else []:
-            seen = self.values_sent.setdefault(field.label, set())
-            if len(seen) < 2 and (value := field.value(record.me)) is not None:
-                seen.add(value)
+        self.intent.add_status(record)
 
     def _add_reply(self, record: Record) -> None:
         self.doubtful += record.doubtful
         if record.squawk is not None and record.was_believed():
-            self.replied_squawk, self._replied_at = record.squawk, record.now
+            self.timing.add_replied_squawk(record)
             self._note("squawk", record.squawk, record)
             self.indications.add_squawk(record.squawk, record)
-        if record.bds != INTENT_BDS:
-            return
-        sent, last, self._reply = self._target, self._reply, record
-        self.intent_replies += 1
-        if record.was_believed():
-            self.replied["selected_altitude"] += record.altitude_source == "mcp"
-            self.replied["baro_setting"] += record.baro_setting_hpa is not None
-        # One that disagrees with TC 29 is doubtful for that alone. Said twice, it is no stray.
-        if sent is None or (record.doubtful and (last is None or last.me != record.me)):
-            return
-        replied = (
-            record.selected_altitude_ft if sent.altitude_source == record.altitude_source else None
-        )
-        replied = record.fms_altitude_ft if sent.altitude_source == "fms" else replied
-        pairs = [
-            (sent.selected_altitude_ft, replied, 48.0, "ft"),
-            (
-                sent.baro_setting_hpa,
-                record.baro_setting_hpa,
-                4.0 if sent.layout == "proposal-2009" else 0.85,
-                "hPa",
-            ),
-        ]
-        compared = [
-            f"{one} {unit} in TC 29 and {other} in BDS 4,0" if abs(one - other) > slack else ""
-            for one, other, slack, unit in pairs
-            if one is not None and other is not None
-        ]
-        if compared and self._is_beside(sent, record):
-            said = ", ".join([each for each in compared if each])
-            self.judge("intent_and_comm_b", not said, said or "consistent", record)
-
-
-def _knobs(sent: Record) -> tuple[object, object]:
-    return sent.selected_altitude_ft, sent.baro_setting_hpa
+        if record.bds == INTENT_BDS:
+            self.intent.add_reply(record)

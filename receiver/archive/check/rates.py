@@ -34,17 +34,19 @@ def _is_as(rate: Rate, gaps: list[float], seconds: float) -> bool:
 
 
 def rate_checks(evidence: Evidence, seconds: float) -> Iterator[Check]:
-    found = {kind: each for kind, gaps in evidence.gaps.items() if (each := _interval(gaps))}
+    found = {kind: each for kind, gaps in evidence.timing.gaps.items() if (each := _interval(gaps))}
     right = {
-        kind for kind, each in found.items() if _is_as(RATES[kind], evidence.gaps[kind], each[0])
+        kind
+        for kind, each in found.items()
+        if _is_as(RATES[kind], evidence.timing.gaps[kind], each[0])
     }
     # Only a log in which the quickest squitters keep time can show that another does not.
-    quick = {"position", "velocity"} & set(evidence.gaps)
+    quick = {"position", "velocity"} & set(evidence.timing.gaps)
     for kind, rate in RATES.items():
         limit = "{} to {} s".format(*rate.seconds)
         check = Check(f"{kind}_rate", rate.title, UNKNOWN, "too few frames", limit, STANDARD)
         if kind in found:
-            (interval, share), gaps = found[kind], evidence.gaps[kind]
+            (interval, share), gaps = found[kind], evidence.timing.gaps[kind]
             check.measured = f"{interval:.2f} s"
             is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
             # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
@@ -52,7 +54,7 @@ def rate_checks(evidence: Evidence, seconds: float) -> Iterator[Check]:
             if kind in right:
                 check.verdict, check.failed_share = PASS, 0.0
             elif is_sure and (not quick or quick & right):
-                throughout(check, check.measured, evidence.first_of[kind], seconds)
+                throughout(check, check.measured, evidence.timing.first_of[kind], seconds)
             else:
                 check.note = "frames were missed, or their times are too rough or sped up"
         yield check

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from decode.record import ANONYMOUS
-from receiver.archive.check.evidence import ENTERED, OF_GNSS, SILENT_SQUAWK, VEHICLE_KT, Evidence
+from receiver.archive.check.evidence import ENTERED, OF_GNSS, VEHICLE_KT, Evidence
 from receiver.archive.check.expectations import Expectation
 from receiver.archive.check.outcome import (
     FAIL,
@@ -30,6 +30,7 @@ from receiver.archive.check.rules import (
     RULES,
     Rule,
 )
+from receiver.archive.check.timing import SILENT_SQUAWK
 from receiver.outputs.words import LAYOUT_NAMES, clock
 
 LEAST_EXPECTED = 15  # the chance of missing so many by luck is under one in a million
@@ -71,11 +72,11 @@ class Verdict:
 def _from_absence(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
     """Its other squitters show how much of what it sent was heard."""
     expected = evidence.airborne_squitters / SQUITTERS_A_SECOND / (rule.every_seconds or 1e9)
-    if check.name == "squawk" and evidence.replied_squawk == SILENT_SQUAWK:
+    if check.name == "squawk" and evidence.timing.replied_squawk == SILENT_SQUAWK:
         check.verdict, check.measured = PASS, f"{SILENT_SQUAWK}, in replies"
-    elif check.name == "squawk" and evidence.replied_squawk is None:
+    elif check.name == "squawk" and evidence.timing.replied_squawk is None:
         check.note = f"a squawk of {SILENT_SQUAWK} is not sent, and no reply shows what it was"
-    elif check.name == "version" and "do260b" in evidence.layouts:
+    elif check.name == "version" and "do260b" in evidence.intent.layouts:
         check.note = "its target states are those of version 2"
     elif expected >= LEAST_EXPECTED:
         never = "never sent, so 0" if check.name == "version" else "never sent"
@@ -88,7 +89,7 @@ def _level_off(check: Check, evidence: Evidence) -> Check:
     check.measured = f"at its selection for {there:,} of {level:,} s of level flight"
     check.measured = check.measured if level else "no level flight with a selection"
     if level >= LEVEL_ELSEWHERE_SECONDS and not there:
-        return throughout(check, check.measured, evidence.heard.get("target_state"), level)
+        return throughout(check, check.measured, evidence.timing.heard.get("target_state"), level)
     check.verdict = PASS if there >= LEVEL_SECONDS else UNKNOWN
     return check
 
@@ -98,7 +99,7 @@ def _intent(check: Check, evidence: Evidence, seconds: float) -> Check:
     expected = evidence.airborne_squitters / SQUITTERS_A_SECOND / 1.25
     if _OF_INTENT[check.name] in evidence.seen:
         check.verdict, check.measured = PASS, "sent"
-    elif evidence.replied[check.name] >= LEAST_SAMPLES and expected >= LEAST_EXPECTED:
+    elif evidence.intent.replied[check.name] >= LEAST_SAMPLES and expected >= LEAST_EXPECTED:
         throughout(check, "only in BDS 4,0", evidence.first, seconds)
     else:
         check.note = "nothing shows that the aircraft has one"
@@ -128,7 +129,10 @@ def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) ->
 
 
 def _unless_stopped(check: Check, rule: Rule, evidence: Evidence) -> Check:
-    last, tally = evidence.stopped.get(check.name), evidence.tallies.get(f"stopped:{check.name}")
+    last, tally = (
+        evidence.timing.stopped.get(check.name),
+        evidence.tallies.get(f"stopped:{check.name}"),
+    )
     if check.verdict == PASS and last and tally:
         stopped = from_tally(dataclasses.replace(check), rule.most_share, tally)
         at = clock(last.time, last.timestamp)
@@ -136,7 +140,7 @@ def _unless_stopped(check: Check, rule: Rule, evidence: Evidence) -> Check:
         is_brief = (stopped.failed_share or 0.0) <= VELOCITY_GAP_SHARE
         if stopped.verdict == FAIL and not (check.name == "velocity" and is_brief):
             return stopped
-    if check.verdict == PASS and check.name == "squawk" and evidence.has_squawk_lapsed:
+    if check.verdict == PASS and check.name == "squawk" and evidence.timing.has_squawk_lapsed:
         check.verdict = UNKNOWN
         check.note = f"it stopped, as it would for {SILENT_SQUAWK}, and no reply shows what was set"
     return check
@@ -203,15 +207,15 @@ def _as_expected(expected: Expectation, evidence: Evidence, seconds: float) -> C
 
 def _notes(evidence: Evidence) -> Iterator[str]:
     versions = evidence.tallies.get("version")
-    if evidence.layouts:
+    if evidence.intent.layouts:
         counts = (
             f"{LAYOUT_NAMES.get(k or '', 'no fields')} in {n:,} frames"
-            for k, n in evidence.layouts.items()
+            for k, n in evidence.intent.layouts.items()
         )
         yield f"Layout: {', '.join(counts)}"
-    elif evidence.intent_replies >= LEAST_SAMPLES and versions and 2 in versions.values:
+    elif evidence.intent.replies >= LEAST_SAMPLES and versions and 2 in versions.values:
         yield "It gives its intent in BDS 4,0, but sends no TC 29, which version 2 provides for it"
-    sent = evidence.values_sent
+    sent = evidence.intent.values_sent
     if never := [label for label, seen in sent.items() if not seen]:
         yield f"Never sent: {', '.join(never)}"
     if still := [f"{label} ({_plain(*seen)})" for label, seen in sent.items() if len(seen) == 1]:

@@ -7,7 +7,7 @@ import orjson
 
 from decode.air import total_temperature_c
 from decode.earth import Point, bearing_deg, distance_nm
-from decode.frames.origin import ADSB, MLAT, SBS, TISB
+from decode.frames.origin import ADSB, ADSR, MLAT, SBS, TISB
 from decode.record import Record
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
@@ -64,17 +64,22 @@ _LISTED_AS: Final = {
 }
 
 
+def type_of(origin: str | None, icao: str) -> str:
+    """readsb's name for a position's source. A store of format 1 has none: ADS-B is likely."""
+    if origin in (MLAT, SBS):
+        return "mlat" if origin == MLAT else "other"
+    return f"{origin if origin in (TISB, ADSR) else ADSB}_{'other' if icao[0] == '~' else 'icao'}"
+
+
 def address_type(aircraft: Aircraft, now: float) -> str:
     squitter = aircraft.squitter.get(now)
     if squitter is None:
         return "mode_s"
     origin = aircraft.position.origin if aircraft.position.get(now) else squitter.origin
-    if origin in (MLAT, SBS):
-        return "mlat" if origin == MLAT else "other"
-    if aircraft.icao.startswith("~"):
-        is_track_file = squitter.origin == TISB and squitter.data[0] & 7 == 2
-        return "tisb_trackfile" if is_track_file else f"{origin}_other"
-    return "adsb_icao_nt" if origin == ADSB and squitter.df == 18 else f"{origin}_icao"
+    name = type_of(origin, aircraft.icao)
+    if name.endswith("_other") and squitter.origin == TISB and squitter.data[0] & 7 == 2:
+        return "tisb_trackfile"
+    return "adsb_icao_nt" if name == "adsb_icao" and squitter.df == 18 else name
 
 
 def _navigation(intent: Record) -> Entry:

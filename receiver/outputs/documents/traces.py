@@ -10,9 +10,9 @@ from typing import Any
 
 import orjson
 
-from decode.frames.origin import ADSB, ADSR, MLAT, SBS, TISB
 from decode.tracking.sky import address_of
 from receiver.errors import ReceiverError
+from receiver.outputs.documents.aircraft import type_of
 from receiver.pipeline.station import Station
 from receiver.pipeline.tracks import FURTHEST_SECONDS, About, Point
 from receiver.system.atomic import replace_file
@@ -22,13 +22,6 @@ STALE, NEW_LEG = 1, 2
 KINDS = ("recent", "full")
 
 Leg = tuple[str | None, list[Point]]  # a flight's callsign and points
-
-
-def _type_of(origin: str | None, icao: str) -> str:
-    """Format 1 of the store kept no origins. Nearly all of its positions are ADS-B."""
-    if origin in (MLAT, SBS):
-        return "mlat" if origin == MLAT else "other"
-    return f"{origin if origin in (TISB, ADSR) else ADSB}_{'other' if icao[0] == '~' else 'icao'}"
 
 
 def _trace_json(icao: str, legs: list[Leg]) -> bytes:
@@ -43,7 +36,7 @@ def _trace_json(icao: str, legs: list[Leg]) -> bytes:
                 flags |= STALE * (point.timestamp - last > 2 * FURTHEST_SECONDS)
                 name, selected = callsign and f"{callsign:<8}", point.selected_altitude_ft
                 known = {"flight": name, "nav_altitude_mcp": selected, "track": point.track_deg}
-                known["type"] = _type_of(origin or first_origin, icao)
+                known["type"] = type_of(origin or first_origin, icao)
                 about = {key: value for key, value in known.items() if value is not None}
                 place = point.timestamp - began, point.latitude_e5 / 1e5, point.longitude_e5 / 1e5
                 height = "ground" if point.on_ground else point.altitude_ft

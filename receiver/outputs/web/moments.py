@@ -9,7 +9,9 @@ from decode.events.event import Event
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
 from receiver.outputs.encounters import describe_conflicts, near_miss
-from receiver.outputs.store.reading import Reader, Row, Search
+from receiver.outputs.store.reading import Reader
+from receiver.outputs.store.rows import Row
+from receiver.outputs.store.search import Search
 from receiver.outputs.view import event_view, without_false_start
 from receiver.outputs.web.revival import JOINED_SECONDS, revived
 from receiver.outputs.web.views import (

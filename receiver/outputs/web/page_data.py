@@ -15,7 +15,8 @@ from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
 from decode.tracking.states import ON_SCREEN, state_of
 from receiver.errors import ReceiverError
 from receiver.outputs.encounters import describe_conflicts, near_miss
-from receiver.outputs.store.reading import Reader, Search
+from receiver.outputs.store.reading import Reader
+from receiver.outputs.store.search import Search
 from receiver.outputs.view import (
     event_view,
     health_view,

@@ -6,7 +6,9 @@ from collections import deque
 from collections.abc import Mapping
 
 from decode.events.event import KINDS
-from receiver.outputs.store.reading import Reader, Row, Search
+from receiver.outputs.store.reading import Reader
+from receiver.outputs.store.rows import Row
+from receiver.outputs.store.search import Search
 from receiver.outputs.view import event_view
 from receiver.outputs.web.moments import Moments, identity_of, series_of
 from receiver.outputs.words import LAYOUT_NAMES, kind, route
@@ -163,7 +165,7 @@ class Past:
         return {"keys": Point._fields, "flights": flights, "antenna": antenna}
 
     def days(self, query: Query) -> Row:
-        return self._store().days(_spans(query["days"]) if "days" in query else None)
+        return self._store().by_day(_spans(query["days"]) if "days" in query else None)
 
     def timeline(self, query: Query) -> Row:
         if len(spans := _spans(query.get("day", ""))) != 1:

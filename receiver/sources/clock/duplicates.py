@@ -5,10 +5,14 @@ from typing import Final
 
 from decode.recent import Recent
 from receiver.formats.ticks import is_label
-from receiver.reception import MODE_AC_BYTES, TICKS_A_SECOND, Reception
+from receiver.reception import (
+    COPY_SECONDS,
+    MODE_AC_BYTES,
+    MOST_REMEMBERED,
+    TICKS_A_SECOND,
+    Reception,
+)
 
-WINDOW_SECONDS: Final = 0.4  # no squitter is sent again sooner
-MOST_REMEMBERED: Final = 100_000
 MERGED_SECONDS: Final = 10.0
 # How far a frame's stamp may be past that of the same bits, if one receiver heard both. A backlog
 # can bring the two together. In a merged feed, closer ones are two receivers on GPS time.
@@ -28,7 +32,7 @@ class Duplicates:
     """Only another receiver's copy is one: it comes by another way, or on another clock."""
 
     def __init__(self) -> None:
-        self._seen: Recent[bytes, tuple[object, int]] = Recent(WINDOW_SECONDS, MOST_REMEMBERED)
+        self._seen: Recent[bytes, tuple[object, int]] = Recent(COPY_SECONDS, MOST_REMEMBERED)
         self._senders: Recent[object, _Sender] = Recent(MERGED_SECONDS, 1024)
 
     def remember(self, frames: list[Reception], now: float) -> None:

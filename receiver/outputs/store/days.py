@@ -1,8 +1,6 @@
-"""The queries behind Find, Days and the time bar, whose counts are exact."""
+"""The queries behind Days and the time bar, whose counts are exact."""
 
-import json
 import sqlite3
-from collections.abc import Iterable
 from typing import Any
 
 from decode.events.event import ALERTS
@@ -11,13 +9,8 @@ from receiver.outputs.store.schema import DAY, HOUR, hour_of
 MOST_HOURS = 24 * 400
 BIN_SECONDS = 600
 MOST_MARKS = 500
-FEW_FLIGHTS = 2000  # with no more than these matching, events are found flight by flight
 
 Span = tuple[int, int]
-
-
-def among(ids: Iterable[int]) -> str:
-    return json.dumps(list(ids))
 
 
 def hours(db: sqlite3.Connection) -> list[tuple[Any, ...]]:

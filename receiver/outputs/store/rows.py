@@ -1,0 +1,93 @@
+"""The store's rows as flights, points and events. A damaged value raises one of BAD_VALUE."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterable, Sequence
+from types import NoneType
+from typing import Any
+
+import orjson
+
+from decode import Event
+from receiver.outputs.store.changes import FLIGHT_COLUMNS
+from receiver.pipeline.flights import KEPT_TIMES, LONGEST_SECONDS
+from receiver.pipeline.tracks import Point
+
+MOST_POINTS = 50_000
+LONGEST_FLIGHT = 2 * LONGEST_SECONDS
+
+
+Row = dict[str, Any]
+COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
+FLIGHTS = f"SELECT {COLUMNS} FROM flights"
+EVENTS = 'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin, delay_s'
+_JOURNEY_WORDS = "category", "departure", "departure_runway", "arrival", "arrival_runway"
+POINT = ", ".join(Point._fields)
+OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
+
+
+def among(ids: Iterable[int]) -> str:
+    return json.dumps(list(ids))
+
+
+def as_flight(row: Sequence[Any]) -> Row:
+    return dict(zip(FLIGHT_COLUMNS, row, strict=True))
+
+
+def as_event(row: Sequence[Any]) -> tuple[str, Event]:
+    flight_id, when, timestamp, icao, callsign, kind, *values, origin, delay_s = row
+    before, after = (each and orjson.loads(each) for each in values)
+    about = {"time": when, "timestamp": float(timestamp), "icao": icao, "callsign": callsign}
+    about["delay_s"] = None if delay_s is None else float(delay_s)
+    return flight_id, Event(**about, event=kind, before=before, after=after, origin=origin)
+
+
+def points_of(db: sqlite3.Connection, flight: Row) -> list[Point]:
+    query = f"""SELECT {POINT} FROM points WHERE timestamp BETWEEN :start - 1 AND :end + 1
+        AND flight = (SELECT id FROM flights WHERE flight_id = :flight_id) LIMIT {MOST_POINTS}"""
+    return [as_point(row) for row in db.execute(query, flight)]
+
+
+def as_point(row: Sequence[Any]) -> Point:
+    if not {*map(type, row[:-2])} <= {int, NoneType} or bytes in map(type, row[-2:]):
+        raise ValueError("a point")
+    return Point(*row)
+
+
+def events_of(db: sqlite3.Connection, flight_id: str) -> list[Event]:
+    query = f"""{EVENTS} FROM flights CROSS JOIN events e INDEXED BY events_by_flight
+        ON id = flight WHERE flight_id = ? ORDER BY timestamp LIMIT {MOST_POINTS}"""
+    return [as_event(row)[1] for row in db.execute(query, (flight_id,))]
+
+
+def as_progress(flight: Row, text: str) -> Row:
+    """Every value is made to be of its type. What the flight's row has is taken from there."""
+    kept = orjson.loads(text)
+    progress = {name: float(kept[name]) for name in KEPT_TIMES if name in kept}
+    progress |= {name: float(flight[name]) for name in ("start", "end")}
+    progress["start_time"] = progress["start"] - progress["end"]
+    if not all(map(math.isfinite, progress.values())) or not 0 <= progress["start"] < 1e10:
+        raise ValueError("a time")
+    ends = [[flight[f"{end}_latitude"], flight[f"{end}_longitude"]] for end in ("first", "last")]
+    highest, layout, callsign = (
+        flight["highest_altitude_ft"],
+        flight["layout"],
+        kept["latest_callsign"],
+    )
+    return progress | {
+        **{name: int(flight[name]) for name in ("frames", "events", "alerts")},
+        **{name: bool(kept[name]) for name in ("was_landing", "is_announced")},
+        "flight_id": str(flight["flight_id"]),
+        "highest_altitude_ft": None if highest is None else int(highest),
+        "layout": None if layout is None else str(layout),
+        "latest_callsign": None if callsign is None else str(callsign),
+        "journey": {
+            "has_flown": bool(kept.get("has_flown", "airborne_at" in kept)),
+            **{key: flight[key] and float(flight[key]) for key in ("takeoff", "landing")},
+            **{key: flight[key] and str(flight[key]) for key in _JOURNEY_WORDS},
+        },
+        "squawks": [str(each) for each in kept.get("squawks", ())],
+        "callsigns": {name: int(weight) for name, weight in kept["callsigns"].items()},
+        "points": [None if end[0] is None else list(map(float, end)) for end in ends],
+    }
