@@ -4,11 +4,9 @@ The logs are replayed once. What was known of each aircraft is kept every 5 s, a
 predicts from that. The search starts at the shipped values, and nothing is written.
 """
 
-import gzip
 import os
 from collections import defaultdict
 from copy import copy
-from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
@@ -18,6 +16,7 @@ import numpy as np
 
 import receiver
 from benchmarks.measuring import table
+from benchmarks.real_data import bangladesh, real, rows_of
 from decode.bds62.layouts import STANDARD
 from decode.earth import distance_nm
 from decode.tracking import fitted, margins
@@ -28,6 +27,7 @@ from decode.tracking.profile import profile_of
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
 from decode.tracking.trend import Trend
+from tests.support.outlook import reckoned
 
 SHIPPED = {name: copy(value) for name, value in vars(fitted).items() if name.isupper()}
 AHEAD = [30.0, 60.0, margins.MEASURED_SECONDS]
@@ -61,13 +61,6 @@ class Case(NamedTuple):
     truth: list  # latitude, longitude and feet, at each of AHEAD
 
 
-def logged(path):
-    with gzip.open(path, "rt") as lines:
-        for line in lines:
-            time, frame = line.split(",")
-            yield float(time), frame.strip()
-
-
 def snapshot(aircraft):
     kept = Aircraft.__new__(Aircraft)
     for name in KNOWN:
@@ -86,7 +79,7 @@ def cases_of(frames, taken):
 
     with patch.object(Trend, "add", add_and_keep):
         for time, frame in frames:
-            record = sky.read(bytes.fromhex(frame), time, False)
+            record = sky.read(frame, time, False)
             aircraft, now = record and sky.take(record, False), sky.now
             if not aircraft or not aircraft.position.time == aircraft.altitude_ft.time == now:
                 continue
@@ -224,26 +217,37 @@ def scores(constants, sets):
         )
 
 
+def dead_reckoning(sets):
+    def errors(case):
+        own, (*place, feet) = case.aircraft, case.truth[-1]
+        rate = max(own.baro_rate_fpm, own.gnss_rate_fpm, key=lambda datum: datum.time).value or 0
+        motion = own.ground_speed_kt.value, own.track_deg.value, rate
+        *point, height = reckoned(*own.position.value, own.altitude_ft.value, *motion, AHEAD[-1])
+        return abs(height - feet), distance_nm(tuple(point), tuple(place))
+
+    for name, cases in sets.items():
+        feet, miles = np.mean(list(map(errors, cases)), axis=0)
+        count = f"{len(cases):,}"
+        yield name, count, "dead reckoning", f"{feet:.0f} ft", f"{miles:.3f} NM", None, None
+
+
 def shown(value):
     return ", ".join(f"{float(f'{each:.3g}'):g}" for each in np.atleast_1d(value))
 
 
 def main():
-    folder, taken = Path(os.environ["REAL_RECORDINGS"]), set()
     # The station that hears most goes first, and the others fill its gaps.
-    logs = sorted(folder.glob("bangladesh/*.csv.gz"), key=lambda path: -path.stat().st_size)
-    if not logs:
-        raise SystemExit(f"no logs in {folder / 'bangladesh'}")
-    cases = [case for path in logs for case in cases_of(logged(path), taken)]
+    logs, taken = sorted(bangladesh(), key=lambda path: -path.stat().st_size), set()
+    cases = [case for path in logs for case in cases_of(rows_of(path), taken)]
     middle = (min(case.now for case in cases) + max(case.now for case in cases)) / 2
     first = [case for case in cases if case.now + AHEAD[-1] < middle]
-    guard = ((each.timestamp, each.hex) for each in receiver.replay(folder / "afr34zg.jsonl.gz"))
+    guard = ((m.timestamp, bytes.fromhex(m.hex)) for m in receiver.replay(real("afr34zg.jsonl.gz")))
     sets = {
         "First half": first,
         "Second half": [case for case in cases if case.now >= middle],
         "afr34zg": list(cases_of(guard, set())),
     }
-    rows = list(scores("shipped", sets))
+    rows = [*scores("shipped", sets), *dead_reckoning(sets)]
     few = first[::3]  # neighbours say much the same
     fit_model(OF_POSITION, miles_out, few)
     fit_model(OF_ALTITUDE, feet_out, few)

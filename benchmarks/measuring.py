@@ -1,6 +1,7 @@
 """Time a command, and print tables."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -17,6 +18,9 @@ class Cost(NamedTuple):
     cpu: float
     megabytes: float
     output: bytes
+
+    def __str__(self):
+        return f"{self.cpu:.2f} s, {self.megabytes:.0f} MB"
 
 
 def measure(command, cores=None):
@@ -40,6 +44,18 @@ def least(runs, rounds, cost):
     """Each (command, cores) pair's least "wall" or "cpu", taken in turns. Other load only adds."""
     costs = [[getattr(measure(*run), cost) for run in runs] for _ in range(rounds)]
     return [min(each) for each in zip(*costs, strict=True)]
+
+
+def in_turns(commands, rounds, cores=None):
+    """Each command's round with the least CPU. Each run finds the folder `made` empty."""
+
+    def afresh(command):
+        shutil.rmtree(scratch("made"), ignore_errors=True)
+        scratch("made").mkdir()
+        return measure(command, cores)
+
+    costs = zip(*([afresh(command) for command in commands] for _ in range(rounds)), strict=True)
+    return [min(each, key=lambda cost: cost.cpu) for each in costs]
 
 
 def replay(*arguments):

@@ -1,8 +1,6 @@
 """Many clients, a heavy feed, and a crowded page, all on the loopback address."""
 
-import argparse
 import math
-import re
 import selectors
 import shutil
 import socket
@@ -19,9 +17,9 @@ from receiver.formats import beast
 from receiver.reception import Reception
 from receiver.simulator import scenes
 from receiver.simulator.traffic import Traffic
-from tests.support.running import COMMAND, Running, wait_for
+from tests.support.running import Running, wait_for
 
-ROUNDS = 5
+FEED_RATE, FEED_SECONDS = 60_000, 20
 
 
 def many_clients():
@@ -52,44 +50,29 @@ def many_clients():
         print(f"{command.metric('dropped_clients_total'):.0f} stalled clients dropped")
 
 
-def heavy_feed(baseline):
-    """20,000 frames a second for 30 s, with the page, events and --write-json."""
-    traffic, stream = Traffic(1, 5000), []
-    while len(stream) < 600_000:
-        stream += [
-            beast.encode(Reception(each.data, each.time))
-            for each in traffic.until(len(stream) / 30_000 + 1)
-        ]
-    options = "-o", "none", "--http-port", "0", "--net", "--write-json", scratch("json")
-    options += tuple(word for feed in ("beast", "avr", "sbs") for word in (f"--{feed}-port", "0"))
-    programs = [COMMAND, [baseline]] if baseline else [COMMAND]
-    rounds = [[take_feed(program, stream, *options) for program in programs] for _ in range(ROUNDS)]
-    if baseline:
-        ours, theirs = map(min, zip(*rounds, strict=True))
-        print(f"{ours / theirs:.2f} times the baseline's CPU, by the least of {ROUNDS} rounds")
-
-
-def take_feed(program, stream, *options):
-    with (
-        socket.create_server(("127.0.0.1", 0)) as server,
-        Running(
-            "connect", f"127.0.0.1:{server.getsockname()[1]}", *options, command=program
-        ) as command,
-    ):
-        with server.accept()[0] as feed:
-            began = time.monotonic()
-            for step in range(600):
-                time.sleep(max(began + step / 20 - time.monotonic(), 0))
-                feed.sendall(b"".join(stream[1000 * step : 1000 * (step + 1)]))
-        command.await_saying("closed the connection")  # which it sees only after the last frame
-        seconds, process = time.monotonic() - began, psutil.Process(command.process.pid)
-        cpu, megabytes = sum(process.cpu_times()[:2]), process.memory_info().rss / 1e6
-        command.stop()
-    print(f"took {seconds:.1f} s; {cpu:.1f} s of CPU, {megabytes:.0f} MB")
-    print(summary := command.log[-1])
-    fates = re.findall(r"([\d,]+) (?:frames|duplicate|repl)", summary)
-    assert sum(int(count.replace(",", "")) for count in fates) == 600_000, "frames went missing"
-    return cpu
+def heavy_feed():
+    """5,000 aircraft into `connect`, which has one core. A sender that is kept waiting is late."""
+    traffic, stream, total = Traffic(1, 5000), [], FEED_RATE * FEED_SECONDS
+    while len(stream) < total:
+        sent = traffic.until(len(stream) / 30_000 + 1)
+        stream += [beast.encode(Reception(each.data, each.time)) for each in sent]
+    step = FEED_RATE // 20
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+        with Running("connect", address, "-o", "none", "--http-port", 0) as command:
+            process = psutil.Process(command.process.pid)
+            process.cpu_affinity(process.cpu_affinity()[:1])
+            with server.accept()[0] as connection:
+                began = time.monotonic()
+                for start in range(0, total, step):
+                    time.sleep(max(began + start / FEED_RATE - time.monotonic(), 0))
+                    connection.sendall(b"".join(stream[start : start + step]))
+            command.await_saying("closed the connection")
+            seconds, cpu = time.monotonic() - began, sum(process.cpu_times()[:2])
+            fates = "frames", "unconfirmed_frames", "duplicate_frames"
+            lost = total - sum(command.metric(f"{each}_total") for each in fates)
+    print(f"{FEED_RATE:,} frames a second for {FEED_SECONDS} s: {cpu:.1f} s of CPU")
+    print(f"done after {seconds:.1f} s, with {lost:.0f} lost")
 
 
 def pan(page):
@@ -148,9 +131,6 @@ def crowded_page():
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--baseline", help="the intent1090 of another install, to compare with")
-    baseline = parser.parse_args().baseline
     many_clients()
-    heavy_feed(baseline)
+    heavy_feed()
     crowded_page()

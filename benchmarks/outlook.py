@@ -1,9 +1,7 @@
 """The predictions' mean errors on the real flights in REAL_RECORDINGS."""
 
-import os
-from pathlib import Path
-
 from benchmarks.measuring import table
+from benchmarks.real_data import real
 from tests.support.outlook import FLIGHTS, mean_errors
 
 if __name__ == "__main__":
@@ -15,9 +13,7 @@ if __name__ == "__main__":
             f"{miles:.2f} NM ({plain_miles:.2f})",
         )
         for name, icao in FLIGHTS.items()
-        for seconds, (feet, plain_feet, miles, plain_miles) in mean_errors(
-            Path(os.environ["REAL_RECORDINGS"], name), icao
-        ).items()
+        for seconds, (feet, plain_feet, miles, plain_miles) in mean_errors(real(name), icao).items()
     ]
     print(
         table(["Flight", "Ahead", "Altitude (dead reckoning)", "Position (dead reckoning)"], rows)

@@ -12,7 +12,7 @@ from benchmarks.scoring import parse_avr, save, score
 from receiver.simulator import scenes
 
 DUMP1090 = "dump1090-mutability"
-SECONDS = {"sweep": 30, "busy": 20, "noise": 60}
+SECONDS = {"sweep": 30, "distant": 20, "busy": 20, "noise": 60}
 ROUNDS = 11
 
 
@@ -23,6 +23,9 @@ class Receiver(NamedTuple):
 
     def on(self, path):
         return [path if word == "{}" else word for word in self.command]
+
+    def hears(self, path):
+        return parse_avr(measure(self.on(path)).output.decode())
 
 
 def receivers(peers):
@@ -82,23 +85,24 @@ def plot(everyone, sweeps):
     figure.savefig(scratch("sensitivity.png"), dpi=110)
 
 
-def figures(receiver, sweep, busy, noise):
+def figures(receiver, sweep, distant, busy, noise):
     return {
         "Receiver": receiver.name,
         "MS/s": f"{receiver.rate / 1e6:.1f}",
         "50 % at, dB": sweep.snr50(),
+        "Never clear, dB": distant.snr50(),
         "Ragged, dB": sweep.snr50("ragged"),
         "Timing, ns": sweep.timing_ns,
         "Busy: DF17": f"{busy.df17:,}",
         "Busy: all": f"{len(busy.heard):,}",
         "Busy: wrong": len(busy.wrong),
-        "Wrong DF17": sweep.wrong_df17 + busy.wrong_df17,
+        "Wrong DF17": sweep.wrong_df17 + distant.wrong_df17 + busy.wrong_df17,
         "Noise: wrong": len(noise.wrong),
     }
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def parser_with_peers(description):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
         "--peer",
         nargs=3,
@@ -108,6 +112,11 @@ def main():
         help="a command that reads the cu8 file {} and writes AVR",
     )
     parser.add_argument("--seed", type=int, default=1)
+    return parser
+
+
+def main():
+    parser = parser_with_peers(__doc__)
     parser.add_argument(
         "--cutoff", type=float, default=0.45, help="the dongle's filter, as a share of the rate"
     )
@@ -123,10 +132,7 @@ def main():
     }
     scores = [
         [
-            score(
-                truths[scene, each.rate],
-                parse_avr(measure(each.on(path_of(scene, each.rate))).output.decode()),
-            )
+            score(truths[scene, each.rate], each.hears(path_of(scene, each.rate)))
             for scene in SECONDS
         ]
         for each in everyone
@@ -144,7 +150,7 @@ def main():
     report += f"\nThe busy scene holds {len(truths['busy', 2e6]):,} frames."
     report += f" CPU 1.00 is {unit:.2f} s.\n" if unit else "\n"
     scratch("receivers.md").write_text(report)
-    plot(everyone, [sweep for sweep, _, _ in scores])
+    plot(everyone, [sweep for sweep, *_ in scores])
     print(report, f"\nThe table and the plot are in {scratch('')}")
 
 

@@ -1,5 +1,8 @@
 """Start-up, cores, hostile input, long files, high rates and frame logs."""
 
+import shutil
+import tempfile
+
 import numpy as np
 
 from benchmarks.measuring import least, measure, replay, scratch, table
@@ -17,33 +20,23 @@ def quickest(*runs, rounds=ROUNDS):
 
 
 def cores(busy, tiny):
-    for style in ("avr", "text"):
-        commands = [
-            (replay(path, "--rate", "2.4", "-o", style), count)
-            for count in (1, 2)
-            for path in (busy, tiny)
-        ]
-        one, one_start, two, two_start = quickest(*commands)
-        yield f"Busy scene, `-o {style}`, one core", f"{20 / (one - one_start):.0f} times real time"
-        yield (
-            f"Busy scene, `-o {style}`, two cores",
-            f"{(one - one_start) / (two - two_start):.2f} times one core",
-        )
-    yield "Warm start of `replay`", f"{two_start:.2f} s"
+    """What one core takes is in `receivers`, beside other receivers."""
+    commands = [(replay(path, "--rate=2.4"), count) for count in (1, 2) for path in (busy, tiny)]
+    one, one_start, two, two_start = quickest(*commands)
+    yield "Busy scene, two cores", f"{(one - one_start) / (two - two_start):.2f} times one core"
     yield (
         "`decode`",
         f"{quickest(([*COMMAND, 'decode', '8DA05629EA21485CBF3F8CADAEEB'],))[0]:.2f} s",
     )
 
 
-def fast_effort(busy, tiny):
-    commands = [(replay(path, "--rate", "2.4", "--effort", "fast"), 1) for path in (busy, tiny)]
-    whole, start = quickest(*commands)
-    megabytes = measure(*commands[0]).megabytes
-    yield (
-        "Busy scene, `--effort fast`, one core",
-        f"{20 / (whole - start):.0f} times real time, {megabytes:.0f} MB of memory",
-    )
+def first_start(tiny):
+    """From a copy, because it would otherwise find its kernels beside its source."""
+    with tempfile.TemporaryDirectory() as folder:
+        for package in ("decode", "demod", "receiver"):
+            shutil.copytree(package, f"{folder}/{package}", ignore=lambda *_: ["__pycache__"])
+        afresh = "env", "-C", folder, f"XDG_CACHE_HOME={folder}", f"NUMBA_CACHE_DIR={folder}"
+        yield "The first start", f"{measure([*afresh, *replay(tiny, '--rate=2.4')]).wall:.0f} s"
 
 
 def hostile(start):
@@ -112,8 +105,8 @@ def main():
     tiny.write_bytes(busy.read_bytes()[:4000])
     (start,) = quickest((replay(tiny, "--rate", "2.4"), 1))
     runs = (
-        fast_effort(busy, tiny),
         cores(busy, tiny),
+        first_start(tiny),
         hostile(start),
         lengths(busy),
         high_rate(start),

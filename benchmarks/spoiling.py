@@ -1,10 +1,9 @@
 """Spoil each field of each squitter of a real flight that passes, and see what `check` says."""
 
-import os
 from collections import Counter
-from pathlib import Path
 
 import intent1090
+from benchmarks.real_data import real
 from decode.explain import explain
 from receiver.archive.check.examiner import Examiner
 from receiver.archive.check.verdicts import Terms
@@ -83,7 +82,7 @@ def spoilings(frames):
 
 
 if __name__ == "__main__":
-    messages = intent1090.replay(Path(os.environ["REAL_RECORDINGS"], "klm1302.csv.gz"))
+    messages = intent1090.replay(real("klm1302.csv.gz"))
     flight = [
         (m.timestamp, bytes.fromhex(m.hex))
         for count, m in enumerate(messages)

@@ -2,16 +2,17 @@
 
 import argparse
 import compileall
-import os
 import shutil
 import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.measuring import measure, scratch, table
+from benchmarks.measuring import in_turns, scratch, table
+from benchmarks.real_data import real
 from benchmarks.scoring import save
 from receiver.simulator import scenes
 from tests.support import usb
+from tests.support.listeners import Webhook
 from tests.support.running import COMMAND, Running, connect_to, free_port
 
 
@@ -21,16 +22,9 @@ def as_readsb(*source):
     return [*source, "--quiet", *served]
 
 
-def in_turns(name, commands, rounds, cores=None):
-    def afresh(command):
-        shutil.rmtree(scratch("made"), ignore_errors=True)
-        scratch("made").mkdir()
-        return measure(command, cores)
-
-    costs = zip(*([afresh(command) for command in commands] for _ in range(rounds)), strict=True)
-    best = [min(each, key=lambda cost: cost.cpu) for each in costs]
-    cells = [f"{each.cpu:.2f} s, {each.megabytes:.0f} MB" for each in best] + [None]
-    return name, *cells[:2], f"{best[0].cpu / best[1].cpu:.2f}", cells[2]
+def compared(name, commands, rounds, cores=None):
+    ours, earlier, *peer = in_turns(commands, rounds, cores)
+    return name, ours, earlier, f"{ours.cpu / earlier.cpu:.2f}", peer[0] if peer else None
 
 
 def real_time(options):
@@ -39,26 +33,38 @@ def real_time(options):
     if options.peer:
         own = flags if "readsb" in options.peer else flags[2:]
         commands.append([options.peer, *own, "--net-ri-port", 0, "--net-bi-port", 0])
-    yield in_turns("A station, in real time", commands, options.rounds)
-    yield in_turns("The same, on one core", commands[:2], options.rounds, 1)
+    yield compared("A station, in real time", commands, options.rounds)
+    yield compared("The same, on one core", commands[:2], options.rounds, 1)
     seconds = options.scene.stat().st_size / 4.8e6
     flags = as_readsb("--device-type", "rtlsdr", f"--auto-exit={seconds}")
     preload = "env", *map("=".join, options.dongle.env.items())
     commands = [[*preload, *each, "readsb", *flags] for each in options.programs]
-    yield in_turns("The same, over the model of a dongle", commands, options.rounds)
+    yield compared("The same, over the model of a dongle", commands, options.rounds)
+
+
+def everything(options):
+    """The same station with its page, store, hourly log and alerts."""
+    made = scratch("made")
+    flags = as_readsb("--device-type", "ifile", "--ifile", options.scene, "--throttle")
+    flags += ["--lat=52", "--lon=4", "--write-state", made]
+    with Webhook() as webhook:
+        more = {"HTTP_PORT": 0, "LOG_DIR": made / "logs", "NOTIFY": webhook.url}
+        env = "env", *(f"INTENT1090_{name}={value}" for name, value in more.items())
+        commands = [[*env, *each, "readsb", *flags] for each in options.programs]
+        yield compared("With the page, store, log and alerts", commands, options.rounds)
 
 
 def start(options):
     (tiny := scratch("tiny.cu8")).write_bytes(options.scene.read_bytes()[:4000])
     flags = as_readsb("--device-type", "ifile", "--ifile", tiny)
-    yield in_turns("A warm start", [[*each, "readsb", *flags] for each in options.programs], 9)
+    yield compared("A warm start", [[*each, "readsb", *flags] for each in options.programs], 9)
 
 
 def logs(options):
-    log = Path(os.environ["REAL_RECORDINGS"], "bangladesh/chittagong.csv.gz")
+    log = real("bangladesh/chittagong.csv.gz")
     for command in ("replay -o none", f"export --workers 1 --to {scratch('made')}"):
         commands = [[*each, *command.split(), log] for each in options.programs]
-        yield in_turns(
+        yield compared(
             f"Chittagong, `{command.partition(' --to')[0]}`", commands, 2 * options.rounds
         )
 
@@ -77,7 +83,7 @@ def delay(options):
 
 
 if __name__ == "__main__":
-    runs = {run.__name__: run for run in (real_time, start, logs, delay)}
+    runs = {run.__name__: run for run in (real_time, everything, start, logs, delay)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("baseline", help="the path of the other release's intent1090")
     parser.add_argument(

@@ -1,19 +1,18 @@
 """Merging real stations' logs: that it is one sky however it is given, and what it costs."""
 
 import gzip
-import os
 import random
 import shutil
-from pathlib import Path
 
 import pandas as pd
 
 from benchmarks.archive import export
 from benchmarks.measuring import scratch, table
+from benchmarks.real_data import bangladesh
 from tests.support.archive import cluster, exported, kill_a_worker_midway
 from tests.support.running import run
 
-FILES = sorted(Path(os.environ["REAL_RECORDINGS"]).glob("bangladesh/*.csv.gz"))
+FILES = bangladesh()
 
 
 def rewritten(change, files=FILES, ending="csv"):

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import os
 import random
 import signal
 import sqlite3
@@ -14,6 +13,7 @@ from unittest import mock
 
 import psutil
 
+from benchmarks.real_data import bangladesh
 from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Stretch
@@ -45,7 +45,7 @@ def send_live(station, traffic, seconds):
 
 
 def real_flights(folder):
-    run("replay", Path(os.environ["REAL_RECORDINGS"], "bangladesh"), "--state-dir", folder)
+    run("replay", *bangladesh(), "--state-dir", folder)
     names = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
     for key, *row in rows(folder, f"SELECT id, {names} FROM flights"):
         points = rows(folder, f"SELECT * FROM points WHERE flight = {key}")
