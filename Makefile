@@ -9,6 +9,10 @@ DEFAULTS := $(DESTDIR)/etc/default/intent1090
 COMMAND := $(DESTDIR)/usr/local/bin/intent1090
 ON_THIS_SYSTEM := [ -z "$(DESTDIR)" ] && [ -d /run/systemd/system ]
 
+# Bytecode is written for the modules that are used, and not by pip for all that it installs.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+
 .PHONY: demo fast test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
@@ -19,8 +23,9 @@ demo: $(VENV)/.run
 fast: $(VENV)/.test
 	$(BIN)/python packaging/compile.py
 
-test: fast $(VENV)/oldest-apprise
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+# On the compiled build after `make fast`. Many tests wait in real time, so two cores take four workers.
+test: $(VENV)/.test $(VENV)/oldest-apprise
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 quick: $(VENV)/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 tests/decode tests/demod $(ARGS)
@@ -80,16 +85,16 @@ $(BIN)/pip:
 
 # Compiling takes minutes, so the demo starts without it.
 $(VENV)/.run: pyproject.toml | $(BIN)/pip
-	INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[map]'
+	$(INSTALL) -e '.[map]'
 	@touch $@
 
 $(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check -e '.[$*]'
+	$(INSTALL) -e '.[$*]'
 	@touch $@
 
 # Alerts are tested on it too.
 $(VENV)/oldest-apprise: | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $@ apprise==1.9.0
+	$(INSTALL) --no-deps --target $@ apprise==1.9.0
 
 node_modules/.installed: package.json package-lock.json
 	npm ci --ignore-scripts --no-audit --no-fund

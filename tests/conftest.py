@@ -1,7 +1,10 @@
 import contextlib
 import os
+import re
 import shutil
+import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -35,6 +38,11 @@ def pytest_configure(config):
         warm_up()
 
 
+def pytest_collection_modifyitems(items):
+    """The longest go first, so that no worker is left to finish alone."""
+    items.sort(key=lambda item: item.path.name not in ("test_install.py", "test_first_start.py"))
+
+
 def absent(what):
     if os.getenv("NO_SKIPS"):
         pytest.fail(what)
@@ -52,6 +60,28 @@ def real():
 def compiled():
     if build.WHY_INTERPRETED:
         absent(f"the compiled build is {build.WHY_INTERPRETED}: run `make fast`")
+
+
+@pytest.fixture(scope="session")
+def compiled_checkout(tmp_path_factory, program):
+    """This one after `make fast`. Otherwise a copy, in which two modules are compiled."""
+    if not build.why_not_current(ROOT):
+        return ROOT
+    program("cc")
+    copy = copy_of_checkout(tmp_path_factory.mktemp("checkout"))
+    project, few = copy / "pyproject.toml", 'compiled = ["decode/air.py", "decode/earth.py"]'
+    project.write_text(re.sub(r"(?ms)^compiled = \[.*?^\]", few, project.read_text()))
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        absent("Python's headers are not installed")
+    command, env = [sys.executable, "packaging/compile.py"], {"INTENT1090_COMPILE": "1"}
+    subprocess.run(command, cwd=copy, env=os.environ | env, check=True)
+    return copy
+
+
+def copy_of_checkout(folder):
+    left_out = ".*", "*.so", "compiled*.json", "tests", "benchmarks", "node_modules"
+    ignored = shutil.ignore_patterns(*left_out)
+    return shutil.copytree(ROOT, folder, ignore=ignored, dirs_exist_ok=True)
 
 
 @pytest.fixture(scope="session")

@@ -23,7 +23,6 @@ from decode import (
     decode_frame,
     encode_frame,
 )
-from tests.conftest import ROOT
 from tests.decode.test_events import scripted
 from tests.support.archive import exported
 from tests.support.frames import CONFORMING, DO260B, displaced, flown, type_code
@@ -48,10 +47,10 @@ def test_both_builds_give_the_same_on_real_flights(real, log, tmp_path):
     assert (tables, verdicts) == results("interpreted", INTERPRETED)
 
 
-@pytest.mark.usefixtures("compiled")
-def test_an_edit_is_never_hidden_by_an_extension(tmp_path):
+def test_an_edit_is_never_hidden_by_an_extension(compiled_checkout, tmp_path, monkeypatch):
+    monkeypatch.delenv(build.SWITCH, raising=False)
     for package in ("decode", "receiver"):
-        shutil.copytree(ROOT / package, tmp_path / package)
+        shutil.copytree(compiled_checkout / package, tmp_path / package)
 
     def earth_file():
         command = [sys.executable, "-c", "import decode.earth as e; print(e.__file__)"]

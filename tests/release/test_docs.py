@@ -78,7 +78,7 @@ def test_commands_that_need_a_station_are_at_least_well_formed():
     text = "".join(block.values[0] for block in blocks("sh", "ini"))
     commands = re.findall(r"^(?:ExecStart=\S*/)?intent1090 ([^|\n]*)", text, re.MULTILINE)
     parsed = {parse(shlex.split(command, comments=True)).command for command in commands}
-    assert parsed == {"live", "doctor", "connect", "record", "export", "compare", "check"}
+    assert parsed == {"live", "doctor", "connect", "record", "replay", "export", "compare", "check"}
 
 
 def test_links_lead_somewhere():

@@ -1,11 +1,15 @@
 import os
+import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
 import pytest
 
+from decode import build
+from demod.native.kernels import kernels
 from tests.conftest import ROOT, absent
 from tests.support import usb
 
@@ -26,8 +30,15 @@ def test_a_station_is_installed_runs_unprivileged_and_is_taken_away(root, progra
 
     def make(target):
         command = ["make", target, f"DESTDIR={root}", f"PYTHON={os.path.realpath(sys.executable)}"]
-        subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+        subprocess.run(command, cwd=ROOT, env=sooner, check=True, capture_output=True)
 
+    # To save minutes, it is given the larger kernel, and has only the smaller one to compile.
+    site = sysconfig.get_path("purelib", "venv", {"base": root / "opt/intent1090"})
+    (cache := Path(site, "demod/__pycache__")).mkdir(0o755, parents=True)
+    shutil.copy(kernels().listen.path, cache)
+    sooner = os.environ | {"PIP_COMPILE": "0"}
+    if build.why_not_current(ROOT):
+        sooner["INTENT1090_COMPILE"] = "0"
     make("install")
     unit = root / "etc/systemd/system/intent1090.service"
     (unit.parent / "sysinit.target").write_text("[Unit]\n")

@@ -1,11 +1,10 @@
-import shutil
 import subprocess
 import sys
 import zipfile
 
 import pytest
 
-from tests.conftest import ROOT
+from tests.conftest import ROOT, copy_of_checkout
 from tests.support.frames import DO260B
 from tests.support.running import Running, environment
 
@@ -14,15 +13,10 @@ PACKAGES = ("decode", "demod", "intent1090", "receiver")
 
 @pytest.mark.parametrize("has_compiler", [True, False])
 def test_the_wheel_works_outside_the_checkout(has_compiler, tmp_path, request):
-    source, env = ROOT, environment()
     if has_compiler:
-        request.getfixturevalue("compiled")
+        source, env = request.getfixturevalue("compiled_checkout"), environment()
     else:
-        source, env["CC"] = tmp_path / "source", "/absent"
-        ignored = shutil.ignore_patterns(
-            ".*", "*.so", "compiled*.json", "tests", "benchmarks", "node_modules"
-        )
-        shutil.copytree(ROOT, source, ignore=ignored)
+        source, env = copy_of_checkout(tmp_path / "source"), environment({"CC": "/absent"})
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=source, env=env, check=True, capture_output=True)
     site = tmp_path / "site"

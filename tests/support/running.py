@@ -10,8 +10,10 @@ import sys
 import threading
 import time
 import urllib.request
+from functools import partial
 
 from decode.build import SWITCH
+from tests.support import forked
 
 COMMAND = [sys.executable, "-m", "receiver"]
 PATIENCE = 60
@@ -25,9 +27,9 @@ def environment(extra=None):
 
 def run(*arguments, env=None, status=0, text=True, command=COMMAND, **options):
     command = [*command, *map(str, arguments)]
-    done = subprocess.run(
-        command, capture_output=True, text=text, env=environment(env), timeout=300, **options
-    )
+    start = partial(subprocess.run, capture_output=True, **options)
+    start = forked.run if forked.suits(command, env, options) else start
+    done = start(command, text=text, env=environment(env), timeout=300)
     assert "Traceback" not in str(done.stderr), done.stderr
     assert status in (None, done.returncode), done.stderr
     return done

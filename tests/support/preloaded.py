@@ -1,0 +1,12 @@
+"""What is imported once, for all forked commands."""
+
+import importlib
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
+
+for name in (
+    *("cli.main", "cli.archive", "cli.frames", "cli.receive"),
+    *("archive.export.export", "outputs.store.store", "pipeline.demodulation"),
+):
+    importlib.import_module(f"receiver.{name}")
