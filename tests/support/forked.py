@@ -28,6 +28,8 @@ def suits(command, env, options):
 def _become(command, env, pipes):
     for number, pipe in enumerate(pipes, 1):
         os.dup2(pipe.fileno(), number)
+    # The old ones remember what they were opened on, such as a file that can seek.
+    sys.stdout, sys.stderr = (open(number, "w", closefd=False) for number in (1, 2))  # noqa: SIM115
     os.environ.clear()
     os.environ.update(env)
     sys.argv = command[2:]
