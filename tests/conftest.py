@@ -1,4 +1,5 @@
 import contextlib
+import gc
 import os
 import re
 import shutil
@@ -41,6 +42,8 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     """The longest go first, so that no worker is left to finish alone."""
     items.sort(key=lambda item: item.path.name not in ("test_install.py", "test_first_start.py"))
+    gc.freeze()  # or each collection walks all that the tests import
+    gc.set_threshold(100_000)
 
 
 def absent(what):

@@ -275,3 +275,16 @@ def test_every_option_is_a_field_of_the_frozen_configuration(command):
     }
     with pytest.raises(dataclasses.FrozenInstanceError):
         Config(command=command).rate = 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "port"),
+    [(("connect", "--uat-in", "pi"), 30978), (("live", "--device", "rtl_tcp://pi"), 1234)],
+)
+def test_an_address_without_its_port_is_shown_that_inputs_usual_one(arguments, port):
+    assert f"such as 127.0.0.1:{port}" in run(*arguments, status=2).stderr
+
+
+def test_kinds_of_alert_with_nowhere_to_go_are_warned_of(recording):
+    said = run("replay", recording, "-o", "none", "--notify-on", "tcas_ra").stderr
+    assert "--notify-on has no effect without --notify" in said

@@ -1,12 +1,15 @@
 """What is imported once, for all forked commands."""
 
+import gc
 import importlib
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
 
 for name in (
-    *("cli.main", "cli.archive", "cli.frames", "cli.receive"),
-    *("archive.export.export", "outputs.store.store", "pipeline.demodulation"),
+    *("cli.main", "cli.archive", "cli.frames", "cli.receive", "archive.export.export"),
+    *("outputs.net.http", "outputs.store.store", "pipeline.demodulation"),
 ):
     importlib.import_module(f"receiver.{name}")
+importlib.import_module("apprise").Apprise().add("json://127.0.0.1")  # loads every plugin
+gc.freeze()

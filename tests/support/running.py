@@ -73,14 +73,11 @@ class Running:
     """A command in the background, with its lines gathered as they come."""
 
     def __init__(self, *arguments, env=None, read_stdout=True, command=COMMAND, **options):
-        self.process = subprocess.Popen(
-            [*command, *map(str, arguments)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            env=environment(env),
-            **options,
-        )
+        command = [*command, *map(str, arguments)]
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        start = partial(subprocess.Popen, **pipes, **options)
+        start = forked.Popen if forked.suits(command, env, options) else start
+        self.process = start(command, env=environment(env))
         self.lines, self.log = [], []
         streams = [(self.process.stderr, self.log)] + [
             (self.process.stdout, self.lines)
