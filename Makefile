@@ -13,7 +13,7 @@ ON_THIS_SYSTEM := [ -z "$(DESTDIR)" ] && [ -d /run/systemd/system ]
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo fast test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
+.PHONY: demo fast kernels test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
@@ -23,8 +23,12 @@ demo: $(VENV)/.run
 fast: $(VENV)/.test
 	$(BIN)/python packaging/compile.py
 
-# On the compiled build after `make fast`. Many tests wait in real time, so two cores take four workers.
-test: $(VENV)/.test $(VENV)/oldest-apprise
+kernels: $(VENV)/.test
+	$(BIN)/python -c 'from demod.stages import warm_up; warm_up()'
+
+# Compiling saves more time than it takes. Many tests wait in real time, so two cores take four workers.
+test: $(VENV)/.test
+	$(MAKE) --no-print-directory -j 3 fast kernels $(VENV)/oldest-apprise
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 quick: $(VENV)/.test

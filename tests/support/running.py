@@ -27,9 +27,9 @@ def environment(extra=None):
 
 def run(*arguments, env=None, status=0, text=True, command=COMMAND, **options):
     command = [*command, *map(str, arguments)]
-    start = partial(subprocess.run, capture_output=True, **options)
+    start = partial(subprocess.run, capture_output=True)
     start = forked.run if forked.suits(command, env, options) else start
-    done = start(command, text=text, env=environment(env), timeout=300)
+    done = start(command, text=text, env=environment(env), timeout=300, **options)
     assert "Traceback" not in str(done.stderr), done.stderr
     assert status in (None, done.returncode), done.stderr
     return done
