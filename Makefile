@@ -17,7 +17,7 @@ INSTALL := INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
-	$(BIN)/intent1090 demo --web $$([ -t 1 ] || echo --seconds 30) $(ARGS)
+	[ -t 1 ] || set -- --seconds 30; $(BIN)/intent1090 demo --web "$$@" $(ARGS)
 
 # Compiles the frame path in place, unless that is already done for these sources.
 fast: $(VENV)/.test

@@ -3,6 +3,7 @@
 import argparse
 import json
 import shutil
+from collections import Counter
 
 import pandas as pd
 
@@ -22,6 +23,7 @@ KEYS = {
     "flights": ["icao"],
     "verdicts": ["icao"],
 }
+GRADES = "verdict", "gnss"  # each kind of change is counted apart
 
 
 def results(program, path):
@@ -46,13 +48,16 @@ def differences(kind, ours, earlier):
     for name, one, other in (("only now", ours, earlier), ("only then", earlier, ours)):
         extra = one[~one.index.isin(other.index)].reset_index()
         for event, rows in extra.groupby(extra.event if kind == "events" else lambda _: "rows"):
-            yield f"{event} {name}", len(rows), rows[KEYS[kind]].iloc[0].tolist()
+            yield f"{event} {name}", len(rows), " ".join(map(str, rows[KEYS[kind]].iloc[0]))
     ours, earlier = ours.align(earlier, "inner", axis=0)
     for column in earlier:
         now, then = ours[column], earlier[column]
         differs = ~((now == then).fillna(False) | (now.isna() & then.isna()))
-        if differs.any():
-            yield column, differs.sum(), f"{then[differs].iloc[0]} is {now[differs].iloc[0]}"
+        changes = [f"{old} is {new}" for old, new in zip(then[differs], now[differs], strict=True)]
+        if column in GRADES:
+            yield from ((column, count, change) for change, count in Counter(changes).items())
+        elif changes:
+            yield column, len(changes), changes[0]
 
 
 def main():

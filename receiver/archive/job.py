@@ -39,7 +39,8 @@ class Reading:
         self.replay = Replay(paths, self.health, job.overrides, span)
 
     def batches(self) -> Iterator[Batch]:
-        with contextlib.closing(demodulated(self.replay.read_all(), self.health)) as batches:
+        items = self.replay.read_all(skips_copies=True)
+        with contextlib.closing(demodulated(items, self.health)) as batches:
             yield from batches
 
     def problems(self) -> list[str]:

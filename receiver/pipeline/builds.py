@@ -18,7 +18,7 @@ def builds() -> Iterator[tuple[str, str, str]]:
         None: ("compiled", ""),
         build.NOT_BUILT: (
             "interpreted, so decoding takes about four times the CPU",
-            f"{_INSTALL}. If they are there, the build failed: `pip install -v .` shows why",
+            f"In a clone, run `make fast`. Otherwise: {_INSTALL}; `pip install -v .` shows faults",
         ),
         build.STALE: ("interpreted, as the source has changed", "Run `make fast`"),
         build.SWITCHED_OFF: ("interpreted", f"Unset {build.SWITCH}"),

@@ -117,6 +117,9 @@ class Wiring:
 
     def _open_store(self) -> None:
         if not (folder := self._config.state_dir):
+            if self._config.keep_days:
+                name = self._config.name_of("keep_days")
+                log.warning("%s has no effect without --state-dir.", name)
             return
         from receiver.outputs.documents.traces import Traces
         from receiver.outputs.store.store import Store

@@ -12,6 +12,7 @@ from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
 from receiver.reception import Reception
 from receiver.sources.clock.timeline import Timeline
+from receiver.sources.files.copies import originals_of
 from receiver.sources.files.folders import Input, inputs_in
 from receiver.sources.files.names import station_of
 from receiver.sources.files.overrides import Overrides
@@ -103,18 +104,23 @@ class Replay(Source):
         if self.failures:
             raise self.failures[-1]
 
-    def read_all(self) -> Items:
-        """The same, but that faults are left in `failures`."""
+    def read_all(self, *, skips_copies: bool = False) -> Items:
+        """As `read`, but faults are left in `failures`. A merge counts dated copies once anyway."""
         inputs = inputs_in(self._paths)
         dated = [is_dated(each.path, self._overrides) for each in inputs]
         self._count = len(inputs)
         # The dated logs play together, in the place of the first of them.
         first = dated.index(True) if True in dated else None
         is_merged = [first is not None and each is not False for each in dated]
+        undated = [each.path for each, is_it in zip(inputs, dated, strict=True) if is_it is False]
+        originals = originals_of(undated) if skips_copies else {}
         for index, each in enumerate(inputs):
             if index == first:
                 yield from self._play_merged(list(itertools.compress(inputs, is_merged)))
                 self._done += sum(is_merged)
+            elif original := originals.get(each.path):
+                log.warning("%s is a copy of %s, and is left out.", each.path, original)
+                self._done += 1
             elif not is_merged[index]:
                 try:
                     yield from self._player.play(each.path)

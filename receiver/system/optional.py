@@ -1,5 +1,6 @@
 """The extras: libraries that are large or seldom needed, and how to get them."""
 
+import shlex
 import sys
 from importlib.util import find_spec
 from typing import NamedTuple
@@ -12,6 +13,7 @@ _MODULES = {
     "notify": ("apprise", "paho.mqtt"),
     "cluster": ("pyarrow", "distributed"),
 }
+_PACKAGES = {"mpl_toolkits.basemap_data": "basemap-data", "paho.mqtt": "paho-mqtt"}
 
 
 def _is_there(module: str) -> bool:
@@ -26,9 +28,10 @@ def has_extra(extra: str) -> bool:
 
 
 def how_to_install(extra: str) -> str:
-    return (
-        f"Add the extra intent1090[{extra}]: in its source folder, run `pip install '.[{extra}]'`"
-    )
+    """With this Python, as the `pip` on the path may be another's."""
+    packages = [_PACKAGES.get(module, module) for module in _MODULES[extra]]
+    command = shlex.join([sys.executable, "-m", "pip", "install", *packages])
+    return f"Add the extra intent1090[{extra}] with `{command}`"
 
 
 def require_extra(extra: str, purpose: str) -> None:

@@ -226,3 +226,32 @@ def test_a_report_fits_a_phone_and_names_its_flight_on_every_printed_page(page, 
     sheets = [each.extract_text() for each in PdfReader(io.BytesIO(page.pdf())).pages]
     assert len(sheets) >= 3
     assert all("4840d6" in text or "4b0000" in text for text in sheets)
+
+
+def check_of(frames, name):
+    (result,) = checked(frames)
+    return next(each for each in result["checks"] if each["name"] == name)
+
+
+def test_a_rate_that_passes_shows_the_interval_that_passed():
+    positions = [each for each in SOUND if type_code(each[1]) == 11]
+    check = check_of(
+        SOUND + [(time + 0.12, data) for time, data in positions[::5]], "position_rate"
+    )
+    assert check["verdict"] == "pass"
+    assert 0.4 <= float(check["measured"].split()[0]) <= 0.6
+
+
+def test_a_failure_does_not_outlast_the_flight():
+    late = [each for each in every_other(29) if type_code(each[1]) != 29 or each[0] > 100]
+    failure = check_of(late, "target_state_rate")["first_failure"]
+    assert failure["seconds"] == pytest.approx(97, abs=3)
+    said = records("check", "-", "--expect", "squawk=1234", input=as_csv(SOUND), status=1)
+    failure = said[0]["checks"][-1]["first_failure"]
+    assert failure["time"] + failure["seconds"] <= said[0]["end_time"] + 0.1
+
+
+def test_a_transponder_with_no_ads_b_is_not_taken_for_poor_reception():
+    replies = [each for each in SOUND if each[1][0] >> 3 != 17]
+    said = run("check", "-", "--brief", input=as_csv(replies)).stdout
+    assert "UNKNOWN: Mode S replies were heard from it, but no ADS-B" in said

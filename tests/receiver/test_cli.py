@@ -288,3 +288,8 @@ def test_an_address_without_its_port_is_shown_that_inputs_usual_one(arguments, p
 def test_kinds_of_alert_with_nowhere_to_go_are_warned_of(recording):
     said = run("replay", recording, "-o", "none", "--notify-on", "tcas_ra").stderr
     assert "--notify-on has no effect without --notify" in said
+
+
+def test_days_to_keep_with_no_store_are_warned_of(recording):
+    said = run("replay", recording, "-o", "none", "--keep-days", 5).stderr
+    assert "--keep-days has no effect without --state-dir" in said

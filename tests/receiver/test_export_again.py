@@ -277,3 +277,28 @@ def test_a_part_that_was_overwritten_is_made_again(out, tmp_path):
     part.write_bytes(part.read_bytes()[:50] + bytes(900) + part.read_bytes()[950:])
     export(tmp_path / "adsb.csv", to=out)
     assert exported(out) == before
+
+
+def test_an_undated_log_beside_its_copies_counts_once(tmp_path):
+    (logs := tmp_path / "logs").mkdir()
+    saved(logs, gzip.compress(as_avr(SKY).encode()), "a.avr.gz")
+    export(logs, to=tmp_path / "out")
+    saved(logs, as_avr(SKY), "a.avr")
+    saved(logs, as_avr(SKY), "a (1).avr")
+    assert "is a copy of" in export(logs, to=tmp_path / "out").stderr
+    assert frames_in(tmp_path / "out") == [len(SKY)]
+    saved(logs, as_avr(SKY[:-1]), "b.avr")  # only its end tells it apart
+    assert len(receiver.table(logs, kind="messages")) == 2 * len(SKY) - 1
+
+
+def test_rows_of_1_1_0_that_give_way_or_may_be_doubled_are_named(tmp_path):
+    old = ROOT / "tests/fixtures/1.1.0"
+    heard = [(m.timestamp, bytes.fromhex(m.hex)) for m in receiver.replay(*old.glob("*.jsonl.gz"))]
+    for name, shift, warning in (
+        ("shed.csv", 0, "from 2023-11-14T22Z give way"),
+        ("2023-11-14T22Z.csv", 3600, "The old rows stay"),
+        ("2023-11-14T22Z.txt", 0, None),
+    ):
+        out = shutil.copytree(old / "export", tmp_path / f"out-{name}")
+        said = run("export", saved(tmp_path, as_csv(heard, shift), name), "--to", out).stderr
+        assert warning in said if warning else "warning" not in said

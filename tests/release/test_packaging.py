@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import zipfile
@@ -49,4 +50,16 @@ def test_a_missing_extra_is_named(absent, arguments, extra, tmp_path):
     command = [sys.executable, "-c", program, "export", "log", "--to", tmp_path, *arguments]
     done = subprocess.run(command, capture_output=True, text=True, env=environment())
     assert done.returncode == 1
-    assert f"pip install '.[{extra}]'" in done.stderr
+    assert f"intent1090[{extra}] with `{sys.executable} -m pip install pyarrow" in done.stderr
+    assert f"{absent}`" in done.stderr
+
+
+def test_the_demo_ends_by_itself_only_off_a_terminal(tmp_path, program):
+    (tmp_path / "intent1090").symlink_to(program("echo"))
+    make = [program("make"), "-s", "-o", ".venv/.run", "demo", "VENV=.venv", f"BIN={tmp_path}"]
+    assert b"demo --web --seconds 30\n" in subprocess.check_output(make, cwd=ROOT)
+    screen, terminal = os.openpty()
+    subprocess.run(make, cwd=ROOT, stdout=terminal, check=True)
+    os.close(terminal)
+    with open(screen, "rb", buffering=0) as shown:
+        assert b"demo --web\r\n" in shown.read(4096)

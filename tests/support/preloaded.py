@@ -5,6 +5,7 @@ import importlib
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does, before numpy loads
+os.environ["JE_ARROW_MALLOC_CONF"] = "background_thread:false"  # no thread may run at a fork
 
 for name in (
     *("cli.main", "cli.archive", "cli.frames", "cli.receive", "archive.export.export"),

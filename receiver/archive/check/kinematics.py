@@ -155,7 +155,8 @@ class Kinematics:
         if fits:
             self._good, self._good_at = point, record.now
         if fits or not record.is_set_aside:
-            self._judge("position_jumps", fits, "none" if fits else f"{off:.1f} NM off", record)
+            seen = "no jumps" if fits else f"{off:.1f} NM off"
+            self._judge("position_jumps", fits, seen, record)
         return off
 
     def _judge_altitude(self, record: Record, feet: int) -> None:

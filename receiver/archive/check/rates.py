@@ -21,24 +21,21 @@ def _interval(gaps: list[float]) -> tuple[float, float] | None:
     return (statistics.fmean(single), len(single) / len(gaps)) if len(single) >= 5 else None
 
 
-def _is_as(rate: Rate, gaps: list[float], seconds: float) -> bool:
-    low, high = rate.seconds
-    if (
-        rate.also
-        and rate.also[0] - RATE_SLACK_SECONDS <= seconds <= rate.also[1] + RATE_SLACK_SECONDS
-    ):
-        return True
-    if low - RATE_SLACK_SECONDS <= seconds <= high + RATE_SLACK_SECONDS:
-        return True
-    return low <= statistics.median(gaps) <= high
+def _right_interval(rate: Rate, gaps: list[float], seconds: float) -> float | None:
+    """That interval if it is within the limits. Rough times shorten it, and not the median."""
+    for low, high in filter(None, (rate.seconds, rate.also)):
+        if low - RATE_SLACK_SECONDS <= seconds <= high + RATE_SLACK_SECONDS:
+            return seconds
+    median = statistics.median(gaps)
+    return median if rate.seconds[0] <= median <= rate.seconds[1] else None
 
 
-def rate_checks(evidence: Evidence, seconds: float) -> Iterator[Check]:
+def rate_checks(evidence: Evidence) -> Iterator[Check]:
     found = {kind: each for kind, gaps in evidence.timing.gaps.items() if (each := _interval(gaps))}
     right = {
-        kind
+        kind: interval
         for kind, each in found.items()
-        if _is_as(RATES[kind], evidence.timing.gaps[kind], each[0])
+        if (interval := _right_interval(RATES[kind], evidence.timing.gaps[kind], each[0]))
     }
     # Only a log in which the quickest squitters keep time can show that another does not.
     quick = {"position", "velocity"} & set(evidence.timing.gaps)
@@ -47,14 +44,15 @@ def rate_checks(evidence: Evidence, seconds: float) -> Iterator[Check]:
         check = Check(f"{kind}_rate", rate.title, UNKNOWN, "too few frames", limit, STANDARD)
         if kind in found:
             (interval, share), gaps = found[kind], evidence.timing.gaps[kind]
-            check.measured = f"{interval:.2f} s"
+            check.measured = f"{right.get(kind, interval):.2f} s"
             is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
             # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
             is_sure &= interval < 1.7 * rate.seconds[0] or min(gaps) > rate.seconds[1]
             if kind in right:
                 check.verdict, check.failed_share = PASS, 0.0
-            elif is_sure and (not quick or quick & right):
-                throughout(check, check.measured, evidence.timing.first_of[kind], seconds)
+            elif is_sure and (not quick or quick & set(right)):
+                first, last = evidence.timing.first_of[kind], evidence.timing.heard[kind]
+                throughout(check, check.measured, first, last.now - first.now)
             else:
                 check.note = "frames were missed, or their times are too rough or sped up"
         yield check

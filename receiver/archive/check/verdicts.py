@@ -42,6 +42,7 @@ STILL_KT = 3.0
 MOST_SHOWN = 8
 VELOCITY_GAP_SHARE = 0.5  # real logs lack the velocities of healthy airliners for minutes on end
 PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
+NO_SQUITTERS = "Mode S replies were heard from it, but no ADS-B"
 
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
 _SPOOFABLE = ("motion", "position_jumps", "altitude_plausible", "air_ground")
@@ -89,7 +90,8 @@ def _level_off(check: Check, evidence: Evidence) -> Check:
     check.measured = f"at its selection for {there:,} of {level:,} s of level flight"
     check.measured = check.measured if level else "no level flight with a selection"
     if level >= LEVEL_ELSEWHERE_SECONDS and not there:
-        return throughout(check, check.measured, evidence.timing.heard.get("target_state"), level)
+        first = evidence.timing.first_of.get("target_state")
+        return throughout(check, check.measured, first, level)
     check.verdict = PASS if there >= LEVEL_SECONDS else UNKNOWN
     return check
 
@@ -196,7 +198,8 @@ def _as_expected(expected: Expectation, evidence: Evidence, seconds: float) -> C
         check.verdict, check.measured = PASS, str(met[0])
     elif heard:
         last, record = evidence.latest.get(key, heard[-1]), evidence.latest_in.get(key, first)
-        throughout(check, str(last), record, seconds)
+        before = record.now - first.now if record and first else 0.0
+        throughout(check, str(last), record, max(seconds - before, 0.0))
         if len(heard) > 1:
             shown = ", ".join(map(str, heard[-MOST_SHOWN:]))
             check.note = f"it sent {'..., ' * (len(heard) > MOST_SHOWN)}{shown}"
@@ -207,6 +210,8 @@ def _as_expected(expected: Expectation, evidence: Evidence, seconds: float) -> C
 
 def _notes(evidence: Evidence) -> Iterator[str]:
     versions = evidence.tallies.get("version")
+    if not evidence.squitters:
+        yield NO_SQUITTERS
     if evidence.intent.layouts:
         counts = (
             f"{LAYOUT_NAMES.get(k or '', 'no fields')} in {n:,} frames"
@@ -253,7 +258,7 @@ def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
             check.measured = "not judged, as it stands still"
         else:
             checks[place] = _by_rule(check, RULES[check.name], evidence, seconds)
-    checks[20:20] = rate_checks(evidence, seconds)  # where they were first released
+    checks[20:20] = rate_checks(evidence)  # where they were first released
     if evidence.squitters < LEAST_SQUITTERS:
         for check in [each for each in checks if each.verdict == FAIL]:
             check.verdict, check.note = UNKNOWN, "too few frames"

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check, Moment
 from receiver.archive.check.rules import AIR, GROUND
-from receiver.archive.check.verdicts import PERHAPS_SPOOFED, Verdict
+from receiver.archive.check.verdicts import NO_SQUITTERS, PERHAPS_SPOOFED, Verdict
 from receiver.outputs import words
 from receiver.pipeline.flights import Flight
 
@@ -15,10 +15,11 @@ NO_AIRCRAFT = "not aircraft"
 
 
 def when(flight: Flight) -> str:
-    minutes = f"{(flight.end_time - flight.start_time) / 60:,.0f} min"
+    seconds = flight.end_time - flight.start_time
+    length = f"{seconds:.0f} s" if seconds < 60 else f"{seconds / 60:,.0f} min"
     if flight.start is None:
-        return f"from {flight.start_time:,.0f} s, {minutes}"
-    return f"{datetime.fromtimestamp(flight.start, UTC):%Y-%m-%d %H:%M} UTC, {minutes}"
+        return f"from {flight.start_time:,.0f} s, {length}"
+    return f"{datetime.fromtimestamp(flight.start, UTC):%Y-%m-%d %H:%M} UTC, {length}"
 
 
 def headline(verdict: Verdict) -> str:
@@ -33,6 +34,8 @@ def headline(verdict: Verdict) -> str:
     titles = [check.title for check in verdict.checks if check.name in verdict.missing]
     if any(check.note == PERHAPS_SPOOFED for check in verdict.checks):
         return f"UNKNOWN: {PERHAPS_SPOOFED}"
+    if NO_SQUITTERS in verdict.notes:
+        return f"UNKNOWN: {NO_SQUITTERS}"
     if len(titles) > MOST_NAMED:
         return "UNKNOWN: too little was heard to tell"
     return "UNKNOWN: " + ", ".join(titles)
@@ -48,6 +51,7 @@ class Totals:
         if verdict.verdict == UNKNOWN and verdict.scope:
             causes = [c.title for c in verdict.checks if c.name in verdict.missing]
             causes = ["too little heard"] if len(causes) > MOST_NAMED else causes
+            causes = ["no ADS-B"] if NO_SQUITTERS in verdict.notes else causes
         if verdict.scope:
             self._causes.update((verdict.verdict, c) for c in causes or ["only on the ground"])
 
@@ -85,9 +89,7 @@ def details(check: Check) -> list[str]:
 
 def lines(flight: Flight, verdict: Verdict) -> Iterator[str]:
     yield f"{flight.callsign or words.UNKNOWN}  {flight.icao}  {when(flight)}  {headline(verdict)}"
-    if verdict.scope and all(check.verdict == UNKNOWN for check in verdict.checks):
-        yield "  No ADS-B was heard from it."
-    elif verdict.scope:
+    if verdict.scope and any(check.verdict != UNKNOWN for check in verdict.checks):
         for check in verdict.checks:
             mark = check.verdict.upper() if check.verdict == FAIL else check.verdict
             yield (

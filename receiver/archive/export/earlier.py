@@ -1,9 +1,10 @@
 """Parts that 1.1.0 wrote, which did not keep their frames.
 
-Each is moved, unchanged, to the hidden folder. The table gets its rows with today's columns, but
-for those that the frames given since have made again.
+Each is moved, unchanged, to the hidden folder, and its rows are copied to the table with today's
+columns. A row is left out if a newer export has one for the same aircraft and time.
 """
 
+import logging
 import re
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from receiver.archive.export.record import OURS
 from receiver.archive.schemas import SCHEMAS
 from receiver.errors import ReceiverError
 from receiver.sources.files.names import stem_of
+
+log = logging.getLogger(__name__)
 
 KINDS = ("states", "events", "messages")
 SAME_FILE_SHARE = 0.99  # of a part's states, if the file that it was made from is given again
@@ -65,6 +68,22 @@ def _is_made_again(old: pa.Table, kind: str, parts: list[Path]) -> np.ndarray:
     return found
 
 
+def _warn_of_partial(part: Path, count: int, *, is_given: bool) -> None:
+    """Without its frames, its rows can be neither merged with others nor known at other times."""
+    if is_given:
+        log.warning(
+            "%s is not the log that 1.1.0 exported under that name, or not at the same times. The "
+            "old rows stay. If it is a correction, export to a new folder.",
+            part.stem,
+        )
+    elif count:
+        log.warning(
+            "%s states that 1.1.0 exported from %s give way to those of other logs, which may know "
+            "less. Export that log again to merge them.",
+            *(f"{count:,}", part.stem),
+        )
+
+
 class Earlier:
     def __init__(self, folder: Folder, every: float) -> None:
         self._folder, self._kept = folder, folder.earlier
@@ -101,6 +120,8 @@ class Earlier:
                 if kind == "states" and is_given and again.sum() >= SAME_FILE_SHARE * len(old):
                     replaced.add(part.name)
                     continue
+                if kind == "states":
+                    _warn_of_partial(part, int(again.sum()), is_given=is_given)
                 old, name = (
                     old.filter(pa.array(~again)),
                     f"{part.stem}.{fingerprint(again.tobytes())}",
