@@ -13,22 +13,26 @@ ON_THIS_SYSTEM := [ -z "$(DESTDIR)" ] && [ -d /run/systemd/system ]
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo fast kernels test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
+.PHONY: demo fast extensions warm test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
 	[ -t 1 ] || set -- --seconds 30; $(BIN)/intent1090 demo --web "$$@" $(ARGS)
 
+fast: $(VENV)/.run extensions
+
 # Compiles the frame path in place, unless that is already done for these sources.
-fast: $(VENV)/.test
+extensions: $(VENV)/.build
 	$(BIN)/python packaging/compile.py
 
-kernels: $(VENV)/.test
-	$(BIN)/python -c 'from demod.stages import warm_up; warm_up()'
+# Compiles the kernels and the bytecode, which each worker of the tests would otherwise do.
+warm: $(VENV)/.test
+	$(BIN)/pytest --collect-only -q > /dev/null || true  # the run itself reports any error
+	$(BIN)/python -m tests.support.preloaded
 
 # Compiling saves more time than it takes. Many tests wait in real time, so two cores take four workers.
-test: $(VENV)/.test
-	$(MAKE) --no-print-directory -j 3 fast kernels $(VENV)/oldest-apprise
+test:
+	$(MAKE) --no-print-directory -j 3 extensions warm $(VENV)/oldest-apprise
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 quick: $(VENV)/.test
@@ -42,7 +46,7 @@ lint: $(VENV)/.dev node_modules/.installed
 	node_modules/.bin/biome ci --error-on-warnings
 	node_modules/.bin/tsc
 
-bench: $(VENV)/.dev fast
+bench: $(VENV)/.test extensions
 	$(BIN)/python -m benchmarks.receivers $(ARGS)
 
 test-oldest: $(VENV)/.test
@@ -87,17 +91,23 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-# Compiling takes minutes, so the demo starts without it.
-$(VENV)/.run: pyproject.toml | $(BIN)/pip
-	$(INSTALL) -e '.[map]'
+# These come first and alone, so that compiling need not wait for the other libraries.
+$(VENV)/.build: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["build-system"]["requires"], sep="\n")' > $@.txt
+	$(INSTALL) -r $@.txt editables
 	@touch $@
 
-$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml | $(BIN)/pip
-	$(INSTALL) -e '.[$*]'
+# Compiling takes minutes, so the demo starts without it.
+$(VENV)/.run: $(VENV)/.build
+	$(INSTALL) --no-build-isolation -e '.[map]'
+	@touch $@
+
+$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: $(VENV)/.build
+	$(INSTALL) --no-build-isolation -e '.[$*]'
 	@touch $@
 
 # Alerts are tested on it too.
-$(VENV)/oldest-apprise: | $(BIN)/pip
+$(VENV)/oldest-apprise: | $(VENV)/.test
 	$(INSTALL) --no-deps --target $@ apprise==1.9.0
 
 node_modules/.installed: package.json package-lock.json

@@ -44,6 +44,11 @@ def test_with_no_compiler_a_dongle_gives_the_same_frames(new_home, real, usb_mod
     said = run("doctor", "--seconds", 1, status=None, **in_numba).stdout
     assert "in numba, as there is no C compiler" in said
     arguments = "live", "--seconds", samples.stat().st_size / 4e6, "-o", "avr"
-    frames = run(*arguments, env=dongle.env).stdout
-    assert run(*arguments, **in_numba).stdout == frames
+
+    def heard(**how):
+        """A busy machine lowers the effort, and that run says nothing of the kernels."""
+        runs = (run(*arguments, **how) for _ in range(5))
+        return next(each.stdout for each in runs if "Falling behind" not in each.stderr)
+
+    assert heard(**in_numba) == (frames := heard(env=dongle.env))
     assert frames.count("\n") > 1500

@@ -3,6 +3,7 @@
 Hundreds of tests run a command on a small input, where the imports would take most of the time.
 """
 
+import ctypes
 import io
 import multiprocessing
 import os
@@ -15,7 +16,7 @@ from contextlib import suppress
 from decode import build
 
 SWITCH = "FRESH_PROCESSES"
-COMMANDS = {"check", "connect", "decode", "encode", "export", "replay", "report"}
+READ_LATER = "INTENT1090_", "KILL_AT", "DONGLE_DIR", "LD_PRELOAD"
 
 _server = multiprocessing.get_context("forkserver")
 _server.set_forkserver_preload(["tests.support.preloaded"])
@@ -23,10 +24,9 @@ _server.set_forkserver_preload(["tests.support.preloaded"])
 
 def suits(command, env, options):
     """Only where nothing is set that a process would read as it starts."""
-    is_read_later = [n.startswith(("INTENT1090_", "KILL_AT")) for n in env or ()]
+    is_read_later = [n.startswith(READ_LATER) for n in env or ()]
     is_plain = all(is_read_later) and build.SWITCH not in (env or ()) and set(options) <= {"input"}
-    is_ours = command[:2] == [sys.executable, "-m"] and COMMANDS.intersection(command[3:4])
-    return is_plain and is_ours and not os.getenv(SWITCH)
+    return is_plain and command[:2] == [sys.executable, "-m"] and not os.getenv(SWITCH)
 
 
 def _become(command, env, pipes):
@@ -40,6 +40,8 @@ def _become(command, env, pipes):
     )
     os.environ.clear()
     os.environ.update(env)
+    if model := env.get("LD_PRELOAD"):  # in time, as no radio's library has been loaded
+        ctypes.CDLL(model, os.RTLD_GLOBAL)
     sys.argv = command[2:]
     runpy.run_module(command[2], run_name="__main__")
 

@@ -10,6 +10,7 @@ os.environ["JE_ARROW_MALLOC_CONF"] = "background_thread:false"  # no thread may 
 for name in (
     *("cli.main", "cli.archive", "cli.frames", "cli.receive", "archive.export.export"),
     *("outputs.net.http", "outputs.store.store", "pipeline.demodulation"),
+    *("sources.live.source", "sources.demo", "cli.doctor"),
 ):
     importlib.import_module(f"receiver.{name}")
 importlib.import_module("apprise").Apprise().add("json://127.0.0.1")  # loads every plugin

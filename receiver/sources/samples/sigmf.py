@@ -23,6 +23,7 @@ from receiver.sources.samples.sampletypes import SampleType
 
 LONGEST_METADATA = 16 << 20
 MOST_MEMBERS = 1000
+_EXTENDED = (b"x", b"X", b"g", b"L", b"K")  # of pax, and GNU's long names
 _TAR_ERRORS = (tarfile.TarError, ValueError, OverflowError)
 
 
@@ -139,8 +140,19 @@ def _as_tar_error() -> Iterator[None]:
         raise tarfile.ReadError from error
 
 
+class _Header(tarfile.TarInfo):
+    """An extended header is read into memory, so it must not claim to be enormous."""
+
+    def _proc_member(self, archive: tarfile.TarFile) -> Any:  # tarfile's hook for subclasses
+        if self.type in _EXTENDED and not 0 <= self.size <= LONGEST_METADATA:
+            raise ReceiverError(
+                f"a header in the archive is past the limit of {LONGEST_METADATA >> 20} MiB"
+            )
+        return super()._proc_member(archive)  # type: ignore[misc]
+
+
 class _Guarded:
-    """Keeps tarfile from believing a header that claims to be enormous."""
+    """Gives tarfile only errors that it knows."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.tell = file, file.tell
@@ -150,10 +162,6 @@ class _Guarded:
             return self._file.seek(offset)
 
     def read(self, size: int) -> bytes:
-        if not 0 <= size <= LONGEST_METADATA:
-            raise ReceiverError(
-                f"a header in the archive is past the limit of {LONGEST_METADATA >> 20} MiB"
-            )
         with _as_tar_error():
             return self._file.read(size)
 
@@ -174,7 +182,7 @@ def _first_recording(file: _Guarded) -> dict[str, tarfile.TarInfo]:
     found: dict[str, dict[str, tarfile.TarInfo]] = {}
     with (
         contextlib.suppress(*_TAR_ERRORS),
-        tarfile.open(fileobj=cast(IO[bytes], file), mode="r:") as archive,
+        tarfile.open(fileobj=cast(IO[bytes], file), mode="r:", tarinfo=_Header) as archive,
     ):
         for count, member in enumerate(archive):
             if count == MOST_MEMBERS:

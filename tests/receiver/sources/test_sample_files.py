@@ -129,9 +129,10 @@ def test_a_bad_file_gets_its_name_and_the_cause(tmp_path, name, data, cause):
         list(replay(written(tmp_path / name, data)))
 
 
-def test_an_archive_header_that_lies_is_refused(tmp_path):
+@pytest.mark.parametrize("kind", [tarfile.XHDTYPE, tarfile.XGLTYPE, tarfile.GNUTYPE_LONGNAME])
+def test_an_archive_header_that_lies_is_refused(kind, tmp_path):
     header = tarfile.TarInfo("x")
-    header.type, header.size = tarfile.XHDTYPE, 2**32
+    header.type, header.size = kind, 2**32
     with pytest.raises(ReceiverError, match="limit of 16 MiB"):
         list(replay(written(tmp_path / "x.sigmf", header.tobuf(tarfile.USTAR_FORMAT))))
 
