@@ -159,7 +159,8 @@ def browser(program):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program("chromium"))
+        lighter = shutil.which("chromium-headless-shell")
+        yield playwright.chromium.launch(executable_path=lighter or program("chromium"))
 
 
 @pytest.fixture

@@ -57,6 +57,7 @@ def test_a_missing_extra_is_named(absent, arguments, extra, tmp_path):
 def test_the_demo_ends_by_itself_only_off_a_terminal(tmp_path, program):
     (tmp_path / "intent1090").symlink_to(program("echo"))
     make = [program("make"), "-s", "-o", ".venv/.run", "demo", "VENV=.venv", f"BIN={tmp_path}"]
+    make.append("ARGS=")  # or those of `make test` are passed down
     assert b"demo --web --seconds 30\n" in subprocess.check_output(make, cwd=ROOT)
     screen, terminal = os.openpty()
     subprocess.run(make, cwd=ROOT, stdout=terminal, check=True)

@@ -42,10 +42,10 @@ def records(*arguments, **options):
 
 
 def wait_for(condition, seconds=PATIENCE):
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.01)
+        assert (waited := time.monotonic() - began) < seconds, "it never happened"
+        time.sleep(min(0.01 + waited / 10, 0.1))  # asking costs CPU, here and in the station
     return result
 
 

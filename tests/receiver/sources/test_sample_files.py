@@ -20,19 +20,21 @@ def squitters(*paths, **options):
 
 
 @pytest.fixture(scope="module", params=["simulated", "off air"])
-def original(request, recording):
+def original(request, recording, tmp_path_factory):
+    """Its samples, and the squitters in them."""
     path = (
         recording
         if request.param == "simulated"
         else request.getfixturevalue("real") / "melbourne.cu8"
     )
-    return as_complex(np.fromfile(path, np.uint8)[:1_370_000]), path
+    values = np.fromfile(path, np.uint8)[:1_370_000]
+    samples, plain = as_complex(values), tmp_path_factory.mktemp("original") / "original.cu8"
+    return samples, squitters(written(plain, integers(samples, "u1", 128, 127.5)))
 
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_plays_with_no_options(form, original, tmp_path):
-    samples = original[0]
-    expected = squitters(written(tmp_path / "original.cu8", integers(samples, "u1", 128, 127.5)))
+    samples, expected = original
     assert len(squitters(FORMS[form](tmp_path, samples))) >= 0.97 * len(expected) > 15
 
 
