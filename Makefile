@@ -8,6 +8,7 @@ RULES := $(DESTDIR)/etc/udev/rules.d/60-intent1090.rules
 DEFAULTS := $(DESTDIR)/etc/default/intent1090
 COMMAND := $(DESTDIR)/usr/local/bin/intent1090
 ON_THIS_SYSTEM := [ -z "$(DESTDIR)" ] && [ -d /run/systemd/system ]
+NO_UDEV := echo "warning: udev is not running, as in a container. Open the dongle to the group plugdev on the host." >&2
 
 # Bytecode is written for the modules that are used, and not by pip for all that it installs.
 unexport PYTHONDONTWRITEBYTECODE
@@ -68,7 +69,7 @@ install:
 	[ -e "$(DEFAULTS)" ] || install -D -m 644 packaging/defaults "$(DEFAULTS)"
 	mkdir -p "$(dir $(COMMAND))" && ln -sfr "$(STATION)/bin/intent1090" "$(COMMAND)"
 	if $(ON_THIS_SYSTEM); then \
-		groupadd -f -r plugdev && udevadm control --reload && udevadm trigger --subsystem-match=usb; \
+		groupadd -f -r plugdev && { udevadm control --reload && udevadm trigger --subsystem-match=usb || $(NO_UDEV); }; \
 	fi
 	$(PYTHON) packaging/station.py start "$(DESTDIR)"
 
@@ -80,7 +81,7 @@ uninstall:
 	$(PYTHON) packaging/station.py stop "$(DESTDIR)"
 	rm -rf "$(STATION)" "$(UNIT)" "$(RULES)" "$(COMMAND)" "$(DESTDIR)/var/cache/private/intent1090" "$(DESTDIR)/var/cache/intent1090"
 	if cmp -s packaging/defaults "$(DEFAULTS)"; then rm "$(DEFAULTS)"; fi
-	if $(ON_THIS_SYSTEM); then systemctl daemon-reload; udevadm control --reload; fi
+	if $(ON_THIS_SYSTEM); then systemctl daemon-reload; udevadm control --reload || true; fi
 
 recordings: $(VENV)/.run
 	for layout in do260a do260b proposal-2009; do \
