@@ -109,6 +109,7 @@ def switch():
     if not count and OURS not in command:
         sys.exit("there is no readsb.service that starts readsb itself, so nothing was changed")
     try_options(command)
+    was_on = is_enabled("intent1090")
     stop_our_service()
     drop_in.parent.mkdir(parents=True, exist_ok=True)
     drop_in.write_text(
@@ -117,6 +118,8 @@ def switch():
     restart_readsb()
     if is_running and not stays_up():
         switch_back()
+        if was_on:
+            systemctl("enable", "--now", "intent1090")
         sys.exit("intent1090 did not stay up, so the switch was undone. See `journalctl -u readsb`")
     print("readsb.service now runs intent1090. The way back is `sudo make switch-back`.")
 
