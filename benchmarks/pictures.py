@@ -39,7 +39,7 @@ def history(tab, folder):
 
 def report(tab, folder):
     run("report", real("klm1302.csv.gz"), "--aircraft", "486257", "--to", folder / "flight.html")
-    tab.set_viewport_size({"width": 1200, "height": 1100})
+    tab.set_viewport_size({"width": 880, "height": 1240})
     tab.goto((folder / "flight.html").as_uri())
     tab.wait_for_timeout(1000)
     return tab.screenshot()
