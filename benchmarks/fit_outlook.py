@@ -49,7 +49,7 @@ OF_ALTITUDE = [n for n in SHIPPED if n not in [*OF_POSITION, *TABLES, *GROWTHS, 
 KNOWN = [
     *["altitude_ft", "altimeter", "baro_rate_fpm", "gnss_rate_fpm", "band", "on_ground", "trend"],
     *["position", "positions", "ground_speed_kt", "track_deg", "ias_kt", "tas_kt", "wind"],
-    *["squitter", "target_state", "intention"],
+    *["squitter", "target_state", "intention", "plausibility"],
 ]
 
 

@@ -4,6 +4,7 @@ import bisect
 import csv
 import functools
 import math
+import operator
 from array import array
 from collections.abc import Iterator
 from importlib import resources
@@ -19,9 +20,10 @@ class Airport(NamedTuple):
     elevation_ft: float
 
 
-def rows() -> Iterator[dict[str, str]]:
+def rows(*columns: str) -> Iterator[tuple[str, ...]]:
     with (resources.files("airportsdata") / "airports.csv").open(encoding="utf-8") as file:
-        yield from csv.DictReader(file)
+        header = next(lines := csv.reader(file))
+        yield from map(operator.itemgetter(*map(header.index, columns)), lines)
 
 
 class _Index:
@@ -29,13 +31,13 @@ class _Index:
 
     def __init__(self) -> None:
         latitudes, longitudes, elevations, codes = array("f"), array("f"), array("f"), bytearray()
-        for row in rows():
-            latitudes.append(float(row["lat"]))
-            longitudes.append(float(row["lon"]))
-            elevations.append(float(row["elevation"] or 0))
-            codes += f"{row['icao']:4.4}{row['iata']:3.3}".encode("ascii", "replace")
+        for lat, lon, feet, icao, iata in rows("lat", "lon", "elevation", "icao", "iata"):
+            latitudes.append(float(lat))
+            longitudes.append(float(lon))
+            elevations.append(float(feet or 0))
+            codes += (icao.ljust(4)[:4] + iata.ljust(3)[:3]).encode("ascii", "replace")
         self._order = array("I", sorted(range(len(latitudes)), key=latitudes.__getitem__))
-        self._latitudes = array("f", sorted(latitudes))
+        self._latitudes = array("f", [latitudes[each] for each in self._order])
         self._longitudes = array("f", [longitudes[each] for each in self._order])
         self._elevations, self._codes = elevations, codes.decode()
 

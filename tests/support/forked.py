@@ -23,10 +23,11 @@ _server.set_forkserver_preload(["tests.support.preloaded"])
 
 
 def suits(command, env, options):
-    """Only where nothing is set that a process would read as it starts."""
+    """Only in a test, and where nothing is set that a process would read as it starts."""
     is_read_later = [n.startswith(READ_LATER) for n in env or ()]
     is_plain = all(is_read_later) and build.SWITCH not in (env or ()) and set(options) <= {"input"}
-    return is_plain and command[:2] == [sys.executable, "-m"] and not os.getenv(SWITCH)
+    is_wanted = "PYTEST_CURRENT_TEST" in os.environ and not os.getenv(SWITCH)
+    return is_wanted and is_plain and command[:2] == [sys.executable, "-m"]
 
 
 def _become(command, env, pipes):

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from receiver.archive.export.folder import Folder, fingerprint, parquet_at
@@ -50,6 +49,8 @@ def _micros(table: pa.Table) -> np.ndarray:
 
 
 def _is_made_again(old: pa.Table, kind: str, parts: list[Path]) -> np.ndarray:
+    import pyarrow.compute as pc  # slow to load, and few exports get here
+
     found, micros, slack = np.zeros(len(old), bool), _micros(old), _TOGETHER_MICROS[kind]
 
     def names(table: pa.Table) -> pa.ChunkedArray:  # type: ignore[type-arg]

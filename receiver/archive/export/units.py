@@ -124,6 +124,7 @@ def units_of(merged: Merged, loose: list[Kept], job: Job) -> list[Unit]:
     return units
 
 
+@seldom_collecting()
 def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     """Its long tables are staged. The rest goes in its notes, to be joined with others'."""
     health = Health()
@@ -131,7 +132,7 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     station = tabulator.player.station
     pressure = station.watcher.pressure = PostponedPressure(station)
     paths = station.watcher.conflicts = PostponedConflicts(job.settings.thresholds)
-    with seldom_collecting(), contextlib.ExitStack() as stack:
+    with contextlib.ExitStack() as stack:
         writers = {kind: stack.enter_context(folder.part_writer(kind, unit.name)) for kind in kinds}
         for kind, chunk in tabulator.chunks(unit.batches(health), unit.until):
             writers[kind].add(chunk)
@@ -148,3 +149,4 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     }
     with folder.writing(unit.notes_in(folder)) as file:
         file.write(sealed(orjson.dumps(notes, default=tuple)))
+    paths.kept.clear()  # the station is in a cycle, so a collection would have to walk them

@@ -117,12 +117,12 @@ def _airports() -> list[_Airport]:
     """The data has no sizes, so an airline code and a name with "International" stand for them."""
     return sorted(
         _Airport(
-            (0 if "International" in row["name"] else 1) if row["iata"] else 2,
-            row["iata"] or row["icao"],
-            round(float(row["lat"]), 4),
-            round(float(row["lon"]), 4),
+            (0 if "International" in name else 1) if iata else 2,
+            iata or icao,
+            round(float(lat), 4),
+            round(float(lon), 4),
         )
-        for row in airport_rows()
+        for name, iata, icao, lat, lon in airport_rows("name", "iata", "icao", "lat", "lon")
     )
 
 
