@@ -5,8 +5,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+from demod.native.entries import ENTRIES
 from tests.support import usb
 from tests.support.running import run
+
+IS_IN_NUMBA = "from demod.native.kernels import kernels; print(bool(kernels().why_in_numba))"
 
 work, *qemu = sys.argv[1:]
 work, real = Path(work), os.getenv("REAL_RECORDINGS")
@@ -14,8 +17,8 @@ samples = (Path(real, "melbourne.cu8") if real else Path("recordings/do260b.sigm
 dongle = usb.UsbDongle(usb.build(work, "aarch64-linux-gnu-gcc"), work, samples)
 
 
-def on_arm(*arguments, program=("-m", "receiver")):
-    preload = [part for pair in dongle.env.items() for part in ("-E", "=".join(pair))]
+def on_arm(*arguments, program=("-m", "receiver"), env=dongle.env):
+    preload = [part for pair in env.items() for part in ("-E", "=".join(pair))]
     command = [*qemu, *preload, work / "root/usr/bin/python3.11", *program, *arguments]
     return subprocess.check_output(command, cwd=work, text=True)
 
@@ -25,10 +28,18 @@ def frames(output):
 
 
 here = frames(run("replay", samples, "-o", "avr").stdout)
-results = {"replay": frames(on_arm("replay", samples, "-o", "avr"))}
 dongle.set("speed", 0.1)  # emulation is slow, and falling behind would lower the effort
-seconds = str(samples.stat().st_size / 4e6)
-results["live"] = frames(on_arm("live", "--seconds", seconds, "-o", "avr"))
+seconds, results = str(samples.stat().st_size / 4e6), {}
+cache = work / "site/demod/__pycache__"
+for kernels in ("numba", "the libraries"):
+    # The emulated Python cannot start another, so it runs in numba until they are built for it.
+    for entry in ENTRIES if kernels != "numba" else ():
+        cache.mkdir(exist_ok=True)
+        linker = {"CC": "aarch64-linux-gnu-gcc"}
+        on_arm(entry.name, cache, program=("-m", "demod.native.build"), env=linker)
+    assert on_arm(program=("-c", IS_IN_NUMBA)).strip() == str(kernels == "numba")
+    for command in (("replay", samples), ("live", "--seconds", seconds)):
+        results[f"{command[0]}, from {kernels}"] = frames(on_arm(*command, "-o", "avr"))
 for command, there in results.items():
     print(f"{command}: {len(there)} frames on ARM, {len(here)} here, the same: {there == here}")
 
