@@ -27,30 +27,43 @@ def compared(name, commands, rounds, cores=None):
     return name, ours, earlier, f"{ours.cpu / earlier.cpu:.2f}", peer[0] if peer else None
 
 
+def throttled(options):
+    return as_readsb("--device-type", "ifile", "--ifile", options.scene, "--throttle")
+
+
+def on_the_model(options, *flags, **settings):
+    seconds = options.scene.stat().st_size / 4.8e6
+    flags = *as_readsb("--device-type", "rtlsdr", f"--auto-exit={seconds}"), *flags
+    env = options.dongle.env | {f"INTENT1090_{name}": value for name, value in settings.items()}
+    env = [f"{name}={value}" for name, value in env.items()]
+    return [["env", *env, *each, "readsb", *flags] for each in options.programs]
+
+
 def real_time(options):
-    flags = as_readsb("--device-type", "ifile", "--ifile", options.scene, "--throttle")
+    flags = throttled(options)
     commands = [[*each, "readsb", *flags] for each in options.programs]
     if options.peer:
         own = flags if "readsb" in options.peer else flags[2:]
         commands.append([options.peer, *own, "--net-ri-port", 0, "--net-bi-port", 0])
     yield compared("A station, in real time", commands, options.rounds)
-    yield compared("The same, on one core", commands[:2], options.rounds, 1)
-    seconds = options.scene.stat().st_size / 4.8e6
-    flags = as_readsb("--device-type", "rtlsdr", f"--auto-exit={seconds}")
-    preload = "env", *map("=".join, options.dongle.env.items())
-    commands = [[*preload, *each, "readsb", *flags] for each in options.programs]
-    yield compared("The same, over the model of a dongle", commands, options.rounds)
+
+
+def one_core(options):
+    commands = [[*each, "readsb", *throttled(options)] for each in options.programs]
+    yield compared("The same, on one core", commands, options.rounds, 1)
+
+
+def dongle(options):
+    yield compared("Over the model of a dongle", on_the_model(options), options.rounds)
 
 
 def everything(options):
     """The same station with its page, store, hourly log and alerts."""
     made = scratch("made")
-    flags = as_readsb("--device-type", "ifile", "--ifile", options.scene, "--throttle")
-    flags += ["--lat=52", "--lon=4", "--write-state", made]
+    flags = "--lat=52", "--lon=4", "--write-state", made
     with Webhook() as webhook:
         more = {"HTTP_PORT": 0, "LOG_DIR": made / "logs", "NOTIFY": webhook.url}
-        env = "env", *(f"INTENT1090_{name}={value}" for name, value in more.items())
-        commands = [[*env, *each, "readsb", *flags] for each in options.programs]
+        commands = on_the_model(options, *flags, **more)
         yield compared("With the page, store, log and alerts", commands, options.rounds)
 
 
@@ -83,12 +96,12 @@ def delay(options):
 
 
 if __name__ == "__main__":
-    runs = {run.__name__: run for run in (real_time, everything, start, logs, delay)}
+    runs = {
+        run.__name__: run for run in (real_time, one_core, dongle, everything, start, logs, delay)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("baseline", help="the path of the other release's intent1090")
-    parser.add_argument(
-        "--peer", default=shutil.which("readsb") or shutil.which("dump1090-mutability")
-    )
+    parser.add_argument("--peer", default=shutil.which("dump1090-mutability"))
     parser.add_argument("--only", choices=runs, action="append")
     parser.add_argument("--rounds", type=int, default=2)
     parser.add_argument(
@@ -97,8 +110,8 @@ if __name__ == "__main__":
     options = parser.parse_args()
     options.programs = COMMAND, [options.baseline]
     if not options.scene:
-        options.scene = scratch("busy-2.4.cu8")
-        save(scenes.busy(2.4e6, 20, seed=1), options.scene)
+        options.scene = scratch("station.cu8")
+        save(scenes.busy(2.4e6, 10, seed=1), options.scene)
     for package in ("decode", "demod", "receiver"):  # as pip did for the other
         compileall.compile_dir(package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
