@@ -112,7 +112,9 @@ def month(folder):
     paths += [f"page/past/days?days={','.join(days)}", f"page/past/timeline?day={days[0]}"]
     paths += [f"page/past/{each}?at={start + 900}" for each in ("state", f"aircraft/{icao}")]
     paths += ["data/events.json", "data/flights.json?aircraft=IGO*"]
-    with Running(*STATION, "--state-dir", folder) as station:
+    # Nobody separates the simulated aircraft, and each conflict would be written at once.
+    minima = "--separation-nm=0.1", "--separation-ft=50"
+    with Running(*STATION, "--state-dir", folder, *minima) as station:
         station.get("data/aircraft.json")
         for path in [*paths, f"data/traces/00/trace_full_{icao}.json"]:
             began = time.monotonic()
