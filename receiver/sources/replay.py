@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from demod.frame import Effort
 from receiver.errors import ReceiverError
+from receiver.formats.sigmf_names import META
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
 from receiver.reception import Reception
@@ -34,7 +35,10 @@ def _first_frames(path: str, overrides: Overrides) -> list[Reception]:
 def is_dated(path: str, overrides: Overrides) -> bool | None:
     """Whether it is a log that can be read twice, with dates. None if it cannot be read at all."""
     if not os.path.isfile(path):
-        return False if path == "-" or os.path.exists(path) or "sigmf" in path else None
+        is_recording = "sigmf" in path or any(
+            os.path.exists(path + META + gz) for gz in ("", ".gz")
+        )
+        return False if path == "-" or os.path.exists(path) or is_recording else None
     try:
         frames = _first_frames(path, overrides)
     except ReceiverError as error:

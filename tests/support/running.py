@@ -44,7 +44,8 @@ def records(*arguments, **options):
 def wait_for(condition, seconds=PATIENCE):
     began = time.monotonic()
     while not (result := condition()):
-        assert (waited := time.monotonic() - began) < seconds, "it never happened"
+        waited = time.monotonic() - began
+        assert waited < seconds, "it never happened"
         time.sleep(min(0.01 + waited / 10, 0.1))  # asking costs CPU, here and in the station
     return result
 

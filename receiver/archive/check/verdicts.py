@@ -243,8 +243,9 @@ def _is_no_aircraft(evidence: Evidence) -> bool:
 
 
 def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
+    unheard = "not heard" if evidence.squitters else "no ADS-B"
     checks = [
-        Check(name, rule.title, UNKNOWN, "not heard", rule.limit, source)
+        Check(name, rule.title, UNKNOWN, unheard, rule.limit, source)
         for name, rule in RULES.items()
         if (source := rule.source(terms.rules))
         if name != "registration" or name in evidence.tallies or name in evidence.at_the_gate

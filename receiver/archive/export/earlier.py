@@ -79,8 +79,8 @@ def _warn_of_partial(part: Path, count: int, *, is_given: bool) -> None:
         )
     elif count:
         log.warning(
-            "%s states that 1.1.0 exported from %s give way to those of other logs, which may know "
-            "less. Export that log again to merge them.",
+            "%s states that 1.1.0 exported from %s give way to newer ones. If those are from "
+            "another station they may know less: export the old log again to merge them.",
             *(f"{count:,}", part.stem),
         )
 

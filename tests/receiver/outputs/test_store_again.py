@@ -216,3 +216,13 @@ def test_a_change_that_showed_after_a_gap_goes_when_the_gap_is_filled(tmp_path):
         replay(tmp_path, saved(tmp_path, as_csv(own)))
     query = f"SELECT round(timestamp - {HOUR}) FROM events WHERE event = 'altitude_selected'"
     assert rows(tmp_path, query) == [(pytest.approx(104, abs=2),)]
+
+
+def test_a_recording_given_by_the_name_that_its_files_share_is_stored_once(tmp_path):
+    run("simulate", tmp_path / "sky", "--seconds", 3)
+    stored = []
+    for _ in range(2):
+        run("replay", tmp_path / "sky", "-o", "none", "--state-dir", tmp_path)
+        stored.append(history(tmp_path))
+    assert stored[0] == stored[1]
+    assert stored[0]["flights"]
