@@ -8,7 +8,6 @@ from collections.abc import Iterator
 
 from demod.frame import Effort
 from receiver.errors import ReceiverError
-from receiver.formats.sigmf_names import META
 from receiver.pipeline.demodulation import demodulated
 from receiver.pipeline.health import Health
 from receiver.reception import Reception
@@ -19,6 +18,7 @@ from receiver.sources.files.names import station_of
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.merge.in_order import InOrder, first_time_if_in_order
 from receiver.sources.playing import FilePlayer
+from receiver.sources.samples import sigmf
 from receiver.stream import Batch, Items, Source
 from receiver.system.quiet import hushed
 
@@ -35,9 +35,7 @@ def _first_frames(path: str, overrides: Overrides) -> list[Reception]:
 def is_dated(path: str, overrides: Overrides) -> bool | None:
     """Whether it is a log that can be read twice, with dates. None if it cannot be read at all."""
     if not os.path.isfile(path):
-        is_recording = "sigmf" in path or any(
-            os.path.exists(path + META + gz) for gz in ("", ".gz")
-        )
+        is_recording = "sigmf" in path or sigmf.is_pair(path)
         return False if path == "-" or os.path.exists(path) or is_recording else None
     try:
         frames = _first_frames(path, overrides)
