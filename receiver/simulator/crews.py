@@ -22,6 +22,12 @@ def dial_altitude(flight: Flight, feet: int) -> Crew:
         yield 0.6
 
 
+def set_squawk(flight: Flight, squawk: str, emergency: str) -> None:
+    flight.squawk = squawk
+    flight.emergency = emergency
+    flight.alert = 1 if squawk in ("7500", "7600", "7700") else 0
+
+
 def turn(flight: Flight, chance: random.Random) -> None:
     flight.selected_deg = (
         round(flight.track_deg / 5 + chance.choice((-8, -5, -3, 3, 5, 8))) * 5 % 360
@@ -108,7 +114,8 @@ def forgets_qnh(flight: Flight, qnh: float) -> Crew:
 
 def declares_emergency(flight: Flight) -> Crew:
     yield 28
-    flight.squawk, flight.emergency, flight.climb_fpm = "7700", "general", 4000
+    set_squawk(flight, "7700", "general")
+    flight.climb_fpm = 4000
     yield from dial_altitude(flight, 10_000)
     yield 300
 

@@ -1,110 +1,58 @@
-"""The frames that a flight sends."""
+"""A flight's frames one at a time, on any schedule, for callers that steer it as it flies.
 
-import math
+broadcast.py makes all that a sound transponder sends, for a whole flight at once.
+"""
+
 import random
 from collections.abc import Callable
 
-from pyModeS.position import cprNL
-
-from decode import TargetState
-from decode.bds62.layouts import LAYOUTS
-from decode.fields.common import EMERGENCIES
-from decode.frame import seal, squitter
-from receiver.packing import identity_code, packed
+from decode.frame import seal
+from receiver.simulator import messages
 from receiver.simulator.flight import Flight
 
 
-def _altitude_code(flight: Flight, *, with_metric_bit: bool) -> int:
-    steps = round((flight.altitude_ft + 1000) / 25)
-    return packed((steps >> 5, 6), (0, with_metric_bit), (steps >> 4, 1), (1, 1), (steps, 4))
+def _sealed(packet: messages.Packet) -> bytes:
+    body = b"" if packet.body is None else packet.body.to_bytes(7)
+    return seal(packet.head.to_bytes(4) + body, packet.overlay)
 
 
 def position(flight: Flight, odd: int) -> bytes:
-    zone = 360 / (60 - odd)
-    row = round(flight.latitude / zone * 2**17)
-    column = round(flight.longitude / 360 * max(cprNL(row * zone / 2**17) - odd, 1) * 2**17)
-    altitude = _altitude_code(flight, with_metric_bit=False)
-    return squitter(
-        flight.address, packed((11, 5), (0, 3), (altitude, 12), (odd, 2), (row, 17), (column, 17))
-    )
+    return _sealed(messages.position(flight, odd))
 
 
 def velocity(flight: Flight) -> bytes:
-    track = math.radians(flight.track_deg)
-    east, north = (round(flight.speed_kt * part(track)) for part in (math.sin, math.cos))
-    climb = round(flight.vertical_fpm / 64)
-    speeds = (east < 0, 1), (abs(east) + 1, 10), (north < 0, 1), (abs(north) + 1, 10)
-    me = packed(
-        (19, 5), (1, 3), (2, 5), *speeds, (1, 1), (climb < 0, 1), (abs(climb) + 1, 9), (0, 10)
-    )
-    return squitter(flight.address, me)
+    return _sealed(messages.velocity(flight))
 
 
 def identification(flight: Flight) -> bytes:
-    return squitter(
-        flight.address, packed((4, 5), (3, 3), *((ord(c), 6) for c in f"{flight.callsign:8}"))
-    )
+    return _sealed(messages.identification(flight))
 
 
 def status(flight: Flight) -> bytes:
-    if flight.advisory:
-        return squitter(flight.address, packed((28, 5), (2, 3), (0b1100001, 7), (0, 41)))
-    emergency = EMERGENCIES.index(flight.emergency)
-    return squitter(
-        flight.address,
-        packed((28, 5), (1, 3), (emergency, 3), (identity_code(flight.squawk), 13), (0, 32)),
-    )
+    return _sealed(messages.advisory(flight) if flight.advisory else messages.squawk(flight))
 
 
 def target_state(flight: Flight) -> bytes:
-    steering = flight.selected_deg is not None
-    state = TargetState(
-        selected_altitude_ft=flight.selected_ft,
-        altitude_source=flight.altitude_source,
-        baro_setting_hpa=flight.stale_baro_hpa or flight.baro_hpa,
-        selected_heading_deg=flight.selected_deg,
-        tcas_operational=True,
-        tcas_ra_active=flight.advisory,
-        emergency=flight.emergency,
-        nac_p=9,
-        nic_baro=1,
-        sil=3,
-        altitude_reference="flight_level" if round(flight.baro_hpa) == 1013 else "msl",
-        altitude_capability="fms",
-    )
-    if flight.tells_modes:
-        state.autopilot, state.vnav, state.approach = True, flight.vnav, flight.approach
-        state.altitude_hold, state.lnav = flight.is_level and not flight.approach, not steering
-        state.vertical_mode = "capturing" if flight.is_level else "acquiring"
-        state.horizontal_mode = "capturing" if steering else None
-    return squitter(flight.address, LAYOUTS[flight.layout].encode(state))
+    return _sealed(messages.target_state(flight))
 
 
 def all_call_reply(flight: Flight) -> bytes:
-    return seal(b"\x5d" + flight.address.to_bytes(3))
+    return _sealed(messages.all_call_reply(flight))
 
 
 def all_call_answer(flight: Flight) -> bytes:
     """To one of the radars in range, which change as it flies. Its code overlays the parity."""
     radar = int(flight.time * 1e6) % 4 + int(flight.time / 300) + flight.address % 3
-    return seal(b"\x5d" + flight.address.to_bytes(3), 1 + radar * 13 % 79)
+    return _sealed(messages.all_call_reply(flight)._replace(overlay=1 + radar * 13 % 79))
 
 
 def altitude_reply(flight: Flight) -> bytes:
-    return seal(
-        packed((4, 5), (_altitude_code(flight, with_metric_bit=True), 27)).to_bytes(4),
-        flight.address,
-    )
+    return _sealed(messages.altitude_reply(flight))
 
 
 def comm_b_reply(flight: Flight) -> bytes:
     """BDS 4,0."""
-    baro = round(10 * (flight.baro_hpa - 800))
-    register = packed(
-        (1, 1), (round(flight.selected_ft / 16), 12), (0, 13), (1, 1), (baro, 12), (0, 17)
-    )
-    head = packed((20, 5), (_altitude_code(flight, with_metric_bit=True), 27))
-    return seal(head.to_bytes(4) + register.to_bytes(7), flight.address)
+    return _sealed(messages.intent_reply(flight))
 
 
 # Each kind of frame, with the shortest and the longest time between two of them.

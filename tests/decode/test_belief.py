@@ -3,6 +3,7 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyModeS.position import cprNL
 
 from decode import Monitor, Tracker
 from decode.frame import seal, squitter
@@ -139,7 +140,7 @@ def on_surface(lat, lon):
     frames = []
     for odd in (0, 1, 0, 1):
         row = round(lat / (90 / (60 - odd)) * 2**17)
-        column = round(lon / 90 * (transponder.cprNL(lat) - odd) * 2**17)
+        column = round(lon / 90 * (cprNL(lat) - odd) * 2**17)
         frames.append(squitter(0x4840D6, pack((7, 5), (0, 15), (odd, 2), (row, 17), (column, 17))))
     return frames
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from decode.frame import seal, squitter
 from receiver.packing import identity_code, packed
-from receiver.simulator import transponder
+from receiver.simulator import messages, transponder
 from receiver.simulator.flight import Flight
 from receiver.simulator.radio import Burst, Radio, mode_s_pulses
 
@@ -66,7 +66,7 @@ def pack(*fields):
 
 def reply(plane, df=20, mb=0, status=0):
     """Its altitude or squawk, and in a long one these 56 bits."""
-    code = transponder._altitude_code(plane, with_metric_bit=True)
+    code = messages.altitude_code(plane, with_metric_bit=True)
     if df in (5, 21):
         code = identity_code(plane.squawk)
     head = (df << 27 | status << 24 | code).to_bytes(4)
