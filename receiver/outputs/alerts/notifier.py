@@ -84,7 +84,7 @@ class Notifier(Output):
         for key, text in self._ledger.unclaimed().items():
             if key[0] == SILENCE:
                 continue
-            if (note := Note.recalled(key[1], text)) is None or note.age > DAY_SECONDS:
+            if (note := Note.recalled(key[1], text)) is None:
                 self._ledger.drop(key)
                 continue
             lane = self._urgent if note.kind in _IN_THE_URGENT_LANE else self._news
@@ -95,6 +95,8 @@ class Notifier(Output):
                 heir.add(dataclasses.replace(note, audience=audience))
             if heirs:
                 self._ledger.drop(key, with_the_new=True)
+            elif note.age > DAY_SECONDS:
+                self._ledger.drop(key)
             else:
                 stranded.append(note)
         if stranded:

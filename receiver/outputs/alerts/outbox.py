@@ -23,6 +23,7 @@ RANKED = (*ALERTS, SILENCE, HEARING)
 DAY_SECONDS, ALERT_SECONDS, NEWS_SECONDS = 86_400.0, 3600.0, 900.0  # how long each still matters
 LATE_SECONDS = 30.0
 SHORTEST_WAIT, LONGEST_WAIT, WAITS_IN_OUTAGE = 1.0, 300.0, 8
+LONGEST_REPEAT_WAIT = 3600.0  # each repeat may ring a phone, so these waits double
 LOOK_SECONDS = 0.25
 CLOSE_SECONDS = 6.0  # with nothing getting through
 MOST_NAMED = 5
@@ -42,6 +43,7 @@ class Note:
     born: float  # on the monotonic one
     audience: list[str]  # the keys of all the destinations that it was given to
     ready_at: float = -math.inf
+    repeat_wait: float = 0.0  # the latest, if it has been sent and not answered
 
     @classmethod
     def of(cls, key: str, facts: Facts, audience: list[str], hold_seconds: float) -> "Note":
@@ -114,6 +116,7 @@ class Outbox:
     def __init__(self, carrier: Carrier, key: str, ledger: Ledger, earlier: list[Note]) -> None:
         self._carrier, self.key, self._ledger = carrier, key, ledger
         self._waiting = {note.id: note for note in earlier}
+        self._opened_at = time.monotonic()
         self._failing_since: float | None = None
         self._retry_at = self._moved_at = -math.inf
         self._is_closing = self._has_overflowed = False
@@ -191,10 +194,17 @@ class Outbox:
                 self._changed.wait(min(wait, LOOK_SECONDS) if notes else None)
         return []
 
+    def _is_too_old(self, note: Note) -> bool:
+        """An urgent note ages only in this run, because the clock may be wrong at a start."""
+        age = note.age
+        if note.kind in URGENT:
+            age = min(age, time.monotonic() - self._opened_at)
+        return age > self._carrier.lifetime(note)
+
     def _keep_sending(self) -> None:
         while notes := self._due():
             name, is_last = self._carrier.name, self._is_closing
-            if stale := [note for note in notes if note.age > self._carrier.lifetime(note)]:
+            if stale := [note for note in notes if self._is_too_old(note)]:
                 log.warning("Never sent to %s, and too old now: %s.", name, named(stale))
                 self._forget(stale)
                 continue
@@ -204,12 +214,37 @@ class Outbox:
                         return
                     self._wait_to_retry()
                     break
+                self._failing_since = None
+                self._moved_at = time.perf_counter()
                 if outcome is Outcome.UNSURE:
-                    text = "No answer from %s, so this may not have arrived: %s."
-                    log.warning(text, name, named(some))
-                self._failing_since, self._moved_at = None, time.perf_counter()
-                self._has_overflowed = False
-                self._forget(some)
+                    self._note_unanswered(some)
+                else:
+                    self._note_sent(some)
+            with self._changed:
+                if is_last and all(note.repeat_wait for note in self._waiting.values()):
+                    return
+
+    def _note_sent(self, notes: list[Note]) -> None:
+        with self._changed:
+            self._has_overflowed = False
+            self._forget(notes)
+            for note in self._waiting.values():
+                if note.repeat_wait:  # the service answers again
+                    note.ready_at = -math.inf
+
+    def _note_unanswered(self, notes: list[Note]) -> None:
+        """Urgent notes are sent again, since twice is better than never. They hold up no other."""
+        name = self._carrier.name
+        urgent = [note for note in notes if note.kind in URGENT]
+        if others := [note for note in notes if note.kind not in URGENT]:
+            log.warning("No answer from %s, so this may not have arrived: %s.", name, named(others))
+            self._forget(others)
+        if first_time := [note for note in urgent if not note.repeat_wait]:
+            log.warning("No answer from %s, so this is sent again: %s.", name, named(first_time))
+        with self._changed:
+            for note in urgent:
+                note.repeat_wait = min(2 * note.repeat_wait or SHORTEST_WAIT, LONGEST_REPEAT_WAIT)
+                note.ready_at = time.monotonic() + note.repeat_wait
 
     def _wait_to_retry(self) -> None:
         now = time.monotonic()

@@ -4,6 +4,7 @@ import logging
 import re
 import sys
 import time
+import traceback
 from collections import deque
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -25,6 +26,7 @@ _LEVELS = {
     **dict.fromkeys((ENDED, HEARING), "success"),
 }
 UNANSWERED = "it took the message and did not answer"
+UNGREETED = "it stalls or hangs up while connecting"
 _CAUSES = {  # by the names of the errors of requests and smtplib
     **dict.fromkeys(
         ("ReadTimeoutError", "RemoteDisconnected", "SMTPServerDisconnected"), UNANSWERED
@@ -39,6 +41,23 @@ _CAUSES = {  # by the names of the errors of requests and smtplib
 }
 
 
+def _was_connecting(error: BaseException) -> bool:
+    """Whether it was raised in a TLS handshake or a mail server's greeting, before any message."""
+    calls = {frame.f_code.co_name for frame, _ in traceback.walk_tb(error.__traceback__)}
+    return not calls.isdisjoint(("connect", "do_handshake"))
+
+
+def _causes_of(error: BaseException | None) -> list[str]:
+    chain: list[BaseException] = []
+    while error is not None and len(chain) < 8:
+        chain.append(error)
+        error = error.__cause__ or error.__context__
+    causes = [cause for each in chain if (cause := _CAUSES.get(type(each).__name__))]
+    if any(map(_was_connecting, chain)):
+        return [UNGREETED if cause == UNANSWERED else cause for cause in causes]
+    return causes
+
+
 class _Errors(logging.Handler):
     """Apprise only says that it failed, but it logs while it handles the error.
 
@@ -46,15 +65,10 @@ class _Errors(logging.Handler):
     """
 
     def emit(self, record: logging.LogRecord) -> None:
-        error, causes = sys.exception(), _causes.get([])
+        causes = _causes.get([])
         if status := re.search(r"error=(\d{3})\b", record.getMessage()):
             causes.append(f"it answers with HTTP status {status[1]}")
-        for _ in range(8):
-            if error is None:
-                return
-            if cause := _CAUSES.get(type(error).__name__):
-                causes.append(cause)
-            error = error.__cause__ or error.__context__
+        causes += _causes_of(sys.exception())
 
 
 _errors = _Errors()

@@ -190,17 +190,17 @@ def test_an_alert_from_before_a_watched_callsign_comes_with_its_arrival(webhook,
     assert sorted(webhook.levels) == ["failure", "info"]
 
 
-def test_an_error_status_is_tried_again_but_no_answer_is_not(webhook, apprise):
+def test_an_emergency_is_sent_again_after_an_error_status_and_after_no_answer(webhook, apprise):
     webhook.status = 503
     with Running(*STATION, "--notify", webhook.url + "?rto=1", env=apprise) as station:
         station.feed(mayday())
         station.await_saying("Cannot notify.*HTTP status 503")
         webhook.may_answer.clear()
         webhook.status = 200
-        station.await_saying("No answer from json.*may not have arrived: .*emergency")
+        station.await_saying("No answer from json.*is sent again: .*emergency")
         webhook.may_answer.set()
         station.stop()
-    assert len(webhook.messages) == 1
+    assert ["emergency" in each for each in webhook.messages] == [True, True]
 
 
 def test_emergencies_reach_a_broker_that_was_away_during_a_restart(broker, tmp_path):
