@@ -11,7 +11,9 @@ import pytest
 
 import receiver
 from tests.conftest import ROOT
-from tests.support.running import Running, records, run
+from tests.support.frames import HOUR, as_csv, flight, flown
+from tests.support.running import Running, records, run, saved
+from tests.support.store import history
 
 
 def each_release_with(pattern):
@@ -92,3 +94,14 @@ def test_its_store(release, tmp_path):
         "general",
     ]
     assert (track["selected"][-1], track["altitude"][-1]) == (12_000, 12_000)
+
+
+@each_release_with("station.sqlite")
+def test_its_store_takes_another_day(release, tmp_path):
+    shutil.copy(release / "station.sqlite", tmp_path)
+    before = history(tmp_path)
+    log = saved(tmp_path, as_csv(flown(flight(address=7), 20), HOUR + 86_400))
+    run("replay", log, "-o", "none", "--state-dir", tmp_path)
+    after = history(tmp_path)
+    assert all(set(before[name]) <= set(after[name]) for name in before)
+    assert len(after["flights"]) == len(before["flights"]) + 1

@@ -6,12 +6,17 @@ import sys
 
 import pyarrow.parquet as pq
 
+from receiver.archive.export.export import export
+from receiver.archive.export.workers import Workers
+from receiver.archive.job import Job
+from receiver.pipeline.settings import Settings
+from receiver.sources.files.overrides import Overrides
 from tests.support.running import Running, connect_to, free_port, wait_for
 
 
 def in_order(table):
     keys = [key for key in ("timestamp", "icao", "flight_id", "event") if key in table.schema.names]
-    return table.sort_by([(key, "ascending") for key in keys])
+    return table.sort_by([(key, "ascending") for key in keys]) if keys else table
 
 
 def exported(folder):
@@ -58,3 +63,9 @@ def kill_a_worker_midway(files, folder, address, workers, *options):
         wait_for(lambda: len(list(folder.glob(".*/work/states.*"))) and drafts_in(folder) >= 2)
         workers[0].kill()
         assert command.process.wait(600) == 0, command.log
+
+
+def export_here(*paths, to, messages=True, **settings):
+    """In this process. The settings are `Settings`' own, such as `start` and `only`."""
+    job = Job(Overrides(), Settings(**settings))
+    return export(list(map(str, paths)), job, str(to), Workers(lambda *_: None), messages=messages)

@@ -14,6 +14,13 @@ import time
 COMMAND = [sys.executable, "-m", "tests.support.meddled"]
 
 
+def is_a_step(event, arguments):
+    """Whether this audit event comes just before a file or folder is renamed or removed."""
+    if event == "ctypes.dlsym":
+        return arguments[1] == "renameat2"
+    return event in ("os.rename", "os.remove", "os.rmdir")
+
+
 def meddle():
     wall, steady, connect = time.time, time.monotonic, sqlite3.connect
     ahead, lived = float(os.getenv("CLOCK_AHEAD", "0")), []
@@ -32,7 +39,7 @@ def meddle():
         return db
 
     sqlite3.connect = traced
-    sys.addaudithook(lambda event, _: event in ("os.rename", "os.remove") and step())
+    sys.addaudithook(lambda event, arguments: is_a_step(event, arguments) and step())
 
 
 if __name__ == "__main__":

@@ -1,11 +1,12 @@
 """Parts that 1.1.0 wrote, which did not keep their frames.
 
-Each is moved, unchanged, to the hidden folder, and its rows are copied to the table with today's
+Each is kept, unchanged, in the hidden folder, and its rows are copied to the table with today's
 columns. A row is left out if a newer export has one for the same aircraft and time.
 """
 
 import logging
 import re
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -103,8 +104,10 @@ class Earlier:
                 )
 
     def _parts(self, kind: str) -> list[Path]:
+        """After a kill, one may be both in its table and in the hidden folder."""
         moving = [part for part in self._to_move if part.parent.name == kind]
-        return sorted([*(self._kept / kind).glob("*.parquet"), *moving], key=lambda part: part.name)
+        by_name = {part.name: part for part in [*(self._kept / kind).glob("*.parquet"), *moving]}
+        return [by_name[name] for name in sorted(by_name)]
 
     def stage(self, made: dict[str, list[str]], paths: list[str]) -> dict[str, list[str]]:
         """Given the names of today's parts, returns those of the earlier ones."""
@@ -138,7 +141,11 @@ class Earlier:
                 names[kind].append(name)
         return names
 
-    def move_aside(self) -> None:
+    def keep_originals(self) -> set[str]:
+        """Copies them to the hidden folder. Returns the parts that may now leave the tables."""
         for part in self._to_move:
-            (self._kept / part.parent.name).mkdir(parents=True, exist_ok=True)
-            part.replace(self._kept / part.parent.name / part.name)
+            kept = self._kept / part.parent.name / part.name
+            kept.parent.mkdir(parents=True, exist_ok=True)
+            with part.open("rb") as original, self._folder.writing(kept) as copy:
+                shutil.copyfileobj(original, copy)
+        return {f"{part.parent.name}/{part.name}" for part in self._to_move}

@@ -1,22 +1,28 @@
 """An export, step by step. Run again, it does only what is missing or has changed."""
 
+import dataclasses
 import functools
 import logging
+import math
 import os
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from decode.events.pressure import WITNESS_SECONDS
 from receiver.archive.export.earlier import Earlier
 from receiver.archive.export.folder import KINDS, Folder, fingerprint
-from receiver.archive.export.inputs import Inputs, spool_entry
+from receiver.archive.export.inputs import Inputs, full_path, spool_entry
 from receiver.archive.export.joining import join
 from receiver.archive.export.record import Record
+from receiver.archive.export.scope import Scope
+from receiver.archive.export.unfinished import name_unfinished, noting_run
 from receiver.archive.export.units import Unit, units_of, work
 from receiver.archive.export.workers import Workers
 from receiver.archive.job import Job
 from receiver.archive.tables import FEW
 from receiver.errors import ReceiverError, cause_of
-from receiver.sources.files.folders import inputs_in
+from receiver.sources.files.folders import Input, inputs_in
 from receiver.sources.merge.sky import Merged
 from receiver.sources.merge.spool import SpoolError
 
@@ -30,28 +36,39 @@ class Summary(NamedTuple):
 
 
 def export(paths: list[str], job: Job, to: str, workers: Workers, *, messages: bool) -> Summary:
-    folder = Folder(to)
+    folder, asked = Folder(to), Scope.asked_by(job.settings)
+    own = {str(folder.path / kind) for kind in KINDS}
     try:
-        with folder.locked():
-            return _export(
-                paths, job, folder, workers, messages or (folder.path / "messages").is_dir()
-            )
+        given = [
+            each for each in inputs_in(paths) if each.is_named or folder_of(each.path) not in own
+        ]
+        files = [full_path(each.path) for each in given]
+        with folder.locked(), noting_run(folder, files, asked) as note:
+            folder.recover()
+            record = Record(folder)
+            scope = record.widen(asked)
+            job = dataclasses.replace(job, settings=scope.applied_to(job.settings))
+            kinds = ["states", "weather"]
+            if messages or (folder.path / "messages").is_dir():
+                kinds.append("messages")
+            summary = _export(given, job, folder, record, workers, kinds)
+            if scope != asked:
+                log.info("With its earlier runs, %s covers %s.", to, scope)
+            name_unfinished(folder, note, record)
+            return summary
     except OSError as error:
         raise ReceiverError(f"cannot write in {to}: {cause_of(error)}") from None
 
 
 def _export(
-    paths: list[str], job: Job, folder: Folder, workers: Workers, messages: bool
+    given: list[Input], job: Job, folder: Folder, record: Record, workers: Workers, kinds: list[str]
 ) -> Summary:
     """Until the record is saved, only the hidden folder is added to."""
-    record = Record(folder)
-    kinds, earlier = ["states", "weather", *["messages"] * messages], Earlier(folder, job.every)
-    own = {str(folder.path / kind) for kind in KINDS}
-    given = [each for each in inputs_in(paths) if each.is_named or folder_of(each.path) not in own]
+    earlier = Earlier(folder, job.every)
     inputs, distrusted = Inputs(folder, job, given, record), set[str]()
     while True:
         try:
-            units, problems = _make_parts(inputs, job, folder, workers, kinds)
+            units, problems = _make_parts(inputs, job, record, folder, workers, kinds)
             break
         except SpoolError as error:
             if (path := error.args[0]) in distrusted:
@@ -67,16 +84,16 @@ def _export(
     made = dict.fromkeys(kinds, names) | {kind: [joined] for kind in FEW}
     older = earlier.stage(made, [path for entry in record.entries for path in entry.files])
     made = {kind: own_names + older.get(kind, []) for kind, own_names in made.items()}
-    earlier.move_aside()
+    ours = record.parts | earlier.keep_originals()
     record.save(made)
-    rows = {kind: folder.publish(kind, made[kind], record.parts) for kind in made}
+    rows = {kind: folder.publish(kind, made[kind], ours) for kind in made}
     spools = {entry.spool_in(folder) for entry in record.entries}
     folder.keep_only(spools | {unit.notes_in(folder) for unit in units})
     return Summary(rows, counts, problems)
 
 
 def _make_parts(
-    inputs: Inputs, job: Job, folder: Folder, workers: Workers, kinds: list[str]
+    inputs: Inputs, job: Job, record: Record, folder: Folder, workers: Workers, kinds: list[str]
 ) -> tuple[list[Unit], list[str]]:
     spooling, entries = functools.partial(spool_entry, job=job, folder=folder), inputs.to_spool()
     for entry in entries:
@@ -87,13 +104,27 @@ def _make_parts(
 
     merged = Merged(dated)
     merged.report_offsets()
-    units = units_of(merged, loose, job)
+    assert record.scope
+    units = list(_in_scope(units_of(merged, loose, job), record.scope))
     left = [unit for unit in units if not unit.is_done(folder, kinds)]
     if len(left) < len(units):
         log.info("%s of %s parts were done already.", len(units) - len(left), len(units))
     left.sort(key=lambda unit: -unit.frames)  # so that no worker is left with a long one at the end
     workers.run(functools.partial(work, job=job, folder=folder, kinds=kinds), left, "parts made")
     return units, problems
+
+
+def _in_scope(units: list[Unit], scope: Scope) -> Iterator[Unit]:
+    """Names each for its own share of the scope, so that adding a day makes no other day again."""
+    for unit in units:
+        first, last = -math.inf, math.inf
+        if unit.visits is not None and unit.until:
+            first = int(unit.visits["first"].min()) / 1e6 - 1
+            last = unit.until[1] + 1
+        if scope.spans_within(first, last + WITNESS_SECONDS):
+            label, _, mark = unit.name.rpartition(".")
+            mark = fingerprint(mark, scope.spans_within(first, last), scope.aircraft, scope.area)
+            yield dataclasses.replace(unit, name=f"{label}.{mark}")
 
 
 def folder_of(path: str) -> str:

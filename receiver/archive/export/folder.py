@@ -1,6 +1,7 @@
 """An export's folder: its tables, and the hidden folder that they are made from.
 
-A file is written in the hidden folder and then renamed, so a table never has half of one.
+Parts are written in the hidden folder, and a table is replaced in one step. So whenever a run is
+killed, each table has all of its old rows or all of its new ones.
 """
 
 import contextlib
@@ -8,6 +9,7 @@ import fcntl
 import hashlib
 import json
 import os
+import shutil
 import uuid
 import zlib
 from collections.abc import Iterator
@@ -18,6 +20,7 @@ import orjson
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from receiver.archive.export.swap import Swap, link_or_copy
 from receiver.archive.schemas import SCHEMAS
 from receiver.errors import ReceiverError
 
@@ -107,16 +110,37 @@ class Folder:
             yield writer
             writer.flush()
 
-    def publish(self, kind: str, names: list[str], recorded: set[str]) -> int:
-        """These parts take the place of the recorded ones. Returns the number of rows."""
-        table, wanted = self.path / kind, {f"{name}.parquet" for name in names}
-        table.mkdir(exist_ok=True)
-        for old in table.iterdir():
-            if f"{kind}/{old.name}" in recorded and old.name not in wanted:
-                old.unlink()
-        for name in names:
-            if (staged := self.staged(kind, name)).exists():
-                staged.replace(table / f"{name}.parquet")
+    def _swap(self, kind: str) -> Swap:
+        return Swap(self.path / kind, self.hidden / f"next.{kind}")
+
+    def recover(self) -> None:
+        """Clears up after a run that was killed while it published."""
+        for kind in KINDS:
+            self._swap(kind).clean_up()
+
+    def publish(self, kind: str, names: list[str], ours: set[str]) -> int:
+        """These parts take the place of ours, all at once. Returns the number of rows."""
+        table = self.path / kind
+        wanted = {f"{name}.parquet" for name in names}
+        staged = {f"{n}.parquet": path for n in names if (path := self.staged(kind, n)).exists()}
+        present = {path.name for path in table.glob("*")}
+        outdated = {name for name in present - wanted if f"{kind}/{name}" in ours}
+        if staged or outdated or not table.exists():
+            swap = self._swap(kind)
+            swap.new.mkdir(parents=True)
+            if table.exists():  # whatever else its owner keeps there comes along
+                left_out = outdated | staged.keys()
+                shutil.copytree(
+                    table,
+                    swap.new,
+                    symlinks=True,
+                    ignore=lambda inside, _: left_out if Path(inside) == table else (),
+                    copy_function=link_or_copy,
+                    dirs_exist_ok=True,
+                )
+            for name, path in staged.items():
+                link_or_copy(path, swap.new / name)
+            swap.commit()
         rows = 0
         for name in wanted:
             with parquet_at(table / name, "Delete it, and run this again") as part:

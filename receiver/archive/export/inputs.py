@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from receiver.archive.export.folder import Folder, fingerprint
-from receiver.archive.export.record import FORMAT_VERSION, Entry, Record
+from receiver.archive.export.record import Entry, Record
 from receiver.archive.export.repeats import Kept, Repeats
 from receiver.archive.job import Job, Reading
 from receiver.errors import ReceiverError
@@ -29,9 +29,15 @@ from receiver.system.quiet import hushed
 log = logging.getLogger(__name__)
 
 HEAD_BYTES = 4096
+SPOOL_VERSION = 2  # in the name of each, so a new one has the given logs read again
 
 
-def _identity(path: str) -> list[Any]:
+def full_path(path: str) -> str:
+    return path if path == "-" else os.path.abspath(path)
+
+
+def identity_of(path: str) -> list[Any]:
+    """A file's size, time and first bytes. A pipe is never the same twice."""
     if not os.path.isfile(path):
         return [0, 0, uuid.uuid4().hex if os.path.exists(path) or path == "-" else ""]
     try:
@@ -47,11 +53,11 @@ def _identity(path: str) -> list[Any]:
 
 
 def _is_unchanged(entry: Entry) -> bool:
-    return all(_identity(path) == was for path, was in entry.files.items())
+    return all(identity_of(path) == was for path, was in entry.files.items())
 
 
 def options_of(job: Job) -> dict[str, Any]:
-    """Those that change the rows, by their names on the command line."""
+    """Those that change the rows, by their names on the command line. `Scope` has the rest."""
     settings = job.settings
     options = {
         "every": job.every,
@@ -59,10 +65,6 @@ def options_of(job: Job) -> dict[str, Any]:
         "lat and --lon": settings.antenna,
         "max-range": settings.max_range_nm,
         "trust-replies": settings.trust_replies,
-        "aircraft": settings.only,
-        "start": settings.start,
-        "end": settings.end,
-        "area": settings.area,
     } | {key.replace("_", "-"): v for key, v in dataclasses.asdict(settings.thresholds).items()}
     plain: dict[str, Any] = json.loads(json.dumps(options))
     return plain
@@ -83,7 +85,7 @@ def spool_entry(entry: Entry, job: Job, folder: Folder) -> None:
 class Inputs:
     def __init__(self, folder: Folder, job: Job, inputs: list[Input], record: Record) -> None:
         self._folder, self._job, self._record = folder, job, record
-        self._named = {path if path == "-" else os.path.abspath(path): n for path, n in inputs}
+        self._named = {full_path(path): is_named for path, is_named in inputs}
         self._known = {entry.name: entry for entry in record.entries}
         self._refuse_other_options()
         self._spools: dict[str, Spool] = {}  # by name
@@ -103,13 +105,13 @@ class Inputs:
             )
 
     def _entry(self, files: dict[str, list[Any]], *, dated: bool) -> Entry:
-        name = fingerprint(files, self._job.overrides, dated or self._job.effort, FORMAT_VERSION)
+        name = fingerprint(files, self._job.overrides, dated or self._job.effort, SPOOL_VERSION)
         return self._known.get(name) or Entry(name, dated, files)
 
     def _choose(self) -> list[Entry]:
         given, loose = [], dict[str, list[Any]]()
         for path in self._named:
-            files = {path: _identity(path)}
+            files = {path: identity_of(path)}
             entry = self._entry(files, dated=True)
             if entry.name in self._known or is_dated(path, self._job.overrides) is not False:
                 given.append(entry)

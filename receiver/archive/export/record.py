@@ -1,4 +1,4 @@
-"""What an export knows of itself: its options, the logs that it was given, and its parts."""
+"""What an export knows of itself: its options, its scope, its logs and its parts."""
 
 import dataclasses
 import json
@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from receiver.archive.export.folder import HIDDEN, KINDS, Folder, checksum_of, sealed, unsealed
+from receiver.archive.export.scope import Scope
 from receiver.errors import ReceiverError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 OURS = re.compile(r".*\.[0-9a-f]{16}\.parquet")
 
 
@@ -47,6 +48,7 @@ class Record:
         self._folder, self._path = folder, folder.hidden / "inputs.json"
         self.entries: list[Entry] = []
         self.options: dict[str, Any] = {}
+        self.scope: Scope | None = None
         self.parts = {
             f"{kind}/{path.name}"
             for kind in KINDS
@@ -69,6 +71,7 @@ class Record:
             if saved["version"] > 1 or "checksum" in saved:
                 saved = unsealed(text)
             self.entries, self.options = list(map(_entry, saved["entries"])), {**saved["options"]}
+            self.scope = Scope.from_json(saved.get("scope", self.options))
         except (ValueError, LookupError, TypeError, AttributeError, StopIteration):
             raise ReceiverError(
                 f"{self._path} is damaged. Nothing was changed. Restore it from a backup, or "
@@ -90,6 +93,17 @@ class Record:
         is_joined = stem == "all" and kind in ("events", "flights")
         return is_joined or any(source.exists() for source in sources)
 
+    def widen(self, asked: Scope) -> Scope:
+        """Adds a run's scope to that of the tables, and returns the whole."""
+        before = self.scope if self.scope and self.entries else asked
+        if (scope := before.joined_with(asked)) is None:
+            raise ReceiverError(
+                f"{self._folder.path} was made with another --area, and has {before}. Nothing was "
+                "changed. Give an area that holds that one, or export to a new folder"
+            )
+        self.scope = scope
+        return scope
+
     def save(self, parts: dict[str, list[str]]) -> None:
         """Before these are published, so that after a kill both they and the old ones are known."""
         made = {f"{kind}/{name}.parquet" for kind, names in parts.items() for name in names}
@@ -97,6 +111,7 @@ class Record:
         saved = {
             "version": FORMAT_VERSION,
             "options": self.options,
+            "scope": self.scope and self.scope.to_json(),
             "entries": list(map(vars, self.entries)),
             "parts": sorted(made | self.parts),
             "earlier": {str(p.relative_to(earlier)): checksum_of(p) for p in earlier.glob("*/*")},
