@@ -58,9 +58,16 @@ def assert_as_pinned(folder, outputs, hides_frames=False):
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@pytest.mark.parametrize("sky", ["staged"])
-def test_a_simulated_sky(sky, route, tmp_path):
-    assert_as_pinned(PINS / sky / route, ROUTES[route](PINS / f"{sky}.csv.gz", tmp_path))
+def test_a_staged_sky(route, tmp_path):
+    """Three minutes with several alerts, a take-off and a landing."""
+    assert_as_pinned(PINS / "staged" / route, ROUTES[route](PINS / "staged.csv.gz", tmp_path))
+
+
+@pytest.mark.parametrize("route", ["exported", "checked", "reported", "served"])
+def test_a_flight_from_gate_to_gate_and_a_go_around(route, tmp_path):
+    antenna = ("--lat=52.31", "--lon=4.76") if route == "served" else ()
+    outputs = getattr(pinned, route)(PINS / "gates.csv.gz", tmp_path, *antenna)
+    assert_as_pinned(PINS / "gates" / route, outputs)
 
 
 @pytest.mark.parametrize("route", [pinned.exported, pinned.checked], ids=lambda r: r.__name__)

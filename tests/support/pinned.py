@@ -85,8 +85,8 @@ def reported(log, folder):
     yield "report", _REPORT_BREAKS.split(body)
 
 
-def served(log, folder):
-    options = "--http-port", 0, "-o", "none", "--state-dir", folder
+def served(log, folder, *options):
+    options += "--http-port", 0, "-o", "none", "--state-dir", folder
 
     def documents(paths):
         return [row for path in paths for row in _of_json(station.json(path), path)]
