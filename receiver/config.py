@@ -120,6 +120,12 @@ class Config:
     values: tuple[str, ...] = ()
     file: str = ""
     from_log: str | None = None
+    frame_log: bool = False  # simulate's --frames
+    flights: int | None = None
+    airport: str | None = None
+    fault: tuple[str, ...] = ()
+    station: tuple[str, ...] = ()
+    truth: str | None = None
     recording: str | None = None
     peer: str | None = None
 
@@ -169,6 +175,11 @@ class Config:
             if not self.as_readsb:
                 raise
             log.warning("%s. Going on without it.", str(error).rstrip("."))
+
+    @property
+    def has_whole_flights(self) -> bool:
+        """Whether `simulate` is to fly around an airport, and not the demo's sky."""
+        return any((self.frame_log, self.flights, self.airport, self.fault, self.truth))
 
     @property
     def overrides(self) -> Overrides:

@@ -105,12 +105,24 @@ def _simulate(parser: ArgumentParser) -> None:
     add = parser.add_argument
     about = "make samples of the frames in this log. Never put them on the air"
     add("--from", dest="from_log", metavar="LOG", help=about)
-    about = "up to 3600 (default: 10, or with --from up to 300)"
+    about = "up to 3600 (default: 10; 1800 with --frames; up to 300 with --from)"
     add("--seconds", type=values.between(0.001, 3600), metavar="N", help=about)
     about = "what the aircraft send (default: standard, a mixture of do260b and do260a)"
     add("--layout", choices=(STANDARD, *LAYOUTS), default=STANDARD, help=about)
     for add_shared in (options.recording, options.seed, options.rate):
         add_shared(parser)
+    add = parser.add_argument_group("whole flights around an airport").add_argument
+    about = "write FILE as a log of frames, and not as samples"
+    add("--frames", dest="frame_log", action="store_true", help=about)
+    about = "how many are under way at a time, up to 300 (default: 10)"
+    add("--flights", type=values.whole_between(1, 300), metavar="N", help=about)
+    about = "such as EGLL, or EGLL/27L for one runway (default: EHAM)"
+    add("--airport", metavar="ICAO", help=about)
+    about = "give an aircraft a fault, as nac_p or nac_p,start=60,seconds=30,size=5,ground"
+    add("--fault", action="append", type=values.fault, metavar="NAME[,TERMS]", help=about)
+    about = "make FILE a folder, with what each station hears: roof,range=80,fades=0.3,late=2"
+    add("--station", action="append", type=values.station, metavar="NAME[,TERMS]", help=about)
+    add("--truth", metavar="FILE", help="write what was really flown, as JSON")
 
 
 def _doctor(parser: ArgumentParser) -> None:
@@ -157,7 +169,7 @@ COMMANDS = {
     "encode": Command("make a target state frame from its values", _encode, "frames:encode"),
     "record": Command("write a dongle's samples as SigMF", _record, "recording:record"),
     "simulate": Command(
-        "write a simulated sky, or a log's frames, as SigMF samples",
+        "write a simulated sky as samples or frames, or a log as samples",
         _simulate,
         "recording:simulate",
     ),

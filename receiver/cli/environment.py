@@ -25,6 +25,8 @@ def _items(action: argparse.Action, text: str) -> list[str]:
         words = re.sub(r"\s*([,=])\s*", r"\1", text).split()
         has_terms = re.compile(r"=|\bmilitary\b", re.IGNORECASE).search
         return [part for w in words for part in ([w] if has_terms(w) else w.split(",")) if part]
+    if action.metavar == "NAME[,TERMS]":
+        return text.split()
     if action.metavar != "URL":
         return [part for part in _SEPARATOR.split(text) if part]
     parts = [part for part in _URL_SEPARATOR.split(text) if part]

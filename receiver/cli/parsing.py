@@ -12,6 +12,8 @@ from receiver.cli.environment import config_of
 from receiver.config import Config
 from receiver.sources.live.tuner import SOAPY
 
+MOST_FAULTS = 100
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -83,6 +85,14 @@ def _fault_of(config: Config) -> str | None:
         return "give either FILE, --connect HOST:PORT or --device D"
     if config.on_device:
         return _fault_of_radio(dataclasses.replace(config, device=config.on_device))
+    if config.from_log and config.has_whole_flights:
+        return (
+            "--from takes a log's frames, so --frames and the options of flights do not go with it"
+        )
+    if config.station and not config.frame_log:
+        return f"{name('station')} goes with --frames"
+    if max(len(config.fault), len(config.station)) > MOST_FAULTS:
+        return f"--fault and --station may each be given {MOST_FAULTS} times"
     if config.workers and config.scheduler:
         return f"{name('workers')} and {name('scheduler')} do not go together"
     if config.end and (config.start or 0) >= config.end:

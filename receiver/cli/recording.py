@@ -89,14 +89,22 @@ def _frames_in(path: str, seconds: float) -> Iterator[Reception]:
 
 
 def simulate(config: Config, _stderr: StderrLog) -> int:
+    from receiver.cli import simulating
+
     rate, source = config.tuning.rate, config.from_log
+    if config.frame_log:
+        return simulating.write_frames(config)
+    writer = SigmfWriter(config.file, overwrite=config.overwrite)
+    about = f"layout {config.layout}, seed {config.seed}"
     if source:
         frames = _frames_in(source, config.seconds or LONGEST_SECONDS)
         first = list(itertools.islice(frames, 1))  # so that a bad log leaves no recording behind
         blocks, about = echo_of(itertools.chain(first, frames), rate, config.seed), "from a log"
+    elif config.has_whole_flights:
+        airspace = simulating.fly(config, config.seconds or USUAL_SECONDS)
+        blocks = echo_of(simulating.receptions(airspace), rate, config.seed)
     else:
-        blocks, about = _simulated_sky(config), f"layout {config.layout}, seed {config.seed}"
-    writer = SigmfWriter(config.file, overwrite=config.overwrite)
+        blocks = _simulated_sky(config)
     writer.about["core:description"] = f"Synthetic: made by `intent1090 simulate`, {about}"
     annotations: list[dict[str, object]] = []
     try:

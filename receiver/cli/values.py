@@ -90,6 +90,22 @@ def _checked(read: Callable[[str], Value]) -> Callable[[str], Value]:
     return value
 
 
+@_checked
+def fault(text: str) -> str:
+    from receiver.simulator.faults import Fault  # it loads numpy
+
+    Fault.of(text)
+    return text
+
+
+@_checked
+def station(text: str) -> str:
+    from receiver.simulator.stations import Station
+
+    Station.of(text)
+    return text
+
+
 address, uuid, time, area = (
     _checked(Address.parse),
     _checked(check_uuid),

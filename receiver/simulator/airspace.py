@@ -59,7 +59,7 @@ class Airspace:
 
     `airport` is such as EGLL, or EGLL/27L. Each of `faults` takes one of the first flights, and
     `roles` names the next. Without `replaces`, no flight follows the first ones. Times count
-    from 0, which is the Unix time `start`.
+    from 0, which is the Unix time `start`. Callsigns count from SIM1000 plus `first_number`.
     """
 
     def __init__(
@@ -74,6 +74,8 @@ class Airspace:
         layout: str = "do260b",
         start: float = USUAL_START,
         replaces: bool = True,
+        qnh: float | None = None,
+        first_number: int = 0,
     ) -> None:
         self.seed = seed
         self.seconds = seconds
@@ -84,10 +86,10 @@ class Airspace:
         self._in_use = _in_use(ends, chance)
         self.home = self._in_use[0]
         self.antenna = self.home.point(self.home.length_nm / 2, 1.0)
-        self.qnh = float(chance.randrange(992, 1032))
+        self.qnh = qnh or float(chance.randrange(992, 1032))
         self._destinations = _destinations(self.home)
         self._first_address = chance.randrange(0x400000, 0x700000)
-        self._numbers = itertools.count()
+        self._numbers = itertools.count(first_number)
         self.flights: list[Flown] = []
         for place in range(max(aircraft, len(faults) + len(roles))):
             time: float = round(chance.uniform(0, min(seconds / 10, 120))) if place else 0

@@ -62,8 +62,10 @@ class Frames(NamedTuple):
         queue = CLEAR_SECONDS * np.arange(len(self.times))
         return Frames(np.maximum.accumulate(self.times - queue) + queue, self.data)
 
+    def each(self) -> list[bytes]:
+        flat = self.data.tobytes()
+        return [flat[at : at + (14 if flat[at] >= 0x80 else 7)] for at in range(0, len(flat), 14)]
+
     def rows(self, start: float = 0.0) -> list[tuple[float, bytes]]:
         """Each frame with its time, counted from `start`, to a microsecond."""
-        flat = self.data.tobytes()
-        frames = [flat[at : at + (14 if flat[at] >= 0x80 else 7)] for at in range(0, len(flat), 14)]
-        return list(zip(np.round(self.times + start, 6).tolist(), frames, strict=True))
+        return list(zip(np.round(self.times + start, 6).tolist(), self.each(), strict=True))

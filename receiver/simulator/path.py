@@ -1,5 +1,6 @@
 """A flight, flown to its end and written down second by second."""
 
+import bisect
 import copy
 import operator
 from typing import Any
@@ -48,6 +49,13 @@ class Path:
         """These columns of its motion at these times, or all of them."""
         flown = self.motion["time"]
         return {key: np.interp(times, flown, self.motion[key]) for key in keys or MOTION}
+
+    def state_at(self, time: float) -> Flight:
+        """A copy of the flight as it was then."""
+        latest = bisect.bisect_right(self.states, time, key=lambda state: state.time) - 1
+        state = copy.copy(self.states[latest])
+        vars(state).update({key: float(value) for key, value in self.at(time).items()})
+        return state
 
     def is_on_ground(self, times: Floats) -> NDArray[np.bool_]:
         changes = [state.time for state in self.states]

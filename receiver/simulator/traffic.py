@@ -1,17 +1,27 @@
 """Who is flying, and the frames that they send between them."""
 
+import copy
 import math
 import random
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from decode.bds62.layouts import STANDARD
 from receiver.simulator import crews
+from receiver.simulator.airspace import Airspace, equip
+from receiver.simulator.broadcast import broadcast
 from receiver.simulator.flight import STANDARD_HPA, Flight, feet_above_standard
+from receiver.simulator.frames import Frames
+from receiver.simulator.path import Path
 from receiver.simulator.transponder import RADAR_REPLIES, SQUITTERS, Schedule, Transponder
 
 ANTENNA = (52.0, 4.0)
 STAGE_EVERY_SECONDS = 600.0
+LONGEST_FLIGHT_SECONDS = 3600.0
+AIRPORT = "EHRD"  # 16 NM from the antenna
+AIRPORT_ROLES = ("arrival", "departure", "go_around", "light", "helicopter")
 
 
 class Sent(NamedTuple):
@@ -20,10 +30,32 @@ class Sent(NamedTuple):
     flight: Flight
 
 
+class Playback:
+    """A flight that was flown in advance, handing out its frames as a `Transponder` does."""
+
+    def __init__(self, path: Path, frames: Frames, delay: float = 0.0) -> None:
+        self.flight = copy.copy(path.states[0])
+        self._path = path
+        self._frames = frames
+        self._delay = delay
+        self._sent = 0
+
+    def frames_until(self, end: float) -> list[tuple[float, bytes]]:
+        first, self._sent = self._sent, int(self._frames.times.searchsorted(end - self._delay))
+        self.flight.over = self._sent == len(self._frames.times)
+        if first == self._sent:
+            return []
+        vars(self.flight).update(self._path.at(end - self._delay, "latitude", "longitude"))
+        due = self._frames.only(slice(first, self._sent))
+        return list(zip((due.times + self._delay).tolist(), due.each(), strict=True))
+
+
 class Traffic:
     """`count` ordinary flights, each replaced as it ends. `staged` adds one for each kind of event.
 
-    `layout` is a layout's name, or "standard" for the mixture that is really flying.
+    `layout` is a layout's name, or "standard" for the mixture that is really flying. With no
+    `schedule`, they send all that a sound transponder does, and each staging adds a whole flight
+    at a real airport.
     """
 
     def __init__(
@@ -34,13 +66,13 @@ class Traffic:
         *,
         qnh: float = 1002.0,
         staged: bool = False,
-        schedule: Schedule = SQUITTERS + RADAR_REPLIES,
+        schedule: Schedule | None = SQUITTERS + RADAR_REPLIES,
     ) -> None:
         self._chance = random.Random(seed)
         self._count, self._layout, self._qnh, self._schedule = count, layout, qnh, schedule
         self._next_staging = 0.0 if staged else math.inf
-        self._ordinary: list[Transponder] = []
-        self._staged: list[Transponder] = []
+        self._ordinary: list[Transponder | Playback] = []
+        self._staged: list[Transponder | Playback] = []
         self._first_address = self._chance.randrange(0x400000, 0x800000)
         self._flights = 0
         self._time = 0.0
@@ -51,14 +83,12 @@ class Traffic:
             [t for t in each if not t.flight.over] for each in (self._ordinary, self._staged)
         )
         while len(self._ordinary) < self._count:
-            self._ordinary.append(
-                Transponder(self._ordinary_flight(), self._schedule, self._chance)
-            )
+            self._ordinary.append(self._sender(self._ordinary_flight()))
         if self._time >= self._next_staging:
             self._next_staging += STAGE_EVERY_SECONDS
-            self._staged += [
-                Transponder(f, self._schedule, self._chance) for f in self._staged_flights()
-            ]
+            self._staged += [self._sender(flight) for flight in self._staged_flights()]
+            if self._schedule is None:
+                self._staged.append(self._airport_flight())
         self._time = end
         sent = [
             Sent(*frame, t.flight)
@@ -66,6 +96,28 @@ class Traffic:
             for frame in t.frames_until(end)
         ]
         return sorted(sent, key=lambda each: each.time)
+
+    def _sender(self, flight: Flight) -> Transponder | Playback:
+        if self._schedule is not None:
+            return Transponder(flight, self._schedule, self._chance)
+        equip(flight, self._qnh)
+        path = Path(flight, flight.time + LONGEST_FLIGHT_SECONDS)
+        return Playback(path, broadcast(path, (), np.random.default_rng(flight.address)))
+
+    def _airport_flight(self) -> Playback:
+        staging = round(self._time / STAGE_EVERY_SECONDS)
+        (flown,) = Airspace(
+            self._chance.randrange(2**32),
+            aircraft=1,
+            seconds=LONGEST_FLIGHT_SECONDS,
+            airport=AIRPORT,
+            roles=[AIRPORT_ROLES[staging % len(AIRPORT_ROLES)]],
+            layout="do260b" if self._layout == STANDARD else self._layout,
+            replaces=False,
+            qnh=self._qnh,
+            first_number=staging,
+        ).flights
+        return Playback(flown.path, flown.frames, self._time)
 
     def _flight(
         self, indicated_ft: float, range_nm: float, off_inbound: float, **details: Any

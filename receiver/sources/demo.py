@@ -10,7 +10,7 @@ ORDINARY_FLIGHTS = 6
 
 
 def demo_traffic(seed: int, layout: str) -> Traffic:
-    return Traffic(seed, ORDINARY_FLIGHTS, layout, staged=True)
+    return Traffic(seed, ORDINARY_FLIGHTS, layout, staged=True, schedule=None)
 
 
 class Demo(Source):

@@ -76,7 +76,8 @@ FLAGS = {
     "connect": f"--seconds {PIPELINE}",
     "decode": "--explain -o --output --show --layout --lat --lon",
     "record": f"{DONGLE} --overwrite",
-    "simulate": "--seconds --layout --seed --rate --overwrite --from",
+    "simulate": "--seconds --layout --seed --rate --overwrite --from "
+    "--frames --flights --airport --fault --station --truth",
     "doctor": f"{DONGLE} --notify --mqtt",
     "compare": f"{DONGLE} --peer -o --output --effort --format --frequency --lat --lon",
     "check": f"{FILES} -o --output --rules --expect --brief --connect --device "
