@@ -57,6 +57,13 @@ class Stretch(NamedTuple):
     state: Flight
     faults: list[Fault]
 
+    def as_told(self) -> Flight:
+        """The state as the transponder has it, which decides what it sends and how often."""
+        told = copy.copy(self.state) if self.faults else self.state
+        for fault in self.faults:
+            fault.falsify(told, is_squitter=True)
+        return told
+
 
 def stretches(path: Path, faults: Sequence[Fault]) -> list[Stretch]:
     changes = {state.time: state for state in path.states}
@@ -84,7 +91,7 @@ def _sound_interval(message: Message, state: Flight) -> Interval:
 
 
 def _interval(message: Message, stretch: Stretch) -> Interval:
-    interval = _sound_interval(message, stretch.state)
+    interval = _sound_interval(message, stretch.as_told())
     slowing = math.prod(fault.slowing(message.name) for fault in stretch.faults)
     if interval is None or slowing == math.inf:
         return None
