@@ -14,7 +14,7 @@ NO_UDEV := echo "warning: udev is not running, as in a container. Open the dongl
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo fast extensions warm test quick lint bench test-oldest test-arm recordings install uninstall switch switch-back
+.PHONY: demo fast extensions warm test quick laws lint bench test-oldest test-arm recordings install uninstall switch switch-back
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
@@ -38,6 +38,14 @@ test:
 
 quick: $(VENV)/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 tests/decode tests/demod $(ARGS)
+
+# The laws on new seeds, round after round, until one breaks or MINUTES have passed.
+MINUTES ?= 10
+laws: $(VENV)/.test extensions
+	end=$$(($$(date +%s) + 60 * $(MINUTES))); while [ $$(date +%s) -lt $$end ]; do \
+		export LAW_SEED=$$(shuf -i 1-1000000000 -n 1); echo "LAW_SEED=$$LAW_SEED"; \
+		$(BIN)/pytest -q -n auto --maxprocesses 4 tests/laws $(ARGS) || exit; \
+	done
 
 lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .

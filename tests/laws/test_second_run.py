@@ -6,7 +6,6 @@ LAW_SEED starts on other seeds.
 import contextlib
 import functools
 import logging.handlers
-import os
 import tempfile
 from pathlib import Path
 
@@ -15,13 +14,13 @@ from hypothesis import strategies as st
 
 from receiver.cli.main import run
 from tests.decode.test_events import scripted
+from tests.laws.trial import FIRST_SEED
 from tests.support.archive import export_here, exported
 from tests.support.frames import HOUR, as_csv, flight, flown
 from tests.support.kills import states_at_kills
 from tests.support.running import saved
 from tests.support.store import rows
 
-SEED = int(os.getenv("LAW_SEED", "0"))
 START = HOUR + 7200 - 45  # so that the first day crosses midnight
 DAY, SECONDS = 86_400, 90
 MARKS = [day * DAY + second for day in (0, 1) for second in range(0, SECONDS + 1, 15)]
@@ -90,7 +89,7 @@ def is_asked(frame, windows, chosen):
     return is_then and any(not each or data[1:4].hex().upper() in each for each in chosen)
 
 
-@seed(SEED)
+@seed(FIRST_SEED)
 @settings(max_examples=10)
 @given(
     st.lists(
@@ -162,7 +161,7 @@ def shrunken(before, after):
     return {key: (n, after.get(key, 0)) for key, n in before.items() if after.get(key, 0) < n}
 
 
-@seed(SEED)
+@seed(FIRST_SEED)
 @settings(max_examples=12)
 @given(st.lists(st.tuples(pieces, st.none() | st.integers(0, 90)), min_size=2, max_size=4))
 def test_a_replay_into_a_store_only_adds(runs):

@@ -1,7 +1,6 @@
 """Law 8: the flights, runways, selections, alerts and verdicts are those that were flown."""
 
 import functools
-import os
 import tempfile
 from pathlib import Path
 
@@ -11,10 +10,10 @@ from hypothesis import strategies as st
 
 import intent1090
 from receiver.simulator.fault_kinds import KINDS
+from tests.laws.trial import FIRST_SEED, broken
 from tests.support.running import records
 from tests.support.skies import sky
 
-FIRST_SEED = int(os.getenv("LAW_SEED", "0"))
 # Few, so that the tests share their skies.
 SEEDS = st.integers(FIRST_SEED, FIRST_SEED + 2)
 INCIDENTS = [name for name, kind in KINDS.items() if kind.is_flown]
@@ -27,10 +26,6 @@ SETTLING_SECONDS = 30  # what happens in a flight's last seconds may not be conf
 
 # A seed is no simpler for being smaller, so there is nothing to shrink.
 law = settings(phases=[Phase.generate])
-
-
-def broken(cause):
-    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=cause)
 
 
 class Played:

@@ -1,0 +1,165 @@
+"""Law 3: more never gives less. Law 4: less gives the same, or unknown."""
+
+import pytest
+
+from tests.laws import mishaps, routes
+from tests.laws.cases import departures, simulated
+from tests.laws.trial import broken, real_case, seeds
+
+PLACES = "departure", "departure_runway", "arrival", "arrival_runway"
+SELECTIONS = {"altitude_selected", "heading_selected", "baro_set", "mode_changed"}
+NEAR_SECONDS = 60
+
+
+def _without_match(events, among, seconds):
+    """The events that have none of their aircraft and kind within so many seconds."""
+    return [
+        (event["icao"], event["event"], event["timestamp"])
+        for event in events
+        if not any(
+            (other["icao"], other["event"]) == (event["icao"], event["event"])
+            and abs(other["timestamp"] - event["timestamp"]) <= seconds
+            for other in among
+        )
+    ]
+
+
+def _same_flights(these, those):
+    return [
+        (one, other)
+        for one in these
+        for other in those
+        if one["icao"] == other["icao"]
+        and abs(one["start"] - other["start"]) < NEAR_SECONDS
+        and abs(one["end"] - other["end"]) < NEAR_SECONDS
+    ]
+
+
+def _lost(fewer_logs, more_logs, **more_options):
+    flights = routes.table("flights", *fewer_logs)
+    for before, after in _same_flights(
+        flights, routes.table("flights", *more_logs, **more_options)
+    ):
+        for key in PLACES:
+            if before[key] not in (None, after[key]):
+                yield before["flight_id"], key, before[key], after[key]
+    events = routes.table("events", *fewer_logs)
+    kept = [each for each in events if each["event"] in SELECTIONS | routes.ALERTS - {"conflict"}]
+    yield from _without_match(
+        kept, routes.table("events", *more_logs, **more_options), NEAR_SECONDS
+    )
+
+
+def an_antenna_loses_nothing(case):
+    yield from _lost([case.log], [case.log], antenna=case.antenna)
+
+
+def another_station_loses_nothing(case):
+    chance = case.chance
+    north, south = (
+        routes.write_log(case.folder / f"{name}.csv", mishaps.faded(case.rows, chance))
+        for name in ("north", "south")
+    )
+    yield from _lost([north], [north, south])
+
+
+def mlat_results_lose_nothing(case):
+    yield from _lost([case.log], [routes.write_log_with_mlat(case.folder / "log.jsonl", case.rows)])
+
+
+def a_database_loses_nothing(case):
+    database = case.folder / "aircraft.csv"
+    addresses = mishaps.addresses_in(case.rows)
+    database.write_text("".join(f"{each:06X};D-TEST;A320;00;;;;\n" for each in addresses))
+    plain, known = (
+        routes.command(case.folder, "replay", case.log, "--show", "events", "-o", "json", *options)
+        for options in ([], ["--db-file", database])
+    )
+    yield from routes.event_keys(plain) - routes.event_keys(known)
+
+
+def _thinner_logs(case):
+    kind = case.chance.choice(sorted(mishaps.KINDS))
+    yield (
+        "fades",
+        routes.write_log(case.folder / "a/log.csv", mishaps.faded(case.rows, case.chance)),
+    )
+    yield kind, routes.write_log(case.folder / "b/log.csv", mishaps.filtered(case.rows, kind))
+
+
+def less_gives_no_other_alert_or_place(case):
+    events, flights = (routes.table(kind, case.log) for kind in ("events", "flights"))
+    for name, log in _thinner_logs(case):
+        alerts = [each for each in routes.table("events", log) if each["event"] in routes.ALERTS]
+        yield from ((name, *each) for each in _without_match(alerts, events, NEAR_SECONDS))
+        for whole, part in _same_flights(flights, routes.table("flights", log)):
+            for key in PLACES:
+                if None not in (whole[key], part[key]) and whole[key] != part[key]:
+                    yield name, whole["flight_id"], key, whole[key], part[key]
+
+
+def less_gives_no_other_selection(case):
+    whole = routes.table("selections", case.log)
+    for name, log in _thinner_logs(case):
+        for part in routes.table("selections", log):
+            alike = [
+                each
+                for each in whole
+                if (each["icao"], each["to_ft"]) == (part["icao"], part["to_ft"])
+                and abs(each["timestamp"] - part["timestamp"]) < 30
+            ]
+            for seen in alike[:1]:
+                late = part["timestamp"] - seen["timestamp"]
+                slacks = ("response_s", 10, late), ("reached_s", 10, late), ("overshoot_ft", 100, 0)
+                for key, slack, shift in (*slacks, ("from_ft", 50, 0)):
+                    is_known = None not in (seen[key], part[key])
+                    if is_known and abs(part[key] + shift - seen[key]) > slack:
+                        yield name, part["icao"], part["timestamp"], key, seen[key], part[key]
+
+
+def less_gives_no_fail(case):
+    whole = {
+        (each["icao"], each["callsign"]): each["verdict"]
+        for each in routes.verdicts(case.log, case.folder)
+    }
+    for name, log in _thinner_logs(case):
+        for part in routes.verdicts(log, case.folder):
+            if part["verdict"] == "fail" and whole.get((part["icao"], part["callsign"])) == "pass":
+                failed = [each["name"] for each in part["checks"] if each["verdict"] == "fail"]
+                yield name, part["icao"], failed
+
+
+LAWS = [
+    an_antenna_loses_nothing,
+    another_station_loses_nothing,
+    mlat_results_lose_nothing,
+    a_database_loses_nothing,
+    less_gives_no_other_alert_or_place,
+    pytest.param(
+        less_gives_no_fail, marks=broken("what was filtered from the log counts as not sent")
+    ),
+]
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_on_simulated_skies(law, uphold):
+    uphold(law, (simulated(seed, seconds=600, fades=False) for seed in seeds(1)))
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_on_real_traffic(law, uphold, real):
+    uphold(law, (real_case(real, seed, 15_000) for seed in seeds(1)))
+
+
+@broken("with the antenna, a long taxi-out loses its departure")
+def test_an_antenna_at_departures(uphold):
+    uphold(an_antenna_loses_nothing, (departures(seed) for seed in seeds(1, first=3)))
+
+
+def test_selections_of_a_simulated_sky(uphold):
+    uphold(less_gives_no_other_selection, (simulated(seed, fades=False) for seed in seeds(1)))
+
+
+@broken("with no velocities, a response is timed from when the altitudes first show it")
+def test_selections_of_real_traffic(uphold, real):
+    uphold(less_gives_no_other_selection, (real_case(real, seed, 15_000) for seed in seeds(1)))
