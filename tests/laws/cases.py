@@ -49,7 +49,9 @@ def garbled_fleet(seed):
     options = {"faults": ["emergency,start=280"], "roles": ["overflight"] * 3, "replaces": False}
     made = sky(seed, aircraft=4, seconds=500, **options)
     rows = mishaps.coming_into_range(mishaps.as_one_fleet(made.rows), chance)
-    rows = mishaps.with_wrong_bits(mishaps.with_old_transponders(rows, chance), chance)
+    rows = mishaps.with_old_transponders(rows, chance)
+    half = len(rows) // 2
+    rows = rows[:half] + mishaps.with_wrong_bits(rows[half:], chance)
     return _case("fleet", seed, made, rows, within=0.1)
 
 
