@@ -76,3 +76,9 @@ def test_an_export_of_1_3_0_keeps_its_window_and_takes_another(tmp_path):
     for kind, old in before.items():
         now = after[kind].select(old.schema.names).to_pylist()
         assert [row for row in old.to_pylist() if row not in now] == []
+
+
+def test_a_time_beyond_the_calendar_is_named_in_seconds(logs, tmp_path):
+    export_here(logs, to=tmp_path / "out", end=HOUR + DAY)
+    options = "--to", tmp_path / "out", "--workers", 1, "--start", "9999-12-31T23:00-01:00"
+    assert "from Unix time 253402300800" in run("export", logs, *options).stderr

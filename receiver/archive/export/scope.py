@@ -29,11 +29,18 @@ def _joined(spans: Iterable[Span]) -> tuple[Span, ...]:
     return tuple(joined)
 
 
+def _time_words(time: float) -> str:
+    try:
+        return f"{datetime.fromtimestamp(time, UTC):%Y-%m-%dT%H:%M:%SZ}"
+    except (ValueError, OverflowError):  # beyond the years 1 to 9999
+        return f"Unix time {time:.0f}"
+
+
 def _span_words(span: Span) -> str:
     words = []
     for word, time in zip(("from", "until"), span, strict=True):
         if math.isfinite(time):
-            words.append(f"{word} {datetime.fromtimestamp(time, UTC):%Y-%m-%dT%H:%M:%SZ}")
+            words.append(f"{word} {_time_words(time)}")
     return " ".join(words) or "at all times"
 
 
