@@ -101,7 +101,8 @@ def simulate(config: Config, _stderr: StderrLog) -> int:
         first = list(itertools.islice(frames, 1))  # so that a bad log leaves no recording behind
         blocks, about = echo_of(itertools.chain(first, frames), rate, config.seed), "from a log"
     elif config.has_whole_flights:
-        airspace = simulating.fly(config, config.seconds or USUAL_SECONDS)
+        paths = writer.data_path, writer.meta_path
+        airspace = simulating.fly(config, config.seconds or USUAL_SECONDS, paths)
         blocks = echo_of(simulating.receptions(airspace), rate, config.seed)
     else:
         blocks = _simulated_sky(config)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from decode.earth import Point, bearing_deg, distance_nm, variation_deg
+from receiver.errors import ReceiverError
 from receiver.simulator import crews
 from receiver.simulator.broadcast import broadcast
 from receiver.simulator.crews import Crew
@@ -16,6 +17,7 @@ from receiver.simulator.faults import Fault
 from receiver.simulator.flight import STANDARD_HPA, Flight, feet_above_standard
 from receiver.simulator.frames import Frames
 from receiver.simulator.incidents import AFTERWARDS_SECONDS, acts_out
+from receiver.simulator.messages import LOWEST_FT
 from receiver.simulator.path import Path
 from receiver.simulator.runways import Runway, all_runways, runways_named
 from receiver.simulator.trips import (
@@ -77,6 +79,11 @@ class Airspace:
         qnh: float | None = None,
         first_number: int = 0,
     ) -> None:
+        for fault in faults:
+            if layout == "do260a" and not fault.kind.in_do260a:
+                raise ReceiverError(
+                    f"{fault.name} is in a field that DO-260A lacks. Give another --layout"
+                )
         self.seed = seed
         self.seconds = seconds
         self.start = start
@@ -86,7 +93,7 @@ class Airspace:
         self._in_use = _in_use(ends, chance)
         self.home = self._in_use[0]
         self.antenna = self.home.point(self.home.length_nm / 2, 1.0)
-        self.qnh = qnh or float(chance.randrange(992, 1032))
+        self.qnh = qnh or _pressure_at(self.home, chance)
         self._destinations = _destinations(self.home)
         self._first_address = chance.randrange(0x400000, 0x700000)
         self._numbers = itertools.count(first_number)
@@ -136,7 +143,7 @@ class Airspace:
         flight.crew = crew
         flight.note("begins", point=flight.point)
         if self.layout == "do260a":
-            faults = [*faults, Fault("version")]
+            faults = [*(each for each in faults if each.name != "version"), Fault("version")]
         path = Path(flight, self.seconds)
         chance = np.random.default_rng([abs(self.seed), flight.address])
         self.flights.append(Flown(role, path, list(faults), broadcast(path, faults, chance)))
@@ -258,6 +265,14 @@ def _put(
     flight.altitude_ft = feet - feet_above_standard(baro_hpa)
     flight.track_deg = track_deg % 360
     flight.speed_kt = knots
+
+
+def _pressure_at(runway: Runway, chance: random.Random) -> float:
+    """A QNH on which the runway's pressure altitude can be sent, even by the Dead Sea."""
+    qnh = float(chance.randrange(992, 1032))
+    while runway.elevation_ft - feet_above_standard(qnh) < LOWEST_FT + 100:
+        qnh -= 1
+    return qnh
 
 
 def _in_use(ends: list[Runway], chance: random.Random) -> list[Runway]:

@@ -130,7 +130,7 @@ def _packets(
         else:
             packet = message.encode(sent)
         for fault in part.faults:
-            packet = fault.with_stuck_bits(packet, message.name, sent.on_ground)
+            packet = fault.with_stuck_bits(packet, message.name, sent)
         yield slice(first, last), packet
 
 

@@ -23,13 +23,15 @@ class Bits(NamedTuple):
     last: int
     code: int = 0
     on_ground: bool | None = None  # if the bits mean this only there, or only in the air
+    layout: str | None = None  # if they mean this only in that layout
 
 
 class Size(NamedTuple):
     usual: float
     least: float
     most: float
-    unit: str = ""
+    unit: str = ""  # none for a code, which is a whole number
+    sound: float | None = None  # the size at which nothing is wrong
 
 
 class Kind(NamedTuple):
@@ -43,6 +45,7 @@ class Kind(NamedTuple):
     slows: str | None = None  # a message whose interval is multiplied by the size
     repeats: bool = False
     shows: str = "anywhere"  # or only in the "air", or on the "ground"
+    in_do260a: bool = True  # that version has the field which is at fault
     is_flown: bool = False  # the crew acts it out: see incidents.py
     is_sound: bool = False  # the transponder is not to blame
     alert: str | None = None  # the event that it should raise
@@ -112,13 +115,12 @@ def _spoofed(sent: Flight, knots: float) -> None:
 
 def _slow(message: str) -> Kind:
     about = f"Its {message.replace('_', ' ')} comes too seldom"
-    return Kind(
-        about, f"{message}_rate", size=Size(1.6, 0.1, 20, "times"), slows=message, shows=AIR
-    )
+    size = Size(1.6, 0.1, 20, "times", sound=1)
+    return Kind(about, f"{message}_rate", size=size, slows=message, shows=AIR)
 
 
-def _stuck(about: str, fails: str, *bits: Bits, shows: str = "anywhere") -> Kind:
-    return Kind(about, fails, bits=bits, shows=shows)
+def _stuck(about: str, fails: str, *bits: Bits, **more: Any) -> Kind:
+    return Kind(about, fails, bits=bits, **more)
 
 
 def _incident(about: str, alert: str, seconds: float, **more: Any) -> Kind:
@@ -133,7 +135,7 @@ KINDS = {
     "nac_p": Kind("Its NACp is low", "nac_p", _claims("nac_p"), Size(7, 0, 7)),
     "nac_v": Kind("Its NACv is 0", "nac_v", _claims("nac_v"), Size(0, 0, 0)),
     "nic": Kind("Its NIC is low", "nic", _claims("nic"), Size(6, 0, 6)),
-    "sda": Kind("Its SDA is low", "sda", _claims("sda"), Size(1, 0, 1)),
+    "sda": Kind("Its SDA is low", "sda", _claims("sda"), Size(1, 0, 1), in_do260a=False),
     "sil": Kind("Its SIL is low", "sil", _claims("sil"), Size(2, 0, 2)),
     "no_position": _stuck("It sends type code 0", "position", *_NO_FIX, shows=AIR),
     "no_altitude": _stuck(
@@ -154,15 +156,26 @@ KINDS = {
     "no_taxi_track": _stuck(
         "It taxis with no track", "surface_motion", Bits("position", 13, 20, 0, True), shows=GROUND
     ),
-    "no_gva": _stuck("Its GVA is 0", "gva", Bits("status", 49, 50, 0, False), shows=AIR),
+    "no_gva": _stuck(
+        "Its GVA is 0", "gva", Bits("status", 49, 50, 0, False), shows=AIR, in_do260a=False
+    ),
     "no_antenna_offset": _stuck(
-        "It has no antenna offset", "antenna_offset", Bits("status", 33, 40), shows=GROUND
+        "It has no antenna offset",
+        "antenna_offset",
+        Bits("status", 33, 40),
+        shows=GROUND,
+        in_do260a=False,
     ),
     "no_target_state": Kind(
         "Its intent is only in BDS 4,0", "selected_altitude", stops=("target_state",), shows=AIR
     ),
     "no_baro_setting": _stuck(
-        "TC 29 has no baro setting", "baro_setting", Bits("target_state", 21, 29), shows=AIR
+        "TC 29 has no baro setting",
+        "baro_setting",
+        Bits("target_state", 21, 29, layout="do260b"),
+        Bits("target_state", 44, 51, layout="proposal-2009"),
+        shows=AIR,
+        in_do260a=False,
     ),
     "adsb_stops": Kind("Its ADS-B stops, and its replies go on", stops=SQUITTERS, start=200.0),
     "address": Kind("Its address is in no state's block", "address"),
@@ -194,14 +207,16 @@ KINDS = {
     "status_mismatch": _stuck(
         "TC 29 and TC 31 differ on NACp",
         "intent_and_status",
-        Bits("target_state", 40, 43, 11),
+        Bits("target_state", 40, 43, 11, layout="do260b"),
+        Bits("target_state", 40, 43, 11, layout="do260a"),
+        Bits("target_state", 37, 40, 11, layout="proposal-2009"),
         shows=AIR,
     ),
     "selection_mismatch": Kind(
         "TC 29's altitude is not that of BDS 4,0",
         "intent_and_comm_b",
         _adds("selected_ft"),
-        Size(1000, 0, 20_000, "ft"),
+        Size(1000, 0, 20_000, "ft", sound=0),
         shows=AIR,
     ),
     "squawk_mismatch": Kind("Its squawk is not that of its replies", "", _other_squawk),
@@ -210,29 +225,33 @@ KINDS = {
         "Its altitude is not that of its replies",
         "",
         _adds("altitude_ft"),
-        Size(500, -900, 10_000, "ft"),
+        Size(500, -900, 10_000, "ft", sound=0),
         shows=AIR,
     ),
     "height_error": Kind(
         "Its geometric height is wrong",
         "altitude_plausible",
         _adds("geometric_above_ft"),
-        Size(3000, -4000, 4000, "ft"),
+        Size(3000, -4000, 4000, "ft", sound=0),
         shows=AIR,
     ),
     "track_error": Kind(
         "Its track is wrong",
         "motion surface_motion",
         _adds("track_deg"),
-        Size(40, -180, 180, "degrees"),
+        Size(40, -180, 180, "degrees", sound=0),
     ),
-    "speed_error": Kind("Its speed is wrong, with NACv 4", "", _too_fast, Size(15, -90, 100, "%")),
-    "position_noise": Kind("Its fix scatters, with NACp 10", "", _noisy, Size(127, 0, 5000, "m")),
+    "speed_error": Kind(
+        "Its speed is wrong, with NACv 4", "", _too_fast, Size(15, -90, 100, "%", sound=0)
+    ),
+    "position_noise": Kind(
+        "Its fix scatters, with NACp 10", "", _noisy, Size(127, 0, 5000, "m", sound=0)
+    ),
     "position_jumps": Kind(
         "A tenth of its positions are displaced",
         "position_jumps",
         _jumps,
-        Size(0.8, 0, 100, "NM"),
+        Size(0.8, 0, 100, "NM", sound=0),
         shows=AIR,
     ),
     "baro_stuck": Kind(
@@ -261,7 +280,7 @@ KINDS = {
         "Its baro setting is off, among three that have it right",
         "baro_mismatch",
         120,
-        size=Size(12, -60, 60, "hPa"),
+        size=Size(12, -60, 60, "hPa", sound=0),
     ),
     "emergency": _incident("It squawks 7700, and descends", "emergency", 180),
     "advisory": _incident("It follows a resolution advisory", "tcas_ra", 20),

@@ -27,16 +27,26 @@ class Fault:
         for key, value in (("start", self.start), ("seconds", self.seconds)):
             if value is not None and not 0 <= value <= LONGEST_SECONDS:
                 raise ValueError(f"{key}= takes 0 to {LONGEST_SECONDS:.0f} s, not {value:g}")
-        sizes = self.kind.size
-        if self.size is not None and sizes is None:
-            raise ValueError(f"{self.name} has no size")
-        if self.size is not None and sizes and not sizes.least <= self.size <= sizes.most:
-            limits = f"{sizes.least:g} to {sizes.most:g} {sizes.unit}".strip()
-            raise ValueError(f"the size of {self.name} is from {limits}, not {self.size:g}")
+        if self.seconds == 0:
+            raise ValueError("a fault of seconds=0 would never show")
+        if self.size is not None:
+            self._check_size(self.size)
         if self.ground_only and self.kind.shows == AIR:
             raise ValueError(f"{self.name} does not show on the ground")
         if self.name == "address" and (self.start or self.seconds or self.ground_only):
             raise ValueError("an address holds for the whole flight")
+
+    def _check_size(self, size: float) -> None:
+        sizes = self.kind.size
+        if sizes is None:
+            raise ValueError(f"{self.name} takes no size=")
+        if not sizes.least <= size <= sizes.most:
+            limits = f"{sizes.least:g} to {sizes.most:g} {sizes.unit}".strip()
+            raise ValueError(f"the size of {self.name} is from {limits}, not {size:g}")
+        if not sizes.unit and size != round(size):
+            raise ValueError(f"the size of {self.name} is a code, so a whole number, not {size:g}")
+        if size == sizes.sound:
+            raise ValueError(f"{self.name} with size={size:g} is no fault")
 
     @classmethod
     def of(cls, text: str) -> "Fault":
@@ -84,9 +94,13 @@ class Fault:
         if self.kind.change and (is_squitter or self.kind.in_replies):
             self.kind.change(sent, self.amount)
 
-    def with_stuck_bits(self, packet: Packet, message: str, on_ground: bool) -> Packet:
+    def with_stuck_bits(self, packet: Packet, message: str, sent: Flight) -> Packet:
         for bits in self.kind.bits:
-            if bits.message == message and bits.on_ground in (None, on_ground):
+            if (
+                bits.message == message
+                and bits.on_ground in (None, sent.on_ground)
+                and bits.layout in (None, sent.layout)
+            ):
                 assert packet.body is not None
                 mask = (1 << bits.last - bits.first + 1) - 1 << 56 - bits.last
                 packet = packet._replace(body=packet.body & ~mask | bits.code << 56 - bits.last)

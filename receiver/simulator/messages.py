@@ -15,6 +15,7 @@ from receiver.simulator.flight import TURN_DEG_KNOTS, Flight
 Column = Any  # a number, or an array of them
 
 EMERGENCY_CODES = ("none", "general", "lifeguard", "minfuel", "nordo", "unlawful", "downed")
+LOWEST_FT, HIGHEST_FT = -1000, 50_175  # of the altitude code in steps of 25 ft
 # By NIC, with every supplement clear.
 AIRBORNE_TYPE_CODES = (18, 17, 16, 16, 15, 14, 13, 12, 11, 11, 10, 9)
 SURFACE_TYPE_CODES = (8, 8, 8, 8, 8, 8, 8, 8, 7, 7, 6, 5)
@@ -51,7 +52,13 @@ def _squitter(flight: Flight, *fields: tuple[Column, int]) -> Packet:
 
 
 def altitude_code(flight: Flight, *, with_metric_bit: bool) -> Column:
-    steps = _whole((flight.altitude_ft + 1000) / 25)
+    """Beyond the code's range, it stays at the nearer end."""
+    feet: Column = flight.altitude_ft
+    if isinstance(feet, np.ndarray):
+        feet = np.clip(feet, LOWEST_FT, HIGHEST_FT)
+    else:
+        feet = max(LOWEST_FT, min(feet, HIGHEST_FT))
+    steps = _whole((feet - LOWEST_FT) / 25)
     return packed((steps >> 5, 6), (0, with_metric_bit), (steps >> 4, 1), (1, 1), (steps, 4))
 
 

@@ -94,7 +94,10 @@ def runways_named(text: str) -> list[Runway]:
     airport, _, name = text.strip().upper().partition("/")
     ends = all_runways().get(airport)
     if not ends:
-        raise ReceiverError(f"no runway of {airport!r} is known. Give an ICAO code, such as EHAM")
+        raise ReceiverError(
+            f"no runway of {airport!r} is known. Give the ICAO code, such as EHAM, of an airport"
+            " for whose runway ends OurAirports has a position and an elevation"
+        )
     named = [end for end in ends if not name or end.name.lstrip("0") == name.lstrip("0")]
     if not named:
         names = ", ".join(sorted(end.name for end in ends))

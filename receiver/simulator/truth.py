@@ -114,6 +114,7 @@ def _faults(flown: Flown, epoch: float) -> Iterator[Facts]:
     for fault in flown.faults:
         kind = fault.kind
         if active := [part for part in parts if any(each is fault for each in part.faults)]:
+            is_defect = not kind.is_sound and (has_alert or not kind.is_flown)
             yield {
                 "name": fault.name,
                 "start": epoch + active[0].start,
@@ -121,8 +122,8 @@ def _faults(flown: Flown, epoch: float) -> Iterator[Facts]:
                 "seconds": sum(part.end - part.start for part in active),
                 "size": fault.amount if kind.size else None,
                 "ground_only": fault.ground_only,
-                "is_defect": not kind.is_sound and (has_alert or not kind.is_flown),
-                "fails": kind.fails.split(),
+                "is_defect": is_defect,
+                "fails": kind.fails.split() if is_defect else [],
             }
 
 

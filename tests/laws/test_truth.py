@@ -9,8 +9,10 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import intent1090
+from receiver.errors import ReceiverError
 from receiver.simulator.fault_kinds import KINDS
 from tests.laws.trial import FIRST_SEED, broken
+from tests.support.frames import type_code
 from tests.support.running import records
 from tests.support.skies import sky
 
@@ -206,6 +208,63 @@ def test_an_incident_raises_its_alert_and_no_other(name, seed):
 @broken("an aircraft is low only under 6,000 ft above the sea, however high the ground is")
 def test_a_wrong_baro_setting_is_found_at_a_high_field():
     assert_alerts(incident(1, "wrong_baro", airport="KDEN"), ALERTS)
+
+
+LAYOUTS = "do260b", "do260a", "proposal-2009"
+
+
+def departure_frames(layout, fault):
+    """Those of a flight that takes off after two minutes."""
+    flown = sky(2, aircraft=1, seconds=220, faults=[fault], layout=layout, replaces=False)
+    return [data for _, data in flown.rows]
+
+
+@functools.cache
+def sound_frames(layout):
+    return departure_frames(layout, "sil,start=1000")
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_fault_shows_in_the_frames_or_is_refused(layout):
+    unseen = set()
+    refused = set()
+    for name in KINDS.keys() - INCIDENTS:
+        try:
+            if departure_frames(layout, name) == sound_frames(layout):
+                unseen.add(name)
+        except ReceiverError:
+            refused.add(name)
+    if layout == "do260a":
+        assert unseen == {"version"}  # which every flight has
+        assert refused == {"sda", "no_gva", "no_antenna_offset", "no_baro_setting"}
+    else:
+        assert unseen == refused == set()
+
+
+@pytest.mark.parametrize(
+    ("layout", "fault", "change"),
+    [
+        *((layout, "status_mismatch", {"nac_p": 11}) for layout in LAYOUTS),
+        ("do260b", "no_baro_setting", {"baro_setting_hpa": None}),
+        ("proposal-2009", "no_baro_setting", {"baro_setting_hpa": None}),
+    ],
+)
+def test_a_fault_of_the_target_state_changes_its_field_and_no_other(layout, fault, change):
+    def last_target_state(frames):
+        frame = [data for data in frames if type_code(data) == 29][-1]
+        reading = layout if layout == "proposal-2009" else "standard"
+        return intent1090.decode_frame(frame, layout=reading).to_record()
+
+    sound = last_target_state(sound_frames(layout))
+    faulty = last_target_state(departure_frames(layout, fault))
+    changed = {key for key in {*sound, *faulty} if sound.get(key) != faulty.get(key)}
+    assert {key: faulty.get(key) for key in changed - {"hex"}} == change
+
+
+def test_a_sound_flight_passes_at_the_lowest_airport():
+    case = one_flight(1, "departure", "LLMZ", 800)
+    (flight,) = case.flights
+    assert case.verdicts[flight["icao"]]["verdict"] == flight["verdict"] == "pass"
 
 
 @law

@@ -132,6 +132,27 @@ def test_each_layout_carries_the_selections(tmp_path, layout):
     assert sent[-1]["selected_altitude_ft"] == pytest.approx(dialled["to"], abs=16)
 
 
+@pytest.mark.parametrize(
+    ("airport", "faults"), [("LLMZ", []), ("EHAM", ["altitude_mismatch,size=-900"])]
+)
+def test_an_altitude_below_the_codes_range_stays_at_its_end(airport, faults):
+    roles = [] if faults else ["departure"]
+    flown = sky(2, aircraft=1, seconds=700, airport=airport, qnh=1030, faults=faults, roles=roles)
+    frames = [data.hex() for _, data in flown.rows if type_code(data) == 11]
+    feet = [pyModeS.decode(frame)["altitude"] for frame in frames]
+    assert feet[0] == -1000
+    assert np.abs(np.diff(feet)).max() <= 50
+
+
+def test_the_truth_has_each_defect_once_and_no_check_fails_without_one():
+    def faults(fault, **options):
+        flown = sky(1, aircraft=1, seconds=240, faults=[fault], replaces=False, **options)
+        return [(each["name"], each["fails"]) for each in flown.truth["flights"][0]["faults"]]
+
+    assert faults("version", layout="do260a") == [("version", ["version"])]
+    assert faults("level_bust,size=100") == [("level_bust", [])]
+
+
 def test_a_fault_keeps_to_its_time_and_to_the_ground():
     def low_nic(fault):
         flown = sky(2, aircraft=1, seconds=300, faults=[fault])
@@ -194,6 +215,11 @@ def test_simulate_writes_a_log_for_each_station(tmp_path):
     assert written == {"north.csv", "south.csv", "mlat.csv", "base.sbs"}
 
 
+def test_the_truth_is_not_lost_under_the_samples(tmp_path):
+    options = "--seconds", 1, "--truth", tmp_path / "x.sigmf-meta"
+    assert "twice" in run("simulate", tmp_path / "x", *options, status=1).stderr
+
+
 def test_a_fault_goes_into_samples_too(tmp_path):
     run("simulate", tmp_path / "x", "--flights", 1, "--seconds", 4, "--fault", "nac_p,size=5")
     heard = records("replay", tmp_path / "x", "--show", "all")
@@ -205,6 +231,13 @@ def test_a_fault_goes_into_samples_too(tmp_path):
     [
         ("--frames --fault gremlins", 2, "There are: version"),
         ("--frames --fault nic,size=9", 2, "from 0 to 6"),
+        ("--frames --fault nac_p,size=5.5", 2, "whole number"),
+        ("--frames --fault height_error,size=0", 2, "is no fault"),
+        ("--frames --fault position_rate,size=1", 2, "is no fault"),
+        ("--frames --fault nic,seconds=0", 2, "would never show"),
+        ("--frames --fault no_size,size=3", 2, "takes no size="),
+        ("--frames --layout do260a --fault sda", 1, "DO-260A lacks"),
+        ("--frames --airport NZSP", 1, "a position and an elevation"),
         ("--frames --fault nic,start=nan", 2, "start= takes"),
         ("--frames --fault emergency,ground", 2, "does not show on the ground"),
         ("--frames --station ../up", 2, "letters and digits"),
