@@ -4,22 +4,25 @@ import time
 
 from benchmarks.measuring import table
 from decode import Thresholds
-from decode.events.conflicts import SLOT_SECONDS, Conflicts, PathReport
-from decode.events.encounter import path_from
-from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station
+from decode.traffic.conflicts import SLOT_SECONDS, Conflicts
+from decode.traffic.encounter import path_from
+from decode.traffic.reports import PathReport, Sender
 from receiver.reception import Reception
 from receiver.simulator.traffic import Traffic
+from receiver.station.health import Health
+from receiver.station.settings import Settings
+from receiver.station.station import Station
+from receiver.station.update import Needs
 from receiver.stream import Batch
 
 NOW = 8.0
 
 
 def sky_of(count):
-    station, traffic = Station(Health()), Traffic(1, count)
+    station, traffic = Station(Health(), Settings(), Needs(messages=True)), Traffic(1, count)
     frames = [Reception(each.data, each.time) for each in traffic.until(NOW)]
-    station.take(Batch(frames, NOW), messages=True, events=False)
-    return station.listed()
+    station.take(Batch(frames, NOW))
+    return station.sky().snapshots
 
 
 def share_of_a_core(sky, copies=1):
@@ -27,9 +30,9 @@ def share_of_a_core(sky, copies=1):
     began, conflicts = time.process_time(), Conflicts(Thresholds())
     for copy in range(copies):
         for aircraft in sky:
-            if path := path_from(aircraft, NOW, NOW):
+            if path := path_from(aircraft):
                 path[1] += 150_000 * copy
-            conflicts.take(PathReport(f"{aircraft.icao}{copy}", None, NOW, None, "", path))
+            conflicts.take(PathReport(Sender(NOW, None, f"{aircraft.icao}{copy}"), path))
     conflicts.judge()
     return (time.process_time() - began) / SLOT_SECONDS
 

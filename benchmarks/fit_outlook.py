@@ -1,4 +1,4 @@
-"""Fit decode/tracking/fitted.py again, on the first half of the Bangladesh stations' hours.
+"""Fit decode/outlook/fitted.py again, on the first half of the Bangladesh stations' hours.
 
 The logs are replayed once. What was known of each aircraft is kept every 5 s, and each trial
 predicts from that. The search starts at the shipped values, and nothing is written.
@@ -10,6 +10,11 @@ from copy import copy
 from typing import NamedTuple
 from unittest.mock import patch
 
+from decode import Thresholds
+from decode.tracking.motion import horizontal_motion, vertical_motion
+from decode.tracking.snapshots import snapshot_of
+from decode.traffic.stage import Traffic
+
 os.environ["INTENT1090_INTERPRETED"] = "1"  # compiled code has the constants built in
 
 import numpy as np
@@ -19,11 +24,11 @@ from benchmarks.measuring import table
 from benchmarks.real_data import bangladesh, real, rows_of
 from decode.bds62.layouts import STANDARD
 from decode.earth import distance_nm
-from decode.tracking import fitted, margins
+from decode.outlook import fitted, margins
+from decode.outlook.course import course_of
+from decode.outlook.path import path_of
+from decode.outlook.profile import profile_of
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.course import course_of
-from decode.tracking.outlook import path_of
-from decode.tracking.profile import profile_of
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
 from decode.tracking.trend import Trend
@@ -45,12 +50,6 @@ OF_POSITION = [
 TABLES = [name for name, value in SHIPPED.items() if isinstance(value, list)]
 GROWTHS = ["ALTITUDE_GROWTH", "POSITION_GROWTH"]
 OF_ALTITUDE = [n for n in SHIPPED if n not in [*OF_POSITION, *TABLES, *GROWTHS, "TURNED_SECONDS"]]
-# All that a prediction reads. A snapshot has nothing else, so one that is left out is an error.
-KNOWN = [
-    *["altitude_ft", "altimeter", "baro_rate_fpm", "gnss_rate_fpm", "band", "on_ground", "trend"],
-    *["position", "positions", "ground_speed_kt", "track_deg", "ias_kt", "tas_kt", "wind"],
-    *["squitter", "target_state", "intention", "plausibility"],
-]
 
 
 class Case(NamedTuple):
@@ -61,16 +60,27 @@ class Case(NamedTuple):
     truth: list  # latitude, longitude and feet, at each of AHEAD
 
 
-def snapshot(aircraft):
-    kept = Aircraft.__new__(Aircraft)
-    for name in KNOWN:
-        setattr(kept, name, copy(getattr(aircraft, name)))
+def as_it_is(aircraft):
+    """A copy of the tracker's aircraft, whose trend can be worked out again."""
+    kept = Aircraft(aircraft.address, Site())
+    for name in dir(kept):
+        is_property = isinstance(getattr(Aircraft, name, None), property)
+        if name[0] != "_" and name != "data" and not (is_property or callable(getattr(kept, name))):
+            setattr(kept, name, copy(getattr(aircraft, name)))
     return kept
+
+
+def vertical(aircraft, now):
+    return vertical_motion(aircraft, aircraft.intent(now), now)
 
 
 def cases_of(frames, taken):
     """`taken` holds the moments that another station already gave."""
-    sky, flown, moments = Sky(STANDARD, Site(None)), defaultdict(list), defaultdict(dict)
+    sky, flown, moments = (
+        Sky(STANDARD, Site(), Traffic(Thresholds())),
+        defaultdict(list),
+        defaultdict(dict),
+    )
     velocities, add = defaultdict(list), Trend.add
 
     def add_and_keep(trend, velocity):
@@ -86,7 +96,7 @@ def cases_of(frames, taken):
             flown[aircraft].append((now, *aircraft.position.value, aircraft.altitude_ft.value))
             key = aircraft.address, now // EVERY_SECONDS
             if key not in taken and key not in moments[aircraft]:
-                moments[aircraft][key] = snapshot(aircraft), now, len(velocities[aircraft.trend])
+                moments[aircraft][key] = as_it_is(aircraft), now, len(velocities[aircraft.trend])
     for aircraft, each in moments.items():
         times, *columns = np.array(flown[aircraft]).T.copy()
         for key, (kept, now, heard) in each.items():
@@ -94,7 +104,7 @@ def cases_of(frames, taken):
             after = np.searchsorted(times, then)
             if then[-1] > times[-1] or max(times[after] - times[after - 1]) > LONGEST_GAP_SECONDS:
                 continue
-            if course_of(kept, now) and profile_of(kept, kept.intent(now), now):
+            if horizontal_motion(kept, now) and vertical(kept, now):
                 taken.add(key)
                 truth = np.transpose([np.interp(then, times, c) for c in columns]).tolist()
                 yield Case(kept, now, velocities[aircraft.trend], heard, truth)
@@ -117,12 +127,13 @@ def smooth(cases):
 
 
 def feet_out(case):
-    profile = profile_of(case.aircraft, case.aircraft.intent(case.now), case.now)
+    profile = profile_of(vertical(case.aircraft, case.now))
     return abs(profile.altitude_ft(AHEAD[-1]) - case.truth[-1][2])
 
 
 def miles_out(case):
-    (point,) = course_of(case.aircraft, case.now).points(AHEAD[-1:])
+    snapshot = snapshot_of(case.aircraft, case.now)
+    (point,) = course_of(snapshot.horizontal, snapshot.target_state).points(AHEAD[-1:])
     return distance_nm(point, tuple(case.truth[-1][:2]))
 
 
@@ -153,7 +164,7 @@ def outcomes(cases, ahead):
     """Errors and margins, each by case, by time ahead, and as feet and miles."""
     errors, allowed = [], []
     for case in cases:
-        path = path_of(case.aircraft, case.now, ahead)
+        path = path_of(snapshot_of(case.aircraft, case.now), ahead)
         allowed.append([(p.altitude_margin_ft, p.radius_nm) for p in path])
         errors.append(
             [
@@ -175,7 +186,7 @@ def cells_of(cases):
 
     with patch.object(margins, "_for_level", note):
         for case in cases:
-            path_of(case.aircraft, case.now, AHEAD[-1:])
+            path_of(snapshot_of(case.aircraft, case.now), AHEAD[-1:])
     return [[c for c in cells if c[0].endswith(unit)] for unit in ("_FT", "_NM")]
 
 

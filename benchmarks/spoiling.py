@@ -7,9 +7,9 @@ from benchmarks.real_data import real
 from decode.explain import explain
 from receiver.archive.check.examiner import Examiner
 from receiver.archive.check.verdicts import Terms
-from receiver.pipeline.health import Health
-from receiver.pipeline.settings import Settings
 from receiver.reception import Reception
+from receiver.station.health import Health
+from receiver.station.settings import Settings
 from receiver.stream import Batch
 from tests.support.frames import with_bits
 

@@ -3,6 +3,7 @@
 import argparse
 import compileall
 import shutil
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -82,6 +83,13 @@ def logs(options):
         )
 
 
+def monitor(options):
+    script, log = Path(__file__).with_name("monitoring.py"), real("bangladesh/chittagong.csv.gz")
+    pythons = sys.executable, Path(options.baseline).with_name("python")
+    commands = [[python, script, log] for python in pythons]
+    yield compared("Chittagong, `Tracker` with `Monitor`", commands, 2 * options.rounds)
+
+
 def delay(options):
     """From a frame's own time, by the receiver's clock, until a client of the feed has it."""
     arguments = "live", "--rate=2.4", "--seconds=8", "--avr-port=0", "-o", "json", "--show=all"
@@ -97,7 +105,8 @@ def delay(options):
 
 if __name__ == "__main__":
     runs = {
-        run.__name__: run for run in (real_time, one_core, dongle, everything, start, logs, delay)
+        run.__name__: run
+        for run in (real_time, one_core, dongle, everything, start, logs, monitor, delay)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("baseline", help="the path of the other release's intent1090")

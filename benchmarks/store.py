@@ -18,8 +18,8 @@ from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Stretch
 from receiver.outputs.store.schema import hour_of
-from receiver.pipeline.tracks import Point
 from receiver.simulator.traffic import Traffic
+from receiver.station.point import Point
 from tests.support.running import Running, connect_to, run
 
 DAY, FLIGHTS_A_DAY = 86_400, 3000

@@ -25,6 +25,20 @@ def distance_nm(one: Point, other: Point) -> float:
     return 2 * EARTH_RADIUS_NM * math.asin(math.sqrt(min(abs(chord), 1.0)))
 
 
+def is_within(start: Point, end: Point, nm: float) -> bool:
+    """Whether two places are no further apart than this."""
+    # No way is longer than along a meridian and then the equator, which is quick to work out.
+    longest = 60.1 * (abs(end[0] - start[0]) + abs(end[1] - start[1]))
+    return longest <= nm or distance_nm(start, end) <= nm
+
+
+def moved(start: Point, track_deg: float, nm: float) -> Point:
+    """The place a few miles along a track."""
+    north, east = nm * math.cos(track_deg * DEGREE), nm * math.sin(track_deg * DEGREE)
+    longitude = start[1] + east / 60 / max(math.cos(start[0] * DEGREE), 0.01)
+    return start[0] + north / 60, longitude if abs(longitude) <= 180 else turn_deg(0, longitude)
+
+
 def offset_nm(start: Point, end: Point) -> tuple[float, float]:
     """East and north, for places a few miles apart."""
     return 60 * turn_deg(start[1], end[1]) * math.cos(start[0] * DEGREE), 60 * (end[0] - start[0])

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from decode.bds62.layouts import breaches, layout_of
 from decode.bds62.table import SUBTYPE
 from decode.contents.identification import identification_fields
+from decode.contents.integrity import integrity_of
 from decode.contents.operational import operational_fields
 from decode.contents.position import is_airborne_position, is_surface_position, position_fields
 from decode.contents.reading import read_unchecked
@@ -16,7 +17,6 @@ from decode.fields.field import ME_BITS, Field, Fields
 from decode.frames import header
 from decode.frames.parity import overlay_of
 from decode.record import TARGET_TYPE_CODE, Record
-from decode.tracking.integrity import integrity_of
 from decode.tracking.registers import fill_register
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from decode.bds62.layouts import LAYOUTS, STANDARD, check_reading
 from decode.contents.cpr import cpr_in, near
+from decode.contents.integrity import integrity_of
 from decode.contents.position import is_airborne_position, is_surface_position
 from decode.contents.reading import read_frame
 from decode.earth import Point
@@ -13,7 +14,6 @@ from decode.frames.header import BAD_PARITY, frame_bytes, misshapen
 from decode.frames.parity import seal
 from decode.message import Message, TargetState
 from decode.record import Record
-from decode.tracking.integrity import integrity_of
 from decode.tracking.registers import fill_register
 
 __all__ = ["decode_frame", "encode_frame", "read_alone", "seal", "squitter"]

@@ -39,8 +39,6 @@ class TargetState:
 class Message(TargetState):
     """One decoded frame, with whatever part of a target state it carries."""
 
-    __slots__ = ("_teller",)  # on a tracker's first message, and no part of its value
-
     time: float | None = None
     timestamp: float | None = None
     icao: str
@@ -81,9 +79,6 @@ class Message(TargetState):
     nac_v: int | None = None
     sda: int | None = None
     gnss: str | None = None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self)
 
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""

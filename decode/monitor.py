@@ -2,9 +2,14 @@
 
 import dataclasses
 
+from decode.bds62.layouts import STANDARD
 from decode.events.event import Event, Thresholds
+from decode.events.watcher import Watcher
 from decode.message import Message
-from decode.relay import Listener
+from decode.messages import events_of
+from decode.tracking.site import Site
+from decode.tracking.sky import Sky
+from decode.traffic.stage import Traffic
 
 
 class Monitor:
@@ -14,17 +19,21 @@ class Monitor:
     """
 
     def __init__(self, thresholds: Thresholds | None = None) -> None:
-        self._listener = Listener(plain_thresholds(thresholds or Thresholds()))
+        limits = plain_thresholds(thresholds or Thresholds())
+        self._sky = Sky(STANDARD, Site(None, None, limits.transition_altitude_ft), Traffic(limits))
+        self._watcher = Watcher(limits, self._sky.traffic)
 
-    def update(self, message: Message) -> list[Event]:
-        return self._listener.update(message)
+    def update(self, message: Message | None) -> list[Event]:
+        """Return the events that this message causes. None, a rejected frame, causes none."""
+        return [] if message is None else events_of(self._sky, self._watcher, message)
 
     def local_pressure_hpa(self) -> float | None:
         """The median baro setting of all low aircraft, if there are three or more."""
-        return self._listener.watcher.pressure.overall(self._listener.sky.now)
+        return self._sky.traffic.local_pressure_hpa(self._sky.now)
 
 
 def plain_thresholds(limits: Thresholds) -> Thresholds:
+    """The same limits as Python's own floats, which compiled code needs."""
     return Thresholds(
         **{f.name: float(getattr(limits, f.name)) for f in dataclasses.fields(Thresholds)}
     )

@@ -20,7 +20,16 @@ _BLANK: Final = BLANK_RECORD
 
 
 def icao_of(address: int) -> str:
-    return f"{'~' * (address >= ANONYMOUS)}{address & ANONYMOUS - 1:06x}"
+    digits = f"{address & ANONYMOUS - 1:06x}"
+    return f"~{digits}" if address >= ANONYMOUS else digits
+
+
+def address_of(icao: str) -> int | None:
+    """The inverse of `icao_of`. None for text that is no address."""
+    digits = icao.removeprefix("~")
+    if len(digits) != 6 or digits.strip("0123456789abcdefABCDEF"):
+        return None
+    return int(digits, 16) if digits == icao else int(digits, 16) | ANONYMOUS
 
 
 @mypyc_attr(serializable=True)
@@ -120,6 +129,10 @@ class Record:
 
     def is_intent(self) -> bool:
         return self.type_code == TARGET_TYPE_CODE or (self.bds == INTENT_BDS and not self.doubtful)
+
+    def clock(self) -> float:
+        """The time that ticks are counted on: the date, where the frame has one."""
+        return self.timestamp or self.now
 
     def date(self) -> float | None:
         """Unix time, if the frame has it."""

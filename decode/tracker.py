@@ -2,15 +2,17 @@
 
 from decode.bds62.layouts import STANDARD
 from decode.earth import Point
+from decode.events.event import Thresholds
 from decode.message import Message
+from decode.messages import message_of
+from decode.outlook.path import predict
 from decode.prediction import Prediction
-from decode.relay import Teller
 from decode.state import State
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.outlook import predict
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
-from decode.tracking.states import AS_DECLARED, state_of
+from decode.tracking.snapshots import snapshot_of
+from decode.traffic.stage import Traffic
 
 
 class Tracker:
@@ -20,8 +22,7 @@ class Tracker:
     """
 
     def __init__(self, *, layout: str = STANDARD, antenna: Point | None = None) -> None:
-        self._sky = Sky(layout, Site(plain_point(antenna)))
-        self._teller = Teller(self._sky)
+        self._sky = Sky(layout, Site(plain_point(antenna)), Traffic(Thresholds()))
 
     @property
     def damaged(self) -> int:
@@ -50,8 +51,13 @@ class Tracker:
         rssi_dbfs: float | None = None,
         corrected_bits: int | None = None,
     ) -> Message | None:
-        """Decode the next frame. None if it is rejected, which is counted."""
-        return self._teller.update(frame, time, timestamp, rssi_dbfs, corrected_bits)
+        """Decode the next frame. None if it is rejected, which is counted.
+
+        `time` is in seconds on any clock, and `timestamp` in Unix seconds. Either is enough.
+        """
+        if time is None:
+            time = timestamp
+        return message_of(self._sky, frame, time, timestamp, rssi_dbfs, corrected_bits)
 
     def aircraft(self) -> list[str]:
         """The addresses heard in the last minute, other than those seen only once."""
@@ -67,15 +73,13 @@ class Tracker:
         return [self._state_of(aircraft) for aircraft in self._sky.listed()]
 
     def _state_of(self, aircraft: Aircraft) -> State:
-        now, epoch = self._sky.now, self._teller.epoch
-        return state_of(
-            aircraft, now, AS_DECLARED, None if epoch is None else round(epoch + now, 6)
-        )
+        now, epoch = self._sky.now, self._sky.epoch
+        return snapshot_of(aircraft, now, None if epoch is None else round(epoch + now, 6)).state()
 
     def predict(self, icao: str, seconds: float) -> Prediction | None:
         """Where it will be this long after the latest frame, up to two minutes. For study only."""
         aircraft = self._sky.find(icao.lower())
-        return predict(aircraft, self._sky.now, float(seconds)) if aircraft else None
+        return predict(snapshot_of(aircraft, self._sky.now), float(seconds)) if aircraft else None
 
 
 def plain_point(point: Point | None) -> Point | None:

@@ -11,8 +11,7 @@ from decode.bds62.layouts import STANDARD
 from decode.earth import Point
 from demod.frame import Effort
 from receiver.config import Config
-from receiver.outputs.output import Output
-from receiver.pipeline.settings import Area
+from receiver.station.settings import Area
 from receiver.system.address import Address
 from receiver.system.optional import require_extra
 
@@ -26,21 +25,17 @@ if TYPE_CHECKING:
 Messages = Generator[Message, None, None]
 
 
-class _Reader(Output):
-    wants_messages = True
-
-
 def _messages(config: Config) -> Messages:
     """A wrong argument is refused at once, and nothing is opened until the first message."""
     from receiver.running.run import Run
 
     def messages(run: Run) -> Messages:
-        with contextlib.closing(run.updates([_Reader()])) as stream:
+        with contextlib.closing(run.updates()) as stream:
             for update in stream:
                 for record in update.messages:
                     yield record.to_message()
 
-    return messages(Run(replace(config, output="none")))
+    return messages(Run(replace(config, output="none"), gives_messages=True))
 
 
 def _files(paths: Sequence[str | os.PathLike[str]]) -> Config:

@@ -15,9 +15,9 @@ from decode.tracker import plain_point
 from demod.frame import DEFAULT_RATE, Effort, check_effort
 from receiver.errors import ReceiverError
 from receiver.formats.registry import Registry
-from receiver.pipeline.settings import EXACT, Area, Settings
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.live.tuner import BUNDLED, Tuning
+from receiver.station.settings import EXACT, Area, Settings
 from receiver.system.address import Address
 
 log = logging.getLogger(__name__)

@@ -38,6 +38,7 @@ class Batch(NamedTuple):
     time: float | None = None  # how far the source has come
     checked: bool = False  # by the demodulator; other frames may be damaged
     after_break: bool = False  # nobody knows how long it is since the frames before
+    epoch: float | None = None  # from now on, the Unix time of `time` 0 for frames with no date
 
 
 Items = Generator[Block | Batch, None, None]

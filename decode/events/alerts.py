@@ -1,4 +1,4 @@
-"""The alerts that stand for one aircraft. One stands until the aircraft is heard without it."""
+"""One aircraft's active alerts. One is active until the aircraft is heard without it."""
 
 from typing import Final
 
@@ -6,13 +6,11 @@ from mypy_extensions import mypyc_attr
 
 from decode.cockpit import dialled_altitude
 from decode.events.emergency import Emergency
-from decode.events.event import ALERTS, ENDED, Event, Finding
-from decode.events.passing import PASSED
+from decode.events.event import ALERTS, ENDED, PASSED, Event, Finding
+from decode.freshness import BRIEF, NEVER
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import NEVER
 from decode.tracking.distress import ADVISORY_SECONDS
-from decode.tracking.phase import MOTION_SECONDS
 
 BACK_SHARE: Final = 2 / 3  # of the margin: a level bust is over when it is back within this
 
@@ -20,7 +18,7 @@ BACK_SHARE: Final = 2 / 3  # of the margin: a level bust is over when it is back
 @mypyc_attr(serializable=True)
 class Alerts:
     def __init__(self) -> None:
-        self.standing: dict[str, Event] = {}  # by kind, the event that raised each
+        self.active: dict[str, Event] = {}  # by kind, the event that raised each
         self.emergency = Emergency()
         self.passed_ft: int | None = None  # a selection that it has gone through
         self._direction = 0
@@ -28,17 +26,17 @@ class Alerts:
         self._ended_at = NEVER
 
     def is_awake(self) -> bool:
-        """Then any frame may change it."""
-        return bool(self.standing or self.emergency.pending) or self.passed_ft is not None
+        """Whether any frame may change it, and not only one that speaks of distress."""
+        return bool(self.active or self.emergency.pending) or self.passed_ft is not None
 
     def note(self, event: Event) -> None:
         if event.event == ENDED:
-            self.standing.pop(str(event.before), None)
+            self.active.pop(str(event.before), None)
         elif event.event in ALERTS:
-            self.standing[event.event] = event
+            self.active[event.event] = event
 
     def resume(self, event: Event, age_s: float, now: float) -> None:
-        """One that an earlier run raised."""
+        """Take over an alert that an earlier run raised."""
         self.note(event)
         if event.event == "emergency":
             self.emergency.resume(str(event.after))
@@ -70,23 +68,23 @@ class Alerts:
 
     def _follow_advisory(self, aircraft: Aircraft, record: Record, findings: list[Finding]) -> None:
         now, distress = record.now, aircraft.distress
-        advised_at, stands = distress.advised_at(), "tcas_ra" in self.standing
+        advised_at, is_active = distress.advised_at(), "tcas_ra" in self.active
         is_cleared = advised_at == NEVER and distress.cleared_at > self._advised_at
         is_over = is_cleared or now - self._advised_at > ADVISORY_SECONDS
-        if stands and is_over and self.may_end(now):
+        if is_active and is_over and self.may_end(now):
             findings.append(Finding(ENDED, "tcas_ra"))
-            stands = False
+            is_active = False
         if advised_at == now:
             self._advised_at = now
-            if not stands:
+            if not is_active:
                 findings.append(Finding("tcas_ra", None, None, now))
 
     def is_back(self, aircraft: Aircraft, now: float, margin_ft: float) -> bool:
-        """From a level bust: near that selection again, with another one, or on the ground."""
+        """Whether a level bust is over: it is near that selection, has another, or has landed."""
         passed = self.passed_ft
         if passed is None:
             return False
-        intent, altitude = aircraft.intent(now), aircraft.altitude_ft.within(MOTION_SECONDS, now)
+        intent, altitude = aircraft.intent(now), aircraft.altitude_ft.within(BRIEF, now)
         if aircraft.on_ground.get(now):
             return True
         if intent is None or intent.selected_altitude_ft is None:
@@ -94,16 +92,7 @@ class Alerts:
         is_another = dialled_altitude(intent.selected_altitude_ft) != passed
         if is_another and intent.altitude_source != "holding":
             return True
-        shown = aircraft.altimeter.shown_ft(altitude)
-        return shown is not None and (shown - passed) * self._direction <= BACK_SHARE * margin_ft
-
-
-def still_standing(events: list[Event]) -> list[Event]:
-    """Of one flight's events in order, the alerts that have not ended."""
-    standing: list[Event] = []
-    for event in events:
-        if event.event == ENDED:
-            standing = [each for each in standing if each.event != event.before]
-        elif event.event in ALERTS:
-            standing.append(event)
-    return standing
+        if altitude is None:
+            return False
+        shown = aircraft.altimeter.in_use().shown_ft(altitude)
+        return (shown - passed) * self._direction <= BACK_SHARE * margin_ft

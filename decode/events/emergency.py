@@ -4,10 +4,10 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from decode.conditions import EMERGENCY_SQUAWKS
+from decode.freshness import MINUTE, NEVER
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import FRESH_SECONDS, NEVER
-from decode.tracking.distress import EMERGENCY_SQUAWKS
 
 # A knob passes through 7700 in a second. After any change, TC 28 comes every 0.8 s.
 REPEATED_SECONDS: Final = 1.3
@@ -65,7 +65,7 @@ class Emergency:
         return kind
 
     def _is_sure(self, kind: str, record: Record, is_said: bool) -> bool:
-        has_changed = bool(self.kinds) or record.now - self._normal_at <= FRESH_SECONDS
+        has_changed = bool(self.kinds) or record.now - self._normal_at <= MINUTE
         if record.time is None or kind not in _ON_THE_KNOB or not has_changed:
             return True
         stood = record.now - self.pending_since

@@ -7,7 +7,9 @@ from decode.frames.origin import Origin
 
 EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin", "delay_s")
 CONFLICT = "conflict"
-NOTIFIED = ("emergency", "tcas_ra", "passed_selected_altitude", "baro_mismatch")  # by default
+PASSED = "passed_selected_altitude"
+MISMATCH = "baro_mismatch"
+NOTIFIED = ("emergency", "tcas_ra", PASSED, MISMATCH)  # by default
 ALERTS = (*NOTIFIED, CONFLICT)
 ENDED = "alert_ended"
 KINDS = (
@@ -55,18 +57,6 @@ class Passage(NamedTuple):
     altitude_ft: int
 
 
-class PressureReport(NamedTuple):
-    """What one aircraft brings to the rules that need the local pressure."""
-
-    about: Event  # all but its kind and values
-    now: float
-    point: tuple[float, float] | None
-    setting_hpa: float | None = None  # if it is low enough to be on the local pressure
-    is_judged: bool = False
-    passage: Passage | None = None
-    ends: str | None = None  # a kind of alert that it cannot have any longer
-
-
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
     settle_seconds: float = 3.0  # how long a new selection must stand
@@ -76,3 +66,14 @@ class Thresholds:
     nearby_nm: float = 50.0  # how far away an aircraft still shares the weather
     separation_nm: float = 5.0  # two aircraft that will be within both of these are in conflict
     separation_ft: float = 700.0
+
+
+def still_active(events: list[Event]) -> list[Event]:
+    """Of one flight's events in order, the alerts that have not ended."""
+    active: list[Event] = []
+    for event in events:
+        if event.event == ENDED:
+            active = [each for each in active if each.event != event.before]
+        elif event.event in ALERTS:
+            active.append(event)
+    return active

@@ -2,11 +2,11 @@
 
 from typing import Final
 
+from decode.conditions import GOOD, IMPLAUSIBLE, LOST
 from decode.events.event import Finding
+from decode.freshness import NEVER
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import NEVER
-from decode.tracking.positions import GOOD, IMPLAUSIBLE, LOST
 
 GNSS_SECONDS: Final = 5.0  # a change must stand for this long, and for this many frames
 GNSS_FRAMES: Final = 4

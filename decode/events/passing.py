@@ -6,17 +6,15 @@ the crew may not be. docs/events.md lists the cases that are passed over.
 
 from typing import Final
 
-from decode.cockpit import dialled_altitude
-from decode.events.event import Finding, Passage
+from decode.cockpit import LEAST_OFFSET_FT, dialled_altitude
+from decode.conditions import HIGHEST_PLATFORM_FT
+from decode.events.event import PASSED, Finding, Passage
+from decode.freshness import BRIEF
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.altimeter import LOWEST_TRANSITION_FT, is_flight_level, offset_of
-from decode.tracking.phase import HIGHEST_PLATFORM_FT, MOTION_SECONDS, may_be_on_approach
+from decode.tracking.altimeter import LOWEST_TRANSITION_FT, is_flight_level
+from decode.tracking.phase import may_be_on_approach
 
-PASSED: Final = "passed_selected_altitude"
-# What an altimeter adds at the extremes of the weather.
-LEAST_OFFSET_FT: Final = offset_of(965.0)
-MOST_OFFSET_FT: Final = offset_of(1050.0)
 APPROACHED_FT: Final = 100
 ON_STANDARD_FT: Final = 150  # a level-off this near the selection shows the setting
 LONGEST_SILENCE_SECONDS: Final = 30.0  # in a longer one it may have levelled off unseen
@@ -43,7 +41,7 @@ class Passing:
     ) -> Finding | Passage | None:
         """Judged only on an intent record, so that no change of selection was missed."""
         now, exact, altimeter = intent.now, intent.selected_altitude_ft, aircraft.altimeter
-        altitude = aircraft.altitude_ft.within(MOTION_SECONDS, now)
+        altitude = aircraft.altitude_ft.within(BRIEF, now)
         if altitude is None or exact is None or intent.altitude_source == "holding":
             return None
         selected = dialled_altitude(exact)
@@ -98,11 +96,3 @@ class Passing:
                 return None
         self._is_done = True
         return Finding(PASSED, exact, round(altitude + offset))
-
-
-def has_passed_on(passage: Passage, offset_ft: float, margin_ft: float) -> bool:
-    """Whether it is a level bust on this setting too."""
-    selected = dialled_altitude(passage.selected_ft)
-    direction = 1 if passage.start_ft < selected else -1
-    came_from = (passage.start_ft + offset_ft - selected) * direction
-    return came_from < 0 and (passage.altitude_ft + offset_ft - selected) * direction > margin_ft

@@ -7,8 +7,8 @@ from mypy_extensions import mypyc_attr
 from decode.cockpit import dialled_altitude, engaged_modes, is_standard_pressure
 from decode.earth import turn_deg
 from decode.events.event import Finding
+from decode.freshness import NEVER
 from decode.record import Record
-from decode.tracking.datum import NEVER
 
 ALTITUDE: Final = "altitude_selected"
 HEADING: Final = "heading_selected"
@@ -16,6 +16,10 @@ BARO: Final = "baro_set"
 MODES: Final = "mode_changed"
 
 HEADING_SLACK_DEG: Final = 2.5  # some autopilots keep the bug on the heading, which wavers
+# A wavering heading is compared with where it was in this slot of the clock, and not with the
+# first that was heard. So its events do not depend on when a log began.
+HEADING_SLOT_SECONDS: Final = 300.0
+FORGOTTEN_SECONDS: Final = 540.0  # a knob that is unheard for this long starts afresh
 BARO_SLACK_HPA: Final = 0.75  # under one step of TC 29, which BDS 4,0 gives more finely
 # Two feeds, one of them late, give the old value and the new in turns. Then it must stand longer.
 CONTESTED_RETURNS: Final = 2
@@ -37,16 +41,28 @@ def _is_same(event: str, one: Any, other: Any) -> bool:
 
 @mypyc_attr(serializable=True)
 class _Knob:
-    """A first value is no change. From a reply, it counts only when it has come twice."""
+    """One selection. Its first value is no change, and from a reply must come twice to count."""
 
-    def __init__(self, event: str, value: object, is_set: bool) -> None:
+    def __init__(self, event: str, value: object, is_set: bool, now: float) -> None:
         self.value = value
+        self.heard_at = now
         self._event, self._is_set = event, is_set
         self._pending: object = None
         self._since = NEVER
         self._returns = 0
+        self._slot = 0
+
+    def is_forgotten(self, now: float) -> bool:
+        return now - self.heard_at > FORGOTTEN_SECONDS
+
+    def follow_drift(self, heading: float, slot: int) -> None:
+        """In a new slot, count from this heading if it is the same selection."""
+        if slot != self._slot and _is_same(self._event, heading, self.value):
+            self.value = heading
+        self._slot = slot
 
     def turn(self, value: object, now: float, settle_seconds: float) -> Finding | None:
+        self.heard_at = now
         if _is_same(self._event, value, self.value):
             self._returns += self._pending is not None
             self._pending, self._is_set = None, True
@@ -87,6 +103,8 @@ class Selections:
             source = intent.horizontal_source
             heading = None if source == "maintaining" else intent.selected_heading_deg
             if self._switch_heading(heading, intent.now, findings):
+                if heading is not None and (knob := self._headings.get(source)):
+                    knob.follow_drift(heading, int(intent.clock() // HEADING_SLOT_SECONDS))
                 self._turn(HEADING, self._headings, source, heading, intent, findings)
         self._turn(BARO, self._baros, None, intent.baro_setting_hpa, intent, findings)
         self._turn(MODES, self._modes, intent.bds, engaged_modes(intent), intent, findings)
@@ -102,14 +120,16 @@ class Selections:
     ) -> None:
         if value is None:
             return
-        if (knob := knobs.get(source)) is None:
-            knobs[source] = _Knob(event, value, intent.bds is None)
+        if (knob := knobs.get(source)) is None or knob.is_forgotten(intent.now):
+            knobs[source] = _Knob(event, value, intent.bds is None, intent.now)
         elif finding := knob.turn(value, intent.now, self._settle_seconds):
             findings.append(finding)
 
     def _switch_heading(self, heading: float | None, now: float, findings: list[Finding]) -> bool:
-        """Whether it now counts as having one."""
-        knob = self._has_heading = self._has_heading or _Knob("", heading is not None, True)
+        """Note whether it has a selected heading. Returns whether it now counts as having one."""
+        knob = self._has_heading
+        if knob is None or knob.is_forgotten(now):
+            knob = self._has_heading = _Knob("", heading is not None, True, now)
         if turned := knob.turn(heading is not None, now, self._settle_seconds):
             if heading is not None:
                 findings.append(Finding("heading_on", None, heading, turned.since))

@@ -4,37 +4,40 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from decode.cockpit import is_standard_pressure
+from decode.conditions import CLIMB
 from decode.events.alerts import Alerts
-from decode.events.conflicts import SLOT_SECONDS, Conflicts, PathReport
-from decode.events.encounter import path_from
 from decode.events.event import (
     ALERTS,
     CONFLICT,
     ENDED,
+    MISMATCH,
+    PASSED,
     Event,
     Finding,
     Passage,
-    PressureReport,
     Thresholds,
 )
 from decode.events.gnss import GnssChanges
-from decode.events.passing import PASSED, Passing
-from decode.events.pressure import (
-    CHECK_SECONDS,
-    MISMATCH,
-    LocalPressure,
-    is_past_caring,
-    ought_to_be_local,
-)
+from decode.events.passing import Passing
 from decode.events.selections import Selections
+from decode.freshness import BRIEF
 from decode.recent import Recent
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import NEVER
-from decode.tracking.phase import CLIMB, phase_of
+from decode.tracking.phase import phase_of
+from decode.tracking.snapshots import snapshot_of
+from decode.traffic.conflicts import SLOT_SECONDS
+from decode.traffic.encounter import path_from
+from decode.traffic.neighbours import slot_of
+from decode.traffic.pressure import BARO_SECONDS
+from decode.traffic.reports import BaroReport, EndReport, PassageReport, PathReport, Sender
+from decode.traffic.stage import Traffic
 
-STANDING_SECONDS: Final = 1800.0  # of silence, after which a flight is over, and its alerts too
-_UNNAMED: Final = Finding("")
+ACTIVE_SECONDS: Final = 1800.0  # of silence, after which a flight is over, and its alerts too
+PATHLESS_SLOTS: Final = 4  # an aircraft that sends no position reports after this many
+# Just below the transition altitude an arrival may rightly still be on standard pressure.
+TRANSITION_LAYER_FT: Final = 1500
 
 
 @mypyc_attr(serializable=True)
@@ -42,44 +45,48 @@ class _Watch:
     """What has been reported of one aircraft. All that is known of it is the tracker's."""
 
     def __init__(self, settle_seconds: float, alerts: Alerts) -> None:
-        self.alerts, self.gnss = alerts, GnssChanges()
+        self.alerts = alerts
+        self.gnss = GnssChanges()
+        self.selections = Selections(settle_seconds)
+        self.passing = Passing()
         self.may_mismatch = True
-        self.selections, self.passing = Selections(settle_seconds), Passing()
-        self.reported_at = NEVER
-        self.slot_ends = NEVER  # of the latest in which it reported its path
+        self.baro_slot = -1  # the latest in which its baro setting was looked at
+        self.path_slot = -1 - PATHLESS_SLOTS  # the latest in which it reported its path
 
 
 @mypyc_attr(serializable=True)
 class Watcher:
-    def __init__(self, limits: Thresholds) -> None:
-        self.pressure, self.conflicts = LocalPressure(limits), Conflicts(limits)
-        self.flight_id: str | None = ""  # of the record that it is given. None if it is not chosen
-        self._settle_seconds, self._margin_ft = limits.settle_seconds, limits.altitude_margin_ft
+    def __init__(self, limits: Thresholds, traffic: Traffic) -> None:
+        self._traffic = traffic
+        self._settle_seconds = limits.settle_seconds
+        self._margin_ft = limits.altitude_margin_ft
         self._findings: list[Finding] = []
-        self._alerts: Recent[str, Alerts] = Recent(STANDING_SECONDS)  # outlasts the aircraft
+        self._alerts: Recent[str, Alerts] = Recent(ACTIVE_SECONDS)  # outlasts the aircraft
 
     def clear(self) -> None:
-        self.pressure.clear()
-        self.conflicts.clear()
-        self._alerts = Recent(STANDING_SECONDS)
+        self._alerts = Recent(ACTIVE_SECONDS)
 
-    def standing(self, now: float, icao: str | None = None) -> list[Event]:
-        """The one list of the alerts that stand, or those of one aircraft, most urgent first."""
-        found = self._alerts.values(now) if icao is None else [self._alerts.get(icao, now)]
-        events = [event for each in found if each is not None for event in each.standing.values()]
-        conflicts = self.conflicts.standing
-        pairs = conflicts.values(now) if icao is None else [conflicts.get(icao, now)]
-        events += [each for each in pairs if each is not None]
-        return sorted(events, key=lambda event: ALERTS.index(event.event))
+    def all_active(self, now: float) -> list[Event]:
+        """The active alerts of all aircraft, most urgent first."""
+        events = [event for each in self._alerts.values(now) for event in each.active.values()]
+        return sorted(events + self._traffic.conflicts.active.values(now), key=_urgency)
+
+    def active(self, icao: str, now: float) -> list[Event]:
+        """The active alerts of one aircraft, most urgent first."""
+        alerts = self._alerts.get(icao, now)
+        events = [] if alerts is None else sorted(alerts.active.values(), key=_urgency)
+        if (conflict := self._traffic.conflicts.active.get(icao, now)) is not None:
+            events.append(conflict)
+        return events
 
     def resume(self, aircraft: Aircraft, event: Event, age_s: float, now: float) -> None:
-        """Take over an alert that stood when an earlier run ended."""
+        """Take over an alert that was active when an earlier run ended."""
         if event.event == CONFLICT:
-            self.conflicts.resume(event, now)
+            self._traffic.conflicts.resume(event, now)
             return
         alerts = self._watch_of(aircraft, now).alerts
         alerts.resume(event, age_s, now)
-        self.pressure.resume(event, now)
+        self._traffic.pressure.resume(event, now)
         self._alerts.put(aircraft.icao, alerts, now)
 
     def _watch_of(self, aircraft: Aircraft, now: float) -> _Watch:
@@ -88,93 +95,159 @@ class Watcher:
             watch = aircraft.watch = _Watch(self._settle_seconds, alerts)
         return watch
 
-    def update(self, aircraft: Aircraft, record: Record, events: list[Event]) -> None:
-        """Records with no time give only emergencies and advisories.
+    def update(
+        self, aircraft: Aircraft, record: Record, flight_id: str | None, events: list[Event]
+    ) -> None:
+        """Add the events that this record causes. One with no time gives only alerts of distress.
 
-        Its caller first has the conflicts judged, if they are due.
+        `flight_id` goes with its reports to the traffic stage.
         """
         findings, now, before = self._findings, record.now, len(events)
         watch = self._watch_of(aircraft, now)
-        alerts, is_awake = watch.alerts, watch.alerts.is_awake()
+        alerts = watch.alerts
+        is_awake = alerts.is_awake()
         if is_awake and self._alerts.renew(aircraft.icao, now) is None:
             self._alerts.put(aircraft.icao, alerts, now)
         if aircraft.is_shared(now):
-            watch.selections, watch.passing = Selections(self._settle_seconds), Passing()
+            watch.selections = Selections(self._settle_seconds)
+            watch.passing = Passing()
         if not record.was_believed():
             return
         if is_awake or record.squawk or record.emergency or record.tcas_ra_active is not None:
             alerts.update(aircraft, record, findings)
         if record.time is not None:
             if is_awake or watch.may_mismatch:
-                self._end_those_of_intent(aircraft, watch, record, events)
+                self._end_alerts_of_intent(aircraft, watch, record, flight_id, events)
             if record.type_code >= 0 and (finding := watch.gnss.update(aircraft, record)):
                 findings.append(finding)
-            if now >= watch.slot_ends and (record.nic is not None or now >= watch.slot_ends + 20):
-                self._report_path(aircraft, watch, record)
+            self._report_path(aircraft, watch, record, flight_id)
             if record.layout is not None or (record.bds and aircraft.intent(now) is record):
-                self._judge_intent(aircraft, watch, record, events)
+                watch.selections.update(record, findings)
+                self._report_baro(aircraft, watch, record, flight_id, events)
+                self._judge_passing(aircraft, watch, record, flight_id, events)
         if findings:
             events += [_event(aircraft, record, each) for each in findings]
             findings.clear()
         if len(events) > before:
             for event in events[before:]:
                 alerts.note(event)
-            if alerts.standing:
+            if alerts.active:
                 self._alerts.put(aircraft.icao, alerts, now)
 
-    def _report_path(self, aircraft: Aircraft, watch: _Watch, record: Record) -> None:
-        now, date = record.now, record.timestamp
-        end = watch.slot_ends = float((int(now // SLOT_SECONDS) + 1) * SLOT_SECONDS)
-        date = None if date is None else round((date + end - now) * 1e6) / 1e6
-        path = path_from(aircraft, now, end) if aircraft.is_listed else []
-        name = aircraft.callsign.value
-        self.conflicts.take(PathReport(aircraft.icao, name, end, date, self.flight_id, path))
-
-    def _end_those_of_intent(
-        self, aircraft: Aircraft, watch: _Watch, record: Record, events: list[Event]
+    def _report_path(
+        self, aircraft: Aircraft, watch: _Watch, record: Record, flight_id: str | None
     ) -> None:
-        """Whether one stands that needs the local pressure may be known only there."""
+        """Report its path at its first position in each slot."""
+        clock = record.clock()
+        slot = slot_of(clock, SLOT_SECONDS)
+        slots_since = abs(slot - watch.path_slot)
+        if slots_since == 0 or (record.nic is None and slots_since <= PATHLESS_SLOTS):
+            return
+        watch.path_slot = slot
+        path: list[int] = []
+        if aircraft.is_listed:
+            path = path_from(snapshot_of(aircraft, record.now), (slot + 1) * SLOT_SECONDS - clock)
+        self._traffic.tell(PathReport(_sender(aircraft, record, flight_id), path))
+
+    def _end_alerts_of_intent(
+        self,
+        aircraft: Aircraft,
+        watch: _Watch,
+        record: Record,
+        flight_id: str | None,
+        events: list[Event],
+    ) -> None:
+        """End a level bust or a baro mismatch. Only the stage may know that one is active."""
         now, alerts = record.now, watch.alerts
         if alerts.is_back(aircraft, now, self._margin_ft) and alerts.may_end(now):
-            alerts.passed_ft, kind = None, PASSED
-        elif watch.may_mismatch and is_past_caring(aircraft, now) and alerts.may_end(now):
-            watch.may_mismatch, kind = False, MISMATCH
+            alerts.passed_ft = None
+            kind = PASSED
+        elif watch.may_mismatch and not _baro_check_applies(aircraft, now) and alerts.may_end(now):
+            watch.may_mismatch = False
+            kind = MISMATCH
         else:
             return
-        before, about = len(events), _event(aircraft, record, _UNNAMED)
-        self._report(PressureReport(about, now, None, ends=kind), events)
-        if len(events) == before and kind in alerts.standing:
+        if event := self._traffic.tell(EndReport(_sender(aircraft, record, flight_id), kind)):
+            events.append(event)
+        elif kind in alerts.active:
             self._findings.append(Finding(ENDED, kind))
 
-    def _judge_intent(
-        self, aircraft: Aircraft, watch: _Watch, intent: Record, events: list[Event]
+    def _report_baro(
+        self,
+        aircraft: Aircraft,
+        watch: _Watch,
+        intent: Record,
+        flight_id: str | None,
+        events: list[Event],
     ) -> None:
-        now = intent.now
-        watch.selections.update(intent, self._findings)
-        if now - watch.reported_at >= CHECK_SECONDS:
-            watch.reported_at, may_be_climbing = now, phase_of(aircraft, now) in (CLIMB, None)
-            if ought_to_be_local(aircraft, intent, may_be_climbing):
-                about, point = _event(aircraft, intent, _UNNAMED), aircraft.position.value
-                setting, watch.may_mismatch = intent.baro_setting_hpa, True
-                self._report(
-                    PressureReport(about, now, point, setting, not may_be_climbing), events
-                )
-        passed = watch.passing.update(aircraft, intent, self._margin_ft)
-        if passed is None:
+        """Report its baro setting at its first intent in each slot, if that should be the QNH."""
+        slot, setting = slot_of(intent.clock(), BARO_SECONDS), intent.baro_setting_hpa
+        if slot == watch.baro_slot or setting is None:
             return
+        watch.baro_slot = slot
+        may_be_climbing = phase_of(aircraft, intent.now) in (CLIMB, None)
+        if not _ought_to_be_local(aircraft, intent, setting, may_be_climbing):
+            return
+        watch.may_mismatch = True
+        latitude, longitude = _place_of(aircraft)
+        sender = _sender(aircraft, intent, flight_id)
+        report = BaroReport(sender, latitude, longitude, setting, not may_be_climbing)
+        if event := self._traffic.tell(report):
+            events.append(event)
+
+    def _judge_passing(
+        self,
+        aircraft: Aircraft,
+        watch: _Watch,
+        intent: Record,
+        flight_id: str | None,
+        events: list[Event],
+    ) -> None:
+        passed = watch.passing.update(aircraft, intent, self._margin_ft)
         if isinstance(passed, Passage):
             watch.alerts.pass_through(passed.selected_ft, passed.altitude_ft)
-            about = _event(aircraft, intent, _UNNAMED)
-            self._report(
-                PressureReport(about, now, aircraft.position.value, passage=passed), events
+            latitude, longitude = _place_of(aircraft)
+            report = PassageReport(
+                _sender(aircraft, intent, flight_id), latitude, longitude, *passed
             )
-        else:
+            if event := self._traffic.tell(report):
+                events.append(event)
+        elif passed is not None:
             watch.alerts.pass_through(passed.before, passed.after)
             self._findings.append(passed)
 
-    def _report(self, report: PressureReport, events: list[Event]) -> None:
-        if event := self.pressure.take(report):
-            events.append(event)
+
+def _ought_to_be_local(
+    aircraft: Aircraft, intent: Record, setting_hpa: float, may_be_climbing: bool
+) -> bool:
+    """Whether the aircraft is low enough that its baro setting ought to be the local one."""
+    altitude, altimeter = aircraft.altitude_ft.within(BRIEF, intent.now), aircraft.altimeter
+    if altitude is None or aircraft.on_ground.value:
+        return False
+    if is_standard_pressure(setting_hpa, intent.layout):
+        return altitude < altimeter.transition_ft - TRANSITION_LAYER_FT and not may_be_climbing
+    return altitude + altimeter.sent_offset_ft < altimeter.transition_ft
+
+
+def _baro_check_applies(aircraft: Aircraft, now: float) -> bool:
+    """Whether a wrong setting matters: not on the ground, nor well above the transition."""
+    feet = aircraft.altitude_ft.within(BRIEF, now)
+    is_high = feet is not None and feet > aircraft.altimeter.transition_ft + TRANSITION_LAYER_FT
+    return not is_high and not aircraft.on_ground.get(now)
+
+
+def _urgency(event: Event) -> int:
+    return ALERTS.index(event.event)
+
+
+def _place_of(aircraft: Aircraft) -> tuple[float | None, float | None]:
+    point = aircraft.position.value
+    return (None, None) if point is None else (point[0], point[1])
+
+
+def _sender(aircraft: Aircraft, record: Record, flight_id: str | None) -> Sender:
+    callsign = aircraft.callsign.value
+    return Sender(record.now, record.timestamp, aircraft.icao, callsign, record.origin, flight_id)
 
 
 def _event(aircraft: Aircraft, record: Record, finding: Finding) -> Event:

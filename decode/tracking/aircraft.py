@@ -1,36 +1,33 @@
-"""What is known of one aircraft now. Screens, the outlook and events all ask this."""
+"""What is known of one aircraft now. Only the tracker, the rules and the station see it."""
 
 import math
 from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.bds62.layouts import breaches
+from decode.conditions import IMPLAUSIBLE, LOST
+from decode.contents.integrity import Integrity
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
+from decode.freshness import BRIEF, KEPT, MINUTE, NEVER
+from decode.interval import IntervalMeter
 from decode.record import Record, icao_of
-from decode.state import BRIEF
+from decode.taxi import SurfacePosition
 from decode.tracking.altimeter import Altimeter
-from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, NEVER, Datum, Kind
-from decode.tracking.distress import STUCK_NOTE, Distress
+from decode.tracking.datum import HOLD_SECONDS, Datum, Kind
+from decode.tracking.distress import Distress
 from decode.tracking.duplicate_address import DuplicateAddress
-from decode.tracking.integrity import Integrity
-from decode.tracking.interval import IntervalMeter
 from decode.tracking.phase import Band
 from decode.tracking.plausibility import Plausibility
-from decode.tracking.positions import IMPLAUSIBLE, LOST, Positions
+from decode.tracking.positions import Positions
 from decode.tracking.site import Site
-from decode.tracking.taxi import Unplaced
 from decode.tracking.trend import Trend
-
-KEPT_SECONDS: Final = 300.0
-SHARED_NOTE: Final = "Two aircraft seem to share this address"
 
 # Slacks allow for rounding and for the sensors of two systems; drifts, for a brisk airliner.
 _ANYTHING: Final = Kind(math.inf)
 _EXACT: Final = Kind(is_wary=True)
-_SQUAWK: Final = Kind(takes_two=True)
-_NAME: Final = Kind(is_wary=True, lifetime=KEPT_SECONDS)
+_SQUAWK: Final = Kind(needs_confirmation=True)
+_NAME: Final = Kind(is_wary=True, lifetime=KEPT)
 _ALTITUDE: Final = Kind(250, 70, is_wary=True)
 _SELECTION: Final = Kind(48, is_wary=True)
 _BARO: Final = Kind(0.85, is_wary=True)
@@ -49,7 +46,7 @@ class Aircraft:
         self.trusted_until = NEVER  # begun only by a frame that needed no repair
         self.last_heard = 0.0
         self.rssi_dbfs: float | None = None
-        self.in_state: list[Datum[Any]] = []  # those of the values below that State has as they are
+        self.data: list[Datum[Any]] = []  # those of the values below that a snapshot reads
         self.watch: object = None  # what the event rules remember of it
 
         self.squitter: Datum[Record] = Datum(_ANYTHING)
@@ -96,8 +93,9 @@ class Aircraft:
         self.band = Band()
         self.positions = Positions()
         self.plausibility = Plausibility()
-        self.unplaced: Unplaced | None = None  # its latest surface position, until it has a fix
-        self.first_fix: tuple[Point | None, float] = (None, NEVER)  # if that could be trusted
+        self.unplaced: SurfacePosition | None = None  # its latest, while it has had no fix
+        self.taxi_reference: Point | None = None  # where that was, once its first fix shows it
+        self.is_squawking_emergency = False  # as the traffic stage was last told
         self.rolled_from: Point | None = None
         self.distress = Distress()
         self.duplicate = DuplicateAddress()
@@ -127,7 +125,7 @@ class Aircraft:
         return sent if holds and sent.selected_altitude_ft is not None else replied
 
     def gnss(self, now: float) -> str | None:
-        if now - self.squitter.time > FRESH_SECONDS:
+        if now - self.squitter.time > MINUTE:
             return None
         health = self.positions.health(now)
         return IMPLAUSIBLE if now <= self.plausibility.until and health != LOST else health
@@ -139,7 +137,7 @@ class Aircraft:
     def is_placed_at(self, now: float) -> bool:
         return self.position.time == now and self.is_trusted(now)
 
-    def unplaced_at(self, now: float) -> Unplaced | None:
+    def unplaced_at(self, now: float) -> SurfacePosition | None:
         unplaced = self.unplaced
         is_waiting = unplaced is not None and self.position.time == NEVER
         return unplaced if unplaced and is_waiting and now - unplaced.time <= BRIEF else None
@@ -166,14 +164,7 @@ class Aircraft:
         self.fms_altitude_ft.forget()
 
     def is_fresh(self, now: float) -> bool:
-        return now - self.last_heard <= FRESH_SECONDS
+        return now - self.last_heard <= MINUTE
 
     def is_shared(self, now: float) -> bool:
         return now <= self.duplicate.shared_until
-
-    def notes(self, now: float, reading: str) -> list[str]:
-        """What is amiss, such as how its latest target state breaks its layout's rules."""
-        if self.is_shared(now):
-            return [SHARED_NOTE]
-        sent = self.target_state.get(now)
-        return (breaches(sent.me, reading) if sent else []) + [STUCK_NOTE] * self.distress.is_stuck

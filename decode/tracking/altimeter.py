@@ -9,19 +9,14 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.cockpit import STANDARD_HPA, dialled_altitude, is_standard_pressure
+from decode.cockpit import CrewAltimeter, dialled_altitude, is_standard_pressure, offset_of
+from decode.conditions import ALWAYS_STANDARD_FT
 from decode.record import Record
 from decode.tracking.site import USUAL_TRANSITION_FT
 
-ALWAYS_STANDARD_FT: Final = 18_000  # the highest transition altitude in wide use
 LOWEST_TRANSITION_FT: Final = 3000
 LEVEL_AT_FT: Final = 75  # altitude hold keeps this close to the selection
 NEARBY_FT: Final = 500
-
-
-def offset_of(setting_hpa: float) -> float:
-    """What an altimeter adds on this setting: about 27 ft for each hPa above standard."""
-    return 145_442 * (math.pow(setting_hpa / STANDARD_HPA, 0.190263) - 1)
 
 
 @mypyc_attr(serializable=True)
@@ -63,23 +58,13 @@ class Altimeter:
             self._standard_from_ft = math.inf
             self._has_used_it_higher = self._has_used_it_higher or selected > self.transition_ft
 
-    def offset_at(self, feet: float) -> float:
-        """What the crew's altimeter most likely adds to a pressure altitude near this one."""
-        if feet > ALWAYS_STANDARD_FT or feet >= self._standard_from_ft:
-            return 0.0
-        if (
-            (self._is_climbing_to_level or self._is_between_levels)
-            and feet > self.transition_ft
-            and not self._has_used_it_higher
-        ):
-            return 0.0
-        return self.sent_offset_ft
-
-    def shown_ft(self, altitude: int | None) -> int | None:
-        """The altitude on the crew's own setting, which is what their selected altitude is on."""
-        if altitude is None or not (offset := self.offset_at(altitude)):
-            return altitude
-        return round((altitude + offset) / 25) * 25
+    def in_use(self) -> CrewAltimeter:
+        """The setting that the crew most likely has, and up to which altitude."""
+        up_to_ft = min(float(ALWAYS_STANDARD_FT), self._standard_from_ft - 1)
+        is_bound_for_a_level = self._is_climbing_to_level or self._is_between_levels
+        if is_bound_for_a_level and not self._has_used_it_higher:
+            up_to_ft = min(up_to_ft, self.transition_ft)
+        return CrewAltimeter(self.sent_offset_ft, up_to_ft)
 
     def selection_ft(self, intent: Record | None) -> float | None:
         """The pressure altitude at which it will level off."""
@@ -88,7 +73,9 @@ class Altimeter:
         if intent.altitude_source == "holding":
             return None
         selected = dialled_altitude(intent.selected_altitude_ft)
-        return selected - (0.0 if is_flight_level(intent, selected) else self.offset_at(selected))
+        if not self.sent_offset_ft or is_flight_level(intent, selected):
+            return float(selected)
+        return selected - self.in_use().offset_at(selected)
 
     def may_be_stale(self, selected: int) -> bool:
         """Whether the crew may well be on standard pressure by this selection."""

@@ -6,14 +6,14 @@ from typing import Final, Generic, TypeVar
 from mypy_extensions import mypyc_attr
 
 from decode.frames.origin import MLAT, MLAT_RANK, REPLY_RANK, Origin
+from decode.freshness import MINUTE, NEVER
+from decode.reading import UNHEARD, Reading
 from decode.record import Record
 
 Value = TypeVar("Value")
 
-FRESH_SECONDS: Final = 60.0
 HOLD_SECONDS: Final = 15.0  # for this long a value keeps out those of lesser origin
 SECOND_REPLY_SECONDS: Final = 30.0  # a few turns of a radar
-NEVER: Final = -math.inf
 
 
 @mypyc_attr(serializable=True)
@@ -21,7 +21,7 @@ class Kind:
     """How a quantity behaves. Two values agree if they differ by `slack + drift * seconds`.
 
     For a first value, one reply is too little if it `is_wary` and the aircraft has squitters to
-    go by, and always if it `takes_two`.
+    go by, and always if it `needs_confirmation`.
     """
 
     def __init__(
@@ -31,11 +31,11 @@ class Kind:
         *,
         is_angle: bool = False,
         is_wary: bool = False,
-        takes_two: bool = False,
-        lifetime: float = FRESH_SECONDS,
+        needs_confirmation: bool = False,
+        lifetime: float = MINUTE,
     ) -> None:
         self.slack, self.drift, self.is_angle = slack, drift, is_angle
-        self.is_wary, self.takes_two, self.lifetime = is_wary, takes_two, lifetime
+        self.is_wary, self.needs_confirmation, self.lifetime = is_wary, needs_confirmation, lifetime
 
     def agree(self, one: object, other: object, seconds: float) -> bool:
         if self.slack == math.inf or one == other:
@@ -62,6 +62,12 @@ class Datum(Generic[Value]):
         self.rank = MLAT_RANK
         self._said: Value | None = None  # by one reply, which awaits a second
         self._said_at = NEVER
+        self._reading: Reading | None = UNHEARD  # None once that is out of date
+
+    def reading(self) -> Reading:
+        if self._reading is None:
+            self._reading = Reading(self.value, self.time, self.origin)
+        return self._reading
 
     def get(self, now: float) -> Value | None:
         return self.value if now - self.time <= self.kind.lifetime else None
@@ -82,6 +88,7 @@ class Datum(Generic[Value]):
         ):
             self.value, self.time = value, record.now
             self.origin, self.rank = record.origin, record.rank
+            self._reading = None
 
     def hear(self, value: Value | None, now: float, alone: bool = False) -> bool | None:
         """Weigh a reply's value before it is offered: True to believe it, False if it contradicts
@@ -91,7 +98,7 @@ class Datum(Generic[Value]):
             return True
         age, kind = now - self.time, self.kind
         known = age <= kind.lifetime and self.rank != MLAT_RANK
-        takes_one = not kind.takes_two and (alone or not kind.is_wary)
+        takes_one = not kind.needs_confirmation and (alone or not kind.is_wary)
         if kind.agree(self.value, value, age) if known else takes_one:
             self._said = None
             return True
@@ -104,4 +111,6 @@ class Datum(Generic[Value]):
         return False if known else None
 
     def forget(self) -> None:
-        self.time, self._said = NEVER, None
+        self.time = NEVER
+        self._said = None
+        self._reading = None

@@ -2,11 +2,11 @@
 
 from typing import Final
 
+from decode.conditions import EMERGENCY_SQUAWKS
+from decode.freshness import MINUTE, NEVER
 from decode.record import Record
-from decode.tracking.datum import FRESH_SECONDS, HOLD_SECONDS, NEVER
+from decode.tracking.datum import HOLD_SECONDS
 
-EMERGENCY_SQUAWKS: Final = {"7500": "unlawful", "7600": "nordo", "7700": "general"}
-STUCK_NOTE: Final = "The advisory bit of its operational status seems to be stuck"
 ADVISORY_SECONDS: Final = 30.0  # an advisory not heard of for this long is over
 
 
@@ -54,7 +54,7 @@ class Distress:
                 self._advisories.pop(tc, None)
 
     def emergencies(self, squawk: str | None, now: float) -> list[str]:
-        kinds = [kind for kind, time in self._emergencies.values() if now - time <= FRESH_SECONDS]
+        kinds = [kind for kind, time in self._emergencies.values() if now - time <= MINUTE]
         if squawk is not None and squawk in EMERGENCY_SQUAWKS:
             kinds.append(EMERGENCY_SQUAWKS[squawk])
         return kinds

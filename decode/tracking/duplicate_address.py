@@ -8,7 +8,8 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.tracking.datum import NEVER, Kind
+from decode.freshness import NEVER
+from decode.tracking.datum import Kind
 
 MOST_IN_A_ROW: Final = 4  # then it is the altitude being followed that was wrong, or has gone
 WARY_SECONDS: Final = 2.0  # another aircraft's squitters come within this of its position

@@ -2,7 +2,7 @@
 
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.profile import level_off_seconds
+from decode.tracking.motion import level_off_seconds
 
 
 def take_target_state(aircraft: Aircraft, record: Record) -> None:

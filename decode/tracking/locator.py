@@ -4,14 +4,13 @@ import math
 from typing import Final
 
 from decode.contents.cpr import Cpr, from_pair, least_apart_nm, near
-from decode.earth import Point, distance_nm, offset_nm
-from decode.tracking.datum import NEVER
+from decode.earth import Point, distance_nm, is_within, offset_nm
+from decode.freshness import MINUTE, NEVER
 from decode.tracking.site import Site
 
 # An even and an odd frame further apart may lie in different zones. Taxiing is slower.
 PAIR_SECONDS: Final = 10.0
 SURFACE_PAIR_SECONDS: Final = 25.0
-FIX_SECONDS: Final = 60.0  # after this a position is found afresh
 FASTEST_KT: Final = 1200.0
 SLACK_NM: Final = 1.5
 CERTAIN_RANGE_NM: Final = 180.0  # half a CPR zone: a pair that lands this near is no accident
@@ -43,7 +42,7 @@ class Locator:
         self._trail_at = NEVER
 
     def has_fix(self, now: float) -> bool:
-        return now - self.fixed_at <= FIX_SECONDS
+        return now - self.fixed_at <= MINUTE
 
     def locate(self, cpr: Cpr, now: float, site: Site, is_timed: bool) -> Point | None:
         """The caller may still turn it down, and otherwise must `move_to` it."""
@@ -109,18 +108,12 @@ class Locator:
         candidate, since = self._candidate, now - self._candidate_at
         self._candidate, self._candidate_at = point, now
         reach = _reach_nm(since) if is_timed else UNTIMED_STEP_NM
-        if candidate is None or since > FIX_SECONDS or not is_within(candidate, point, reach):
+        if candidate is None or since > MINUTE or not is_within(candidate, point, reach):
             return None
         if site.antenna and range_nm > max(site.max_range_nm or 0.0, HORIZON_NM):
             site.beyond_horizon = point
             return None
         return point
-
-
-def is_within(start: Point, end: Point, nm: float) -> bool:
-    # No way is longer than along a meridian and then the equator, which is quick to work out.
-    longest = 60.1 * (abs(end[0] - start[0]) + abs(end[1] - start[1]))
-    return longest <= nm or distance_nm(start, end) <= nm
 
 
 def _miss_nm(start: tuple[float, float], end: tuple[float, float]) -> float:

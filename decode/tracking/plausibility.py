@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Final
 from mypy_extensions import mypyc_attr
 
 from decode.air import SEA_LEVEL_KELVIN, SEA_LEVEL_SOUND_KT, mach_of, standard_temperature_c
-from decode.earth import Point, distance_nm
-from decode.record import Record
-from decode.tracking.datum import FRESH_SECONDS, NEVER
+from decode.conditions import AEROPLANES
+from decode.freshness import MINUTE, NEVER
 
 if TYPE_CHECKING:
     from decode.tracking.aircraft import Aircraft
 
-AEROPLANES: Final = ("A2", "A3", "A4", "A5")  # of over 7 t
 DRIFTERS: Final = ("B1", "B2", "B3")  # gliders, balloons and parachutists also keep close company
 FAST_KT: Final = 250.0  # whatever has flown so fast is no balloon, though it names no category
 STRONGEST_WIND_KT: Final = 270.0
@@ -30,11 +28,6 @@ IN_A_ROW: Final = 3
 RECOVERY_SECONDS: Final = 10.0
 
 SHARING_KT: Final = 150.0  # faster aircraft do overtake each other on an airway
-SAME_POINT_NM: Final = 0.02
-STACKED_FT: Final = 500
-LOOK_SECONDS: Final = 2.0
-CELLS_A_DEGREE: Final = 10
-MOST_IN_CELL: Final = 64
 
 
 def _airspeed_kt(aircraft: "Aircraft", feet: int, now: float) -> float | None:
@@ -53,7 +46,8 @@ def _airspeed_kt(aircraft: "Aircraft", feet: int, now: float) -> float | None:
 class Plausibility:
     def __init__(self) -> None:
         self.speed_kt = 0.0  # the latest that its GNSS gave
-        self.looked_at = NEVER  # for others at its point
+        self.track_deg = 0.0
+        self.point_slot = -1  # the latest in which it reported its point
         self.until = NEVER  # it is implausible up to this time
         self._was_fast = False
         self._wrong = 0
@@ -78,52 +72,19 @@ class Plausibility:
         is_moving = band.held_seconds < 5 and abs(band.rate_fpm or 0.0) >= FLYING_FPM
         return speed < FLYING_KT and is_moving
 
-    def take_speed(self, aircraft: "Aircraft", speed: float, now: float) -> None:
-        self.speed_kt, self._was_fast = speed, self._was_fast or speed >= FAST_KT
+    def take_speed(self, aircraft: "Aircraft", speed: float, track: float, now: float) -> None:
+        self.speed_kt, self.track_deg = speed, track
+        self._was_fast = self._was_fast or speed >= FAST_KT
         self._wrong = self._wrong + 1 if self._cannot_be(aircraft, speed, now) else 0
         if self._wrong >= IN_A_ROW:
-            self._convict(now)
+            self._flag_spoofed(now)
         elif self.until > now and now - self._wrong_at >= RECOVERY_SECONDS and not self._wrong:
             self.until = NEVER
 
-    def take_company(self, is_shared: bool, now: float) -> None:
+    def note_colocated(self, is_shared: bool, now: float) -> None:
         self._shared = self._shared + 1 if is_shared else 0
         if self._shared >= IN_A_ROW:
-            self._convict(now)
+            self._flag_spoofed(now)
 
-    def _convict(self, now: float) -> None:
-        self._wrong_at, self.until = now, now + FRESH_SECONDS
-
-
-@mypyc_attr(serializable=True)
-class SharedPoints:
-    """The slow aircraft in the air, by where they say that they are."""
-
-    def __init__(self) -> None:
-        self._cells: dict[int, list[Aircraft]] = {}
-        self._older: dict[int, list[Aircraft]] = {}
-        self._turned_at = NEVER
-
-    def look_at(self, aircraft: "Aircraft", record: Record) -> None:
-        now, own, point = record.now, aircraft.plausibility, aircraft.position.value
-        if own.speed_kt >= SHARING_KT or now - own.looked_at < LOOK_SECONDS or point is None:
-            return
-        own.looked_at, feet = now, aircraft.altitude_ft.get(now)
-        if feet is None or aircraft.on_ground.value or aircraft.category.value in DRIFTERS:
-            return
-        if abs(now - self._turned_at) > 2 * LOOK_SECONDS:
-            self._older, self._cells, self._turned_at = self._cells, {}, now
-        key = round(point[0] * CELLS_A_DEGREE) * 10_000 + round(point[1] * CELLS_A_DEGREE)
-        cell = self._cells.setdefault(key, [])
-        if aircraft not in cell and len(cell) < MOST_IN_CELL:
-            cell.append(aircraft)
-        near = cell + [each for each in self._older.get(key, []) if each not in cell]
-        heights = [other.altitude_ft.value or 0 for other in near if _is_at(other, point, now)]
-        own.take_company(len(heights) >= 3 and max(heights) - min(heights) >= STACKED_FT, now)
-
-
-def _is_at(other: "Aircraft", point: Point, now: float) -> bool:
-    age, place = now - other.position.time, other.position.value
-    if place is None or age > LOOK_SECONDS:
-        return False
-    return distance_nm(point, place) <= SAME_POINT_NM + other.plausibility.speed_kt * age / 3600
+    def _flag_spoofed(self, now: float) -> None:
+        self._wrong_at, self.until = now, now + MINUTE

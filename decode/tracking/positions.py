@@ -6,22 +6,14 @@ followed instead once it is the only one that goes on, or proves to be the newer
 
 from typing import Final
 
+from decode.conditions import DEGRADED, GOOD, GOOD_NAC_P, GOOD_NIC, JUMPING, LOST
 from decode.contents.cpr import Cpr, near
-from decode.earth import Point, distance_nm
+from decode.earth import Point, distance_nm, is_within
+from decode.freshness import NEVER
 from decode.record import Record
-from decode.tracking.datum import NEVER
-from decode.tracking.locator import Locator, is_within
+from decode.tracking.locator import Locator
 from decode.tracking.site import Site
 
-GOOD: Final = "good"
-DEGRADED: Final = "degraded"
-LOST: Final = "lost"
-JUMPING: Final = "jumping"
-IMPLAUSIBLE: Final = "implausible"
-UNTRUSTED: Final = (JUMPING, IMPLAUSIBLE)  # then there are positions, but they feed nothing
-
-GOOD_NIC: Final = 7  # these two are the least that 14 CFR 91.227 allows
-GOOD_NAC_P: Final = 8
 ACCURACY_SECONDS: Final = 30.0
 MOST_IN_A_ROW: Final = 4  # refused: then it is the line being followed that was wrong
 JUMPING_SECONDS: Final = 30.0

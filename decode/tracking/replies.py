@@ -6,10 +6,10 @@ from decode.contents.bds60 import HeadingAndSpeed
 from decode.contents.register import Register
 from decode.frames.header import flight_status_of
 from decode.frames.origin import MLAT_RANK
+from decode.freshness import MINUTE
 from decode.record import INTENT_BDS, Record
 from decode.tracking.air_data import add_true_heading, add_weather
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import FRESH_SECONDS
 from decode.tracking.intent import take_intention
 from decode.tracking.registers import fill_register
 
@@ -22,7 +22,7 @@ def take_reply(aircraft: Aircraft, record: Record) -> None:
     if now <= aircraft.duplicate.wary_until:
         record.is_set_aside = True
         return
-    alone = now - aircraft.squitter.time > FRESH_SECONDS or aircraft.squitter.rank == MLAT_RANK
+    alone = now - aircraft.squitter.time > MINUTE or aircraft.squitter.rank == MLAT_RANK
     has_altitude = record.altitude_ft is not None
     altitude = aircraft.altitude_ft.hear(record.altitude_ft, now, alone)
     squawk = aircraft.squawk.hear(record.squawk, now, alone)

@@ -5,66 +5,74 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from decode.bds62.layouts import check_reading
+from decode.conditions import EMERGENCY_SQUAWKS
 from decode.contents.reading import read_frame
 from decode.frames.header import COMM_D, is_overlaid, is_squitter
 from decode.frames.origin import ADSR_RANK
+from decode.freshness import KEPT, UNTIMED_STEP_SECONDS
 from decode.recent import Recent
-from decode.record import ANONYMOUS, Record
-from decode.tracking.aircraft import KEPT_SECONDS, Aircraft
-from decode.tracking.distress import EMERGENCY_SQUAWKS
-from decode.tracking.plausibility import SharedPoints
+from decode.record import Record, address_of
+from decode.tracking.aircraft import Aircraft
+from decode.tracking.plausibility import DRIFTERS, SHARING_KT
 from decode.tracking.replies import take_reply
 from decode.tracking.site import Site
 from decode.tracking.squitters import take_squitter
+from decode.traffic.neighbours import POINT_SECONDS, slot_of
+from decode.traffic.reports import PointReport, Sender, SquawkReport
+from decode.traffic.stage import Traffic
 
 TRUST_SECONDS: Final = 60.0
-UNTIMED_STEP_SECONDS: Final = 0.002  # stands in for the clock where frames have no times
-
-
-def address_of(icao: str) -> int | None:
-    digits = icao.removeprefix("~")
-    if len(digits) != 6 or digits.strip("0123456789abcdefABCDEF"):
-        return None
-    return int(digits, 16) | ANONYMOUS * (digits != icao)
 
 
 @mypyc_attr(serializable=True)
 class Sky:
-    def __init__(self, layout: object, site: Site) -> None:
+    def __init__(self, layout: object, site: Site, traffic: Traffic) -> None:
         self.now = 0.0
         self.damaged = 0  # frames that were not whole or whose parity failed
         self.unconfirmed = 0  # replies whose overlaid address no squitter had vouched for
         self.arrivals = 0  # new addresses
         self.followed = 0  # those of them that were heard again
-        self.layout, self.site = check_reading(layout), site
-        self._points = SharedPoints()
-        self._aircraft: Recent[int, Aircraft] = Recent(KEPT_SECONDS)
+        self.epoch: float | None = None  # the Unix time at which `now` was 0, if frames say
+        self.layout = check_reading(layout)
+        self.site = site
+        self.traffic = traffic
+        self._aircraft: Recent[int, Aircraft] = Recent(KEPT)
 
     def advance(self, time: float) -> float:
         self.now = max(self.now, time)
         return self.now
 
     def clear(self) -> None:
-        """After a break, when the clock may start anywhere."""
-        self._aircraft, self._points, self.now = Recent(KEPT_SECONDS), SharedPoints(), 0.0
+        """Forget all aircraft, as after a break, when the clock may start anywhere."""
+        self._aircraft = Recent(KEPT)
+        self.now = 0.0
+        self.traffic.clear()
 
     def read(self, data: bytes, time: float | None, vouched: bool) -> Record | None:
-        """None if the frame is rejected. `vouched`: its source has checked the address."""
+        """Decode a frame, or count it as rejected. `vouched`: its source checked the address."""
         self.advance(self.now + UNTIMED_STEP_SECONDS if time is None else time)
         if (record := read_frame(data, self.layout)) is None:
             self.damaged += 1
             return None
-        if is_overlaid(record.df) and not vouched:
-            aircraft = self._aircraft.get(record.address, self.now)
-            if aircraft is None or self.now > aircraft.trusted_until:
-                self.unconfirmed += 1
-                return None
+        if not vouched and self.is_unconfirmed(record):
+            self.unconfirmed += 1
+            return None
         record.time = time
+        record.now = self.now
         return record
 
+    def is_unconfirmed(self, record: Record) -> bool:
+        """Whether it is a reply from an address that no frame with parity has vouched for."""
+        if not is_overlaid(record.df):
+            return False
+        aircraft = self._aircraft.get(record.address, self.now)
+        return aircraft is None or self.now > aircraft.trusted_until
+
     def take(self, record: Record, vouched: bool) -> Aircraft | None:
-        """Its aircraft, which now knows what it said. None for a frame that shows no aircraft."""
-        now = record.now = self.now
+        """Give a record to its aircraft, and return that. None if the frame shows no aircraft."""
+        now = record.now
+        if record.timestamp is not None:
+            self.epoch = record.timestamp - (now if record.time is None else record.time)
         is_open = vouched or not is_overlaid(record.df)
         if record.type_code < 0 and is_open and (is_squitter(record.df) or record.df == COMM_D):
             return None
@@ -89,30 +97,49 @@ class Sky:
             aircraft.rssi_dbfs = level if earlier is None else 0.75 * earlier + 0.25 * level
         if record.type_code >= 0:
             take_squitter(aircraft, record, self.site)
-            if (
-                aircraft.position.time == now
-                and record.rank >= ADSR_RANK
-                and record.time is not None
-            ):
-                self._points.look_at(aircraft, record)
-        elif self._is_a_neighbours_emergency(aircraft, record.squawk):
+            if aircraft.position.time == now:
+                self._ask_if_point_is_shared(aircraft, record)
+        elif self._is_a_neighbours_emergency(aircraft, record):
             record.doubtful = True
         elif record.df != COMM_D:
             take_reply(aircraft, record)
+        if record.squawk is not None and aircraft.squawk.time == now:
+            self._report_squawk(aircraft, record)
         record.gnss = aircraft.gnss(now)
         return aircraft
 
-    def _is_a_neighbours_emergency(self, aircraft: Aircraft, squawk: str | None) -> bool:
-        """One wrong bit hands a reply to the address next door, and the same bit can fail twice."""
+    def _ask_if_point_is_shared(self, aircraft: Aircraft, record: Record) -> None:
+        """Report a slow aircraft's own position, once in each slot."""
+        now, own, point = record.now, aircraft.plausibility, aircraft.position.value
+        if own.speed_kt >= SHARING_KT or record.rank < ADSR_RANK or record.time is None:
+            return
+        slot, feet = slot_of(record.clock(), POINT_SECONDS), aircraft.altitude_ft.get(now)
+        if slot == own.point_slot or point is None or feet is None:
+            return
+        own.point_slot = slot
+        if aircraft.on_ground.value or aircraft.category.value in DRIFTERS:
+            return
+        sender = Sender(now, record.timestamp, aircraft.icao)
+        report = PointReport(sender, point[0], point[1], feet, own.speed_kt, own.track_deg)
+        own.note_colocated(self.traffic.ask(report), now)
+
+    def _is_a_neighbours_emergency(self, aircraft: Aircraft, reply: Record) -> bool:
+        squawk = reply.squawk
         if squawk is None or squawk not in EMERGENCY_SQUAWKS:
             return False
-        if aircraft.squawk.get(self.now) == squawk:
+        if aircraft.squawk.get(reply.now) == squawk:
             return False
-        for bit in range(24):
-            other = self._aircraft.get(aircraft.address ^ 1 << bit, self.now)
-            if other is not None and other.squawk.get(self.now) == squawk:
-                return True
-        return False
+        sender = Sender(reply.now, reply.timestamp, aircraft.icao)
+        return self.traffic.ask(SquawkReport(sender, aircraft.address, squawk, False))
+
+    def _report_squawk(self, aircraft: Aircraft, record: Record) -> None:
+        """Report an emergency squawk each time that it is confirmed, and the one that ends it."""
+        squawk = aircraft.squawk.value or ""
+        is_emergency = squawk in EMERGENCY_SQUAWKS
+        if is_emergency or aircraft.is_squawking_emergency:
+            sender = Sender(record.now, record.timestamp, aircraft.icao)
+            self.traffic.ask(SquawkReport(sender, aircraft.address, squawk, True))
+        aircraft.is_squawking_emergency = is_emergency
 
     def at(self, address: int) -> Aircraft | None:
         aircraft = self._aircraft.get(address, self.now)

@@ -4,6 +4,7 @@ import math
 from typing import Final
 
 from decode.contents.cpr import Cpr, cpr_in
+from decode.contents.integrity import integrity_of
 from decode.contents.operational import OperationalStatus
 from decode.contents.position import (
     IDENT,
@@ -15,15 +16,14 @@ from decode.contents.status import FROM_VERSION_3
 from decode.contents.velocity import GNSS_ABOVE_BARO, RATE_IS_BAROMETRIC, is_through_air
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.frames.origin import ADSR_RANK, MLAT_RANK
+from decode.freshness import NEVER
 from decode.record import ANONYMOUS, TARGET_TYPE_CODE, Record
+from decode.taxi import SurfacePosition, takeoff_point
 from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import NEVER
 from decode.tracking.duplicate_address import Flickers
-from decode.tracking.integrity import integrity_of
 from decode.tracking.intent import take_target_state
 from decode.tracking.site import Site
-from decode.tracking.taxi import Unplaced
 
 # An altitude is another aircraft's if it leaps further than any fighter could, or further
 # than any airliner could and its position is refused too.
@@ -136,10 +136,11 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
         if not (record.type_code in (8, 18, 22) and _may_be_from_uat(record)):
             aircraft.positions.note_integrity(integrity.nic, has_fix, has_no_nic)
         if point is None and cpr and cpr.on_surface and aircraft.position.time == NEVER:
-            aircraft.unplaced = Unplaced(cpr, record.now, integrity)
+            aircraft.unplaced = SurfacePosition(cpr, record.now, integrity)
     if point is not None:
-        if aircraft.position.time == NEVER and aircraft.is_trusted(record.now):
-            aircraft.first_fix = point, record.now
+        is_first_fix = aircraft.position.time == NEVER and aircraft.is_trusted(record.now)
+        if is_first_fix and aircraft.unplaced is not None:
+            aircraft.taxi_reference = takeoff_point(aircraft.unplaced, point, record.now)
         aircraft.position.offer(point, record)
         if aircraft.position.rank == record.rank:
             aircraft.integrity = integrity
@@ -200,7 +201,7 @@ def _take_ground_velocity(aircraft: Aircraft, record: Record) -> None:
     """A spoofed one must not be held against the true one in its replies."""
     speed = record.speed_kt()
     if speed is not None and record.rank >= ADSR_RANK and record.time is not None:
-        aircraft.plausibility.take_speed(aircraft, speed, record.now)
+        aircraft.plausibility.take_speed(aircraft, speed, record.track_deg or 0.0, record.now)
     if record.now > aircraft.plausibility.until or record.rank < ADSR_RANK:
         aircraft.ground_speed_kt.offer(speed, record)
         aircraft.track_deg.offer(record.track_deg, record)

@@ -2,17 +2,14 @@
 
 from typing import Final
 
+from decode.conditions import LEVEL_FPM, LEVEL_SECONDS
 from decode.earth import turn_deg
+from decode.freshness import MOTION, NEVER
+from decode.outlook import fitted
 from decode.record import Record
-from decode.tracking import fitted
-from decode.tracking.datum import NEVER
-
-GAP_SECONDS: Final = 15.0  # after a longer silence the past says nothing
-LEVEL_SECONDS: Final = 12.0  # a shorter pause is part of a climb
 
 TURNING_DPS: Final = 0.5
 FEET_A_KT_SQUARED: Final = 0.0885  # a knot in feet a second, squared, over gravity
-LEVEL_FPM: Final = 250.0  # altitude hold keeps within this
 
 
 class Trend:
@@ -37,7 +34,7 @@ class Trend:
         self._track_deg = 0.0
 
     def is_fresh(self, now: float) -> bool:
-        return now - self._time <= GAP_SECONDS
+        return now - self._time <= MOTION
 
     def add(self, velocity: Record) -> None:
         now, rate = velocity.now, velocity.vertical_rate_fpm
@@ -46,7 +43,7 @@ class Trend:
             velocity.speed_kt() or 0.0,
             velocity.track_deg or 0.0,
         )
-        if seconds > GAP_SECONDS:
+        if seconds > MOTION:
             self.rate_fpm = self.usual_rate_fpm = self.energy_fpm = float(rate or 0)
             self.turn_dps = self.acceleration_kt_s = self._phase_seconds = 0.0
             self._moving_at = now

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from demod.frame import Effort
 from receiver.config import Config
 from receiver.pipeline.demodulation import demodulated
-from receiver.pipeline.health import Health
-from receiver.pipeline.settings import Settings
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.replay import Replay
+from receiver.station.health import Health
+from receiver.station.settings import Settings
 from receiver.stream import Batch
 
 

@@ -10,8 +10,8 @@ from decode.events.event import EVENT_KEYS
 from decode.message import RECORD_KEYS
 from decode.state import STATE_KEYS, State
 from receiver.archive.rows import TRAFFIC_KEYS, WEATHER_KEYS
-from receiver.archive.selections import SELECTION_KEYS
-from receiver.pipeline.flights import FLIGHT_KEYS
+from receiver.station.flights import FLIGHT_KEYS
+from receiver.station.selections import SELECTION_KEYS
 
 FORMAT_VERSION = "1"
 _BY_PYTHON_TYPE: dict[type, pa.DataType] = {

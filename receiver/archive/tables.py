@@ -11,11 +11,13 @@ import numpy as np
 import pyarrow as pa
 
 from decode import Event
+from decode.traffic.stage import Traffic
 from receiver.archive.job import Job, Reading
-from receiver.archive.playing import Player
 from receiver.archive.rows import Columns, Rows
 from receiver.archive.schemas import SCHEMAS
-from receiver.pipeline.health import Health
+from receiver.station.health import Health
+from receiver.station.station import Station
+from receiver.station.update import Needs
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
@@ -64,20 +66,31 @@ def _table_of_columns(kind: str, gathered: Columns) -> pa.Table:
 class Tabulator:
     """Gives most tables in chunks. Those with few rows are left in lists."""
 
-    def __init__(self, job: Job, kinds: Collection[str], health: Health) -> None:
-        every = float(job.every) if "states" in kinds else None
-        self.player = Player(health, job.settings, every, any(kind in kinds for kind in FEW))
-        self.rows = self.player.station.observer = Rows(self.player.flights, list(kinds))
+    def __init__(
+        self, job: Job, kinds: Collection[str], health: Health, traffic: Traffic | None = None
+    ) -> None:
+        needs = Needs(
+            events=any(kind in kinds for kind in FEW),
+            flights=True,
+            tick_seconds=job.every if "states" in kinds else None,
+            selections="selections" in kinds,
+            positions="traffic" in kinds,
+            weather="weather" in kinds,
+        )
+        self._station = Station(health, job.settings, needs, traffic=traffic)
+        self.rows = Rows("messages" in kinds)
 
-    def chunks(self, batches: Iterable[Batch], until: tuple[float, float] | None = None) -> Chunks:
-        """`until` is the time and timestamp of a later frame that others are given."""
+    def chunks(self, batches: Iterable[Batch], until: float | None = None) -> Chunks:
+        """`until` is the time of a later frame, of an aircraft that is tracked elsewhere."""
+        station = self._station
         for batch in batches:
-            self.rows.release(math.inf if batch.after_break else self.player.station.sky.now)
-            self.player.play(batch, self.rows)
+            self.rows.release(math.inf if batch.after_break else station.time)
+            # The tables end with the last frame, however long a recording goes on.
+            self.rows.add(batch.frames, station.take(batch._replace(time=None, checked=False)))
             yield from self._full(CHUNK_ROWS)
         if until:
-            self.player.tick_until(*until, self.rows)
-        self.player.flights.end_all()
+            self.rows.add([], station.take(Batch([], until)))
+        self.rows.add([], station.end_flights())
         self.rows.release(math.inf)
         yield from self._full(1)
 
@@ -89,12 +102,12 @@ class Tabulator:
                 yield kind, _table_of_columns(kind, gathered)
 
     def rows_of(self, kind: str) -> list[Row]:
-        """One of FEW."""
+        """The rows of one of the tables in FEW."""
         if kind == "events":
             return sorted((event_row(*each) for each in self.rows.events), key=in_event_order)
         if kind == "selections":
             return sorted(self.rows.selections, key=in_time_order)
-        return sorted((each.to_record() for each in self.player.flights.ended), key=in_flight_order)
+        return sorted(self.rows.flights, key=in_flight_order)
 
 
 def in_event_order(row: Row) -> tuple[float, str, str]:

@@ -23,7 +23,7 @@ from receiver.system.optional import has_extra, how_to_install, leave_unloaded, 
 
 if TYPE_CHECKING:
     from receiver.archive.check.verdicts import Terms, Verdict
-    from receiver.pipeline.flights import Flight
+    from receiver.station.update import FlightSummary
 
 log = logging.getLogger(__name__)
 
@@ -130,13 +130,15 @@ def _terms(config: Config) -> "Terms":
     return Terms(config.rules, tuple(map(Expectation.of, config.expect)), not config.files)
 
 
-def _on_files(config: Config, problems: list[str]) -> Iterator[tuple["Flight", "Verdict"]]:
+def _on_files(config: Config, problems: list[str]) -> Iterator[tuple["FlightSummary", "Verdict"]]:
     from receiver.archive.check.examiner import Examiner
 
     reading, terms = Reading(list(config.files), job := Job.of(config)), _terms(config)
     verdicts = Examiner(reading.health, job.settings, terms).verdicts(reading.batches())
     named = {each.value for each in terms.expected if each.key in ("address", "callsign")}
-    others: list[tuple[Flight, Verdict]] | None = []  # in case the one that is named never comes
+    others: (
+        list[tuple[FlightSummary, Verdict]] | None
+    ) = []  # in case the one that is named never comes
     for flight, verdict in verdicts:
         if not named or named & {flight.icao, flight.callsign}:
             others = None
@@ -161,7 +163,7 @@ def check(config: Config, _stderr: StderrLog) -> int:
     for flight, verdict in verdicts:
         totals.add(verdict)
         if config.output == "json":
-            stdout.write([orjson.dumps(flight.to_record() | verdict.to_record()) + b"\n"])
+            stdout.write([orjson.dumps(flight.record | verdict.to_record()) + b"\n"])
         else:
             lines = wording.lines(flight, verdict)
             stdout.write([text.encode(each) for each in ([next(lines)] if config.brief else lines)])

@@ -19,10 +19,10 @@ from receiver.cli import signals
 from receiver.cli.logs import prepare_for_a_dongle
 from receiver.config import Config
 from receiver.errors import ReceiverError
-from receiver.pipeline.flights import Flight
-from receiver.pipeline.health import Health
-from receiver.pipeline.updates import batches_of
+from receiver.pipeline.batches import batches_of
 from receiver.running.run import SOURCES
+from receiver.station.health import Health
+from receiver.station.update import FlightSummary
 
 log = logging.getLogger(__name__)
 
@@ -38,27 +38,30 @@ _NOW = {
 }
 
 
-def _on_the_bench(examiner: Examiner, terms: Terms) -> Flight | None:
-    """The one that is expected, or else the strongest, or the best heard."""
-    wanted, sky = {each.value for each in terms.expected}, examiner.player.station.sky
+def _on_the_bench(
+    examiner: Examiner, terms: Terms, shown: FlightSummary | None
+) -> FlightSummary | None:
+    """The flight that is expected, or else the strongest, or the best heard."""
+    wanted, station = {each.value for each in terms.expected}, examiner.station
 
-    def claim(flight: Flight) -> tuple[bool, bool, float, int]:
-        aircraft = sky.find(flight.icao)
-        level = -99.0 if aircraft is None or aircraft.rssi_dbfs is None else aircraft.rssi_dbfs
+    def claim(flight: FlightSummary) -> tuple[bool, bool, float, int]:
+        aircraft = station.snapshot(flight.icao)
+        level = (aircraft.link.rssi_dbfs if aircraft else None) or -99.0
         return flight.icao in wanted, flight.callsign in wanted, level // 6, flight.frames
 
-    flights = examiner.player.flights
-    heard = [f for f in [*flights.open.values(), *flights.ended] if f.is_real and f.is_chosen]
+    heard = station.flights()
+    if shown and all(each.flight_id != shown.flight_id for each in heard):  # it has ended
+        heard.append(shown)
     return max(heard, key=claim, default=None)
 
 
 def _passed_over(examiner: Examiner) -> str:
-    heard = sorted(examiner.player.flights.open.values(), key=lambda each: -each.frames)
-    names = [f"{each.callsign or ''} {each.icao}".strip() for each in heard if each.is_real]
+    heard = sorted(examiner.station.flights(only_chosen=False), key=lambda each: -each.frames)
+    names = [f"{each.callsign or ''} {each.icao}".strip() for each in heard]
     return ", ".join(names[:MOST_OTHERS])
 
 
-def _checklist(examiner: Examiner, flight: Flight | None, health: Health) -> Group:
+def _checklist(examiner: Examiner, flight: FlightSummary | None, health: Health) -> Group:
     if flight is None:
         names = _passed_over(examiner)
         heard = f"Only other aircraft so far: {names}" if names else "No aircraft yet"
@@ -68,7 +71,7 @@ def _checklist(examiner: Examiner, flight: Flight | None, health: Health) -> Gro
         form.format(evidence.latest[key]) for key, form in _NOW.items() if key in evidence.latest
     ]
     now += ["IDENT"] * any(each.is_on for each in evidence.indications.idents)
-    silent = examiner.player.station.sky.now - flight.end_time
+    silent = examiner.station.time - flight.end_time
     now += [f"NOT HEARD FOR {silent:.0f} s"] * (silent > 10)
     rows = []
     for check in verdict.checks:
@@ -81,9 +84,7 @@ def _checklist(examiner: Examiner, flight: Flight | None, health: Health) -> Gro
         measured = "" if check.measured == "not heard" else check.measured
         rows.append(row := Text(f"{mark:<4} {title}  {measured}".rstrip(), style))
         row.truncate(38, overflow="ellipsis")
-    others = (
-        sum(each.is_real and each.is_chosen for each in examiner.player.flights.open.values()) - 1
-    )
+    others = len(examiner.station.flights()) - 1
     name = f"{flight.callsign or '-'}  {flight.icao}  {flight.frames:,} frames"
     name += f"  ({others} more heard: choose with --aircraft)" * (others > 0)
     hint = "Press IDENT and turn the knobs. Ctrl-C gives the verdict."
@@ -100,7 +101,9 @@ def _screen() -> Iterator[Callable[[Group], None] | None]:
         yield lambda checklist: live.update(checklist, refresh=True)
 
 
-def verdicts(config: Config, terms: Terms, problems: list[str]) -> Iterator[tuple[Flight, Verdict]]:
+def verdicts(
+    config: Config, terms: Terms, problems: list[str]
+) -> Iterator[tuple[FlightSummary, Verdict]]:
     command = "connect" if config.connect else "live"
     addresses = (config.connect,) if config.connect else ()
     live = dataclasses.replace(config, addresses=addresses, device=config.on_device or "0")
@@ -109,7 +112,7 @@ def verdicts(config: Config, terms: Terms, problems: list[str]) -> Iterator[tupl
     examiner = Examiner(health := Health(config.effort), config.settings(), terms)
     source, shown_at, flight = SOURCES[command](live, health), 0.0, None
     with (
-        contextlib.closing(batches_of(source, examiner.player.station)) as batches,
+        contextlib.closing(batches_of(source, health)) as batches,
         _screen() as show,
     ):
         if not show:
@@ -118,9 +121,11 @@ def verdicts(config: Config, terms: Terms, problems: list[str]) -> Iterator[tupl
             for count, batch in enumerate(batches):
                 if not count:
                     signals.wind_down_on_signals(source)
-                examiner.play(batch)
+                for ended, _, _ in examiner.take(batch).ended:
+                    if flight and flight.flight_id == ended.flight_id:
+                        flight = ended
                 if time.monotonic() - shown_at >= SHOW_SECONDS:
-                    shown_at, flight = time.monotonic(), _on_the_bench(examiner, terms) or flight
+                    shown_at, flight = time.monotonic(), _on_the_bench(examiner, terms, flight)
                     examiner.forget_the_ended(but=flight)
                     if show:
                         show(_checklist(examiner, flight, health))
@@ -130,7 +135,7 @@ def verdicts(config: Config, terms: Terms, problems: list[str]) -> Iterator[tupl
             if flight is None:
                 raise
             problems.append(str(error))
-    if flight := _on_the_bench(examiner, terms) or flight:
+    if flight := _on_the_bench(examiner, terms, flight):
         yield flight, examiner.verdict_on(flight)
     elif others := _passed_over(examiner):
         log.warning("Only other aircraft were heard: %s.", others)

@@ -20,13 +20,13 @@ from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
-from receiver.outputs.words import printable
 from receiver.pipeline.compiling import prepare_kernels
-from receiver.pipeline.health import Health
 from receiver.sources.files.overrides import Overrides
 from receiver.sources.live.tuner import AUTO
 from receiver.sources.replay import Replay
+from receiver.station.health import Health
 from receiver.stream import Block
+from receiver.views.words import printable
 
 log = logging.getLogger(__name__)
 

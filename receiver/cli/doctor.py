@@ -8,9 +8,9 @@ from receiver.config import Config
 from receiver.outputs import text
 from receiver.outputs.alerts.secrets import urls_in
 from receiver.outputs.stdout import Stdout
-from receiver.outputs.words import printable
 from receiver.sources.live.doctor import FAULT, GOOD, Finding, examine
 from receiver.system.optional import require_extra
+from receiver.views.words import printable
 
 
 def _test_messages(config: Config) -> Iterator[Finding]:

@@ -20,9 +20,9 @@ from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
-from receiver.pipeline.station import Update
 from receiver.reception import Reception
 from receiver.running.wiring import to_stdout
+from receiver.station.update import Update
 
 log = logging.getLogger(__name__)
 

@@ -7,8 +7,8 @@ import sys
 import time
 
 from receiver.outputs.stdout import write_all
-from receiver.outputs.words import printable
 from receiver.system.background import Backlog
+from receiver.views.words import printable
 
 BACKLOG_BYTES = 256 << 10
 CLOSE_SECONDS = 0.1

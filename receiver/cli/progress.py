@@ -5,8 +5,8 @@ import time
 
 from receiver.cli.logs import ERASE_LINE
 from receiver.outputs.output import Output
-from receiver.pipeline.health import Health
-from receiver.pipeline.station import Update
+from receiver.station.health import Health
+from receiver.station.update import Update
 from receiver.stream import Batch, Source
 
 WIDTH = 24

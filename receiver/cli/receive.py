@@ -13,8 +13,8 @@ from receiver.cli.logs import StderrLog, prepare_for_a_dongle
 from receiver.cli.progress import ProgressBar
 from receiver.config import Config
 from receiver.errors import ReceiverError
-from receiver.pipeline.health import Health
 from receiver.running.run import Run
+from receiver.station.health import Health
 
 log = logging.getLogger(__name__)
 

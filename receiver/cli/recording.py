@@ -3,16 +3,14 @@
 import contextlib
 import itertools
 import logging
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from receiver.cli import signals
 from receiver.cli.logs import StderrLog, prepare_for_a_dongle
 from receiver.config import Config
 from receiver.errors import ReceiverError, cause_of
+from receiver.pipeline.batches import batches_of
 from receiver.pipeline.demodulation import demodulated
-from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station
-from receiver.pipeline.updates import updates
 from receiver.reception import Reception
 from receiver.simulator.echo import UNTIMED_SECONDS, Sent, echo_of
 from receiver.sources.files.overrides import Overrides
@@ -20,6 +18,10 @@ from receiver.sources.live.recorder import Recorder
 from receiver.sources.live.source import Live
 from receiver.sources.live.tuner import AUTO
 from receiver.sources.samples.sigmf_writer import SigmfWriter
+from receiver.station.health import Health
+from receiver.station.settings import Settings
+from receiver.station.station import Station
+from receiver.station.update import Needs, Update
 from receiver.stream import Block
 
 log = logging.getLogger(__name__)
@@ -39,6 +41,13 @@ def _report(writer: SigmfWriter) -> None:
     log.info("Wrote %.1f s (%.1f MB) to %s", writer.seconds, size / 1e6, writer.data_path)
 
 
+def _counted(source: Live, health: Health) -> Generator[Update, None, None]:
+    """Demodulate the source, and count its frames."""
+    station = Station(health, Settings(), Needs())
+    with contextlib.closing(batches_of(source, health)) as batches:
+        yield from map(station.take, batches)
+
+
 def record(config: Config, stderr: StderrLog) -> int:
     health = Health("fast")
     if not config.file:
@@ -46,11 +55,7 @@ def record(config: Config, stderr: StderrLog) -> int:
     source, recorder = recording_source(config, health, config.file)
     stderr.stop_blocking()
     # Automatic gain goes by the frames heard. Without it there is no need to demodulate.
-    stream = (
-        updates(source, Station(health), messages=False, events=False)
-        if config.gain == AUTO
-        else source.samples()
-    )
+    stream = _counted(source, health) if config.gain == AUTO else source.samples()
     with contextlib.suppress(KeyboardInterrupt), contextlib.closing(stream):
         for count, _ in enumerate(stream):
             if not count:

@@ -12,9 +12,9 @@ from receiver.archive.check.expectations import Expectation
 from receiver.config import Connector
 from receiver.formats.aggregator import check_uuid
 from receiver.outputs.alerts.rules import Rule
-from receiver.pipeline.settings import Area
 from receiver.sources.clock.dates import unix_time_of
 from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY
+from receiver.station.settings import Area
 from receiver.system.address import Address
 
 Value = TypeVar("Value")

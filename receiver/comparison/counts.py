@@ -5,13 +5,18 @@ import statistics
 from collections import defaultdict
 from typing import Any
 
-from decode.bds62.layouts import STANDARD
 from decode.earth import Point, distance_nm, turn_deg
-from decode.record import Record
-from decode.tracking.aircraft import Aircraft
-from decode.tracking.site import Site
-from decode.tracking.sky import Sky
+from decode.frames.header import sender_of
+from decode.freshness import MINUTE
+from decode.record import Record, icao_of
+from decode.snapshot import Snapshot
 from receiver.comparison.running import Heard
+from receiver.reception import Reception
+from receiver.station.health import Health
+from receiver.station.settings import Settings
+from receiver.station.station import Station
+from receiver.station.update import Needs
+from receiver.stream import Batch
 
 SAME_SECONDS = 0.001
 CLOSE_FT, CLOSE_KT, CLOSE_DEG = 250, 15, 12
@@ -38,42 +43,42 @@ def _has(times: list[float], time: float) -> bool:
     return index < len(times) and times[index] < time + SAME_SECONDS
 
 
-def _agrees(aircraft: Aircraft, record: Record, now: float) -> bool:
-    """With what the aircraft sent before this frame."""
-    speed, track = aircraft.ground_speed_kt.get(now), aircraft.track_deg.get(now)
-    knots, feet = record.speed_kt(), aircraft.altitude_ft.get(now)
+def _agrees(aircraft: Snapshot, record: Record, now: float) -> bool:
+    """Whether a frame agrees with what the aircraft sent before this frame."""
+    speed, track = aircraft.value("ground_speed_kt"), aircraft.value("track_deg")
+    knots, feet = record.speed_kt(), aircraft.value("altitude_ft")
     if record.type_code == 19 and speed is not None and track is not None and knots is not None:
         turned = abs(turn_deg(track, record.track_deg or 0.0))
         return abs(knots - speed) <= CLOSE_KT and turned <= CLOSE_DEG
     if record.type_code < 0 and record.altitude_ft is not None and feet is not None:
-        return abs(record.altitude_ft - feet) <= CLOSE_FT
+        return bool(abs(record.altitude_ft - feet) <= CLOSE_FT)
     if record.type_code < 0 and record.squawk is not None:
-        return record.squawk == aircraft.squawk.get(now)
-    return record.df == 11 and aircraft.squitter.get(now) is not None
+        return bool(record.squawk == aircraft.value("squawk"))
+    squitter = aircraft.link.squitter
+    return record.df == 11 and squitter is not None and now - squitter.now <= MINUTE
 
 
 def counts_of(own: Times, other: Times, antenna: Point | None) -> dict[str, Any]:
     """Both receivers' frames go through our tracker, so that positions are counted alike."""
-    sky, lag = Sky(STANDARD, Site(antenna)), _lag(own, other)
+    station = Station(Health(), Settings(antenna=antenna), Needs(messages=True))
+    lag = _lag(own, other)
     frames = df17 = positions = alone = borne_out = 0
     addresses, furthest_nm = set(), 0.0
     for time, data in sorted((time, data) for data, times in own.items() for time in times):
         frames, df17 = frames + 1, df17 + (data[0] >> 3 == 17)
         is_alone = not _has(other.get(data, []), time + lag)
         alone += is_alone
-        if (record := sky.read(data, time, False)) is None:
+        known = station.snapshot(icao_of(sender_of(data))) if is_alone else None
+        if not (messages := station.take(Batch([Reception(data, time)])).messages):
             continue
-        known = sky.at(record.address)
-        agrees = is_alone and known is not None and _agrees(known, record, time)
-        if (aircraft := sky.take(record, False)) is None or not aircraft.is_listed:
+        record = messages[0]
+        agrees = known is not None and _agrees(known, record, time)
+        if not record.name or (aircraft := station.snapshot(record.icao)) is None:
             continue
         addresses.add(record.address)
-        point = aircraft.position.value
-        if (
-            is_placed := point is not None
-            and record.nic is not None
-            and record.latitude == point[0]
-        ):
+        point = aircraft.last_point()
+        is_placed = point is not None and record.nic is not None and record.latitude == point[0]
+        if is_placed:
             positions += 1
             furthest_nm = max(furthest_nm, distance_nm(antenna, point) if antenna and point else 0)
         is_repeated = record.df == 17 and len(own[data]) > 1

@@ -5,11 +5,11 @@ import time
 from typing import Final
 
 from decode.bds62.layouts import STANDARD
+from decode.conditions import EMERGENCY_SQUAWKS
 from decode.contents.position import IDENT, SURVEILLANCE_STATUS
 from decode.frame import read_alone
 from decode.frames.header import flight_status_of
 from decode.record import INTENT_BDS, Record
-from decode.tracking.distress import EMERGENCY_SQUAWKS
 
 HEARTBEAT: Final = b"\r\n"
 _TYPE_BY_FORMAT: Final = {4: 5, 20: 5, 5: 6, 21: 6, 0: 7, 16: 7, 11: 8}

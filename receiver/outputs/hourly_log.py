@@ -20,9 +20,9 @@ from decode.frames.header import format_of, is_overlaid
 from receiver.errors import ReceiverError, cause_of
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import write_all
-from receiver.pipeline.health import Occasional
-from receiver.pipeline.station import Station, Update
 from receiver.reception import FROM_MLAT, FROM_SBS, MODE_AC_BYTES, PRIVATE, Reception
+from receiver.station.health import Occasional
+from receiver.station.update import Update
 from receiver.system.background import Backlog
 
 log = logging.getLogger(__name__)
@@ -82,8 +82,8 @@ def _lines_in_cut_member(file: IO[bytes], whole: int) -> bytes | None:
 
 
 class HourlyLog(Output):
-    def __init__(self, folder: str, station: Station, *, may_block: bool) -> None:
-        self._folder, self._station = Path(folder), station
+    def __init__(self, folder: str, *, may_block: bool) -> None:
+        self._folder = Path(folder)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             if not os.access(folder, os.W_OK):
@@ -102,7 +102,7 @@ class HourlyLog(Output):
     def write(self, update: Update) -> None:
         for frame in update.frames:
             if len(frame.data) > MODE_AC_BYTES:
-                timestamp = frame.timestamp or round(self._station.epoch + (frame.time or 0.0), 6)
+                timestamp = frame.timestamp or round(update.epoch + (frame.time or 0.0), 6)
                 if not self._hour * HOUR - FLUSH_SECONDS <= timestamp < (self._hour + 1) * HOUR:
                     self._flush()
                     self._hour = int(timestamp // HOUR)

@@ -12,6 +12,7 @@ class Ledger:
 
     def __init__(self, hurry: Callable[[], None] | None = None) -> None:
         self._hurry, self._lock = hurry, threading.Lock()
+        self.announced: set[str] = set()  # the open flights that a watch rule has told of
         self._recalled: dict[Key, str] = {}
         self._new: Rows = {}
         self._handed: set[Key] = set()  # to the store, since its last commit

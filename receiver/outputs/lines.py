@@ -11,8 +11,8 @@ from decode.record import TARGET_TYPE_CODE, Record
 from receiver.outputs import text
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
-from receiver.pipeline.station import Update
 from receiver.reception import Reception
+from receiver.station.update import Update
 
 
 def _cell(value: Any) -> str:
@@ -30,14 +30,15 @@ class Records(Output):
     """Messages or events as text, JSON or CSV."""
 
     def __init__(self, style: str, show: str, reading: str, stdout: Stdout) -> None:
-        self.wants_messages, self.wants_events = True, show == "events"
         self._style, self._show, self._reading, self._stdout = style, show, reading, stdout
         keys = EVENT_KEYS if show == "events" else RECORD_KEYS
         self._header = {"text": text.HEADERS[show], "csv": ",".join(keys)}.get(style)
 
     def write(self, update: Update) -> None:
-        shown: Iterable[Record | Event] = update.events if self.wants_events else update.messages
-        if self._show == "targets":
+        shown: Iterable[Record | Event] = update.messages
+        if self._show == "events":
+            shown = update.events
+        elif self._show == "targets":
             shown = (message for message in update.messages if message.tc == TARGET_TYPE_CODE)
         elif self._show == "intent":
             shown = (message for message in update.messages if message.is_intent())

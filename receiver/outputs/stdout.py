@@ -5,7 +5,7 @@ import os
 import select
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.pipeline.health import Occasional
+from receiver.station.health import Occasional
 from receiver.system.background import Backlog
 
 log = logging.getLogger(__name__)

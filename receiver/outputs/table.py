@@ -12,13 +12,14 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from decode.tracking.positions import LOST, UNTRUSTED
-from receiver.outputs import words
+from decode.conditions import LOST, UNTRUSTED
 from receiver.outputs.output import Output
 from receiver.outputs.text import PLAIN
-from receiver.outputs.view import aircraft_view, event_view, health_view, state_view
-from receiver.outputs.words import UNKNOWN
-from receiver.pipeline.station import Station
+from receiver.station.station import Station
+from receiver.views import words
+from receiver.views.aircraft import aircraft_view, event_view
+from receiver.views.health import health_view, state_view
+from receiver.views.words import UNKNOWN
 
 REFRESHES_A_SECOND = 2
 MOST_EVENTS, MOST_NOTES = 6, 2
@@ -100,12 +101,8 @@ def _health_line(facts: dict[str, str], width: int) -> str:
 
 def render(station: Station, width: int, height: int, address: str | None = None) -> Group:
     health = station.health
-    with station.lock:
-        views = [
-            aircraft_view(aircraft, state, station.standing(state.icao), station.layout)
-            for aircraft, state in station.states()
-        ]
-        latest = list(station.events)[-min(MOST_EVENTS, max(height // 5, 1)) :]
+    views = [aircraft_view(each, station.settings.layout) for each in station.sky().snapshots]
+    latest = station.recent_events()[-min(MOST_EVENTS, max(height // 5, 1)) :]
     views.sort(key=lambda v: (not v["alert"], v["layout"] is None, v["callsign"] or "~", v["icao"]))
     notes = [f"{v['callsign'] or v['icao']}: {note}" for v in views for note in v["notes"]]
     troubled = [v for v in views if v["gnss"] in (LOST, *UNTRUSTED) and not v["on_ground"]]
@@ -136,8 +133,6 @@ def _in_plain_characters(error: UnicodeError) -> tuple[str, int]:
 
 class TerminalTable(Output):
     """rich draws on a thread of its own. Off a terminal, only the last state is printed."""
-
-    wants_messages = wants_events = True
 
     def __init__(self, station: Station, address: str | None) -> None:
         codecs.register_error("plain", _in_plain_characters)

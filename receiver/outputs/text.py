@@ -7,8 +7,8 @@ from decode.events.event import Event
 from decode.explain import Explanation, Row
 from decode.fields.field import bit_range
 from decode.record import TARGET_TYPE_CODE, Record
-from receiver.outputs import words
-from receiver.outputs.words import UNKNOWN
+from receiver.views import words
+from receiver.views.words import UNKNOWN
 
 _WHO = "{:>13}  {:<7} {:<8}"
 _TARGET = "{:>10} {} {:>9} {:<3}  {:<8}  {:>8}  {:<16} {}"

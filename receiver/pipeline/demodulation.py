@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from receiver.errors import ReceiverError
 from receiver.pipeline.compiling import prepare_kernels
-from receiver.pipeline.health import Health
 from receiver.reception import demodulated_frames
+from receiver.station.health import Health
 from receiver.stream import Batch, Block
 from receiver.system.cores import usable_cores
 

@@ -13,7 +13,7 @@ from receiver.outputs.alerts.secrets import urls_in
 from receiver.outputs.alerts.silence import FewestAircraft, Silence
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
-from receiver.pipeline.station import Station
+from receiver.station.station import Station
 from receiver.system.optional import require_extra
 
 log = logging.getLogger(__name__)

@@ -1,6 +1,7 @@
 """Run a configuration: its source, through a station, to its outputs."""
 
 import contextlib
+import dataclasses
 import logging
 import math
 from collections.abc import Generator, Iterator, Sequence
@@ -10,13 +11,13 @@ from receiver.config import Config
 from receiver.errors import ReceiverError, cause_of
 from receiver.formats.registry import Registry
 from receiver.outputs.output import Output
-from receiver.pipeline.flights import Flights
-from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station, Update
-from receiver.pipeline.updates import updates
-from receiver.running.wiring import Wiring
+from receiver.pipeline.batches import batches_with
+from receiver.running.wiring import Wiring, needs_of
 from receiver.sources.files.reader import open_reader
 from receiver.sources.pacing import Paced
+from receiver.station.health import Health
+from receiver.station.station import Station
+from receiver.station.update import Update
 from receiver.stream import Source
 
 log = logging.getLogger(__name__)
@@ -88,10 +89,12 @@ def _registry(config: Config) -> Registry | None:
 class Run:
     """Making one checks the configuration, and opens nothing."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, gives_messages: bool = False) -> None:
         self.config, self.health = config, Health(config.effort, config.mode_ac)
         self.source = SOURCES[config.command](config, self.health)
-        self.station = Station(self.health, config.settings(_registry(config)))
+        self.station: Station | None = None  # once it runs
+        self._settings = config.settings(_registry(config))
+        self._gives_messages = gives_messages
         self.outputs: list[Output] = []
 
     @contextlib.contextmanager
@@ -103,30 +106,28 @@ class Run:
             raise
 
     def updates(self, more_outputs: Sequence[Output] = ()) -> Generator[Update, None, None]:
-        """Each after all outputs have it. The last is empty, and comes before they are closed."""
-        station, config = self.station, self.config
+        """Yield each update once all outputs have it. The last comes before they are closed."""
+        config, needs = self.config, needs_of(self.config)
+        if self._gives_messages:
+            needs = dataclasses.replace(needs, messages=True)
         with contextlib.ExitStack() as stack:
             with self._noting_faults():
-                wiring = Wiring(config, station, stack, self.source)
-            outputs = self.outputs = [*wiring.outputs, *map(wiring.keep, more_outputs)]
-            if any(each.wants_flights for each in outputs):
-                station.flights = station.flights or Flights()
-            stream = updates(
-                self.source,
-                station,
-                messages=any(each.wants_messages for each in outputs),
-                events=any(each.wants_events for each in outputs),
-                network_frames=wiring.network_frames,
-                preparations=[each.prepare for each in outputs],
-            )
+                wiring = Wiring(config, self._settings, needs, self.health, stack, self.source)
+            station = self.station = wiring.station
+            self.outputs = [*wiring.outputs, *map(wiring.keep, more_outputs)]
+            batches = batches_with(self.source, self.health, wiring.network_frames)
             # What can go wrong with a source that is already made is its radio.
-            radio = config.using(*["device"] * (config.command == "live"))
-            with contextlib.closing(stream), radio, self._noting_faults():
-                for update in stream:
-                    if station.flights:
-                        update.ended = station.flights.pop_ended()
-                    for output in outputs:
-                        output.write(update)
-                    yield update
+            radio = config.using("device") if config.command == "live" else config.using()
+            try:
+                with contextlib.closing(batches), radio, self._noting_faults():
+                    for batch in batches:
+                        yield self._write(station.take(wiring.dated(batch)))
+            finally:
+                last = self._write(station.finish())
             self.health.state = "finished"
-            yield Update()
+            yield last
+
+    def _write(self, update: Update) -> Update:
+        for output in self.outputs:
+            output.write(update)
+        return update

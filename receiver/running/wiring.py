@@ -12,9 +12,12 @@ from receiver.outputs.ledger import Ledger
 from receiver.outputs.lines import Frames, Records
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
-from receiver.pipeline.station import Station
-from receiver.pipeline.updates import NetworkFrames
-from receiver.stream import Source
+from receiver.pipeline.batches import NetworkFrames
+from receiver.station.health import Health
+from receiver.station.settings import Settings
+from receiver.station.station import Station
+from receiver.station.update import Needs
+from receiver.stream import Batch, Source
 from receiver.system.address import CONNECT_SECONDS, Address
 
 if TYPE_CHECKING:
@@ -40,22 +43,47 @@ def to_stdout(style: str, show: str, reading: str, *, may_block: bool) -> Output
     )
 
 
+def needs_of(config: Config) -> Needs:
+    """What the station must work out for a configuration's outputs."""
+    tracks = bool(config.state_dir) or config.page_port is not None
+    flights = tracks or bool(config.notify or config.mqtt)
+    prints_records = (config.output or "text") in ("text", "json", "csv")
+    feeds = [*(name for name, _ in config.feed_ports), *(push.feed for push in config.push)]
+    writes_documents = bool(config.write_json or config.prom_file)
+    return Needs(
+        messages=prints_records or writes_documents or "sbs" in feeds or "reduced" in feeds,
+        events=flights or config.output == "table" or (prints_records and config.show == "events"),
+        flights=flights,
+        tracks=tracks,
+        tick_seconds=1.0 if flights else None,
+    )
+
+
 class Wiring:
-    """Opens the outputs and inputs, and leaves their closing to the stack."""
+    """Makes the station, opens the outputs and inputs, and leaves their closing to the stack."""
 
     def __init__(
-        self, config: Config, station: Station, stack: contextlib.ExitStack, source: Source
+        self,
+        config: Config,
+        settings: Settings,
+        needs: Needs,
+        health: Health,
+        stack: contextlib.ExitStack,
+        source: Source,
     ) -> None:
         self.outputs: list[Output] = []
         self.network_frames: NetworkFrames | None = None
-        self._config, self._station, self._stack, self._source = config, station, stack, source
+        self._config, self._stack, self._source = config, stack, source
         self._url: str | None = None
         self._url_for_others: str | None = None
         self._documents: Documents | None = None
         self._store: Store | None = None
         self._notifier: Notifier | None = None
         with config.using("state_dir"):
-            self._open_store()
+            self._open_store(health)
+        unfinished = self._store.unfinished if self._store else None
+        self.station = station = Station(health, settings, needs, unfinished=unfinished)
+        self._start_store()
         self._open_alerts()
         for options, open_it in (
             (["bind"], self._open_inputs),
@@ -82,11 +110,15 @@ class Wiring:
         self.outputs.append(output)
         return output
 
+    def dated(self, batch: Batch) -> Batch:
+        """A batch with the epoch at which the store, if there is one, keeps undated frames."""
+        return self._store.dated(batch) if self._store else batch
+
     def _open_documents(self) -> "Documents":
         from receiver.outputs.documents.catalogue import Documents
 
         self._documents = self._documents or self.keep(
-            Documents(self._station, self._config.json_seconds, self._config.outline_hours)
+            Documents(self.station, self._config.json_seconds, self._config.outline_hours)
         )
         return self._documents
 
@@ -99,42 +131,47 @@ class Wiring:
 
         earlier, self.outputs = self.outputs, []
         ledger, fewest = (store.ledger, store.reader.fewest_aircraft) if store else (Ledger(), None)
-        self._notifier = open_alerts(config, self._station, ledger, fewest, self.keep)
+        self._notifier = open_alerts(config, self.station, ledger, fewest, self.keep)
         self.outputs += earlier
 
     def _open_json(self) -> None:
         if (config := self._config).write_json or config.prom_file:
             from receiver.outputs.documents.folder import JsonFolder
 
-            documents, health = self._open_documents(), self._station.health
+            documents, health = self._open_documents(), self.station.health
             self.keep(JsonFolder(config.write_json, config.prom_file, documents, health))
 
     def _open_log(self) -> None:
         if folder := self._config.log_dir:
             from receiver.outputs.hourly_log import HourlyLog
 
-            self.keep(HourlyLog(folder, self._station, may_block=not self._source.paced))
+            self.keep(HourlyLog(folder, may_block=not self._source.paced))
 
-    def _open_store(self) -> None:
+    def _open_store(self, health: Health) -> None:
         if not (folder := self._config.state_dir):
             if self._config.keep_days:
                 name = self._config.name_of("keep_days")
                 log.warning("%s has no effect without --state-dir.", name)
             return
-        from receiver.outputs.documents.traces import Traces
         from receiver.outputs.store.store import Store
 
-        config, station, documents = self._config, self._station, self._open_documents()
+        config = self._config
         try:
-            store = Store(
-                folder, config.keep_days, station, documents.coverage, is_live=self._source.live
-            )
+            store = Store(folder, config.keep_days, health, is_live=self._source.live)
         except ReceiverError as error:
             if not self._config.as_readsb:
                 raise
             log.warning("%s. Going on without a store.", error)
             return
-        self._store = self.keep(store)
+        self._store = store
+
+    def _start_store(self) -> None:
+        if (store := self._store) is None:
+            return
+        from receiver.outputs.documents.traces import Traces
+
+        config, station, documents = self._config, self.station, self._open_documents()
+        self.keep(store).start(station, documents.coverage)
         if config.command == "replay":
             from receiver.sources.replay import files_of, read_ahead
 
@@ -152,7 +189,7 @@ class Wiring:
         config, source = self._config, self._source
         duplicates = source.duplicates if isinstance(source, Feed) else Duplicates()
         rate = ALONE if config.command == "connect" else BESIDE_A_RADIO
-        inputs = Inputs(self._station.health, rate, duplicates)
+        inputs = Inputs(self.station.health, rate, duplicates)
         self._stack.callback(inputs.close)
         forms = {"beast": "Beast", "avr": "AVR", "uat": UAT, "sbs": SBS, "mlat": MLAT_SBS}
         for feed, port in config.input_ports:
@@ -166,7 +203,7 @@ class Wiring:
         from receiver.outputs.net.protocols import Avr, Beast, Sbs
         from receiver.outputs.net.thinning import Thinner
 
-        station, config = self._station, self._config
+        station, config = self.station, self._config
         if feed == "avr":
             return Avr(station, is_stamped=config.stamps_avr)
         if feed == "sbs":
@@ -186,7 +223,7 @@ class Wiring:
         from receiver.outputs.net.feeds import Feed
         from receiver.outputs.net.loop import NetworkThread
 
-        config, health = self._config, self._station.health
+        config, health = self._config, self.station.health
         network = self._stack.enter_context(contextlib.closing(NetworkThread()))
         for name, port in config.feed_ports:
             feed = self.keep(Feed(name, self._protocol(name), network, health))
@@ -200,7 +237,7 @@ class Wiring:
             address = Address(config.bind, page_port)
             past = self._store.reader if self._store else None
             with config.excusing("http_port", "web"):
-                page = HttpServer(address, network, self._station, self._open_documents(), past)
+                page = HttpServer(address, network, self.station, self._open_documents(), past)
                 self._url, self._url_for_others = self.keep(page).url, page.url_for_others
         attempts = [
             self.keep(Feed("push", self._protocol(push.feed, push.uuid), network, health)).push(

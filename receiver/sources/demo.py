@@ -1,9 +1,9 @@
 """A simulated sky as a source."""
 
 from receiver.pipeline.compiling import prepare_kernels
-from receiver.pipeline.health import Health
 from receiver.simulator.sky import listen_to
 from receiver.simulator.traffic import Traffic
+from receiver.station.health import Health
 from receiver.stream import Items, Source
 
 ORDINARY_FLIGHTS = 6

@@ -4,7 +4,6 @@ import logging
 import os
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.pipeline.health import Health
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.clock.timeline import Timeline
 from receiver.sources.files import signatures, zips
@@ -15,6 +14,7 @@ from receiver.sources.logs import framelog
 from receiver.sources.logs.parquet import play_parquet
 from receiver.sources.samples import containers
 from receiver.sources.samples.diagnosis import Diagnosis
+from receiver.station.health import Health
 from receiver.stream import Batch, Items
 
 log = logging.getLogger(__name__)

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from demod.frame import Effort
 from receiver.errors import ReceiverError
 from receiver.pipeline.demodulation import demodulated
-from receiver.pipeline.health import Health
 from receiver.reception import Reception
 from receiver.sources.clock.timeline import Timeline
 from receiver.sources.files.copies import originals_of
@@ -19,6 +18,7 @@ from receiver.sources.files.overrides import Overrides
 from receiver.sources.merge.in_order import InOrder, first_time_if_in_order
 from receiver.sources.playing import FilePlayer
 from receiver.sources.samples import sigmf
+from receiver.station.health import Health
 from receiver.stream import Batch, Items, Source
 from receiver.system.quiet import hushed
 

@@ -7,7 +7,9 @@ from pyModeS.position import cprNL
 
 from decode import Monitor, Tracker
 from decode.frame import seal, squitter
+from decode.tracking.snapshots import snapshot_of
 from receiver.simulator import transponder
+from receiver.views.aircraft import notes_on
 from tests.decode.test_events import scripted
 from tests.support.frames import flight, flown, introduction, pack, reply
 
@@ -118,13 +120,13 @@ def test_two_aircraft_on_one_address_are_not_mixed(other, starts):
     assert events == []
     assert {round(m.latitude, 1) for m in messages if m.latitude} <= {52.3, 53.4}
     assert not any(m.altitude_ft for m in messages if m.tc == 29 and m.time > starts + 2)
-    assert "share this address" in sky.find("4840d6").notes(60, "standard")[0]
+    assert "share this address" in notes_on(snapshot_of(sky.find("4840d6"), 60), "standard")[0]
 
 
 def test_a_first_fix_across_a_zone_boundary_is_no_second_aircraft():
     plane = flight(latitude=51.8925, longitude=100, track_deg=0, speed_kt=450)
     messages, _, sky = played(flown(plane, 10))
-    assert sky.find("4840d6").notes(10, "standard") == []
+    assert notes_on(snapshot_of(sky.find("4840d6"), 10), "standard") == []
     assert [m for m in messages if m.tc == 29][-1].longitude == pytest.approx(100, abs=0.001)
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from decode import Prediction, Tracker
 from decode.earth import distance_nm
-from decode.tracking.profile import Profile
+from decode.outlook.profile import Profile
 from receiver.simulator import transponder
 from tests.decode.test_events import scripted
 from tests.support.frames import flight, flown, introduction

@@ -6,6 +6,7 @@ from decode import Monitor, Thresholds, Tracker
 from decode.frame import squitter
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
+from decode.traffic.stage import Traffic
 from tests.support.frames import AIR_DATA, CONFORMING, flight, flown, pack, type_code, with_bits
 
 CRUISE = {"altitude_ft": 35_000, "selected_ft": 35_000, "speed_kt": 450}
@@ -94,7 +95,7 @@ def test_bit_53_of_a_surface_status_is_set_for_a_heading(bit, track, heading):
 def test_a_descent_to_a_flight_level_is_not_on_a_stale_qnh():
 
     plane = flight(altitude_ft=9000, selected_ft=7000, climb_fpm=1500)
-    sky, last = Sky("standard", Site(None, None, 3000.0)), None
+    sky, last = Sky("standard", Site(None, None, 3000.0), Traffic(Thresholds())), None
     for at, data in flown(plane, 20):
         is_target = type_code(data) == 29
         record = sky.read(with_bits(data, 21, 29, 239) if is_target else data, at, False)

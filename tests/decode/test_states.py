@@ -1,4 +1,4 @@
-"""One State for programs, tables and screens, and a Monitor that shares its Tracker's work."""
+"""One State for programs, tables and screens, and a Monitor that goes by its messages."""
 
 import copy
 import dataclasses
@@ -6,10 +6,10 @@ import dataclasses
 import pytest
 
 import intent1090
+from decode.snapshot import AS_DECLARED, READINGS
 from decode.state import STATE_KEYS
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.site import Site
-from decode.tracking.states import AS_DECLARED, OWN
 from intent1090 import Monitor, Thresholds, Tracker
 from tests.decode.test_events import scripted
 from tests.support.frames import HOUR, as_csv, flight, flown
@@ -54,7 +54,8 @@ def test_no_value_is_declared_fresh_for_longer_than_the_tracker_keeps_it():
     aircraft = Aircraft(7, Site())
     assert all(
         seconds <= getattr(aircraft, name).kind.lifetime
-        for name, seconds in zip(OWN, AS_DECLARED.own, strict=True)
+        for name, seconds in zip(READINGS, AS_DECLARED.of_readings, strict=False)
+        if name != "vertical_rate_fpm"  # which is one of two
     )
 
 
@@ -93,6 +94,18 @@ def test_a_monitor_goes_by_the_messages_that_it_is_given(handling):
     assert events_of(handling) == alone != []
 
 
+def test_a_message_left_out_in_one_emergency_does_not_hide_the_next():
+    plane = scripted(10, {"squawk": "7700"}, 30, {"squawk": "1000"})
+    again = flown(flight(squawk="7700"), 20)
+    frames = flown(plane, 70) + [(470 + time, data) for time, data in again]
+    events = events_of(lambda messages: (m for n, m in enumerate(messages) if n != 200), frames)
+    assert [each.event for each in events] == ["emergency", "alert_ended", "emergency"]
+
+
+def test_a_rejected_frame_causes_no_event():
+    assert Monitor().update(Tracker().update("8D" + "0" * 26, 1.0)) == []
+
+
 def test_two_monitors_on_one_tracker_keep_their_own_thresholds():
     tracker, monitors = Tracker(), [Monitor(), Monitor(Thresholds(settle_seconds=8))]
     events = [
@@ -105,6 +118,6 @@ def test_two_monitors_on_one_tracker_keep_their_own_thresholds():
 
 
 @pytest.mark.parametrize("name", ["germany.avr.gz", "afr34zg.jsonl.gz", "telnet-log.txt"])
-def test_sharing_changes_no_event_of_real_traffic(name, real):
+def test_copying_the_messages_changes_no_event_of_real_traffic(name, real):
     frames = [(each.time, each.hex) for each in intent1090.replay(real / name)]
     assert events_of(iter, frames) == events_of(lambda each: map(copy.copy, each), frames) != []

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from decode import FrameError, Monitor, Tracker, decode_frame
 from decode.explain import explain
 from decode.frame import seal, squitter
+from decode.interval import IntervalMeter, interval_of
 from decode.recent import MOST_AIRCRAFT
-from decode.tracking.interval import IntervalMeter
 from receiver.simulator import transponder
 from tests.support.frames import DO260B, IDENTITY, flight, introduction
 
@@ -138,12 +138,12 @@ def test_the_table_of_aircraft_is_bounded():
 @pytest.mark.parametrize("heard", [1, 0.5])
 def test_the_interval_allows_for_missed_frames(low, high, heard):
     meter, chance, time = IntervalMeter(), random.Random(1), 0
-    assert meter.seconds() is None
+    assert interval_of(meter.gaps()) is None
     for _ in range(150):
         time += chance.uniform(low, high)
         if chance.random() < heard:
             meter.add(time)
-    assert meter.seconds() == pytest.approx((low + high) / 2, abs=0.03)
+    assert interval_of(meter.gaps()) == pytest.approx((low + high) / 2, abs=0.03)
 
 
 @given(

@@ -106,11 +106,9 @@ def test_a_copy_of_real_traffic(copies, uphold, real):
     uphold(nothing_changes(copies), (real_case(real, seed, 8000) for seed in seeds(1)))
 
 
-@broken("the ticks at which conflicts are judged count from the start of the log")
 def test_a_cut_in_a_simulated_sky(uphold):
     uphold(a_cut_is_forgotten, (late_trouble(seed) for seed in seeds(1)))
 
 
-@broken("a heading that drifts is compared with the first that was heard")
 def test_a_cut_in_real_traffic(uphold, real):
     uphold(a_cut_is_forgotten, (real_case(real, seed, 40_000) for seed in seeds(1)))

@@ -67,17 +67,14 @@ def test_a_feed(uphold):
     uphold(same_from_a_feed, (simulated(seed, aircraft=2, seconds=400) for seed in seeds(1)))
 
 
-@broken("an export tracks aircraft apart, and so does not see a neighbour's squawk")
 def test_an_export_of_a_fleet_whose_replies_go_astray(uphold):
     uphold(same_in_an_export, (garbled_fleet(seed) for seed in seeds(2)))
 
 
-@broken("an export tracks aircraft apart, and so does not see that they share a point")
 def test_an_export_of_spoofed_aircraft(uphold):
     uphold(same_in_an_export, (spoofed_together(seed) for seed in seeds(1)))
 
 
-@broken("a frame with a timestamp and no time is taken as having neither")
 def test_a_tracker_that_is_given_only_timestamps(uphold):
     uphold(same_from_timestamps_alone, (simulated(seed, seconds=400) for seed in seeds(1)))
 

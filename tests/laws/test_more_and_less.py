@@ -151,7 +151,6 @@ def test_on_real_traffic(law, uphold, real):
     uphold(law, (real_case(real, seed, 15_000) for seed in seeds(1)))
 
 
-@broken("with the antenna, a long taxi-out loses its departure")
 def test_an_antenna_at_departures(uphold):
     uphold(an_antenna_loses_nothing, (departures(seed) for seed in seeds(1, first=3)))
 

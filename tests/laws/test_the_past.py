@@ -10,7 +10,7 @@ from decode.cockpit import dialled_altitude, dialled_heading
 from decode.earth import distance_nm
 from tests.laws import routes
 from tests.laws.cases import simulated
-from tests.laws.trial import broken, real_case, seeds
+from tests.laws.trial import real_case, seeds
 from tests.support import store
 
 MOST_FT, MOST_NM = 200, 0.5
@@ -111,7 +111,8 @@ def _off_the_line(states, times, heights, latitudes, longitudes, altitude_key, s
         when = state["timestamp"]
         logged_ft = state[altitude_key]
         yield from _misplaced(state, feet(when), (north(when), east(when)), logged_ft)
-        shown = selected[max(bisect.bisect(times, when + 1e-3) - 1, 0)]
+        latest = times[max(bisect.bisect(times, when + 1e-3) - 1, 0)]
+        shown = selected[bisect.bisect_left(times, latest)]  # a break in the line has its time too
         if _selections(state)["selected_ft"] not in (None, shown):
             yield "selected", state["icao"], when, state["selected_altitude_ft"], shown
 
@@ -149,11 +150,7 @@ def report_agrees_with_the_log(case):
         yield from _off_the_line(own, times, *series, "crew_altitude_ft", drawn["selected"])
 
 
-VIEWS = [
-    pytest.param(page_agrees_with_the_log, marks=broken("a short fade is taken for a silence")),
-    pytest.param(traces_agree_with_the_log, marks=broken("points are thinned to no stated error")),
-    pytest.param(report_agrees_with_the_log, marks=broken("its lines break at each fade")),
-]
+VIEWS = [page_agrees_with_the_log, traces_agree_with_the_log, report_agrees_with_the_log]
 
 
 @pytest.mark.parametrize("law", VIEWS)

@@ -7,7 +7,7 @@ import pytest
 
 import receiver
 from receiver.errors import ReceiverError
-from receiver.pipeline.settings import Area
+from receiver.station.settings import Area
 from tests.conftest import ROOT
 from tests.support.archive import export_here, exported, in_order
 from tests.support.frames import HOUR, as_csv, flight, flown

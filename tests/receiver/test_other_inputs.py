@@ -16,9 +16,9 @@ from decode import decode_frame
 from receiver.formats import beast
 from receiver.formats.sbs_lines import SbsLines
 from receiver.formats.uat import UatLines
-from receiver.pipeline.receivers import Receivers
 from receiver.reception import FROM_UAT, Reception
 from receiver.sources.net.arrivals import LONGEST_TEXT_LINE, LineParser
+from receiver.station.receivers import Receivers
 from tests.support.frames import as_csv, flight, flown, pack
 from tests.support.running import (
     Running,

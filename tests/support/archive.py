@@ -9,8 +9,8 @@ import pyarrow.parquet as pq
 from receiver.archive.export.export import export
 from receiver.archive.export.workers import Workers
 from receiver.archive.job import Job
-from receiver.pipeline.settings import Settings
 from receiver.sources.files.overrides import Overrides
+from receiver.station.settings import Settings
 from tests.support.running import Running, connect_to, free_port, wait_for
 
 

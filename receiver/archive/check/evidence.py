@@ -3,15 +3,14 @@
 import re
 from typing import Final
 
+from decode.conditions import AEROPLANES, GOOD_NAC_P, GOOD_NIC, IMPLAUSIBLE
 from decode.contents.cpr import Cpr, cpr_in, least_apart_nm
 from decode.contents.identification import CALLSIGN
 from decode.contents.position import SURFACE_ANGLE, is_airborne_position, is_surface_position
 from decode.fields.common import Callsign
 from decode.frames.origin import ADSB_RANK
+from decode.freshness import NEVER
 from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
-from decode.tracking.datum import NEVER
-from decode.tracking.plausibility import AEROPLANES
-from decode.tracking.positions import GOOD_NAC_P, GOOD_NIC, IMPLAUSIBLE
 from receiver.archive.check import n_number
 from receiver.archive.check.indications import Indications
 from receiver.archive.check.intent import Intent

@@ -1,120 +1,121 @@
-"""Gather each flight's evidence as it is played, and give its verdict when it ends."""
+"""Gather each flight's evidence from a station's updates, and give its verdict when it ends."""
 
 from collections.abc import Iterable, Iterator
 
-from decode.events.passing import PASSED
-from decode.tracking.aircraft import Aircraft
-from decode.tracking.locator import is_within
-from decode.tracking.phase import HIGHEST_PLATFORM_FT
-from decode.tracking.positions import GOOD
+from decode.conditions import GOOD, GROUND, HIGHEST_PLATFORM_FT
+from decode.earth import is_within
+from decode.events.event import PASSED
+from decode.snapshot import Snapshot
 from receiver.archive.check.evidence import Evidence
 from receiver.archive.check.verdicts import Terms, Verdict, verdict_on
-from receiver.archive.playing import Player
-from receiver.pipeline.flights import Flight
-from receiver.pipeline.health import Health
-from receiver.pipeline.settings import Settings
-from receiver.pipeline.station import Update
 from receiver.reception import Reception
+from receiver.station.health import Health
+from receiver.station.settings import Settings
+from receiver.station.station import Station
+from receiver.station.update import EndedFlight, FlightSummary, Needs, Tick, Update
 from receiver.stream import Batch
 
 STEP_SECONDS = 1.0
 NEARBY_NM = 150.0  # about how far a jammer reaches at cruising height
 AT_SELECTION_FT = 200
+ALTITUDE_SECONDS = 5.0
+
+Verdicts = list[tuple[EndedFlight, Verdict]]
 
 
 class Examiner:
-    def __init__(self, health: Health, settings: Settings, terms: Terms) -> None:
-        self._layout, self._terms = settings.layout, terms
-        self.player = Player(health, settings, STEP_SECONDS, True)
-        self._evidence: dict[str, Evidence] = {}
-        self._once_good: set[str] = set()
+    def __init__(
+        self, health: Health, settings: Settings, terms: Terms, *, keeps_tracks: bool = False
+    ) -> None:
+        needs = Needs(events=True, flights=True, tracks=keeps_tracks, tick_seconds=STEP_SECONDS)
+        self.station = Station(health, settings, needs)
+        self._layout = settings.layout
+        self._terms = terms
+        self._evidence: dict[str, Evidence] = {}  # by flight_id
+        self._once_good: set[str] = set()  # the flights that have had a good GNSS position
 
-    def play(self, batch: Batch) -> None:
-        self.player.play(batch, self)
-        if not batch.frames and batch.time:  # a live source's time goes on through a silence
-            self.player.station.take(batch, messages=True, events=False)
+    def take(self, batch: Batch) -> Update:
+        """Give a batch to the station, and add what it shows to the evidence."""
+        update, done = self.station.take(batch), 0
+        for tick in update.ticks:
+            self._hear(update.frames[done : tick.frames_before])
+            done = tick.frames_before
+            if tick.is_timed and not update.after_break:
+                self._look_at(tick)
+        self._hear(update.frames[done:])
+        for event, flight_id, snapshot, _ in update.occurrences:
+            if event.event == PASSED and snapshot and snapshot.intent and snapshot.intent.frame:
+                said = f"went through {event.before} ft, to {event.after}"
+                self._evidence[flight_id].judge("level_off", False, said, snapshot.intent.frame)
+        return update
 
-    def verdicts(self, batches: Iterable[Batch]) -> Iterator[tuple[Flight, Verdict]]:
+    def updates(self, batches: Iterable[Batch]) -> Iterator[tuple[Update, Verdicts]]:
+        """Each update of some files, with the verdicts on the flights that it ends."""
         for batch in batches:
-            self.player.play(batch, self)
-            yield from self._of_ended()
-        self.player.flights.end_all()
-        yield from self._of_ended()
+            if batch.after_break:
+                yield self._judged(self.take(Batch([], after_break=True)))
+            yield self._judged(self.take(Batch(batch.frames)))
+        yield self._judged(self.station.end_flights())
 
-    def evidence_of(self, flight: Flight) -> Evidence:
+    def verdicts(self, batches: Iterable[Batch]) -> Iterator[tuple[FlightSummary, Verdict]]:
+        for _, verdicts in self.updates(batches):
+            yield from ((ended.summary, verdict) for ended, verdict in verdicts)
+
+    def _judged(self, update: Update) -> tuple[Update, Verdicts]:
+        ended = sorted(update.ended, key=lambda each: (each.summary.start_time, each.summary.icao))
+        verdicts = [(each, self.verdict_on(each.summary)) for each in ended]
+        if ended:
+            self.forget_the_ended()
+        return update, verdicts
+
+    def evidence_of(self, flight: FlightSummary) -> Evidence:
         return self._evidence.get(flight.flight_id) or Evidence(self._layout)
 
-    def verdict_on(self, flight: Flight) -> Verdict:
-        return verdict_on(
-            self.evidence_of(flight), flight.end_time - flight.start_time, self._terms
-        )
+    def verdict_on(self, flight: FlightSummary) -> Verdict:
+        seconds = flight.end_time - flight.start_time
+        return verdict_on(self.evidence_of(flight), seconds, self._terms)
 
-    def _of_ended(self) -> Iterator[tuple[Flight, Verdict]]:
-        ended = self.player.flights.ended
-        for flight in sorted(ended, key=lambda each: (each.start_time, each.icao)):
-            yield flight, self.verdict_on(flight)
-        self.forget_the_ended()
+    def forget_the_ended(self, but: FlightSummary | None = None) -> None:
+        kept = self.station.open_flight_ids() | ({but.flight_id} if but else set())
+        self._evidence = {key: each for key, each in self._evidence.items() if key in kept}
+        self._once_good &= kept
 
-    def forget_the_ended(self, but: Flight | None = None) -> None:
-        flights = self.player.flights
-        if flights.pop_ended():
-            self.keep_only({each.flight_id for each in [*flights.open.values(), but] if each})
-
-    def keep_only(self, flight_ids: set[str]) -> None:
-        self._evidence = {key: each for key, each in self._evidence.items() if key in flight_ids}
-        self._once_good &= flight_ids
-
-    def hear(self, frames: list[Reception], update: Update) -> None:
-        for frame in update.frames:
+    def _hear(self, frames: list[Reception]) -> None:
+        for frame in frames:
             if frame.record is not None and frame.flight_id is not None:
                 if (evidence := self._evidence.get(frame.flight_id)) is None:
                     evidence = self._evidence[frame.flight_id] = Evidence(self._layout)
                 evidence.add(frame.record)
-        for event, flight_id in zip(update.events, update.flight_ids, strict=True):
-            if event.event == PASSED:
-                raised = (
-                    f.record
-                    for f in frames
-                    if f.record and f.time == event.time and f.flight_id == flight_id
-                )
-                said = f"went through {event.before} ft, to {event.after}"
-                self._evidence[flight_id].judge("level_off", False, said, next(raised))
 
-    def tick(self, present: list[Aircraft], time: float, timestamp: float | None) -> None:  # noqa: ARG002
-        troubled: list[tuple[Aircraft, Evidence, bool]] = []
-        for aircraft in present:
-            flight = self.player.flights.open.get(aircraft.address)
-            if flight is None or (evidence := self._evidence.get(flight.flight_id)) is None:
+    def _look_at(self, tick: Tick) -> None:
+        """Note level flight, and whether an aircraft's GNSS trouble is also its neighbours'."""
+        troubled: list[tuple[Snapshot, Evidence]] = []
+        for snapshot in tick.snapshots:
+            flight_id = snapshot.flight_id or ""
+            if (evidence := self._evidence.get(flight_id)) is None:
                 continue
-            _note_level_flight(aircraft, evidence, time)
-            evidence.is_gnss_shared, health = False, aircraft.gnss(time)
-            if health == GOOD:
-                self._once_good.add(flight.flight_id)
-            elif health is not None and not aircraft.on_ground.value:
-                troubled.append((aircraft, evidence, flight.flight_id in self._once_good))
-        for aircraft, evidence, _ in troubled:
-            others = (
-                other for other, _, was_good in troubled if was_good and other is not aircraft
-            )
-            evidence.is_gnss_shared = any(_is_near(aircraft, other) for other in others)
+            _note_level_flight(snapshot, evidence)
+            evidence.is_gnss_shared = False
+            if snapshot.gnss == GOOD:
+                self._once_good.add(flight_id)
+            elif snapshot.gnss is not None and snapshot.phase != GROUND:
+                troubled.append((snapshot, evidence))
+        witnesses = [each for each, _ in troubled if each.flight_id in self._once_good]
+        for snapshot, evidence in troubled:
+            others = (other for other in witnesses if other is not snapshot)
+            evidence.is_gnss_shared = any(_is_near(snapshot, other) for other in others)
 
 
-def _is_near(one: Aircraft, other: Aircraft) -> bool:
-    here, there = one.position.value, other.position.value
+def _is_near(one: Snapshot, other: Snapshot) -> bool:
+    here, there = one.last_point(), other.last_point()
     return here is None or there is None or is_within(here, there, NEARBY_NM)
 
 
-def _note_level_flight(aircraft: Aircraft, evidence: Evidence, now: float) -> None:
-    intent, altitude = aircraft.intent(now), aircraft.altitude_ft.within(5, now)
-    selected = aircraft.altimeter.selection_ft(intent)
-    if (
-        selected is None
-        or altitude is None
-        or not aircraft.band.is_level()
-        or aircraft.on_ground.value
-    ):
+def _note_level_flight(snapshot: Snapshot, evidence: Evidence) -> None:
+    selected, altitude = snapshot.selection_ft, snapshot.value("altitude_ft", ALTITUDE_SECONDS)
+    if selected is None or altitude is None or not snapshot.is_level or snapshot.phase == GROUND:
         return
-    is_there = abs(altitude - selected) <= AT_SELECTION_FT
+    is_there, intent = abs(altitude - selected) <= AT_SELECTION_FT, snapshot.intent
     if is_there or (altitude > HIGHEST_PLATFORM_FT and intent and intent.autopilot is not False):
         evidence.level_seconds += 1
         evidence.level_at_selection_seconds += is_there

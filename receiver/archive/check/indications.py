@@ -2,12 +2,12 @@
 
 from typing import Final
 
+from decode.conditions import EMERGENCY_SQUAWKS
 from decode.contents import operational
 from decode.contents.operational import OperationalStatus
 from decode.contents.position import IDENT, SURVEILLANCE_STATUS
+from decode.freshness import NEVER
 from decode.record import Record
-from decode.tracking.datum import NEVER
-from decode.tracking.distress import EMERGENCY_SQUAWKS
 from receiver.archive.check.kinematics import Judge
 
 IDENT_SECONDS: Final = 60.0  # one press lasts 18

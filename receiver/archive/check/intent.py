@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Final
 
 from decode.bds62.layouts import breaches, layout_of
+from decode.freshness import NEVER
 from decode.record import Record
-from decode.tracking.datum import NEVER
 from receiver.archive.check.kinematics import Judge
 
 TOGETHER_SECONDS: Final = 2.0

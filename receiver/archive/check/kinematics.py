@@ -5,12 +5,12 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final
 
+from decode.conditions import UNTRUSTED
 from decode.contents.cpr import cpr_in, near
 from decode.contents.velocity import GNSS_ABOVE_BARO
 from decode.earth import DEGREE, Point, offset_nm
+from decode.freshness import NEVER
 from decode.record import Record
-from decode.tracking.datum import NEVER
-from decode.tracking.positions import UNTRUSTED
 
 Judge = Callable[[str, bool, object, Record], None]
 

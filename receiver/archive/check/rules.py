@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from decode.tracking.interval import REQUIRED_SECONDS
+from decode.interval import REQUIRED_SECONDS
 
 FAA, EASA = "faa", "easa"
 OURS = "our tolerance"

@@ -2,8 +2,8 @@
 
 from typing import Final
 
+from decode.freshness import NEVER
 from decode.record import Record
-from decode.tracking.datum import NEVER
 from receiver.archive.check.kinematics import Judge
 
 MOST_GAPS: Final = 4000  # of each squitter

@@ -31,7 +31,7 @@ from receiver.archive.check.rules import (
     Rule,
 )
 from receiver.archive.check.timing import SILENT_SQUAWK
-from receiver.outputs.words import LAYOUT_NAMES, clock
+from receiver.views.words import LAYOUT_NAMES, clock
 
 LEAST_EXPECTED = 15  # the chance of missing so many by luck is under one in a million
 LEAST_SQUITTERS = 30

@@ -7,14 +7,14 @@ from datetime import UTC, datetime
 from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check, Moment
 from receiver.archive.check.rules import AIR, GROUND
 from receiver.archive.check.verdicts import NO_SQUITTERS, PERHAPS_SPOOFED, Verdict
-from receiver.outputs import words
-from receiver.pipeline.flights import Flight
+from receiver.station.update import FlightSummary
+from receiver.views import words
 
 MOST_NAMED = 4
 NO_AIRCRAFT = "not aircraft"
 
 
-def when(flight: Flight) -> str:
+def when(flight: FlightSummary) -> str:
     seconds = flight.end_time - flight.start_time
     length = f"{seconds:.0f} s" if seconds < 60 else f"{seconds / 60:,.0f} min"
     if flight.start is None:
@@ -87,7 +87,7 @@ def details(check: Check) -> list[str]:
     return said
 
 
-def lines(flight: Flight, verdict: Verdict) -> Iterator[str]:
+def lines(flight: FlightSummary, verdict: Verdict) -> Iterator[str]:
     yield f"{flight.callsign or words.UNKNOWN}  {flight.icao}  {when(flight)}  {headline(verdict)}"
     if verdict.scope and any(check.verdict != UNKNOWN for check in verdict.checks):
         for check in verdict.checks:

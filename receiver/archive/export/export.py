@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from decode.events.pressure import WITNESS_SECONDS
+from decode.traffic.pressure import WITNESS_SECONDS
 from receiver.archive.export.earlier import Earlier
 from receiver.archive.export.folder import KINDS, Folder, fingerprint
 from receiver.archive.export.inputs import Inputs, full_path, spool_entry
@@ -27,6 +27,9 @@ from receiver.sources.merge.sky import Merged
 from receiver.sources.merge.spool import SpoolError
 
 log = logging.getLogger(__name__)
+
+
+MOST_ROUNDS = 4  # of the traffic stage. One round's answers seldom change the next one's questions
 
 
 class Summary(NamedTuple):
@@ -68,7 +71,8 @@ def _export(
     inputs, distrusted = Inputs(folder, job, given, record), set[str]()
     while True:
         try:
-            units, problems = _make_parts(inputs, job, record, folder, workers, kinds)
+            units, problems = _plan(inputs, job, record, folder, workers)
+            units, counts = _make_and_join(units, job, folder, workers, kinds)
             break
         except SpoolError as error:
             if (path := error.args[0]) in distrusted:
@@ -79,9 +83,7 @@ def _export(
             inputs.discard_empty_spools()
 
     names = [unit.name for unit in units]
-    joined = f"all.{fingerprint(names)}"
-    counts = join(units, job, folder, joined)
-    made = dict.fromkeys(kinds, names) | {kind: [joined] for kind in FEW}
+    made = dict.fromkeys(kinds, names) | {kind: [_joined_name(units)] for kind in FEW}
     older = earlier.stage(made, [path for entry in record.entries for path in entry.files])
     made = {kind: own_names + older.get(kind, []) for kind, own_names in made.items()}
     ours = record.parts | earlier.keep_originals()
@@ -92,9 +94,10 @@ def _export(
     return Summary(rows, counts, problems)
 
 
-def _make_parts(
-    inputs: Inputs, job: Job, record: Record, folder: Folder, workers: Workers, kinds: list[str]
+def _plan(
+    inputs: Inputs, job: Job, record: Record, folder: Folder, workers: Workers
 ) -> tuple[list[Unit], list[str]]:
+    """Read the new files, and share the work out. Also returns the files' faults."""
     spooling, entries = functools.partial(spool_entry, job=job, folder=folder), inputs.to_spool()
     for entry in entries:
         if "-" in entry.files:  # a worker cannot read our standard input
@@ -105,13 +108,34 @@ def _make_parts(
     merged = Merged(dated)
     merged.report_offsets()
     assert record.scope
-    units = list(_in_scope(units_of(merged, loose, job), record.scope))
+    return list(_in_scope(units_of(merged, loose, job), record.scope)), problems
+
+
+def _joined_name(units: list[Unit]) -> str:
+    return f"all.{fingerprint([unit.name for unit in units])}"
+
+
+def _make_and_join(
+    planned: list[Unit], job: Job, folder: Folder, workers: Workers, kinds: list[str]
+) -> tuple[list[Unit], Counter[str]]:
+    """Make the units, until each was given the answers that the traffic stage gives it."""
+    answered = planned
+    for _ in range(MOST_ROUNDS):
+        units = answered
+        _make(units, job, folder, workers, kinds)
+        joined = join(units, job, folder, _joined_name(units))
+        answered = list(map(Unit.with_answers, planned, joined.answered_yes))
+        if _joined_name(answered) == _joined_name(units):
+            break
+    return units, joined.frames
+
+
+def _make(units: list[Unit], job: Job, folder: Folder, workers: Workers, kinds: list[str]) -> None:
     left = [unit for unit in units if not unit.is_done(folder, kinds)]
     if len(left) < len(units):
         log.info("%s of %s parts were done already.", len(units) - len(left), len(units))
     left.sort(key=lambda unit: -unit.frames)  # so that no worker is left with a long one at the end
     workers.run(functools.partial(work, job=job, folder=folder, kinds=kinds), left, "parts made")
-    return units, problems
 
 
 def _in_scope(units: list[Unit], scope: Scope) -> Iterator[Unit]:

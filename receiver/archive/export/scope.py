@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
-from receiver.pipeline.settings import Area, Settings
+from receiver.station.settings import Area, Settings
 
 Span = tuple[float, float]  # in Unix time, from its start and before its end
 

@@ -2,6 +2,7 @@
 
 An aircraft is tracked from the frame that ends a long silence to the next such silence. Nothing
 before that bears on it, so a unit needs no warming up, and the workers never show in its rows.
+What other aircraft bear on is left to the traffic stage: see joining.py.
 """
 
 import contextlib
@@ -16,20 +17,20 @@ from pathlib import Path
 import numpy as np
 import orjson
 
+from decode.traffic.stage import Question, ReportLog
 from receiver.archive.export.folder import Folder, checksum_of, fingerprint, sealed, unsealed
 from receiver.archive.export.inputs import options_of
 from receiver.archive.export.record import FORMAT_VERSION
 from receiver.archive.export.repeats import Kept
 from receiver.archive.job import Job
-from receiver.archive.playing import PRESENT_SECONDS
-from receiver.archive.rows import PostponedConflicts, PostponedPressure
 from receiver.archive.schemas import SCHEMAS
 from receiver.archive.tables import FEW, Tabulator, seldom_collecting
-from receiver.pipeline.health import Health
 from receiver.sources.files.names import stem_of
 from receiver.sources.merge.rows import frames_of
 from receiver.sources.merge.sky import Merged
 from receiver.sources.merge.spool import BUCKETS, DAY_MICROS, HOUR_MICROS, Rows, Spool, bucket_of
+from receiver.station.health import Health
+from receiver.station.ticks import PRESENT_SECONDS
 from receiver.stream import Batch
 
 USUAL_FRAMES = 150_000  # an hour with more is cut by address
@@ -45,18 +46,28 @@ class Unit:
     visits: Rows | None = None
     begins: float = math.inf  # no frame of it has an earlier `time`
     until: tuple[float, float] | None = None
+    answered_yes: frozenset[Question] = frozenset()  # by the traffic stage, to its aircraft
+
+    def with_answers(self, answered_yes: frozenset[Question]) -> "Unit":
+        """The same work, under a name that shows the answers that it is given."""
+        if not answered_yes:
+            return self
+        label, _, mark = self.name.rpartition(".")
+        name = f"{label}.{fingerprint(mark, sorted(answered_yes))}"
+        return dataclasses.replace(self, name=name, answered_yes=answered_yes)
 
     def notes_in(self, folder: Folder) -> Path:
         return folder.work / f"{self.name}.json"
 
     def is_done(self, folder: Folder, kinds: list[str]) -> bool:
-        """A part that is missing or not as it was written is made again."""
+        """Whether its notes and parts are there, and as they were written."""
         try:
-            written = unsealed(self.notes_in(folder).read_bytes())["parts"]
+            notes = unsealed(self.notes_in(folder).read_bytes())
+            written = notes["parts"]
             parts = [(folder.part(kind, self.name), written[kind]) for kind in kinds]
         except (FileNotFoundError, ValueError, KeyError):
             return False
-        return all(
+        return "traffic" in notes and all(
             path and (_is_untouched(path, stamp, folder) or checksum_of(path) == checksum)
             for path, (stamp, checksum) in parts
         )
@@ -126,22 +137,20 @@ def units_of(merged: Merged, loose: list[Kept], job: Job) -> list[Unit]:
 
 @seldom_collecting()
 def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
-    """Its long tables are staged. The rest goes in its notes, to be joined with others'."""
+    """Stage a unit's long tables, and write the rest in its notes, to be joined with others'."""
     health = Health()
-    tabulator = Tabulator(job, [*kinds, *FEW], health)
-    station = tabulator.player.station
-    pressure = station.watcher.pressure = PostponedPressure(station)
-    paths = station.watcher.conflicts = PostponedConflicts(job.settings.thresholds)
+    reports = ReportLog(job.settings.thresholds, set(unit.answered_yes))
+    tabulator = Tabulator(job, [*kinds, *FEW], health, reports)
+    until = unit.until[0] if unit.until else None
     with contextlib.ExitStack() as stack:
         writers = {kind: stack.enter_context(folder.part_writer(kind, unit.name)) for kind in kinds}
-        for kind, chunk in tabulator.chunks(unit.batches(health), unit.until):
+        for kind, chunk in tabulator.chunks(unit.batches(health), until):
             writers[kind].add(chunk)
     staged = {kind: folder.staged(kind, unit.name) for kind in kinds}
     notes = {
         "parts": {kind: (_stamp(path), checksum_of(path)) for kind, path in staged.items()},
         **{kind: tabulator.rows_of(kind) for kind in FEW},
-        "reports": pressure.reports,
-        "paths": paths.kept,
+        "traffic": reports.rows,
         "until": health.heard_at,
         "counts": {
             k: getattr(health, k) for k in ("frames", "duplicates", "damaged", "unconfirmed")
@@ -149,4 +158,3 @@ def work(unit: Unit, job: Job, folder: Folder, kinds: list[str]) -> None:
     }
     with folder.writing(unit.notes_in(folder)) as file:
         file.write(sealed(orjson.dumps(notes, default=tuple)))
-    paths.kept.clear()  # the station is in a cycle, so a collection would have to walk them

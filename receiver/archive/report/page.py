@@ -11,11 +11,12 @@ from decode.events.event import ALERTS
 from receiver.archive.check import wording
 from receiver.archive.check.outcome import Check
 from receiver.archive.check.rules import DISCLAIMER
-from receiver.archive.report.flights import FlightLog, Page
-from receiver.outputs import words
-from receiver.outputs.view import event_view
-from receiver.outputs.web.geography import box_around, map_of
-from receiver.pipeline.flights import Flight
+from receiver.archive.report.flights import Page
+from receiver.station.update import FlightSummary
+from receiver.views import words
+from receiver.views.aircraft import event_view
+from receiver.views.geography import box_around, map_of
+from receiver.views.series import series_of
 
 SHARED_SCRIPTS = ("dom.js", "units.js", "ground.js", "chart.js", "flight.js")
 _CHARTS = {
@@ -47,17 +48,22 @@ def _script() -> str:
     )
 
 
-def _map_around(log: FlightLog) -> dict[str, Any] | None:
-    box = box_around(log.track.column("latitude"), log.track.column("longitude"))
-    return box and map_of(box)
+def _drawn(page: Page) -> dict[str, Any]:
+    """What the scripts draw of a flight. Its times count from `epoch`."""
+    flight = page.flight
+    epoch = flight.start and flight.start - flight.start_time
+    series = series_of(page.track, epoch or 0)
+    box = box_around(series["latitude"], series["longitude"])
+    events = list(map(event_view, page.events))
+    return series | {"epoch": epoch, "events": events, "map": box and map_of(box)}
 
 
 def _name(page: Page) -> str:
     return page.flight.callsign or page.flight.icao
 
 
-def _journey(flight: Flight) -> str:
-    row = flight.to_record()
+def _journey(flight: FlightSummary) -> str:
+    row = flight.record
     times = [
         f"{verb} {words.clock(None, row[key])}"
         for key, verb in (("takeoff", "took off"), ("landing", "landed"))
@@ -78,14 +84,14 @@ def _check_row(check: Check) -> str:
 
 
 def _article(page: Page, number: int) -> str:
-    flight, verdict, log = page
+    flight, verdict = page.flight, page.verdict
     charts = "".join(
         f"<h3>{title}</h3><svg class='chart {name}'></svg>" for name, title in _CHARTS.items()
     )
     events = "".join(
         f"<li{' class=alert' * (event.event in ALERTS)}>"
         f"<time>{words.clock(event.time, event.timestamp)}</time> {escape(words.sentence(event))}"
-        for event in log.events
+        for event in page.events
     )
     return f"""<article id=flight-{number}>
 <header><div><h2>{escape(_name(page))}</h2>
@@ -122,15 +128,7 @@ def _index(flights: list[Page], is_brief: bool) -> str:
 def html_of(flights: list[Page], is_brief: bool) -> str:
     title = _name(flights[0]) if len(flights) == 1 else f"{len(flights)} flights"
     index, flights = _index(flights, is_brief), [] if is_brief else flights
-    data = [
-        log.series()
-        | {
-            "epoch": flight.start and flight.start - flight.start_time,
-            "events": list(map(event_view, log.events)),
-            "map": _map_around(log),
-        }
-        for flight, _, log in flights
-    ]
+    data = list(map(_drawn, flights))
     styles = _file("receiver.outputs.web", "static", "base.css") + _file(__package__, "report.css")
     articles = "\n".join(_article(page, number) for number, page in enumerate(flights))
     inert = orjson.dumps(data).decode().replace("<", "\\u003c")

@@ -5,9 +5,9 @@ from typing import Any
 from decode import Event
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.state import State
-from receiver.outputs import words
-from receiver.pipeline.airports import airports_within
-from receiver.pipeline.settings import Settings
+from receiver.station.airports import airports_within
+from receiver.station.settings import Settings
+from receiver.views import words
 
 Facts = dict[str, Any]
 
@@ -71,16 +71,18 @@ def _situation(facts: Facts) -> str:
 
 
 class Describer:
-    def __init__(self, settings: Settings, epoch: float) -> None:
+    def __init__(self, settings: Settings) -> None:
         self.page_url: str | None = None
         self.has_past = False
-        self._settings, self._epoch = settings, epoch
+        self.epoch = 0.0  # the Unix time of `time` 0, for events that have no date
+        self._settings = settings
 
     def _link(self, event: Event) -> str | None:
         if self.page_url is None:
             return None
-        moment = event.timestamp or self._epoch + (event.time or 0.0)
-        return f"{self.page_url}#{event.icao}" + f"?at={int(moment) + 1}" * self.has_past
+        moment = event.timestamp or self.epoch + (event.time or 0.0)
+        link = f"{self.page_url}#{event.icao}"
+        return f"{link}?at={int(moment) + 1}" if self.has_past else link
 
     def facts(self, event: Event, state: State, with_whom: str | None = None) -> Facts:
         registry, point = self._settings.registry, state.point

@@ -18,7 +18,8 @@ from receiver.outputs.alerts.broker import Broker
 from receiver.outputs.alerts.outbox import DAY_SECONDS, Note, Outbox, Outcome, key_of, recall
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
-from receiver.pipeline.station import Station, Update
+from receiver.station.station import Station
+from receiver.station.update import Update
 
 log = logging.getLogger(__name__)
 
@@ -53,14 +54,13 @@ def _discovery(prefix: str) -> Iterator[tuple[str, dict[str, Any]]]:
 class Mqtt(Output):
     """paho connects, and connects again, on a thread of its own."""
 
-    wants_messages = wants_events = True
     most_waiting = 10_000
 
     def __init__(self, broker: Broker, station: Station, ledger: Ledger, source: str) -> None:
         self._address, self._prefix, self._station = broker.address, broker.prefix, station
         self.name, self._status = f"MQTT at {broker.address}", f"{broker.prefix}/status"
         self._counted_at = -math.inf
-        self._standing: bytes | None = None
+        self._active: bytes | None = None
         self._in_flight: dict[str, MQTTMessageInfo] = {}  # paho sends these again by itself
         self._is_failing = self._is_closing = False
         self._tried = threading.Event()
@@ -83,7 +83,7 @@ class Mqtt(Output):
             self._fail(str(reason).lower())
             return
         log.info("Publishing to the MQTT broker at %s, under %s/", self._address, self._prefix)
-        self._is_failing, self._counted_at, self._standing = False, -math.inf, None
+        self._is_failing, self._counted_at, self._active = False, -math.inf, None
         for topic, config in _discovery(self._prefix):
             self._client.publish(topic, orjson.dumps(config), retain=True)
         self._client.publish(self._status, "online", retain=True)
@@ -133,23 +133,21 @@ class Mqtt(Output):
     def write(self, update: Update) -> None:
         is_due = time.monotonic() - self._counted_at >= COUNTS_SECONDS
         if (is_due or update.events or update.ended) and self._client.is_connected():
-            self._publish_standing()
+            self._publish_active()
             if is_due:
                 self._counted_at = time.monotonic()
                 self._publish_counts()
 
-    def _publish_standing(self) -> None:
-        with self._station.lock:
-            standing = orjson.dumps([event.to_record() for event in self._station.standing()])
-        if standing != self._standing:
-            self._standing = standing
-            self._client.publish(f"{self._prefix}/alerts", standing, 1, retain=True)
+    def _publish_active(self) -> None:
+        active = orjson.dumps([event.to_record() for event in self._station.active_alerts()])
+        if active != self._active:
+            self._active = active
+            self._client.publish(f"{self._prefix}/alerts", active, 1, retain=True)
 
     def _publish_counts(self) -> None:
         station, health = self._station, self._station.health
-        with station.lock:
-            listed = station.states()
-        placed = sum(state.point is not None for _, state in listed)
+        listed = station.sky().snapshots
+        placed = sum(each.value("position") is not None for each in listed)
         levels = health.frame_rate, health.signal_dbfs, health.noise_dbfs, health.gain_db
         values = len(listed), placed, *(each and round(each, 1) for each in levels)
         counts = dict(zip(_SENSORS, values, strict=True)) | {"frames": health.frames}
@@ -159,7 +157,7 @@ class Mqtt(Output):
         """After its outbox."""
         self._is_closing = True
         if self._tried.wait(ANSWER_SECONDS) and self._client.is_connected():
-            self._publish_standing()
+            self._publish_active()
             self._publish_counts()
             last = self._client.publish(self._status, "offline", 1, retain=True)
             if not last.rc:

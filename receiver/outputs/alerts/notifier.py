@@ -11,9 +11,8 @@ from dataclasses import dataclass
 
 from decode import Event
 from decode.events.event import ALERTS, CONFLICT, ENDED
-from decode.record import Record
+from decode.snapshot import ON_SCREEN, Snapshot
 from decode.state import State
-from decode.tracking.aircraft import Aircraft
 from receiver.errors import ReceiverError
 from receiver.outputs.alerts.facts import ARRIVAL, HEARING, SILENCE, Describer, Facts
 from receiver.outputs.alerts.outbox import DAY_SECONDS, URGENT, Note, Outbox, key_of, named, recall
@@ -21,24 +20,25 @@ from receiver.outputs.alerts.phone import Destination, Lane
 from receiver.outputs.alerts.rules import Rule
 from receiver.outputs.alerts.secrets import MOST_URLS
 from receiver.outputs.alerts.silence import Silence
-from receiver.outputs.encounters import conflict_words
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
-from receiver.pipeline.flights import Flight
-from receiver.pipeline.station import Station, Update
+from receiver.station.station import Station
+from receiver.station.update import Occurrence, Tick, Update
+from receiver.views.encounters import conflict_words
 
 log = logging.getLogger(__name__)
 
 _IN_THE_URGENT_LANE = (*URGENT, SILENCE, HEARING)
 NAMING_SECONDS = 6.0  # a callsign is sent every five
-PLACING_SECONDS = 1.2  # an aircraft may be in an emergency when it is first heard
+PLACING_SECONDS = 2.2  # an aircraft may be in an emergency when it is first heard
 
 
 @dataclass
 class _Arrival:
-    flight: Flight
+    """A watched aircraft that waits to be announced until it has a name and a position."""
+
     event: Event
-    state: State
+    snapshot: Snapshot
 
 
 def _is_placed(state: State) -> bool:
@@ -48,10 +48,8 @@ def _is_placed(state: State) -> bool:
 class Notifier(Output):
     """Phones get the kinds that were asked for and the watched aircraft. A broker gets all."""
 
-    wants_messages = wants_events = wants_flights = True
-
     def __init__(self, station: Station, ledger: Ledger, kinds: Collection[str]) -> None:
-        self.describer = Describer(station.settings, station.epoch)
+        self.describer = Describer(station.settings)
         self.rules: list[Rule] = []
         self.silence: Silence | None = None
         self.brokers: list[Outbox] = []
@@ -62,9 +60,7 @@ class Notifier(Output):
         self._news: list[Outbox] = []
         self._arrivals: dict[str, _Arrival] = {}  # by flight_id, until they have a name
         self._unplaced: dict[str, tuple[Event, str]] = {}  # by note, with the flight_id
-        self._placed: dict[str, State] = {}  # since the last update: flights that have an alert
         self._ids = (f"{time.time_ns():x}-{count}" for count in itertools.count())
-        station.describes_events, station.lookout = True, self._look_at
 
     def add_phone(self, url: str) -> None:
         if url in self._urls:
@@ -89,11 +85,11 @@ class Notifier(Output):
                 continue
             lane = self._urgent if note.kind in _IN_THE_URGENT_LANE else self._news
             alike = self.brokers if key[0].startswith("mqtt") else lane
-            heirs = [each for each in alike if each.key not in note.audience]
-            audience = note.audience + [each.key for each in heirs]
-            for heir in heirs:
-                heir.add(dataclasses.replace(note, audience=audience))
-            if heirs:
+            replacements = [each for each in alike if each.key not in note.audience]
+            audience = note.audience + [each.key for each in replacements]
+            for replacement in replacements:
+                replacement.add(dataclasses.replace(note, audience=audience))
+            if replacements:
                 self._ledger.drop(key, with_the_new=True)
             elif note.age > DAY_SECONDS:
                 self._ledger.drop(key)
@@ -110,71 +106,80 @@ class Notifier(Output):
     def _rule_for(self, state: State) -> Rule | None:
         return next((r for r in self.rules if r.holds(state, self._station.settings)), None)
 
-    def _look_at(self, flight: Flight, aircraft: Aircraft, record: Record) -> None:
-        """In step with the frames, however many of them make a batch."""
-        key = flight.flight_id
-        is_wanted = flight.alerts and record.now - flight.alerted_at <= NAMING_SECONDS
-        if not is_wanted and (flight.is_announced or not self.rules):
-            return
-        state = self._station.state_in(flight, aircraft, record)
-        if is_wanted and _is_placed(state):
-            self._placed.setdefault(key, state)
-        if arrival := self._arrivals.get(key):
-            arrival.state = arrival.state if self._is_ripe(arrival, arrival.state.time) else state
-        elif not flight.is_announced and (rule := self._rule_for(state)):
-            event = Event(
-                time=record.time,
-                timestamp=record.timestamp,
-                icao=state.icao,
-                callsign=state.callsign,
-                event=ARRIVAL,
-                after=None if rule.is_only_a_name else rule.text,
-            )
-            self._arrivals[key] = _Arrival(flight, event, state)
-
-    def _is_ripe(self, arrival: _Arrival, now: float) -> bool:
-        is_known = arrival.state.callsign is not None and _is_placed(arrival.state)
-        return is_known or now - (arrival.event.time or 0.0) >= NAMING_SECONDS
-
     def write(self, update: Update) -> None:
-        self._announce(self._station.sky.now)
-        self._place()
-        for event, state in zip(update.events, update.states, strict=True):
-            self._take(event, state)
-        self._placed.clear()
+        """Goes through ticks and events in their order, so that a batch's size changes nothing."""
+        self.describer.epoch, done = update.epoch, 0
+        for tick in update.ticks:
+            for occurrence in update.occurrences[done : tick.events_before]:
+                self._take(occurrence)
+            done = tick.events_before
+            self._look_at(tick)
+        for occurrence in update.occurrences[done:]:
+            self._take(occurrence)
+        self._announce(update.time)
+        self._ledger.announced.difference_update(each.summary.flight_id for each in update.ended)
         for facts in self.silence.news() if self.silence else ():
             self._post(facts, self._urgent)
 
+    def _look_at(self, tick: Tick) -> None:
+        if self._unplaced:
+            self._place(tick)
+        for snapshot in tick.snapshots if self.rules else ():
+            key = snapshot.flight_id
+            if key is None or key in self._ledger.announced or snapshot.silent_s() >= 1:
+                continue
+            if arrival := self._arrivals.get(key):
+                arrival.snapshot = snapshot
+            elif rule := self._rule_for(state := snapshot.state(ON_SCREEN)):
+                event = Event(
+                    time=tick.time if tick.is_timed else None,
+                    timestamp=tick.timestamp,
+                    icao=state.icao,
+                    callsign=state.callsign,
+                    event=ARRIVAL,
+                    after=None if rule.is_only_a_name else rule.text,
+                )
+                self._arrivals[key] = _Arrival(event, snapshot)
+        self._announce(tick.time)
+
     def _announce(self, now: float) -> None:
         for key, arrival in list(self._arrivals.items()):
-            if self._is_ripe(arrival, now):
-                self._post(self.describer.facts(arrival.event, arrival.state), self._news)
-                self._arrivals.pop(key).flight.is_announced = True
-                with self._station.lock:
-                    standing = self._station.standing(arrival.event.icao)
-                for event in [
-                    each for each in standing if each.event not in (*self._kinds, CONFLICT)
-                ]:
-                    self._post(self.describer.facts(event, arrival.state), self._phones_for(event))
+            state = arrival.snapshot.state(ON_SCREEN)
+            is_known = state.callsign is not None and _is_placed(state)
+            if not is_known and now - (arrival.event.time or 0.0) < NAMING_SECONDS:
+                continue
+            self._post(self.describer.facts(arrival.event, state), self._news)
+            self._ledger.announced.add(key)
+            del self._arrivals[key]
+            for event in arrival.snapshot.alerts:
+                if event.event not in (*self._kinds, CONFLICT):
+                    self._post(self.describer.facts(event, state), self._phones_for(event))
 
     def _phones_for(self, event: Event) -> list[Outbox]:
-        """An alert may come both as an event and with its flight's arrival."""
+        """The outboxes for an event. An alert may also come with an arrival, and is told once."""
         if event.event in ALERTS:
             if event in self._told:
                 return []
             self._told.append(event)
         return self._urgent if event.event in URGENT else self._news
 
-    def _place(self) -> None:
+    def _place(self, tick: Tick) -> None:
+        """Add the position to the alerts that were raised before it was known."""
+        by_flight = {each.flight_id: each for each in tick.snapshots}
         for note_id, (event, flight_id) in list(self._unplaced.items()):
-            if state := self._placed.get(flight_id):
+            snapshot = by_flight.get(flight_id)
+            if snapshot and _is_placed(state := snapshot.state(ON_SCREEN)):
                 facts = self.describer.facts(event, state)
                 for outbox in self._outboxes:
                     outbox.amend(functools.partial(_has_id, note_id), facts, is_ready=True)
-            if state or not 0 <= self._station.sky.now - (event.time or 0.0) <= NAMING_SECONDS:
+                del self._unplaced[note_id]
+            elif not 0 <= tick.time - (event.time or 0.0) <= NAMING_SECONDS:
                 del self._unplaced[note_id]
 
-    def _take(self, event: Event, state: State) -> None:
+    def _take(self, occurrence: Occurrence) -> None:
+        event, flight_id, snapshot, other = occurrence
+        unknown = State(time=event.time or 0.0, icao=event.icao, flight_id=flight_id)
+        state = snapshot.state(ON_SCREEN) if snapshot else unknown
         if event.event == ENDED:
             for outbox in (*self._urgent, *self._news):
                 has_ended = functools.partial(_is_ended_by, event)
@@ -186,23 +191,16 @@ class Notifier(Output):
         if event.event == CONFLICT:  # a phone is told once of the two
             mirror = CONFLICT, event.after, event.icao, event.time
             is_wanted &= all((e.event, e.icao, e.after, e.time) != mirror for e in self._told)
-            with_whom = self._conflict_words(event)
+            if snapshot and other:
+                with_whom = conflict_words(snapshot, other, self._station.settings.thresholds)
         phones = self._phones_for(event) if is_wanted else []
         if not phones and not self.brokers:
             return
         is_held = event.event in ALERTS and not _is_placed(state) and event.time is not None
-        if is_held and (later := self._placed.get(state.flight_id or "")):
-            state, is_held = later, False
         facts = self.describer.facts(event, state, with_whom)
-        note_id = self._post(facts, [*phones, *self.brokers], PLACING_SECONDS * is_held)
+        note_id = self._post(facts, [*phones, *self.brokers], PLACING_SECONDS if is_held else 0.0)
         if is_held:
-            self._unplaced[note_id] = event, state.flight_id or ""
-
-    def _conflict_words(self, event: Event) -> str | None:
-        sky, limits = self._station.sky, self._station.settings.thresholds
-        with self._station.lock:
-            one, other = sky.find(event.icao), sky.find(str(event.after))
-            return conflict_words(one, other, sky.now, limits) if one and other else None
+            self._unplaced[note_id] = event, flight_id
 
     def _post(self, facts: Facts, outboxes: list[Outbox], hold_seconds: float = 0.0) -> str:
         note_id = next(self._ids)

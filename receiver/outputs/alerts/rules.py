@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from decode.earth import distance_nm
 from decode.state import State
-from receiver.pipeline.settings import Settings
+from receiver.station.settings import Settings
 
 MOST_CHARACTERS, MOST_RULES = 200, 1000
 MILITARY = 1  # among a database's flags

@@ -4,11 +4,11 @@ import time
 from collections.abc import Callable, Iterator
 
 from receiver.errors import ReceiverError
-from receiver.outputs import words
 from receiver.outputs.alerts.facts import HEARING, SILENCE, Facts
 from receiver.outputs.ledger import Ledger
-from receiver.pipeline.station import Station
+from receiver.station.station import Station
 from receiver.system.address import Address
+from receiver.views import words
 
 GONE_SECONDS, BACK_SECONDS = 30.0, 5.0
 # Aircraft leave one by one, so five at once is the antenna.
@@ -39,8 +39,7 @@ class Silence:
                 yield from self._follow(name, f"the feed {name}", up_since is not None, now)
         quiet = now - health.heard_at
         if health.frames and quiet < BACK_SECONDS:
-            with self._station.lock:
-                self._aircraft = len(self._station.sky.listed())
+            self._aircraft = self._station.aircraft_count(only_chosen=False)
             if self._aircraft and SKY in self._told:
                 yield self._tell(SKY, "The station hears aircraft again", is_back=True)
         elif not is_up or SOURCE in self._told:

@@ -8,13 +8,13 @@ import orjson
 from decode.air import total_temperature_c
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.frames.origin import ADSB, ADSR, MLAT, SBS, TISB
-from decode.record import Record
+from decode.freshness import KEPT, MINUTE
+from decode.intent import Intent
+from decode.interval import interval_of
+from decode.snapshot import ON_SCREEN, Snapshot
 from decode.state import State
-from decode.tracking.aircraft import Aircraft
-from decode.tracking.datum import Datum
-from decode.tracking.states import OWN
-from receiver.pipeline.settings import Settings
-from receiver.pipeline.station import Station
+from receiver.station.settings import Settings
+from receiver.views.aircraft import notes_on
 
 UNKNOWN_RSSI: Final = -49.5  # what readsb writes; clients expect the key
 Entry = dict[str, Any]
@@ -44,7 +44,7 @@ _NAC_P_BY_TYPE_CODE: Final = {
     20: 11,
     21: 10,
 }
-# Each key's field of State, or else the tracker's own value that State leaves out.
+# The snapshot's reading for each key.
 _FIELDS: Final = {
     "flight": "callsign", "alt_baro": "altitude_ft", "alt_geom": "gnss_altitude_ft",
     "gs": "ground_speed_kt", "ias": "ias_kt", "tas": "tas_kt", "mach": "mach", "track": "track_deg",
@@ -55,7 +55,6 @@ _FIELDS: Final = {
     "nav_altitude_fms": "fms_altitude_ft", "lat": "position", "nac_v": "nac_v", "alert": "alert",
     "spi": "ident",
 }  # fmt: skip
-_IN_STATE: Final = set(OWN)
 # The lists `mlat` and `tisb` have other names for these.
 _LISTED_AS: Final = {
     "flight": ["callsign"],
@@ -71,18 +70,18 @@ def type_of(origin: str | None, icao: str) -> str:
     return f"{origin if origin in (TISB, ADSR) else ADSB}_{'other' if icao[0] == '~' else 'icao'}"
 
 
-def address_type(aircraft: Aircraft, now: float) -> str:
-    squitter = aircraft.squitter.get(now)
-    if squitter is None:
+def address_type(aircraft: Snapshot) -> str:
+    squitter = aircraft.link.squitter
+    if squitter is None or aircraft.time - squitter.now > MINUTE:
         return "mode_s"
-    origin = aircraft.position.origin if aircraft.position.get(now) else squitter.origin
+    origin = aircraft.origin_of("position") if aircraft.value("position") else squitter.origin
     name = type_of(origin, aircraft.icao)
     if name.endswith("_other") and squitter.origin == TISB and squitter.data[0] & 7 == 2:
         return "tisb_trackfile"
     return "adsb_icao_nt" if name == "adsb_icao" and squitter.df == 18 else name
 
 
-def _navigation(intent: Record) -> Entry:
+def _navigation(intent: Intent) -> Entry:
     modes = [name for key, name in _MODES.items() if getattr(intent, key)]
     known = intent.vnav is not None
     if intent.layout == "do260a":  # it has sources and modes in place of mode bits
@@ -105,14 +104,15 @@ def _navigation(intent: Record) -> Entry:
     return entry
 
 
-def _quality(aircraft: Aircraft, now: float) -> Entry:
-    status, sent, integrity = aircraft.status, aircraft.target_state.get(now), aircraft.integrity
+def _quality(aircraft: Snapshot) -> Entry:
+    status, integrity, squitter = aircraft.status, aircraft.integrity, aircraft.link.squitter
+    sent = aircraft.target_state.frame if aircraft.target_state else None
     quality: Entry = {}
     if status and status.version:
         quality = {"version": status.version, "gva": status.gva, "sda": status.sda}
-    elif status or aircraft.squitter.origin == ADSB:
+    elif status or (squitter and squitter.origin == ADSB):
         quality = {"version": 0}  # until it says otherwise
-        if integrity and aircraft.position.get(now):
+        if integrity and aircraft.value("position"):
             nac_p = _NAC_P_BY_TYPE_CODE.get(integrity.type_code, 0)
             quality |= {"nac_p": nac_p, "sil": 0 if integrity.type_code in (18, 22) else 2}
     supplement = status.sil_supplement if status else None
@@ -122,12 +122,12 @@ def _quality(aircraft: Aircraft, now: float) -> Entry:
         quality |= {"nac_p": sent.nac_p, "sil": sent.sil, "nic_baro": sent.nic_baro}
         supplement = supplement if sent.sil_supplement is None else sent.sil_supplement
     quality["sil_type"] = _SIL_TYPES[supplement] if "sil" in quality else None
-    return quality | {"gnss": aircraft.gnss(now)}
+    return quality | {"gnss": aircraft.gnss}
 
 
-def _place(aircraft: Aircraft, now: float, antenna: Point | None) -> Entry:
-    point, integrity = aircraft.position.value, aircraft.integrity
-    if point is None or integrity is None or (age := now - aircraft.position.time) > 1e9:
+def _place(aircraft: Snapshot, antenna: Point | None) -> Entry:
+    point, integrity = aircraft.last_point(), aircraft.integrity
+    if point is None or integrity is None:
         return {}
     place: Entry = {
         "lat": point[0],
@@ -135,8 +135,8 @@ def _place(aircraft: Aircraft, now: float, antenna: Point | None) -> Entry:
         "nic": integrity.nic,
         "rc": integrity.radius_m,
     }
-    place["seen_pos"] = round(age, 1)
-    if aircraft.position.get(now) is None:
+    place["seen_pos"] = round(aircraft.age_s("position"), 1)
+    if aircraft.value("position") is None:
         return {"lastPosition": place}
     if antenna:
         place["r_dst"] = round(distance_nm(antenna, point), 3)
@@ -155,16 +155,17 @@ def _weather(state: State) -> Entry:
     return weather
 
 
-def _entry(aircraft: Aircraft, state: State, settings: Settings) -> Entry:
-    now = state.time
-    entry: Entry = {"hex": state.icao, "type": address_type(aircraft, now)}
+def _entry(aircraft: Snapshot, settings: Settings) -> Entry:
+    state = aircraft.state(ON_SCREEN)
+    entry: Entry = {"hex": state.icao, "type": address_type(aircraft)}
     by_origin: dict[str, list[str]] = {MLAT: [], TISB: []}
     for key, name in _FIELDS.items():
-        datum: Datum[Any] = getattr(aircraft, name)
-        if (value := getattr(state, name) if name in _IN_STATE else datum.get(now)) is not None:
+        value = aircraft.value(name, KEPT if key in ("flight", "category") else MINUTE)
+        if value is not None:
             entry[key] = int(value) if type(value) is bool else value
-            if datum.origin in by_origin and key not in ("category", "alert", "spi"):
-                by_origin[datum.origin] += _LISTED_AS.get(key, [key])
+            origin = aircraft.origin_of(name)
+            if origin in by_origin and key not in ("category", "alert", "spi"):
+                by_origin[origin] += _LISTED_AS.get(key, [key])
     entry.pop("lat", None)  # it is the pair, which _place gives
     if "flight" in entry:
         entry["flight"] = f"{entry['flight']:8}"
@@ -172,28 +173,25 @@ def _entry(aircraft: Aircraft, state: State, settings: Settings) -> Entry:
         entry["alt_baro"] = "ground"
     if settings.registry:
         entry |= settings.registry.facts(aircraft.icao)
-    if intent := aircraft.intent(now):
+    if intent := aircraft.intent:
         entry |= _navigation(intent)
-        entry["nav_interval"] = aircraft.target_meter.seconds()
-    entry["nav_notes"] = aircraft.notes(now, settings.layout) or None
+        entry["nav_interval"] = interval_of(aircraft.link.target_gaps)
+    entry["nav_notes"] = notes_on(aircraft, settings.layout) or None
     if advisory := state.advisory:
-        issued = time.time() - (now - aircraft.advisory.time)
+        issued = time.time() - aircraft.age_s("advisory")
         entry["acas_ra"] = {"unix_timestamp": round(issued, 2), "advisory": advisory}
-    entry |= _place(aircraft, now, settings.shown_antenna)
+    entry |= _place(aircraft, settings.shown_antenna)
     entry |= _weather(state)
-    entry |= _quality(aircraft, now)
+    entry |= _quality(aircraft)
     entry |= by_origin
-    entry["messages"], entry["seen"] = aircraft.messages, round(now - aircraft.last_heard, 1)
-    entry["rssi"] = UNKNOWN_RSSI if aircraft.rssi_dbfs is None else round(aircraft.rssi_dbfs, 1)
+    entry["messages"] = aircraft.link.messages
+    entry["seen"] = round(aircraft.silent_s(), 1)
+    level = aircraft.link.rssi_dbfs
+    entry["rssi"] = UNKNOWN_RSSI if level is None else round(level, 1)
     return {key: value for key, value in entry.items() if value is not None}
 
 
-def aircraft_json(station: Station) -> bytes:
-    with station.lock:
-        entries = [
-            _entry(aircraft, state, station.settings) for aircraft, state in station.states()
-        ]
+def aircraft_json(sky: list[Snapshot], settings: Settings, frames: int) -> bytes:
+    entries = [_entry(aircraft, settings) for aircraft in sky]
     # Maps drop data whose `now` is old, so it is the present even in a replay.
-    return orjson.dumps(
-        {"now": round(time.time(), 3), "messages": station.health.frames, "aircraft": entries}
-    )
+    return orjson.dumps({"now": round(time.time(), 3), "messages": frames, "aircraft": entries})

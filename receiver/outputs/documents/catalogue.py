@@ -11,14 +11,13 @@ from receiver.outputs.documents.prom import stats_prom
 from receiver.outputs.documents.stats import Stats
 from receiver.outputs.documents.traces import Traces
 from receiver.outputs.output import Output
-from receiver.pipeline.station import Station, Update
+from receiver.station.station import Station
+from receiver.station.update import Update
 
 MOST_LOAD = 0.1  # of a core: with thousands of aircraft, refreshes come less often
 
 
 class Documents(Output):
-    wants_messages = True
-
     def __init__(self, station: Station, refresh_seconds: float, outline_hours: float) -> None:
         self.refresh_seconds, self._station = refresh_seconds, station
         self.coverage = Coverage(station, outline_hours)
@@ -27,16 +26,19 @@ class Documents(Output):
         self._version = f"intent1090 {version('intent1090')}"
         self.makers: dict[str, Callable[[], bytes]] = {
             "receiver.json": self._receiver_json,
-            "aircraft.json": lambda: aircraft_json(station),
+            "aircraft.json": self._aircraft_json,
             "stats.json": lambda: orjson.dumps(self._stats.document()),
         }
         if station.settings.shown_antenna:
             self.makers["outline.json"] = self.coverage.outline_json
 
     def write(self, update: Update) -> None:
-        with self._station.lock:
-            self.coverage.add(update.messages)
-            self._stats.sample()
+        self.coverage.add(update)
+        self._stats.sample()
+
+    def _aircraft_json(self) -> bytes:
+        station = self._station
+        return aircraft_json(station.sky().snapshots, station.settings, station.health.frames)
 
     def stats_prom(self) -> bytes:
         return stats_prom(self._stats.document(), self._station.health)

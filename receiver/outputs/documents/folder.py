@@ -11,7 +11,7 @@ from pathlib import Path
 from receiver.errors import ReceiverError, cause_of
 from receiver.outputs.documents.catalogue import MOST_LOAD, Documents
 from receiver.outputs.output import Output
-from receiver.pipeline.health import Health, Occasional
+from receiver.station.health import Health, Occasional
 from receiver.system.atomic import replace_file
 
 log = logging.getLogger(__name__)

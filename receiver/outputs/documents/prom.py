@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from receiver.pipeline.health import Health
+from receiver.station.health import Health
 
 
 def stats_prom(stats: dict[str, Any], health: Health) -> bytes:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from receiver.outputs.documents.aircraft import address_type
 from receiver.outputs.documents.coverage import Coverage
-from receiver.pipeline.station import Station
+from receiver.station.station import Station
 
 SAMPLE_SECONDS = 5.0
 PERIODS = {"last1min": 60, "last5min": 300, "last15min": 900}
@@ -57,24 +57,21 @@ class Stats:
         self._start = _Sample(time.monotonic(), Counter(), 0.0)
         self._samples = deque([self._start], round(max(PERIODS.values()) / SAMPLE_SECONDS) + 1)
         self._furthest_ever_nm = 0.0
+        self._lock = threading.Lock()
 
     def sample(self) -> None:
         if time.monotonic() - self._samples[-1].time >= SAMPLE_SECONDS:
-            self._samples.append(self._now())
-            self._coverage.furthest_nm = 0.0
+            with self._lock:
+                self._samples.append(self._now())
+                self._coverage.furthest_nm = 0.0
 
     def _now(self) -> _Sample:
-        health, sky, coverage = self._station.health, self._station.sky, self._coverage
+        health, coverage = self._station.health, self._coverage
         self._furthest_ever_nm = max(self._furthest_ever_nm, coverage.furthest_nm)
         counts = Counter(
             {name: value for name, value in vars(health).items() if type(value) is int}
         )
-        counts.update(
-            positions=coverage.positions,
-            first_fixes=coverage.first_fixes,
-            arrivals=sky.arrivals,
-            followed=sky.followed,
-        )
+        counts.update(positions=coverage.positions, first_fixes=coverage.first_fixes)
         counts.update(_cpu_ms(health.demodulating_seconds))
         return _Sample(time.monotonic(), counts, coverage.furthest_nm)
 
@@ -84,7 +81,7 @@ class Stats:
         levels = {
             "signal": health.signal_dbfs,
             "noise": health.noise_dbfs,
-            "peak_signal": max(health.levels, default=None),
+            "peak_signal": max(list(health.levels), default=None),
         }
         return {
             "start": _unix_time(first),
@@ -126,15 +123,15 @@ class Stats:
 
     def document(self) -> dict[str, Any]:
         station = self._station
-        with station.lock:
-            last, now = self._now(), station.sky.now
-            listed = station.listed()
-            placed = [each.position.origin for each in listed if each.position.get(now)]
+        listed = station.sky().snapshots
+        placed = [each for each in listed if each.value("position")]
+        with self._lock:
+            last = self._now()
             stats: dict[str, Any] = {
                 "now": _unix_time(last),
                 "aircraft_with_pos": len(placed),
                 "aircraft_without_pos": len(listed) - len(placed),
-                "aircraft_count_by_type": Counter(address_type(each, now) for each in listed),
+                "aircraft_count_by_type": Counter(map(address_type, listed)),
             }
             if station.health.gain_db is not None:
                 stats["gain_db"] = station.health.gain_db

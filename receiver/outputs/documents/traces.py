@@ -10,14 +10,16 @@ from typing import Any
 
 import orjson
 
-from decode.tracking.sky import address_of
 from receiver.errors import ReceiverError
 from receiver.outputs.documents.aircraft import type_of
-from receiver.pipeline.station import Station
-from receiver.pipeline.tracks import FURTHEST_SECONDS, About, Point
+from receiver.station.point import Point, about_in
+from receiver.station.station import Station
+from receiver.station.track import SILENCE_SECONDS
 from receiver.system.atomic import replace_file
 
 FULL_SECONDS = 600.0  # between writings of a full trace; the recent one spans more than this
+RECENT_SECONDS = 1800.0
+POINT_SECONDS = 10  # a trace is written again when its aircraft has been heard for this much longer
 STALE, NEW_LEG = 1, 2
 KINDS = ("recent", "full")
 
@@ -28,12 +30,14 @@ def _trace_json(icao: str, legs: list[Leg]) -> bytes:
     rows: list[list[Any]] = []
     began = last = next((points[0].timestamp for _, points in legs if points), 0)
     for callsign, points in legs:
-        flags, origin = NEW_LEG * bool(rows), None
-        first_origin = next((About.of(each.about).origin for each in points if each.about), None)
+        flags = NEW_LEG if rows else 0
+        origin = None
+        first_origin = next((about_in(each.about).origin for each in points if each.about), None)
         for point in points:
-            origin = About.of(point.about).origin if point.about else origin
+            origin = about_in(point.about).origin if point.about else origin
             if point.latitude_e5 is not None and point.longitude_e5 is not None:
-                flags |= STALE * (point.timestamp - last > 2 * FURTHEST_SECONDS)
+                if point.timestamp - last > SILENCE_SECONDS:
+                    flags |= STALE
                 name, selected = callsign and f"{callsign:<8}", point.selected_altitude_ft
                 known = {"flight": name, "nav_altitude_mcp": selected, "track": point.track_deg}
                 known["type"] = type_of(origin or first_origin, icao)
@@ -49,24 +53,24 @@ def _trace_json(icao: str, legs: list[Leg]) -> bytes:
 class Traces:
     def __init__(self, station: Station, stored: Callable[[str], list[Leg]]) -> None:
         self._station, self._stored = station, stored
-        self._written: dict[str, tuple[int, float]] = {}  # its latest point; when its full trace
+        self._written: dict[str, tuple[int, float]] = {}  # how far it goes; when its full trace
 
     def _recent(self, icao: str) -> list[Leg]:
-        with self._station.lock:
-            flights = self._station.flights
-            flight = flights.open.get(address_of(icao) or -1) if flights else None
-            return [(flight.callsign, list(flight.track.recent))] if flight and flight.track else []
+        station = self._station
+        if (flight := station.flight(icao)) is None:
+            return []
+        since = station.track_epoch + flight.end_time - RECENT_SECONDS
+        return [(flight.callsign, station.track(icao, since))]
 
     def json(self, kind: str, icao: str) -> bytes:
         return _trace_json(icao, self._recent(icao) if kind == "recent" else self._stored(icao))
 
     def write_in(self, folder: Path) -> None:
-        """Those that have changed. A flight's go when it ends."""
-        with self._station.lock:
-            flights = self._station.flights.open.values() if self._station.flights else ()
-            latest = {
-                f.icao: f.track.recent[-1].timestamp for f in flights if f.track and f.track.recent
-            }
+        """Write the traces that have grown, and delete those of flights that have ended."""
+        latest = {
+            icao: int(heard_at // POINT_SECONDS)
+            for icao, heard_at in self._station.tracked().items()
+        }
         for icao in self._written.keys() - latest.keys():
             del self._written[icao]
             for kind in KINDS:

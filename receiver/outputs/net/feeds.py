@@ -14,8 +14,8 @@ from receiver.formats.aggregator import LONGEST_REQUEST
 from receiver.outputs.net.loop import NetworkThread, address_of
 from receiver.outputs.net.protocols import FeedProtocol
 from receiver.outputs.output import Output
-from receiver.pipeline.health import Health, Occasional
-from receiver.pipeline.station import Update
+from receiver.station.health import Health, Occasional
+from receiver.station.update import Update
 from receiver.system.address import CONNECT_SECONDS, Address, back_off
 
 log = logging.getLogger(__name__)
@@ -60,7 +60,7 @@ class Feed(Output):
     def __init__(
         self, label: str, protocol: FeedProtocol, network: NetworkThread, health: Health
     ) -> None:
-        self.protocol, self.wants_messages = protocol, protocol.wants_messages
+        self.protocol = protocol
         self._label, self._network, self._health = label, network, health
         self._clients: set[asyncio.WriteTransport] = set()
         self._tasks: list[asyncio.Task[None]] = []

@@ -23,7 +23,8 @@ from receiver.outputs.output import Output
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.web.page_data import PageData
 from receiver.outputs.web.past import Past, Query
-from receiver.pipeline.station import Station, Update
+from receiver.station.station import Station
+from receiver.station.update import Update
 from receiver.system.address import Address
 from receiver.system.optional import has_extra, how_to_install
 
@@ -63,7 +64,7 @@ def _serve(make: Callable[[], bytes], content_type: str) -> Handler:
 
 
 def _map(query: Query) -> bytes:
-    from receiver.outputs.web.geography import Box, map_json  # it loads numpy
+    from receiver.views.geography import Box, map_json  # it loads numpy
 
     return map_json(Box.parse(query.get("box", "")))
 
@@ -74,8 +75,6 @@ class _Refusal(asyncio.Protocol):
 
 
 class HttpServer(Output):
-    wants_messages = wants_events = wants_flights = True
-
     def __init__(
         self,
         address: Address,

@@ -7,8 +7,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from demod.frame import EFFORTS
-from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station
+from receiver.station.health import Health
+from receiver.station.station import Station
 
 PREFIX = "intent1090_"
 _COUNTERS = {
@@ -51,8 +51,7 @@ class _Health(Collector):
 
     def collect(self) -> Iterator[Metric]:
         station, health = self._station, self._station.health
-        with station.lock:
-            by_format, aircraft = sorted(health.by_format.items()), len(station.listed())
+        by_format, aircraft = sorted(dict(health.by_format).items()), station.aircraft_count()
         frames = CounterMetricFamily(PREFIX + "frames", "Frames by downlink format", labels=["df"])
         for df, count in by_format:
             frames.add_metric([str(df)], count)

@@ -4,14 +4,14 @@ import time
 
 from receiver.formats import aggregator, avr, beast, sbs
 from receiver.outputs.net.thinning import Thinner
-from receiver.pipeline.station import Station, Update
 from receiver.reception import FROM_MLAT, ONLY_ON_SBS, PRIVATE
+from receiver.station.station import Station
+from receiver.station.update import Update
 
 
 class FeedProtocol:
     name = ""
     heartbeat = greeting = b""
-    wants_messages = False
 
     def __init__(self, station: Station, *, forward_mlat: bool = False) -> None:
         self._station = station
@@ -38,20 +38,20 @@ class Avr(FeedProtocol):
 
 
 class Sbs(FeedProtocol):
-    name, heartbeat, wants_messages = "SBS", sbs.HEARTBEAT, True
+    name, heartbeat = "SBS", sbs.HEARTBEAT
 
     def __init__(self, station: Station, *, forward_mlat: bool, in_utc: bool) -> None:
         super().__init__(station, forward_mlat=forward_mlat)
         self._in_utc = in_utc
 
     def encode(self, update: Update) -> bytes:
-        now, is_listed = time.time(), self._station.sky.at
+        now = time.time()
         return b"".join(
             sbs.encode(record, now, self._in_utc)
             for frame in update.frames
             if (record := frame.record)
             and (frame.marks & ONLY_ON_SBS or not frame.marks & self._withheld)
-            and is_listed(record.address)
+            and self._station.is_confirmed(record.address)
         )
 
 
@@ -70,14 +70,14 @@ class Beast(FeedProtocol):
         super().__init__(station, forward_mlat=forward_mlat)
         self._thinner, self._mode_ac_on_request = thinner, mode_ac_on_request
         if thinner:
-            self.name, self.wants_messages = "thinned Beast", True
+            self.name = "thinned Beast"
         if uuid:
             self.greeting = aggregator.greeting(uuid)
 
     def encode(self, update: Update) -> bytes:
         frames, withheld = update.frames, self._withheld
         if self._thinner:
-            frames = self._thinner.kept(update, self._station.sky.now, withheld)
+            frames = self._thinner.kept(update, update.time, withheld)
         return b"".join([beast.encode(frame) for frame in frames if not frame.marks & withheld])
 
     def answer(self, said: bytes) -> bytes:

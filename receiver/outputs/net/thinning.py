@@ -6,8 +6,8 @@ from typing import Final
 from decode.contents.cpr import Cpr
 from decode.recent import Recent
 from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
-from receiver.pipeline.station import Update
 from receiver.reception import Reception
+from receiver.station.update import Update
 
 USUAL_SECONDS: Final = 0.25
 # How many intervals apart: for what moves, what is only read now and then, and what stands still.

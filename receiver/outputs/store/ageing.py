@@ -11,7 +11,7 @@ import time
 import zlib
 
 from receiver.outputs.store.schema import DAY, HOUR
-from receiver.pipeline.flights import LONGEST_SECONDS
+from receiver.station.flights import LONGEST_SECONDS
 
 log = logging.getLogger(__name__)
 

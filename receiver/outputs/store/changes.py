@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from receiver.pipeline.flights import FLIGHT_KEYS
-from receiver.pipeline.tracks import Point
+from receiver.station.flights import FLIGHT_KEYS
+from receiver.station.point import Point
 
 FLIGHT_COLUMNS = (*FLIGHT_KEYS, "registration", "type", "operator", "names")
 SAME_SECONDS = 1e-5  # two times of one frame differ by no more, after the rounding in any log

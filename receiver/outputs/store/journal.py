@@ -6,15 +6,15 @@ from typing import Any
 import orjson
 
 from decode import Event
-from decode.record import Record
-from decode.state import BRIEF
 from receiver.outputs.documents.coverage import Coverage
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Overlap, Row, Stretch
 from receiver.outputs.store.hearing import Hearing
 from receiver.outputs.store.marks import Marker
 from receiver.outputs.store.schema import hour_of
-from receiver.pipeline.flights import APART_SECONDS, CLOCK_STEP_SECONDS, Flight, Flights
-from receiver.pipeline.station import Station, Update
+from receiver.station.flights import APART_SECONDS, CLOCK_STEP_SECONDS
+from receiver.station.point import Point
+from receiver.station.station import Station
+from receiver.station.update import FlightSummary, Update
 
 Stored = Callable[[str, float], list[Stretch]]  # of an address, around and after a time
 
@@ -38,50 +38,61 @@ def event_row(event: Event, timestamp: float, flight_id: str) -> Row:
 
 
 class Journal:
-    """Its callers hold the station's lock."""
+    """Turns a station's updates and flights into rows. Only one thread may use it at a time."""
 
-    def __init__(self, station: Station, flights: Flights, coverage: Coverage) -> None:
+    def __init__(
+        self,
+        station: Station,
+        coverage: Coverage,
+        unfinished: dict[str, dict[str, Any]],
+        announced: set[str],
+    ) -> None:
         self.changes = Changes()
         self.run: float | None = None  # the time of its first frame
         self.stored: Stored | None = None  # where frames may have been given before
         self.marker: Marker | None = None
-        self._station, self._flights, self._coverage = station, flights, coverage
-        self._noted: dict[str, int] = {}  # the frames of each open flight, when it was last noted
+        self._station, self._coverage, self._announced = station, coverage, announced
+        self._earlier_ends = {each["flight_id"]: each["end"] for each in unfinished.values()}
+        self._noted: dict[str, tuple[FlightSummary, bool]] = {}  # and whether it was announced
+        self._points: dict[str, list[Point]] = {}  # by flight_id, until the flight is noted
         self._hearings: dict[str | None, Hearing] = {}  # by flight_id
         self._latest: dict[str, Hearing] = {}  # by address
-        coverage.reached = {}
+        coverage.keep_hours()
 
     def add(self, update: Update) -> None:
-        epoch, hearings, marker = self._station.epoch, self._hearings, self.marker
+        epoch, hearings, marker = update.epoch, self._hearings, self.marker
         for frame in update.frames:
             if (record := frame.record) is not None:
                 when, flight_id = frame.timestamp or epoch + record.now, frame.flight_id
                 hearing = hearings.get(flight_id)
                 if hearing is None or (not flight_id and _has_left_its_hour(hearing, when)):
-                    hearing = self._begin(flight_id, record, when)
+                    hearing = self._begin(flight_id, when)
                 hearing.count(when, record.nic is not None and record.latitude is not None)
                 if marker and not hearing.within:
                     marker.add(frame, when, self.changes)
-        for event, flight_id in zip(update.events, update.flight_ids, strict=True):
-            timestamp = event.timestamp or epoch + (event.time or self._station.sky.now)
+        for event, flight_id, _, _ in update.occurrences:
+            timestamp = event.timestamp or epoch + (event.time or update.time)
             hearing = hearings.get(flight_id)
             events = hearing.events if hearing and hearing.stored else self.changes.events
             events.append(event_row(event, timestamp, flight_id))
-        for flight in update.ended:
+        for flight_id, point in update.points:
+            self._points.setdefault(flight_id, []).append(point)
+        for flight, _, _ in update.ended:
             self._note(flight, has_ended=True, is_last=True)
             hearings.pop(flight.flight_id, None)
+            self._points.pop(flight.flight_id, None)
         # An event needs its flight's row, and the flight may end before a commit notes it.
-        if any(flight_id not in self._noted for flight_id in update.flight_ids):
-            self.note_all(ends_silent_tracks=False)
+        if any(each.flight_id not in self._noted for each in update.occurrences):
+            self.note_all()
 
-    def _begin(self, flight_id: str | None, record: Record, when: float) -> Hearing:
+    def _begin(self, flight_id: str | None, when: float) -> Hearing:
         if flight_id is None and None in self._hearings:
             self._note_stretches(self._hearings[None], is_listed=False)
         icao, self.run = (flight_id or "").partition("-")[0], self.run or when
         stored = self.stored(icao, when) if self.stored else []
-        before, flight = self._latest.get(icao), self._flights.open.get(record.address)
+        before = self._latest.get(icao)
         follows = before is not None and -CLOCK_STEP_SECONDS <= when - before.last <= APART_SECONDS
-        is_resumed = flight and flight.flight_id == flight_id and flight.is_from_earlier_run
+        is_resumed = when > self._earlier_ends.get(flight_id, when)
         if follows or is_resumed:  # then what went before is settled
             stored = [each for each in stored if each.last >= when or each.holds(when)]
         hearing = self._hearings[flight_id] = self._latest[icao] = Hearing(icao, when, stored)
@@ -90,31 +101,27 @@ class Journal:
         return hearing
 
     def forget_strays(self) -> None:
-        """Addresses that were heard too little to make a flight. Only right after `add`."""
-        still_open = {flight.flight_id for flight in self._flights.open.values()}
+        """Forget the addresses that were heard too little to make a flight, right after `add`."""
+        still_open = self._station.open_flight_ids()
         for flight_id in self._hearings.keys() - still_open - {None}:
             self._note_stretches(self._hearings.pop(flight_id), is_listed=False)
         self._latest = {hearing.icao: hearing for hearing in self._hearings.values()}
 
-    def note_all(self, *, is_last: bool = False, ends_silent_tracks: bool = True) -> None:
-        noted, self._noted, now = self._noted, {}, self._station.sky.now
-        for flight in self._flights.open.values():
-            if flight.is_real and flight.is_chosen:
-                is_silent = ends_silent_tracks and now - flight.end_time > BRIEF
-                if flight.track and (is_last or is_silent):
-                    flight.track.end_stretch()
-                self._noted[flight.flight_id] = flight.frames
-                has_points = flight.track is not None and bool(flight.track.unsaved)
-                if has_points or is_last or noted.get(flight.flight_id) != flight.frames:
-                    self._note(flight, has_ended=False, is_last=is_last)
+    def note_all(self, *, is_last: bool = False) -> None:
+        """Note each open flight that has changed."""
+        noted, self._noted = self._noted, {}
+        for flight in self._station.flights():
+            key = flight.flight_id
+            self._noted[key] = flight, key in self._announced
+            if is_last or key in self._points or noted.get(key) != self._noted[key]:
+                self._note(flight, has_ended=False, is_last=is_last)
         for flight_id, hearing in self._hearings.items():
             if is_last or not (flight_id and hearing.stored):
                 self._note_stretches(hearing, is_listed=flight_id in self._noted)
-        for hour, reached in (self._coverage.reached or {}).items():
+        for hour, reached in self._coverage.take_hours().items():
             self.changes.coverage += [(hour, bearing, *each) for bearing, each in reached.items()]
-        self._coverage.reached = {}
 
-    def _note(self, flight: Flight, *, has_ended: bool, is_last: bool) -> None:
+    def _note(self, flight: FlightSummary, *, has_ended: bool, is_last: bool) -> None:
         changes, key, registry = self.changes, flight.flight_id, self._station.settings.registry
         hearing = self._hearings.get(key)
         if hearing and (hearing.is_over or (hearing.stored and not is_last)):
@@ -122,14 +129,11 @@ class Journal:
         if not hearing and not has_ended:  # its frames are on their way to `add`
             self._noted.pop(key, None)
             return
-        names = " ".join(sorted({*flight.callsigns, *flight.squawks}))
         facts = registry.facts(flight.icao) if registry else {}
-        row = *flight.to_record().values(), *map(facts.get, ("r", "t", "ownOp")), names
-        progress, points = None if has_ended else _as_json(flight.progress()), []
-        if track := flight.track:
-            if has_ended:
-                track.end_stretch()
-            points, track.unsaved = track.unsaved, []
+        known = map(facts.get, ("r", "t", "ownOp"))
+        row = *flight.record.values(), *known, " ".join(flight.names)
+        kept = flight.progress | {"is_announced": key in self._announced}
+        progress, points = None if has_ended else _as_json(kept), self._points.pop(key, [])
         if hearing and hearing.stored:
             joins = not hearing.follows_another, not hearing.is_followed
             heard = points, hearing.events, hearing.take(is_listed=True)

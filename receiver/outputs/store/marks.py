@@ -14,7 +14,7 @@ from typing import NamedTuple
 import orjson
 
 from decode.frames.header import type_code
-from decode.tracking.sky import UNTIMED_STEP_SECONDS
+from decode.freshness import UNTIMED_STEP_SECONDS
 from receiver.errors import ReceiverError
 from receiver.outputs.store.changes import Changes
 from receiver.outputs.store.reading import Input, Reader

@@ -12,11 +12,11 @@ from typing import Any
 from decode.events.event import ALERTS, ENDED
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, SAME_SECONDS, Overlap, Row, Stretch
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
-from receiver.pipeline.flights import APART_SECONDS, TURNAROUND_SECONDS
-from receiver.pipeline.journey import JOURNEY_KEYS
-from receiver.pipeline.tracks import Point
+from receiver.station.flights import APART_SECONDS, TURNAROUND_SECONDS
+from receiver.station.journey import JOURNEY_KEYS
+from receiver.station.point import STORED_FIELDS
 
-ROUNDING_SECONDS = 0.5  # of a point's time
+ROUNDING_SECONDS = 1.0  # a point's time is a whole second, this near to its frames
 RAISED_AGAIN_SECONDS = 60.0  # a run finds a standing alert afresh within this
 KIND, FROM, TO = 2, 5, 6  # in an event's row
 
@@ -75,22 +75,22 @@ def _parts_of(db: sqlite3.Connection, new: Overlap) -> tuple[list[Flight], float
     return parts, 0.0
 
 
-def _outdone(new: Overlap, parts: list[Flight]) -> set[Stretch]:
+def _superseded(new: Overlap, parts: list[Flight]) -> set[Stretch]:
     """Of as many frames, those are better that were read with more of the flight before them."""
     counts, began = Counter[Stretch](), new.stretches[0][0].first
     for stretch, stored in new.stretches:
         if stored:
             counts[stored] += stretch.frames
-    outdone, equalled = set(), set()
+    superseded, equalled = set(), set()
     for stored, count in counts.items():
         if stored.since is not None and count >= stored.frames:
             is_in_flight = any(each["start"] <= stored.last <= each["end"] for each in parts)
             if count > stored.frames or not is_in_flight or began < stored.since - SAME_SECONDS:
-                outdone.add(stored)
+                superseded.add(stored)
             elif began <= stored.since + SAME_SECONDS:
                 equalled.add(stored)
-    has_news = outdone or any(stored is None for _, stored in new.stretches)
-    return outdone | equalled if has_news else set()
+    has_news = superseded or any(stored is None for _, stored in new.stretches)
+    return superseded | equalled if has_news else set()
 
 
 def _is_alike(one: Row, other: Row) -> bool:
@@ -155,9 +155,9 @@ def _row_of(own: Flight, parts: list[Flight]) -> Flight:
 
 
 def _put_points(
-    db: sqlite3.Connection, key: int, new: Overlap, outdone: set[Stretch], kept: list[Stretch]
+    db: sqlite3.Connection, key: int, new: Overlap, superseded: set[Stretch], kept: list[Stretch]
 ) -> None:
-    for each in outdone:
+    for each in superseded:
         span = each.first - ROUNDING_SECONDS, each.last + ROUNDING_SECONDS
         query = "SELECT timestamp FROM points WHERE timestamp BETWEEN ? AND ? AND flight = ?"
         times = [when for (when,) in db.execute(query, (*span, key))]
@@ -165,9 +165,10 @@ def _put_points(
             "DELETE FROM points WHERE timestamp = ? AND flight = ?",
             [(when, key) for when in times if not _any_holds(kept, when, ROUNDING_SECONDS)],
         )
+    fresh = [p for p in new.points if not _any_holds(kept, p.timestamp, ROUNDING_SECONDS)]
     db.executemany(
-        f"INSERT OR IGNORE INTO points VALUES (?{', ?' * len(Point._fields)}) {OR_PLACE_IT}",
-        [(key, *p) for p in new.points if not _any_holds(kept, p.timestamp, ROUNDING_SECONDS)],
+        f"INSERT OR IGNORE INTO points VALUES (?{', ?' * len(STORED_FIELDS)}) {OR_PLACE_IT}",
+        [(key, *point[: len(STORED_FIELDS)]) for point in fresh],
     )
 
 
@@ -202,16 +203,19 @@ def join(db: sqlite3.Connection, new: Overlap) -> int:
             events=[each for each in new.events if each[0] > begins],
             stretches=[each for each in new.stretches if each[0].first > begins],
         )
-    row, outdone = _row_of(new.flight, parts), _outdone(new, parts) if new.stretches else set()
-    added = [stretch for stretch, stored in new.stretches if stored is None or stored in outdone]
+    row, superseded = (
+        _row_of(new.flight, parts),
+        _superseded(new, parts) if new.stretches else set(),
+    )
+    added = [stretch for stretch, stored in new.stretches if stored is None or stored in superseded]
     span = row["start"] - SAME_SECONDS, row["end"] + SAME_SECONDS
-    kept = [each for each in stretches_of(db, row["icao"], *span) if each not in outdone]
+    kept = [each for each in stretches_of(db, row["icao"], *span) if each not in superseded]
 
     query = "SELECT * FROM events INDEXED BY events_by_flight WHERE flight = ?"
     stored = [event for part in parts for event in db.execute(query, (part["id"],))]
     news = [each for each in new.events if not _any_holds(kept, each[0])]
     believed = [
-        e for e in stored if not (_any_holds(outdone, e[0]) or _was_inferred(e, stored, news))
+        e for e in stored if not (_any_holds(superseded, e[0]) or _was_inferred(e, stored, news))
     ]
     believed += news
     doubled = [each for each in stored + new.events if each not in believed]
@@ -234,8 +238,8 @@ def join(db: sqlite3.Connection, new: Overlap) -> int:
         "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [(each[0], key, *each[2:]) for each in events],
     )
-    _put_points(db, key, new, outdone, kept)
+    _put_points(db, key, new, superseded, kept)
     query = "DELETE FROM heard WHERE hour = ? AND icao = ? AND first = ?"
-    db.executemany(query, [each[:3] for each in outdone])
+    db.executemany(query, [each[:3] for each in superseded])
     db.executemany("REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", added)
     return repeated

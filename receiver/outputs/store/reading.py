@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from decode import Event
-from decode.events.alerts import still_standing
+from decode.events.event import still_active
 from decode.recent import MOST_AIRCRAFT
 from receiver.errors import ReceiverError
 from receiver.outputs.store import database, days
@@ -35,8 +35,8 @@ from receiver.outputs.store.rows import (
 )
 from receiver.outputs.store.schema import DAY, HOUR
 from receiver.outputs.store.search import Found, Search, find, page_of_events
-from receiver.pipeline.flights import APART_SECONDS
-from receiver.pipeline.tracks import Point
+from receiver.station.flights import APART_SECONDS
+from receiver.station.point import Point
 
 log = logging.getLogger(__name__)
 
@@ -224,8 +224,8 @@ class Reader:
                 flight = as_flight(row)
                 try:
                     events = events_of(db, flight["flight_id"]) if flight["alerts"] else []
-                    standing = still_standing(events)
-                    progress[flight["icao"]] = as_progress(flight, kept) | {"standing": standing}
+                    active = still_active(events)
+                    progress[flight["icao"]] = as_progress(flight, kept) | {"active": active}
                 except database.BAD_VALUE:
                     damaged += 1
         if damaged:

@@ -11,8 +11,8 @@ import orjson
 
 from decode import Event
 from receiver.outputs.store.changes import FLIGHT_COLUMNS
-from receiver.pipeline.flights import KEPT_TIMES, LONGEST_SECONDS
-from receiver.pipeline.tracks import Point
+from receiver.station.flights import KEPT_TIMES, LONGEST_SECONDS
+from receiver.station.point import STORED_FIELDS, Point
 
 MOST_POINTS = 50_000
 LONGEST_FLIGHT = 2 * LONGEST_SECONDS
@@ -23,7 +23,7 @@ COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
 FLIGHTS = f"SELECT {COLUMNS} FROM flights"
 EVENTS = 'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin, delay_s'
 _JOURNEY_WORDS = "category", "departure", "departure_runway", "arrival", "arrival_runway"
-POINT = ", ".join(Point._fields)
+POINT = ", ".join(STORED_FIELDS)
 OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
 
 

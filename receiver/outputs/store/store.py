@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from decode.events.event import ALERTS, ENDED
 from receiver.errors import ReceiverError, cause_of
@@ -20,8 +21,9 @@ from receiver.outputs.store.journal import Journal
 from receiver.outputs.store.marks import Marker, Placing
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.schema import HOUR
-from receiver.pipeline.flights import Flights
-from receiver.pipeline.station import Station, Update
+from receiver.station.health import Health
+from receiver.station.station import Station
+from receiver.station.update import Update
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
@@ -40,62 +42,67 @@ FAULTS = (sqlite3.Error, OSError, ReceiverError, *database.BAD_VALUE)
 class Store(Output):
     """A live source's frames are all new. Any other's may be in the store already."""
 
-    wants_messages = wants_events = wants_flights = True
-
     def __init__(
         self,
         folder: str,
         keep_days: float | None,
-        station: Station,
-        coverage: Coverage,
+        health: Health,
         *,
         is_live: bool,
     ) -> None:
+        """Open it, and read what an earlier run left. Nothing is written until `start`."""
         self._path, self._keep_days = Path(folder, database.FILE_NAME), keep_days
-        self._station, self._is_live = station, is_live
+        self._health, self._is_live = health, is_live
         self.reader = Reader(self._path)
-        self._flights = Flights()
-        self._journal, self._unwritten = Journal(station, self._flights, coverage), Changes()
-        self._claim = database.Claim(Path(folder))
+        self.unfinished: dict[str, dict[str, Any]] = {}  # the flights that may go on, by address
+        self._epoch = round(time.time(), 3)  # of the frames that have no date
+        self._unwritten = Changes()
+        self._writer_lock = database.Claim(Path(folder))
         self._open_file: tuple[sqlite3.Connection, Keeping, tuple[int, int] | None] | None = None
         self._placing: Placing | None = None
         self._cause: str | None = None  # why it cannot be written just now
         self._has_stopped = self._is_closing = False
         self._noted_at, self._repeated = 0.0, 0
         self._writing, self._hurry = threading.Lock(), threading.Event()
+        self._noting = threading.Lock()  # for the journal
         self.ledger = Ledger(self._hurry.set)
-        self._begin(folder, coverage)
-        self._flights.keeps_tracks, self._flights.epoch = True, station.epoch
-        station.flights = self._flights
+        self._begin(folder)
+
+    def start(self, station: Station, coverage: Coverage) -> None:
+        self._journal = Journal(station, coverage, self.unfinished, self.ledger.announced)
+        if self._placing:
+            self._journal.stored = self.reader.stretches
+        with contextlib.suppress(ReceiverError, *database.BAD_VALUE):
+            for hour, lat, lon, feet in self.reader.coverage(time.time()):
+                coverage.recall(time.time() - hour - HOUR, (float(lat), float(lon)), int(feet))
         self._thread = threading.Thread(target=self._keep_writing, name="store", daemon=True)
         self._thread.start()
 
-    def _begin(self, folder: str, coverage: Coverage) -> None:
+    def _begin(self, folder: str) -> None:
         try:
-            self._claim.take()
+            self._writer_lock.take()
         except OSError as error:
             if "space" not in (cause := cause_of(error)):
                 raise ReceiverError(f"cannot keep a store in {folder}: {cause}") from None
         try:
             self._patiently_open()
             if not self._is_live:
-                self._placing = Placing(self.reader, self._station.epoch)
-                self._journal.stored = self.reader.stretches
+                self._placing = Placing(self.reader, self._epoch)
         except FAULTS as error:
             if isinstance(error, ReceiverError) and not self._open_file:
-                self._claim.release()
+                self._writer_lock.release()
                 raise
             self._fail(error)
             if not self._is_live:  # which of its frames are new could not be told
                 self._stop(self._cause)
-        # Failing these, flights in progress and the outline begin afresh.
+        # Failing these, flights in progress and messages begin afresh.
         with contextlib.suppress(ReceiverError):
-            self._flights.earlier = self.reader.unfinished()
+            self.unfinished = self.reader.unfinished()
+        self.ledger.announced.update(
+            each["flight_id"] for each in self.unfinished.values() if each["is_announced"]
+        )
         with contextlib.suppress(ReceiverError):
             self.ledger.recall(self.reader.outbox())
-        with contextlib.suppress(ReceiverError, *database.BAD_VALUE):
-            for hour, lat, lon, feet in self.reader.coverage(time.time()):
-                coverage.recall(time.time() - hour - HOUR, (float(lat), float(lon)), int(feet))
         self._hurry.set()  # so that it remembers --keep-days
 
     def expect(self, paths: list[str], ahead: Iterable[tuple[str, Batch]]) -> None:
@@ -107,25 +114,23 @@ class Store(Output):
             except ReceiverError as error:
                 self._stop(str(error))
 
-    def prepare(self, batch: Batch) -> None:
-        if not self._placing or self._has_stopped:
-            return
-        marker, epoch = self._journal.marker, self._placing.epoch_for(batch)
-        if epoch != self._station.epoch:
-            with self._station.lock:
-                self._station.epoch = self._flights.epoch = epoch
-                self._flights.end_all()
-            if marker:
+    def dated(self, batch: Batch) -> Batch:
+        """A batch with the epoch that dates its frames, if they have no dates of their own."""
+        if self._placing and not self._has_stopped:
+            marker, epoch = self._journal.marker, self._placing.epoch_for(batch)
+            if marker and epoch != self._epoch:
                 marker.begin_again()
-        try:
-            if marker and (warning := self._placing.check()):
-                log.warning("%s", warning)
-        except ReceiverError as error:
-            self._stop(str(error))
+            self._epoch = epoch
+            try:
+                if marker and (warning := self._placing.check()):
+                    log.warning("%s", warning)
+            except ReceiverError as error:
+                self._stop(str(error))
+        return batch._replace(epoch=self._epoch)
 
     def write(self, update: Update) -> None:
-        journal, now = self._journal, self._station.sky.now
-        with self._station.lock:
+        journal, now = self._journal, update.time
+        with self._noting:
             if len(journal.changes) > MOST_ROWS:
                 journal.changes = Changes()
                 self._lose("the disk is too slow")
@@ -166,11 +171,11 @@ class Store(Output):
         self._lose(cause)
 
     def _keep_writing(self) -> None:
-        committed, state = time.monotonic(), self._station.health.state
+        committed, state = time.monotonic(), self._health.state
         while not self._is_closing:
             is_urgent = self._hurry.wait(LOOK_SECONDS) and not self._cause
             self._hurry.clear()
-            state, was = self._station.health.state, state
+            state, was = self._health.state, state
             if is_urgent or state != was or time.monotonic() - committed >= COMMIT_SECONDS:
                 committed = time.monotonic()
                 self._commit()
@@ -180,7 +185,7 @@ class Store(Output):
         if self._open_file:
             self._close_file()
             database.leave_readable(self._path)
-        self._claim.release()
+        self._writer_lock.release()
 
     def _patiently_open(self) -> None:
         deadline = time.monotonic() + LOCKED_SECONDS
@@ -197,7 +202,7 @@ class Store(Output):
             log.warning("The store %s was deleted or replaced while in use.", self._path)
             self._begin_afresh("it was deleted or replaced")
         if self._open_file is None:
-            self._claim.take()
+            self._writer_lock.take()
             try:
                 db = database.for_writing(self._path, is_durable=self._is_live)
             except sqlite3.Error as error:
@@ -223,10 +228,9 @@ class Store(Output):
 
     def _commit(self) -> Exception | None:
         with self._writing:
-            is_last = self._is_closing or self._station.health.state == "finished"
-            with self._station.lock:
-                # A replay's points must not depend on when this thread happens to run.
-                self._journal.note_all(is_last=is_last, ends_silent_tracks=self._is_live)
+            is_last = self._is_closing or self._health.state == "finished"
+            with self._noting:
+                self._journal.note_all(is_last=is_last)
                 if self._is_closing:
                     self.ledger.hand_over(self._journal.changes.outbox)
                 self.ledger.before_commit(self._journal.changes.outbox)

@@ -5,8 +5,8 @@ import sqlite3
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes
 from receiver.outputs.store.overlaps import OR_PLACE_IT, join
 from receiver.outputs.store.schema import hour_of
-from receiver.pipeline.flights import FLIGHT_KEYS
-from receiver.pipeline.tracks import Point
+from receiver.station.flights import FLIGHT_KEYS
+from receiver.station.point import STORED_FIELDS
 
 _ID = "(SELECT id FROM flights WHERE flight_id = ?)"
 _NAMES = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
@@ -19,7 +19,7 @@ _CHANGES = ", ".join(
 )
 _FLIGHT = f"""INSERT INTO flights ({_NAMES}) VALUES ({", ".join("?" * len(FLIGHT_COLUMNS))})
     ON CONFLICT (flight_id) DO UPDATE SET {_CHANGES} WHERE excluded."end" >= "end" """
-_POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(Point._fields)}) {OR_PLACE_IT}"
+_POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(STORED_FIELDS)}) {OR_PLACE_IT}"
 _EVENT = f"INSERT OR IGNORE INTO events VALUES (?, {_ID}, ?, ?, ?, ?, ?, ?, ?)"
 _COVERAGE = """INSERT INTO coverage VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (hour, bearing) DO UPDATE
     SET distance_nm = excluded.distance_nm, latitude = excluded.latitude,
@@ -70,7 +70,7 @@ def _write_rows(db: sqlite3.Connection, changes: Changes) -> None:
         f"DELETE FROM unfinished WHERE flight = {_ID}",
         [(flight_id,) for flight_id, kept in progress if not kept],
     )
-    db.executemany(_POINT, [(flight_id, *point) for flight_id, point in changes.points])
+    db.executemany(_POINT, [(key, *point[: len(STORED_FIELDS)]) for key, point in changes.points])
     db.executemany(_EVENT, changes.events)
     db.executemany("REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", changes.stretches)
     db.executemany(_COVERAGE, changes.coverage)

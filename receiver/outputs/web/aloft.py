@@ -5,11 +5,12 @@ import statistics
 from collections import defaultdict, deque
 from typing import NamedTuple
 
-from decode.tracking.aircraft import Aircraft
+from decode.snapshot import Snapshot
+from receiver.station.update import Tick
 
 BAND_FT, HIGHEST_FT = 5000, 60_000
 MOST_IN_BAND, KEPT_SECONDS = 200, 1800.0
-FRESH_SECONDS = 3.0
+STEP_SECONDS = 3  # each aircraft is looked at this often, for what it has newly given
 
 
 class _Reading(NamedTuple):
@@ -28,12 +29,15 @@ class Aloft:
     def __init__(self) -> None:
         self._bands: dict[int, deque[_Reading]] = defaultdict(lambda: deque(maxlen=MOST_IN_BAND))
 
-    def add(self, aircraft: Aircraft, now: float) -> None:
-        wind = aircraft.wind.within(FRESH_SECONDS, now)
-        celsius, feet = (
-            aircraft.temperature_c.within(FRESH_SECONDS, now),
-            aircraft.altitude_ft.get(now),
-        )
+    def add(self, tick: Tick) -> None:
+        if round(tick.timestamp or tick.time) % STEP_SECONDS == 0:
+            for aircraft in tick.snapshots:
+                self._add_reading(aircraft)
+
+    def _add_reading(self, aircraft: Snapshot) -> None:
+        now, feet = aircraft.time, aircraft.value("altitude_ft")
+        wind = aircraft.value("wind", STEP_SECONDS)
+        celsius = aircraft.value("temperature_c", STEP_SECONDS)
         if feet is not None and 0 <= feet <= HIGHEST_FT and (wind or celsius is not None):
             east, north = (
                 wind and wind[0] * part(math.radians(wind[1])) for part in (math.sin, math.cos)

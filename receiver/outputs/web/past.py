@@ -9,12 +9,14 @@ from decode.events.event import KINDS
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.rows import Row
 from receiver.outputs.store.search import Search
-from receiver.outputs.view import event_view
-from receiver.outputs.web.moments import Moments, identity_of, series_of
-from receiver.outputs.words import LAYOUT_NAMES, kind, route
-from receiver.pipeline.flights import FLIGHT_KEYS, Flight
-from receiver.pipeline.station import Station, Update
-from receiver.pipeline.tracks import Point
+from receiver.outputs.web.moments import Moments, identity_of
+from receiver.station.flights import FLIGHT_KEYS
+from receiver.station.point import STORED_FIELDS
+from receiver.station.station import Station
+from receiver.station.update import Update
+from receiver.views.aircraft import event_view
+from receiver.views.series import series_of
+from receiver.views.words import LAYOUT_NAMES, kind, route
 
 MOST_ROWS = 5000  # of /data/events.json and /data/flights.json
 RECENT_FLIGHTS = 1000
@@ -76,19 +78,15 @@ class Past:
 
     def __init__(self, station: Station, reader: Reader | None) -> None:
         self._station, self._reader = station, reader
-        self._ended: deque[Flight] = deque(maxlen=RECENT_FLIGHTS)
+        self._ended: deque[Row] = deque(maxlen=RECENT_FLIGHTS)
 
     def remember(self, update: Update) -> None:
-        if update.ended:
-            with self._station.lock:
-                self._ended.extend(update.ended)
+        self._ended.extend(each.summary.record for each in update.ended)
 
     def events(self, query: Query) -> Row:
         search = _search(query)._replace(aircraft="", words="", kinds=(), limit=MOST_ROWS + 1)
-        with self._station.lock:
-            recent = [
-                e for e in self._station.events if _overlaps(search, e.timestamp, e.timestamp)
-            ]
+        latest = self._station.recent_events()
+        recent = [e for e in latest if _overlaps(search, e.timestamp, e.timestamp)]
         stored = [event for _, event in self._reader.events(search)] if self._reader else []
         known, dated = set(map(identity_of, stored)), self._station.dated
         events = stored[::-1] + [e for e in recent if identity_of(dated(e)) not in known]
@@ -101,13 +99,10 @@ class Past:
         rows = self._reader.flights(search) if self._reader else []
         found = {row["flight_id"]: {key: row[key] for key in FLIGHT_KEYS} for row in rows[::-1]}
         name = re.compile(".*".join(map(re.escape, (search.aircraft or "*").split("*"))), re.I)
-        with self._station.lock:
-            flights = self._station.flights
-            for each in [*self._ended, *(flights.open.values() if flights else ())]:
-                is_named = name.fullmatch(each.icao) or name.fullmatch(each.callsign or "")
-                is_known = each.is_real and each.is_chosen
-                if is_named and is_known and _overlaps(search, each.start, each.end):
-                    found[each.flight_id] = each.to_record()
+        for row in [*list(self._ended), *(each.record for each in self._station.flights())]:
+            is_named = name.fullmatch(row["icao"]) or name.fullmatch(row["callsign"] or "")
+            if is_named and _overlaps(search, row["start"], row["end"]):
+                found[row["flight_id"]] = row
         rows = sorted(found.values(), key=lambda row: row["start"] or row["start_time"])
         return {"flights": rows[-MOST_ROWS:], "truncated": len(rows) > MOST_ROWS}
 
@@ -139,7 +134,7 @@ class Past:
         }
 
     def flight(self, query: Query) -> Row:
-        from receiver.outputs.web.geography import box_around, map_of
+        from receiver.views.geography import box_around, map_of
 
         row, points, happened = self._store().flight(query.get("id", ""))
         events = [event_view(event) | {"time": event.timestamp} for event in happened]
@@ -158,11 +153,11 @@ class Past:
             raise ValueError(f"since and until must be within {LONGEST_TRACKS_SECONDS} s")
         flights = [
             {key: row[key] for key in ("flight_id", "icao", "callsign")}
-            | {"points": list(map(tuple, points))}
+            | {"points": [point[: len(STORED_FIELDS)] for point in points]}
             for row, points in self._store().flights_at(search.since, search.until).values()
         ]
         antenna = self._station.settings.shown_antenna
-        return {"keys": Point._fields, "flights": flights, "antenna": antenna}
+        return {"keys": STORED_FIELDS, "flights": flights, "antenna": antenna}
 
     def days(self, query: Query) -> Row:
         return self._store().by_day(_spans(query["days"]) if "days" in query else None)

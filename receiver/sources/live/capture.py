@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from receiver.errors import ReceiverError
-from receiver.pipeline.health import Health
 from receiver.sources.live.clock import StreamClock
 from receiver.sources.live.tuner import Connection, Opener, Tuning, nearest_gain
+from receiver.station.health import Health
 from receiver.stream import Block
 from receiver.system.address import back_off
 

@@ -15,7 +15,6 @@ from receiver.errors import ReceiverError
 from receiver.pipeline.builds import builds
 from receiver.pipeline.compiling import prepare_kernels
 from receiver.pipeline.demodulation import MOST_THREADS, demodulated
-from receiver.pipeline.health import STRONG_DBFS, Health
 from receiver.simulator.scenes import busy
 from receiver.sources.live import gain
 from receiver.sources.live.capture import Capture
@@ -24,6 +23,7 @@ from receiver.sources.live.librtlsdr import load_library
 from receiver.sources.live.source import opener_for
 from receiver.sources.live.tuner import BUNDLED, RTL_TCP, SOAPY, SYSTEM, Tuning
 from receiver.sources.samples.diagnosis import CLIPPED_SHARE
+from receiver.station.health import STRONG_DBFS, Health
 from receiver.stream import Block
 from receiver.system.cores import usable_cores
 

@@ -5,7 +5,7 @@ A step up is taken only if what it predicts would not call for a step down, so i
 
 import itertools
 
-from receiver.pipeline.health import STRONG_DBFS, Health
+from receiver.station.health import STRONG_DBFS, Health
 
 WINDOW_SECONDS = 5.0
 REST_SECONDS = 300.0  # after a step down, before a step up: the loud aircraft may be back

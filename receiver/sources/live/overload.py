@@ -2,7 +2,7 @@
 
 import logging
 
-from receiver.pipeline.health import Health, Occasional
+from receiver.station.health import Health, Occasional
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,6 @@ import time
 from demod.frame import check_rate
 from receiver.errors import ReceiverError
 from receiver.pipeline.compiling import prepare_kernels
-from receiver.pipeline.health import Health
 from receiver.sources.live.capture import Capture
 from receiver.sources.live.dongle import DongleOpener
 from receiver.sources.live.gain import AutoGain
@@ -28,6 +27,7 @@ from receiver.sources.live.tuner import (
     readsb_gain,
 )
 from receiver.sources.samples.diagnosis import Diagnosis
+from receiver.station.health import Health
 from receiver.stream import Batch, Block, Items, Source
 from receiver.system.address import Address
 

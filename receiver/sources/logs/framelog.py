@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from decode.frames.header import format_of, is_squitter
 from receiver.errors import ReceiverError
 from receiver.formats import beast
-from receiver.pipeline.health import Health
 from receiver.reception import Reception
 from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.reader import Reader
 from receiver.sources.logs.cells import HEX_RUN
 from receiver.sources.logs.text import TextParser, encoding_of
+from receiver.station.health import Health
 from receiver.stream import Batch
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from receiver.errors import ReceiverError
-from receiver.pipeline.health import Health
 from receiver.reception import VOUCHED, Reception
 from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
@@ -13,6 +12,7 @@ from receiver.sources.files.signatures import DECODED
 from receiver.sources.logs.cells import TIME_NAME, frame_in, names_sender
 from receiver.sources.logs.framelog import ParityCheck, warn_of_times
 from receiver.sources.logs.records import Records
+from receiver.station.health import Health
 from receiver.stream import Batch
 from receiver.system.optional import require_extra
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from decode.events.pressure import WITNESS_SECONDS
-from receiver.pipeline.health import Health
+from decode.traffic.pressure import WITNESS_SECONDS
 from receiver.sources.files.names import grouped
 from receiver.sources.merge.clocks import HEARD, LEAST_MATCHES
 from receiver.sources.merge.in_order import BATCH_ROWS
@@ -33,6 +32,7 @@ from receiver.sources.merge.spool import (
     joined_visits,
     thinned,
 )
+from receiver.station.health import Health
 from receiver.stream import Batch
 
 MOST_SKETCHED = 4_000_000  # positions that are compared to find the clocks' offsets

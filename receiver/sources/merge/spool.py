@@ -19,11 +19,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from receiver.errors import ReceiverError
-from receiver.pipeline.flights import APART_SECONDS
 from receiver.reception import Reception
 from receiver.sources.files.compression import ZSTD_MODULE
 from receiver.sources.merge.in_order import SLOT_MICROS as SLOT_MICROS
 from receiver.sources.merge.rows import LONGEST, Columns
+from receiver.station.flights import APART_SECONDS
 
 FORMAT_VERSION = 1
 HOUR_MICROS, DAY_MICROS = 3_600_000_000, 86_400_000_000

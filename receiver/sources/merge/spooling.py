@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import IO
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.pipeline.health import Health
 from receiver.sources.files.folders import Input
 from receiver.sources.files.names import station_of
 from receiver.sources.files.overrides import Overrides
@@ -17,6 +16,7 @@ from receiver.sources.merge.spool import (
 )
 from receiver.sources.merge.stations import Log, name_stations
 from receiver.sources.playing import FilePlayer
+from receiver.station.health import Health
 from receiver.stream import Batch
 
 

@@ -7,10 +7,10 @@ import time
 from collections.abc import Generator, Iterator
 
 from receiver.errors import ReceiverError, cause_of
-from receiver.pipeline.health import Health
 from receiver.reception import Reception
 from receiver.sources.clock.duplicates import Duplicates
 from receiver.sources.net.arrivals import EitherParser, arrived
+from receiver.station.health import Health
 from receiver.stream import Batch, Items, Source
 from receiver.system.address import Address, back_off
 

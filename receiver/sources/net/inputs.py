@@ -18,10 +18,10 @@ from typing import NamedTuple
 from receiver.errors import cause_of
 from receiver.formats.sbs_lines import SbsLines
 from receiver.formats.uat import UatLines
-from receiver.pipeline.health import Health, Occasional
 from receiver.reception import Reception
 from receiver.sources.clock.duplicates import Duplicates
 from receiver.sources.net.arrivals import EitherParser, LineParser, arrived
+from receiver.station.health import Health, Occasional
 from receiver.stream import Batch, Items, Source
 from receiver.system.address import Address, back_off, cannot_listen
 

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from receiver.pipeline.health import Health
+from receiver.station.health import Health
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -9,13 +9,16 @@ import pytest
 from receiver.outputs.alerts import outbox, phone, silence
 from receiver.outputs.alerts.notifier import Notifier
 from receiver.outputs.ledger import Ledger
-from receiver.pipeline.flights import Flights
-from receiver.pipeline.health import Health
-from receiver.pipeline.station import Station
 from receiver.reception import Reception
+from receiver.station.health import Health
+from receiver.station.settings import Settings
+from receiver.station.station import Station
+from receiver.station.update import Needs
 from receiver.stream import Batch
 from tests.support.frames import HOUR, flight, flown
 from tests.support.running import Running, free_port, run, wait_for
+
+NEEDS = Needs(events=True, flights=True, tick_seconds=1.0)
 
 
 class Clock:
@@ -33,8 +36,7 @@ class Shed:
     """A station and its notifier, on a clock that the test moves."""
 
     def __init__(self, url, clock, fewest=None):
-        self.clock, self.station = clock, Station(Health(source="a dongle"))
-        self.station.flights = Flights()
+        self.clock, self.station = clock, Station(Health(source="a dongle"), Settings(), NEEDS)
         self.notifier = Notifier(self.station, Ledger(), ["emergency", "altitude_selected"])
         self.notifier.add_phone(url)
         self.notifier.silence = silence.Silence(self.station, Ledger(), fewest)
@@ -46,7 +48,7 @@ class Shed:
             due = [Reception(d, start + t, HOUR + start + t) for t, d in sent if int(t) == second]
             self.clock.now = start + second + 1
             batch = Batch(due, self.clock.now)
-            self.notifier.write(self.station.take(batch, messages=True, events=True))
+            self.notifier.write(self.station.take(batch))
 
 
 @pytest.fixture

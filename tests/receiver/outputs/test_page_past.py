@@ -311,13 +311,14 @@ def test_the_main_paths_in_firefox(station, program, tmp_path):
 class Onlooker(Output):
     """What the live page showed, at the first chance after each of these moments."""
 
-    def __init__(self, station, every_seconds):
-        self.page, self.station, self.seen = PageData(station, None), station, []
-        self._every = every_seconds
+    def __init__(self, run, every_seconds):
+        self._run, self._every = run, every_seconds
+        self.page, self.seen = None, []
 
     def write(self, update):
+        self.page = self.page or PageData(self._run.station, None)
         self.page.remember(update)
-        if self.station.sky.now > self._every * (len(self.seen) + 1):
+        if update.time > self._every * (len(self.seen) + 1):
             self.seen.append(json.loads(self.page.state()))
 
 
@@ -326,7 +327,7 @@ def test_on_real_traffic_the_past_is_what_was_shown_live(real, tmp_path):
     station = Run(
         Config(command="replay", files=(str(log),), state_dir=str(tmp_path), output="none")
     )
-    onlooker = Onlooker(station.station, 580)
+    onlooker = Onlooker(station, 580)
     for _ in station.updates([onlooker]):
         pass
     moments = Moments(station.station, Reader(Path(tmp_path, "station.sqlite")))

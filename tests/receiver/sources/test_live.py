@@ -10,9 +10,9 @@ import numpy as np
 import psutil
 import pytest
 
-from receiver.pipeline.health import Health
 from receiver.sources.live.clock import StreamClock
 from receiver.sources.live.overload import Governor
+from receiver.station.health import Health
 from tests.support import usb
 from tests.support.frames import DO260B, burst, on_air
 from tests.support.running import Running, environment, free_port, records, run, wait_for

@@ -1,0 +1,207 @@
+"""Two aircraft that are predicted to come too close. For study: we know no clearances.
+
+Each aircraft reports its path once in a slot of the clock, and the slot is judged when it ends.
+"""
+
+import math
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from decode.earth import DEGREE
+from decode.events.event import CONFLICT, ENDED, Event, Thresholds
+from decode.recent import Recent
+from decode.traffic.encounter import (
+    AHEAD_SECONDS,
+    FROM_GROUND,
+    HEIGHTS,
+    LOW_FT,
+    PLACES,
+    STEP_SECONDS,
+    Pair,
+)
+from decode.traffic.neighbours import slot_of
+from decode.traffic.reports import PathReport, Sender, clock_of, event_of
+
+SLOT_SECONDS: Final = 5
+CELL_DEG: Final = 0.5
+CELL_FT: Final = 4000
+MOST_IN_CELL: Final = 200
+IN_A_ROW: Final = 2  # slots. The best of 1, 2 and 3 on the first half of the Bangladesh traffic
+CLEAR_SHARE: Final = 1.15
+CLEAR_SLOTS: Final = 3
+UNHEARD_SECONDS: Final = 60  # for which a conflict stands without the path of one of the two
+ACTIVE_SECONDS: Final = 1800.0
+# In formation, on parallel approaches, or one aircraft under two addresses.
+FORMATION_NM: Final = 1.0
+FORMATION_KT: Final = 60.0
+TWIN_NM: Final = 3.0
+TWIN_KT: Final = 120.0
+TOGETHER_SECONDS: Final = 300.0
+
+
+@mypyc_attr(serializable=True)
+class _Encounter:
+    def __init__(self, now: float) -> None:
+        self.since = now
+        self.close_at = now
+        self.slots = 0
+        self.clear_slots = 0
+        self.is_told = False
+
+
+def _cells(path: list[int], nm: float, feet: float) -> list[int]:
+    """The cells of the sky that a path touches, with half the minima around it."""
+    west = east = south = north = 0
+    for at in range(PLACES, HEIGHTS, 2):
+        west, east = min(west, path[at]), max(east, path[at])
+        south, north = min(south, path[at + 1]), max(north, path[at + 1])
+    low = high = path[HEIGHTS]
+    for at in range(HEIGHTS + 1, len(path)):
+        low, high = min(low, path[at]), max(high, path[at])
+    latitude, longitude, room = path[0] / 1e4, path[1] / 1e4, 0.6 * nm
+    across = 60 * max(math.cos(latitude * DEGREE), 0.05)
+    first_x = math.floor((longitude + (west / 100 - room) / across) / CELL_DEG)
+    last_x = math.floor((longitude + (east / 100 + room) / across) / CELL_DEG)
+    first_y = math.floor((latitude + (south / 100 - room) / 60) / CELL_DEG)
+    last_y = math.floor((latitude + (north / 100 + room) / 60) / CELL_DEG)
+    # With 500 ft more, no flight level is on an edge.
+    first_z = math.floor((low - 0.6 * feet + 500) / CELL_FT)
+    last_z = math.floor((high + 0.6 * feet + 500) / CELL_FT)
+    return [
+        (x % 720 * 1000 + y) * 1000 + z
+        for x in range(first_x, last_x + 1)
+        for y in range(first_y, last_y + 1)
+        for z in range(first_z, last_z + 1)
+    ]
+
+
+def is_together(pair: Pair) -> bool:
+    """Whether two aircraft are keeping company on purpose, or are really one."""
+    is_rough = pair.one[FROM_GROUND] + pair.other[FROM_GROUND] > 0
+    is_low = pair.one[HEIGHTS] < LOW_FT and pair.other[HEIGHTS] < LOW_FT
+    if abs(pair.above_ft(0)) > (500 if is_rough else 1000):
+        return False
+    near_nm = TWIN_NM if is_rough or is_low else FORMATION_NM
+    return pair.apart_nm(0) < near_nm and pair.relative_kt() < (
+        TWIN_KT if is_rough else FORMATION_KT
+    )
+
+
+@mypyc_attr(serializable=True)
+class Conflicts:
+    def __init__(self, limits: Thresholds) -> None:
+        self.active: Recent[str, Event] = Recent(ACTIVE_SECONDS)
+        self._nm, self._feet = limits.separation_nm, limits.separation_ft
+        self._reports: list[PathReport] = []
+        self._slot_ends = 0.0  # on the clock
+        self._encounters: dict[tuple[str, str], _Encounter] = {}
+        self._together: Recent[tuple[str, str], bool] = Recent(TOGETHER_SECONDS)
+
+    def take(self, report: PathReport) -> None:
+        self._reports.append(report)
+        self._slot_ends = (slot_of(clock_of(report.sender), SLOT_SECONDS) + 1.0) * SLOT_SECONDS
+
+    def is_due(self, clock: float) -> bool:
+        """Whether the slot of its reports is over, or the clock has been set back."""
+        is_in_slot = self._slot_ends - 2 * SLOT_SECONDS <= clock < self._slot_ends
+        return bool(self._reports) and not is_in_slot
+
+    def resume(self, event: Event, now: float) -> None:
+        """Take over a conflict that an earlier run raised."""
+        one, other = event.icao, str(event.after)
+        encounter = self._encounters[min(one, other), max(one, other)] = _Encounter(now)
+        encounter.is_told = True
+        self.active.put(one, event, now)
+
+    def _neighbours(self, reports: list[PathReport]) -> list[int]:
+        cells: dict[int, list[int]] = {}
+        pairs: set[int] = set()
+        count = len(reports)
+        for index in range(count):
+            if path := reports[index].path:
+                for key in _cells(path, self._nm, self._feet):
+                    cell = cells.get(key)
+                    if cell is None:
+                        cells[key] = [index]
+                    elif len(cell) < MOST_IN_CELL:
+                        for earlier in cell:
+                            pairs.add(earlier * count + index)
+                        cell.append(index)
+        return sorted(pairs)
+
+    def _is_close(self, pair: Pair, is_told: bool) -> bool:
+        share = CLEAR_SHARE if is_told else 1.0
+        to_close_nm = pair.apart_nm(0) - share * self._nm
+        for seconds in range(0, AHEAD_SECONDS + 1, STEP_SECONDS):
+            if seconds * 0.4 < to_close_nm:  # no two close faster than 1,440 kt
+                continue
+            if (
+                abs(pair.above_ft(seconds)) < share * self._feet
+                and pair.closeness(seconds, self._nm, self._feet) < share
+            ):
+                return True
+        return False
+
+    def judge(self) -> list[tuple[Event, str]]:
+        """Judge the slot that has ended. Each event comes with its flight_id."""
+        by_icao = {report.sender.icao: report for report in self._reports}
+        reports = [by_icao[icao] for icao in sorted(by_icao)]
+        self._reports = []
+        first = reports[0].sender
+        now = round(first.time + self._slot_ends - clock_of(first), 6)
+        found: dict[str, tuple[Event, Sender]] = {}  # by address, as each has one at most
+        for number in self._neighbours(reports):
+            self._meet(reports[number // len(reports)], reports[number % len(reports)], now, found)
+        involved = self._age_encounters(by_icao, now)
+        for report in reports if len(self.active) else []:
+            icao = report.sender.icao
+            if self.active.renew(icao, now) and icao not in involved:
+                self.active.drop(icao)
+                sender, delay_s = self._at_end(report, now), float(CLEAR_SLOTS * SLOT_SECONDS)
+                found[icao] = event_of(sender, ENDED, CONFLICT, None, delay_s), sender
+        return [(event, s.flight_id) for event, s in found.values() if s.flight_id is not None]
+
+    def _at_end(self, report: PathReport, now: float) -> Sender:
+        """The sender of a report, at the end of its slot."""
+        sender = report.sender
+        timestamp = None if sender.timestamp is None else self._slot_ends
+        return Sender(now, timestamp, sender.icao, sender.callsign, None, sender.flight_id)
+
+    def _age_encounters(self, by_icao: dict[str, PathReport], now: float) -> set[str]:
+        """Drop the encounters that are over. Returns the aircraft that are still in a conflict."""
+        involved: set[str] = set()
+        for key, encounter in list(self._encounters.items()):
+            if all(icao in by_icao and by_icao[icao].path for icao in key):
+                encounter.clear_slots = encounter.clear_slots + 1 if encounter.close_at < now else 0
+            patience = UNHEARD_SECONDS if encounter.is_told else 2 * SLOT_SECONDS
+            if round(now - encounter.close_at) >= patience or encounter.clear_slots >= CLEAR_SLOTS:
+                del self._encounters[key]
+            elif encounter.is_told:
+                involved.update(key)
+        return involved
+
+    def _meet(
+        self, one: PathReport, other: PathReport, now: float, found: dict[str, tuple[Event, Sender]]
+    ) -> None:
+        key, pair = (one.sender.icao, other.sender.icao), Pair(one.path, other.path)
+        encounter = self._encounters.get(key)
+        is_told = encounter is not None and encounter.is_told
+        if not is_told and is_together(pair):
+            self._together.put(key, True, now + 0.5)  # so that it lapses between two slots
+        if not self._is_close(pair, is_told) or self._together.get(key, now):
+            return
+        if encounter is None:
+            encounter = self._encounters[key] = _Encounter(now)
+        encounter.close_at = now
+        encounter.slots += 1
+        # A flight's events of one kind are told apart by their times.
+        if is_told or encounter.slots < IN_A_ROW or key[0] in found or key[1] in found:
+            return
+        encounter.is_told = True
+        delay_s = float(round(now - encounter.since))
+        for own, others in ((one, other), (other, one)):
+            sender = self._at_end(own, now)
+            event = event_of(sender, CONFLICT, None, others.sender.icao, delay_s)
+            self.active.put(sender.icao, event, now)
+            found[sender.icao] = event, sender

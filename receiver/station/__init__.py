@@ -1,0 +1,1 @@
+"""All that is known now: the only code that touches the tracker. It gives out values."""

@@ -1,0 +1,1 @@
+"""Words, series and maps, as plain functions of snapshots and tracks."""
