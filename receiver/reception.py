@@ -15,10 +15,6 @@ ONLY_ON_SBS: Final = 64  # though private, it goes out there, as the line that i
 
 MODE_AC_BYTES: Final = 2
 
-# To know another receiver's copy of a frame. No squitter is sent again sooner.
-COPY_SECONDS: Final = 0.4
-MOST_REMEMBERED: Final = 100_000
-
 TICKS_A_SECOND: Final = 12_000_000
 STAMP_TICKS: Final = 768  # a frame is stamped 64 us after its preamble starts
 F2_TICKS: Final = 244  # and a Mode A/C reply at its last framing pulse

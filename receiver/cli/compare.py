@@ -17,7 +17,7 @@ from receiver.cli.recording import recording_source
 from receiver.comparison import running
 from receiver.comparison.counts import counts_of, times_of
 from receiver.config import Config
-from receiver.errors import ReceiverError
+from receiver.errors import BusyError, ReceiverError
 from receiver.outputs import text
 from receiver.outputs.stdout import Stdout
 from receiver.pipeline.compiling import prepare_kernels
@@ -57,9 +57,7 @@ def _record(config: Config, path: str) -> None:
             for _ in blocks:
                 if recorder.failure:
                     raise ReceiverError("cannot record. Set TMPDIR to a folder with more room")
-    except ReceiverError as error:
-        if "is busy" not in str(error):
-            raise
+    except BusyError:
         raise ReceiverError(
             "the dongle is busy. Stop the receiver that has it, as with `sudo systemctl stop "
             "readsb`, run this again, and then start it again. Or give a recording"

@@ -7,7 +7,8 @@ import os
 from collections.abc import Iterator
 
 from demod.frame import Effort
-from receiver.errors import ReceiverError
+from receiver.errors import NotALogError, ReceiverError
+from receiver.formats.sigmf_names import is_named_sigmf
 from receiver.pipeline.demodulation import demodulated
 from receiver.reception import Reception
 from receiver.sources.clock.timeline import Timeline
@@ -15,6 +16,7 @@ from receiver.sources.files.copies import originals_of
 from receiver.sources.files.folders import Input, inputs_in
 from receiver.sources.files.names import station_of
 from receiver.sources.files.overrides import Overrides
+from receiver.sources.logs.columns import TimedFrames
 from receiver.sources.merge.in_order import InOrder, first_time_if_in_order
 from receiver.sources.playing import FilePlayer
 from receiver.sources.samples import sigmf
@@ -35,21 +37,27 @@ def _first_frames(path: str, overrides: Overrides) -> list[Reception]:
 def is_dated(path: str, overrides: Overrides) -> bool | None:
     """Whether it is a log that can be read twice, with dates. None if it cannot be read at all."""
     if not os.path.isfile(path):
-        is_recording = "sigmf" in path or sigmf.is_pair(path)
+        is_recording = is_named_sigmf(path) or sigmf.is_pair(path)
         return False if path == "-" or os.path.exists(path) or is_recording else None
     try:
         frames = _first_frames(path, overrides)
-    except ReceiverError as error:
-        return False if "samples, among logs" in str(error) else None
+    except NotALogError:
+        return False
+    except ReceiverError:
+        return None
     return 2 * sum(f.timestamp is not None for f in frames) > len(frames) if frames else None
 
 
 def _is_in_order(path: str, overrides: Overrides) -> bool:
-    """The quick look must have gone by the times that are read."""
-    if (first := first_time_if_in_order(path)) is None:
+    """Whether it is a dated log that needs no sorting."""
+    if not os.path.isfile(path) or (first := first_time_if_in_order(path)) is None:
         return False
-    frame = _first_frames(path, overrides)[0]
-    return frame.timestamp == first and frame.time is None
+    try:
+        frames = _first_frames(path, overrides)
+    except ReceiverError:
+        return False
+    # The quick look must have gone by the times that are read.
+    return bool(frames) and frames[0].timestamp == first and frames[0].time is None
 
 
 def files_of(paths: list[str]) -> list[str]:
@@ -109,8 +117,12 @@ class Replay(Source):
     def read_all(self, *, skips_copies: bool = False) -> Items:
         """As `read`, but faults are left in `failures`. A merge counts dated copies once anyway."""
         inputs = inputs_in(self._paths)
-        dated = [is_dated(each.path, self._overrides) for each in inputs]
         self._count = len(inputs)
+        is_one_whole = len(inputs) == 1 and self._span == (None, None)
+        if is_one_whole and _is_in_order(inputs[0].path, self._overrides):
+            yield from self._play_in_order(inputs[0])
+            return
+        dated = [is_dated(each.path, self._overrides) for each in inputs]
         # The dated logs play together, in the place of the first of them.
         first = dated.index(True) if True in dated else None
         is_merged = [first is not None and each is not False for each in dated]
@@ -143,8 +155,11 @@ class Replay(Source):
         if self._timeline.end:
             yield Batch([], None, after_break=True)
         try:
-            for item in self._player.play(source.path):
-                yield from log_in_order.add(item.frames if isinstance(item, Batch) else [])
+            for piece in self._player.pieces(source.path):
+                if isinstance(piece, TimedFrames):
+                    yield from log_in_order.add_columns(piece)
+                elif isinstance(piece, Batch):
+                    yield from log_in_order.add(piece.frames)
         except ReceiverError as error:
             self._fail(source, error, has_frames=True)
         yield from log_in_order.finish()
@@ -152,8 +167,8 @@ class Replay(Source):
         self._player = player
 
     def _play_merged(self, inputs: list[Input]) -> Items:
-        is_whole = len(inputs) == 1 and self._span == (None, None)
-        if is_whole and _is_in_order(inputs[0].path, self._overrides):
+        is_among_others = len(inputs) == 1 < self._count and self._span == (None, None)
+        if is_among_others and _is_in_order(inputs[0].path, self._overrides):
             yield from self._play_in_order(inputs[0])
             return
         from receiver.sources.merge.sky import Merged

@@ -3,15 +3,7 @@
 import logging
 from typing import Final
 
-from decode.recent import Recent
-from receiver.reception import (
-    COPY_SECONDS,
-    FROM_MLAT,
-    FROM_SBS,
-    FROM_UAT,
-    MOST_REMEMBERED,
-    Reception,
-)
+from receiver.reception import FROM_MLAT, FROM_SBS, FROM_UAT, Reception
 
 log = logging.getLogger(__name__)
 
@@ -25,21 +17,15 @@ class Receiver:
     def __init__(self, name: str) -> None:
         self.name = name
         self.frames = 0
-        self.shared = 0  # that another gave too
+        self.shared = 0  # that another gave too, as `Duplicates` counts them
         self.heard_at: float | None = None
         self.total_then: int | None = None  # of all receivers, when it last heard on 1090 MHz
         self.is_quiet = False
 
 
-class _Sent:
-    def __init__(self, first: Receiver) -> None:
-        self.first, self.is_shared = first, False
-
-
 class Receivers:
     def __init__(self) -> None:
         self.by_name: dict[str, Receiver] = {}
-        self._sent: Recent[bytes, _Sent] = Recent(COPY_SECONDS, MOST_REMEMBERED)
         self._total = 0
 
     def named(self, name: str) -> Receiver:
@@ -59,18 +45,7 @@ class Receivers:
             return
         own.total_then = self._total = self._total + len(frames)
         if len(self.by_name) > 1:
-            self._match(own, frames, now)
             self._tell_of_the_quiet(own, now)
-
-    def _match(self, own: Receiver, frames: list[Reception], now: float) -> None:
-        for frame in frames:
-            sent = self._sent.get(frame.data, now)
-            if sent is None or sent.first is own:
-                self._sent.put(frame.data, _Sent(own), now)
-            else:
-                own.shared += 1
-                sent.first.shared += not sent.is_shared
-                sent.is_shared = True
 
     def _tell_of_the_quiet(self, heard: Receiver, now: float) -> None:
         if heard.is_quiet:

@@ -10,7 +10,7 @@ import pytest
 
 from tests.laws import mishaps, routes
 from tests.laws.cases import late_trouble, simulated
-from tests.laws.trial import broken, differences, real_case, seeds
+from tests.laws.trial import differences, real_case, seeds
 
 FORGOTTEN_SECONDS = 600
 
@@ -88,11 +88,9 @@ def a_cut_is_forgotten(case):
 COPIES = [
     in_other_forms,
     beside_a_copy,
-    pytest.param(
-        beside_a_late_station, marks=broken("the late station's clock may be the one kept")
-    ),
+    beside_a_late_station,
     as_two_stations_in_one_file,
-    pytest.param(with_rows_repeated, marks=broken("a repeated row counts twice in a sorted log")),
+    with_rows_repeated,
 ]
 
 

@@ -29,7 +29,7 @@ from receiver.system.quiet import hushed
 log = logging.getLogger(__name__)
 
 HEAD_BYTES = 4096
-SPOOL_VERSION = 2  # in the name of each, so a new one has the given logs read again
+SPOOL_VERSION = 3  # in the name of each, so a new one has the given logs read again
 
 
 def full_path(path: str) -> str:

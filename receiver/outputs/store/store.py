@@ -1,6 +1,7 @@
 """The store as an output. A thread of its own writes it, so that no fault delays reception."""
 
 import contextlib
+import errno
 import logging
 import sqlite3
 import threading
@@ -82,7 +83,8 @@ class Store(Output):
         try:
             self._writer_lock.take()
         except OSError as error:
-            if "space" not in (cause := cause_of(error)):
+            if error.errno != errno.ENOSPC:
+                cause = cause_of(error)
                 raise ReceiverError(f"cannot keep a store in {folder}: {cause}") from None
         try:
             self._patiently_open()

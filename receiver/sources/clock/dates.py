@@ -52,22 +52,19 @@ def unix_time(text: str) -> float | None:
 def unix_time_of(value: object) -> float:
     """A time that a user gives: Unix seconds, or ISO 8601."""
     text = str(value).strip()
-    seconds = (
-        moment_of_number(float(text))[1] if _NUMBER.fullmatch(text.replace(",", "x")) else None
-    )
+    seconds = None
+    if _NUMBER.fullmatch(text.replace(",", "x")):
+        seconds = TimeReader().of_number(float(text))[1]
     if (seconds := 0.0 if text == "0" else seconds or unix_time(text)) is None:
         raise ValueError(f"a time is Unix seconds or like 2024-03-14T09:30Z, not {value!r}")
     return seconds
 
 
-def moment_of_number(number: float) -> Moment:
-    """Unix time may be in seconds or in a decimal part of one."""
+def _unix_unit_of(number: float) -> float | None:
+    """Unix time may be in seconds or in a decimal part of one. Gives how many make a second."""
     if UNIX_FROM <= number < UNIX_UNTIL:
-        return None, number
-    for per_second in PARTS_OF_A_SECOND:
-        if 1e9 <= number / per_second < 4e9:
-            return None, number / per_second
-    return (number, None) if 0 <= number < 2**63 else (None, None)
+        return 1.0
+    return next((unit for unit in PARTS_OF_A_SECOND if 1e9 <= number / unit < 4e9), None)
 
 
 @functools.lru_cache(256)
@@ -114,6 +111,7 @@ class TimeReader:
         self.unread: str | None = None  # the first time that could not be understood
         self.ambiguous: str | None = None  # the first date that could be read two ways
         self.is_local = False  # its latest date had no zone
+        self.unix_units: set[float] = set()  # in which its bare numbers were read as Unix time
         self._day_first: bool | None = None
         self._last_date: tuple[str, ...] | None = None
         self._days = 0  # since the first such date
@@ -150,6 +148,12 @@ class TimeReader:
             self.unread = text[:40]
         return moment
 
+    def of_number(self, number: float) -> Moment:
+        if (unit := _unix_unit_of(number)) is not None:
+            self.unix_units.add(unit)
+            return None, number / unit
+        return (number, None) if 0 <= number < 2**63 else (None, None)
+
     def parse(self, text: str) -> Moment:
         if len(text) > LONGEST:
             return None, None
@@ -158,7 +162,7 @@ class TimeReader:
             if moment := unix_time(f"{day}T{hour}{minute}{second}.{fraction or 0}"):
                 return None, moment
         if _NUMBER.fullmatch(text):
-            return moment_of_number(float(text.replace(",", ".")))
+            return self.of_number(float(text.replace(",", ".")))
         if grouped := _GROUPED.fullmatch(text):
             return self.parse(text.replace(grouped[1], ""))
         self.is_local = text[-1:].isdigit() and _ZONE.search(text) is None

@@ -1,12 +1,11 @@
 """One log's frames, from their times as written to their times in the run."""
 
-import logging
 from typing import Final
 
 from receiver.formats.ticks import is_label
 from receiver.reception import Reception
 from receiver.sources.clock import scales
-from receiver.sources.clock.dates import PARTS_OF_A_SECOND
+from receiver.sources.clock.dates import PARTS_OF_A_SECOND, TimeReader
 from receiver.sources.clock.scales import Scale
 from receiver.sources.clock.sense import (
     Verdict,
@@ -15,14 +14,11 @@ from receiver.sources.clock.sense import (
     misread_as_unix,
     scale_of,
 )
+from receiver.sources.clock.summer_time import SummerTime
 from receiver.sources.clock.timeline import LABEL, LOOK_AHEAD, Stamps, Timeline
 from receiver.stream import Batch
 
-log = logging.getLogger(__name__)
-
 ENOUGH_FRAMES: Final = 3000  # to judge a clock by: seconds of the busiest sky
-HOUR: Final = 3600
-QUIET_SECONDS: Final = 600  # the most that a log may be silent for as the clocks go back
 
 
 class LogClock:
@@ -41,14 +37,23 @@ class LogClock:
         self._is_first = True
         self._misread_by: float | None = None
         self._count = 0.0  # the latest stamp that was no date
-        self._latest, self._in_order, self._summer = 0.0, 0, 0
+        self._summer_time = SummerTime(name)
         if timeline is not None:
             timeline.begin(name)
 
-    def batches(self, frames: list[Reception], can_wait: bool, is_local: bool) -> list[Batch]:
-        """`is_local`: its dates have no zone."""
+    @property
+    def takes_unix_time_as_written(self) -> bool:
+        """Whether rows in Unix seconds may now pass it by, once it has given up what it holds."""
+        is_counting = self._misread_by is not None or bool(self._count)
+        return self._timeline is None and self.is_timed and not is_counting
+
+    def batches(
+        self, frames: list[Reception], can_wait: bool, times: TimeReader | None = None
+    ) -> list[Batch]:
+        """`times` is what read their times, if they were written as text."""
         if self._is_first and frames:
-            self._is_first, self._misread_by = False, misread_as_unix(frames)
+            self._is_first = False
+            self._misread_by = misread_as_unix(frames, times.unix_units if times else set())
         elif self._count:
             self._keep_counting(frames)
         if frames and frames[-1].timestamp is None and not self._misread_by:
@@ -56,8 +61,8 @@ class LogClock:
         if self._misread_by:
             for frame in frames:
                 frame.time, frame.timestamp = count_of(frame, self._misread_by), None
-        elif is_local:
-            self._undo_autumn(frames)
+        elif times is not None and times.is_local:
+            self._summer_time.unfold(frames)
         held = self._held = self._held + frames
         is_dated = bool(held) and held[0].timestamp is not None
         if can_wait and not (self.is_timed or is_dated) and len(held) < ENOUGH_FRAMES:
@@ -84,23 +89,6 @@ class LogClock:
                         self._count = frame.time = float(round(count))
                         frame.timestamp = None
                         break
-
-    def _undo_autumn(self, frames: list[Reception]) -> None:
-        """A log in local time that is in order, and goes back to the start of its hour."""
-        for frame in frames:
-            if (stamp := frame.timestamp) is None:
-                continue
-            back = self._latest - stamp
-            is_same_hour = int(stamp / HOUR) == int(self._latest / HOUR)
-            if back > HOUR - QUIET_SECONDS and is_same_hour and self._in_order > 10:
-                self._summer, self._in_order = self._summer + HOUR, 0
-                log.warning(
-                    "%s: an hour comes twice, as local time does in autumn. "
-                    "Its later times are moved on by an hour.",
-                    self._name,
-                )
-            self._latest, self._in_order = stamp, 0 if back > 1 else self._in_order + 1
-            frame.timestamp = stamp + self._summer
 
     def _stamps(self, frames: list[Reception]) -> Stamps:
         stamps: Stamps = []

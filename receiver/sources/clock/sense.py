@@ -1,7 +1,7 @@
 """Check a clock against the traffic: how often aircraft squitter, and how far they move."""
 
+import functools
 import itertools
-import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +11,6 @@ from decode.contents.cpr import Cpr, cpr_in, from_pair
 from decode.contents.reading import read_frame
 from decode.earth import Point, distance_nm
 from receiver.reception import Reception
-from receiver.sources.clock.dates import PARTS_OF_A_SECOND
 from receiver.sources.clock.scales import OF_NUMBERS, SECONDS, SPREADSHEET, Scale
 
 # Positions and velocities are each sent every 0.4 to 0.6 s.
@@ -59,7 +58,7 @@ class _Traffic:
             if len(data) == 14 and data[0] >> 3 == 17 and 9 <= data[4] >> 3 <= 19:
                 by_aircraft[data[1:4]].append((stamp, data))
         best_heard = sorted(by_aircraft.values(), key=len)[-MOST_AIRCRAFT:]
-        self._legs = [leg for heard in best_heard for leg in _legs(heard)]
+        self._best_heard = best_heard
         self._spans: list[Span] = [
             span
             for heard in best_heard
@@ -68,6 +67,10 @@ class _Traffic:
                 s for s, data in heard if (data[4] >> 3 == 19) == is_velocity
             )
         ]
+
+    @functools.cached_property
+    def _legs(self) -> list[tuple[Span, float]]:
+        return [leg for heard in self._best_heard for leg in _legs(heard)]
 
     def gaps(self, scale: Scale) -> list[float]:
         """Without those that leap from one receiver's clock to another's."""
@@ -86,7 +89,7 @@ class _Traffic:
         too_soon = sum(gap < INTERVAL_SECONDS[0] for gap in single)
         if len(single) < 0.25 * len(gaps) or too_soon > 0.1 * len(single):
             return False
-        return USUAL_SECONDS[0] <= statistics.mean(single) <= USUAL_SECONDS[1]
+        return USUAL_SECONDS[0] <= sum(single) / len(single) <= USUAL_SECONDS[1]
 
     def keeps_pace(self, scale: Scale) -> bool:
         legs = [
@@ -100,11 +103,10 @@ class _Traffic:
 
     def is_possible(self, scale: Scale) -> bool:
         gaps = self.gaps(scale)
-        return (
-            bool(gaps)
-            and statistics.mean(gaps) > 0.2
-            and statistics.median(gaps) < SPARSEST_SECONDS
-        )
+        if not gaps:
+            return False
+        median = (gaps[len(gaps) // 2] + gaps[(len(gaps) - 1) // 2]) / 2
+        return sum(gaps) / len(gaps) > 0.2 and median < SPARSEST_SECONDS
 
 
 def scale_of(stamped: Sequence[tuple[float, bytes]], scales: Sequence[Scale]) -> Verdict:
@@ -128,6 +130,12 @@ def scale_of(stamped: Sequence[tuple[float, bytes]], scales: Sequence[Scale]) ->
     return Verdict(usual, False)
 
 
+def is_in_seconds(stamped: Sequence[tuple[float, bytes]]) -> bool:
+    """Whether the traffic bears that out."""
+    traffic = _Traffic(stamped)
+    return traffic.keeps_cadence(SECONDS) or traffic.keeps_pace(SECONDS)
+
+
 def is_spreadsheet(stamped: Sequence[tuple[float, bytes]]) -> bool:
     """As seconds, these would put an aircraft's squitters closer than it can send them."""
     stamps = [stamp for stamp, _ in stamped]
@@ -146,17 +154,17 @@ def count_of(frame: Reception, per_second: float) -> float | None:
     return frame.time if frame.timestamp is None else float(round(frame.timestamp * per_second))
 
 
-def misread_as_unix(frames: list[Reception]) -> float | None:
-    """A count can pass for Unix time, in this part of a second. Then its frames seem far apart."""
+def misread_as_unix(frames: list[Reception], units: set[float]) -> float | None:
+    """A count can pass for Unix time, in one of these units. Then its frames seem far apart."""
     stamps = [stamp for frame in frames if (stamp := frame.timestamp or frame.time) is not None]
     if not stamps or stamps[-1] - stamps[0] < len(stamps) or not any(f.timestamp for f in frames):
         return None
     if any(frame.time and frame.timestamp for frame in frames):
         return None
     dated = [(frame.timestamp, frame.data) for frame in frames if frame.timestamp]
-    if scale_of(dated, [SECONDS]).is_checked:  # only a long pause set them so far apart
+    if is_in_seconds(dated):  # only a long pause set them so far apart
         return None
-    for per_second in (1, *PARTS_OF_A_SECOND):
+    for per_second in sorted(units):
         counts = ((count_of(frame, per_second), frame.data) for frame in frames)
         rows = [(count, data) for count, data in counts if count is not None]
         verdict = scale_of(rows, OF_NUMBERS)

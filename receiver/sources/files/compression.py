@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Generator, Iterator
 from typing import IO, Protocol, cast
 
-from receiver.errors import ReceiverError
+from receiver.errors import DamagedError
 
 Pieces = Iterator[bytes]
 
@@ -54,13 +54,13 @@ def _inflate(pieces: Pieces, name: str = "gzip", window: int = 31) -> Pieces:
                 plain = inflater.decompress(data, PIECE)
             except zlib.error:
                 yield from _salvage(saved, data)
-                raise ReceiverError(f"the {name} data is damaged") from None
+                raise DamagedError(f"the {name} data is damaged") from None
             data = inflater.unused_data if inflater.eof else inflater.unconsumed_tail
             more = len(plain) == PIECE
             if plain:
                 yield plain
     if not inflater.eof:
-        raise ReceiverError(f"the {name} data is cut short")
+        raise DamagedError(f"the {name} data is cut short")
 
 
 def _salvage(inflater: "zlib._Decompress", data: bytes) -> Pieces:
@@ -110,9 +110,9 @@ def _expand(
         fault = (
             "needs more memory than its limit" if "memory" in str(cause).lower() else "is damaged"
         )
-        raise ReceiverError(f"the {name} data {fault}") from None
+        raise DamagedError(f"the {name} data {fault}") from None
     if not decompressor.eof:
-        raise ReceiverError(f"the {name} data is cut short")
+        raise DamagedError(f"the {name} data is cut short")
 
 
 def _unzstd(pieces: Pieces) -> Pieces:
@@ -139,11 +139,11 @@ def unzip_member(pieces: Pieces) -> Pieces:
     head = b""
     while len(head) < 30 or len(head) < 30 + sum(struct.unpack_from("<HH", head, 26)):
         if not (piece := next(pieces, b"")):
-            raise ReceiverError("the zip data is cut short")
+            raise DamagedError("the zip data is cut short")
         head += piece
     flags, method, size, name_length, extra_length = struct.unpack_from("<6xHH8xI4xHH", head)
     if flags & 1 or method not in (0, 8):
-        raise ReceiverError("a member of the zip is encrypted, or compressed in an unusual way")
+        raise DamagedError("a member of the zip is encrypted, or compressed in an unusual way")
     rest = itertools.chain([head[30 + name_length + extra_length :]], pieces)
     if method == 8:
         yield from _inflate(rest, "zip", -15)
@@ -154,7 +154,7 @@ def unzip_member(pieces: Pieces) -> Pieces:
         if (left := left - len(piece)) <= 0:
             return
     if left < 0xFFFFFFFF:
-        raise ReceiverError("the zip data is cut short")
+        raise DamagedError("the zip data is cut short")
 
 
 _UNPACKERS: dict[bytes, Callable[[Pieces], Pieces]] = {

@@ -1,9 +1,9 @@
 """Files that hold the same bytes, however they are compressed."""
 
-import hashlib
 import os
 
 from receiver.errors import ReceiverError
+from receiver.formats.sigmf_names import is_named_sigmf
 from receiver.sources.files import zips
 from receiver.sources.files.names import grouped
 from receiver.sources.files.reader import open_reader
@@ -13,8 +13,10 @@ HEAD_BYTES = 65_536
 
 def _digest(path: str, limit: int | None = None) -> str:
     """Its own path, where its bytes cannot be read twice or are not all that is played."""
+    import hashlib
+
     try:
-        if not os.path.isfile(path) or "sigmf" in path or len(zips.members_of(path)) > 1:
+        if not os.path.isfile(path) or is_named_sigmf(path) or len(zips.members_of(path)) > 1:
             return path
         digest = hashlib.sha256()
         with open_reader(path) as reader:

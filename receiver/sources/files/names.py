@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 _ENDINGS = re.compile(r"(\.[a-z][a-z0-9-]{0,10}){1,2}$")
-_KNOWN_ENDINGS = re.compile(
-    r"(?:\.(?:gz|zstd?|xz|bz2|zip|[ct]sv|txt|log|jsonl?|ndjson|avr|beast|bin|dat|raw|parquet))+$",
-    re.IGNORECASE,
-)
+_KNOWN = r"\.(?:gz|zstd?|xz|bz2|zip|[ct]sv|txt|log|jsonl?|ndjson|avr|beast|bin|dat|raw|parquet)"
+_KNOWN_ENDINGS = re.compile(rf"(?:{_KNOWN})+$", re.IGNORECASE)
+# As logrotate numbers or dates a log: roof.csv.1, roof.csv.2.gz and roof.csv-20240314.gz.
+_ROTATED = re.compile(rf"({_KNOWN})(?:\.\d{{1,4}}|-\d{{8,10}})(?:{_KNOWN})?$", re.IGNORECASE)
 _DATE = re.compile(
     r"[-_. ]*(?<!\d)(?:19|20)\d\d(?:[-_]?\d\d){1,2}(?:[T_ -]?\d\d[-:\d]*Z?)?(?:_\d+)?"
 )
@@ -27,6 +27,10 @@ def _as_text(name: str) -> str:
     return os.fsencode(name).decode(errors="replace")
 
 
+def _unrotated(path: str) -> str:
+    return _ROTATED.sub(r"\1", path)
+
+
 def stem_of(path: str) -> str:
     return _as_text(_ENDINGS.sub("", os.path.basename(path)).lstrip("._") or "part")
 
@@ -35,14 +39,14 @@ def stem_of(path: str) -> str:
 def station_of(path: str) -> str:
     """A file's name without its date and endings, or else the nearest folder that has a name."""
     parts = os.path.abspath(path).split(os.sep)
-    parts[-1] = _ENDINGS.sub("", parts[-1])
+    parts[-1] = _ENDINGS.sub("", _unrotated(parts[-1]))
     names = (_DATE.sub("", part).strip("-_. ") for part in reversed(parts))
     return _as_text(next((each for each in names if not _NUMBERED.fullmatch(each)), "station"))
 
 
 def without_endings(path: str) -> str:
-    """The same for a log however it is packed."""
-    return _KNOWN_ENDINGS.sub("", os.path.abspath(path))
+    """The same for a log however it is packed or rotated."""
+    return _KNOWN_ENDINGS.sub("", _unrotated(os.path.abspath(path)))
 
 
 def without_dates(path: str) -> str:

@@ -25,10 +25,13 @@ class Reader:
         self.progress: Callable[[], float | None] = lambda: None
         self._pieces = pieces
         self._ahead = b""
+        self._taken = 0  # of those bytes, so that small reads do not copy the rest each time
         self._failure: ReceiverError | None = None
 
     def peek(self, size: int, enough: Callable[[bytes], bool] | None = None) -> bytes:
         """The next `size` bytes, or fewer at the end or once `enough` says so."""
+        self._ahead = self._ahead[self._taken :]
+        self._taken = 0
         try:
             while len(self._ahead) < size and not (enough and enough(self._ahead)):
                 if not (piece := next(self._pieces, b"")):
@@ -42,11 +45,14 @@ class Reader:
 
     def read(self, size: int = PIECE) -> bytes:
         """Whatever comes next, up to `size` bytes. Empty at the end."""
-        if not self._ahead and self._failure:
-            raise self._failure
-        data = self._ahead or next(self._pieces, b"")
-        self._ahead = data[size:]
-        return data[:size]
+        if self._taken == len(self._ahead):
+            if self._failure:
+                raise self._failure
+            self._ahead = next(self._pieces, b"")
+            self._taken = 0
+        data = self._ahead[self._taken : self._taken + size]
+        self._taken += len(data)
+        return data
 
     def read_whole(self, size: int) -> bytes:
         self.peek(size)

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from receiver.errors import ReceiverError
+from receiver.errors import BusyError, ReceiverError
 from receiver.sources.live.librtlsdr import Library, UsbNames, load_library
 from receiver.sources.live.tuner import BUFFER_BYTES, Deliver, Tuning
 from receiver.sources.live.tv_driver import detach_tv_driver
@@ -45,9 +45,8 @@ class Dongle:
             opened = bool(self._radio.dev_p)
             self.close()
             known = None if opened else _OPEN_ERRORS.get(error.errno or 0)
-            raise ReceiverError(
-                known or f"cannot set up {self.name}: {error}. Plug it in again"
-            ) from None
+            kind = BusyError if known and error.errno == BUSY else ReceiverError
+            raise kind(known or f"cannot set up {self.name}: {error}. Plug it in again") from None
         self.model = f"{f'{usb.maker} {usb.product}' if usb else 'RTL-SDR'}, {tuner} tuner"
         self.gains_db: list[float] = self._radio.valid_gains_db
 

@@ -12,6 +12,7 @@ from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.reader import Reader
 from receiver.sources.logs.cells import HEX_RUN
+from receiver.sources.logs.columns import TimedFrames
 from receiver.sources.logs.text import TextParser, encoding_of
 from receiver.station.health import Health
 from receiver.stream import Batch
@@ -46,6 +47,10 @@ class ParityCheck:
     def __init__(self) -> None:
         self._frames: list[bytes] = []
 
+    @property
+    def has_enough(self) -> bool:
+        return len(self._frames) >= PARITY_FRAMES
+
     def look_at(self, frames: list[Reception]) -> None:
         self._frames += [frame.data for frame in frames[: PARITY_FRAMES - len(self._frames)]]
 
@@ -60,7 +65,7 @@ class ParityCheck:
 
 def play_log(
     name: str, reader: Reader, is_binary: bool, clock: LogClock, health: Health
-) -> Iterator[Batch]:
+) -> Iterator[Batch | TimedFrames]:
     parser = (
         beast.Parser()
         if is_binary
@@ -69,6 +74,7 @@ def play_log(
     kind, found, announced = "Beast" if is_binary else "text", False, False
     failure: ReceiverError | None = None
     parity = ParityCheck()
+    times = parser.times if isinstance(parser, TextParser) else None
     while True:
         skipped_before, frames, data = parser.skipped, [], b""
         try:
@@ -77,6 +83,11 @@ def play_log(
             except ReceiverError:
                 frames = parser.feed(b"")
                 raise
+            may_pass = announced and parity.has_enough and clock.takes_unix_time_as_written
+            if may_pass and isinstance(parser, TextParser) and (rows := parser.feed_columns(data)):
+                yield from clock.batches([], False)
+                yield rows
+                continue
             frames = parser.feed(data)
             if isinstance(parser, TextParser):
                 parser.check_length()
@@ -85,16 +96,15 @@ def play_log(
         health.skipped_lines += parser.skipped - skipped_before
         found |= bool(frames)
         parity.look_at(frames)
-        is_local = isinstance(parser, TextParser) and parser.times.is_local
-        for batch in clock.batches(frames, bool(data) and not reader.is_pipe, is_local):
+        for batch in clock.batches(frames, bool(data) and not reader.is_pipe, times):
             if batch.frames and not announced:
                 announced = True
                 log.info("%s: a %s log of frames with %s", name, kind, clock.said)
             yield batch
         if not data:
             break
-    if isinstance(parser, TextParser):
-        warn_of_times(name, parser.times)
+    if times is not None:
+        warn_of_times(name, times)
     parity.refuse_if_gone()
     if failure or not found:
         raise failure or ReceiverError(

@@ -10,6 +10,7 @@ from receiver.sources.clock.dates import TimeReader
 from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.signatures import DECODED
 from receiver.sources.logs.cells import TIME_NAME, frame_in, names_sender
+from receiver.sources.logs.columns import TimedFrames, timed_frames
 from receiver.sources.logs.framelog import ParityCheck, warn_of_times
 from receiver.sources.logs.records import Records
 from receiver.station.health import Health
@@ -18,7 +19,7 @@ from receiver.system.optional import require_extra
 
 log = logging.getLogger(__name__)
 
-ROWS_AT_ONCE, ROWS_TRIED = 8192, 200
+ROWS_AT_ONCE, ROWS_TRIED = 4096, 200
 _KNOWN = ("df", "rssi_dbfs", "corrected_bits", "origin", "trusted", "forward", "station")
 _ADDRESSES = ("icao", "icao24", "address")
 
@@ -43,13 +44,27 @@ def _wanted_columns(file: Any) -> list[str]:
         break
     if not frames:
         raise ReceiverError(DECODED if file.metadata.num_rows else "it has no rows")
-    return [
+    times = [
         field.name
         for field in file.schema_arrow
-        if field.name in (*frames, *_KNOWN, *_ADDRESSES)
-        or TIME_NAME.search(field.name.lower())
-        or pa.types.is_timestamp(field.type)
+        if TIME_NAME.search(field.name.lower()) or pa.types.is_timestamp(field.type)
     ]
+    if not times:  # then any column may turn out to hold dates, as in a CSV with no heading
+        return list(names)
+    return [name for name in names if name in (*frames, *times, *_KNOWN, *_ADDRESSES)]
+
+
+def _by_columns(rows: Any) -> TimedFrames | None:
+    """For a table whose only wanted columns are Unix seconds or a timestamp, and frames."""
+    import pyarrow as pa
+
+    if rows.num_columns != 2 or any(column.null_count for column in rows.columns):
+        return None
+    for times, frames in (rows.columns, rows.columns[::-1]):
+        is_float = pa.types.is_float64(times.type) and not times.is_nan().true_count
+        if is_float or pa.types.is_timestamp(times.type):
+            return timed_frames(_values(times), _values(frames))
+    return None
 
 
 def _frame_of(records: Records, row: dict[str, Any]) -> Reception | None:
@@ -60,7 +75,9 @@ def _frame_of(records: Records, row: dict[str, Any]) -> Reception | None:
     return frame
 
 
-def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -> Iterator[Batch]:
+def play_parquet(
+    name: str, path: str | None, clock: LogClock, health: Health
+) -> Iterator[Batch | TimedFrames]:
     require_extra("tables", "A Parquet file")
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -75,15 +92,20 @@ def play_parquet(name: str, path: str | None, clock: LogClock, health: Health) -
             file = pq.ParquetFile(source)
             columns = _wanted_columns(file)
             for rows in file.iter_batches(ROWS_AT_ONCE, columns=columns):
+                may_pass = parity.has_enough and clock.takes_unix_time_as_written
+                if may_pass and (plain := _by_columns(rows)):
+                    yield from clock.batches([], False)
+                    yield plain
+                    continue
                 cells = zip(*(_values(rows[column]) for column in columns), strict=True)
                 read = [_frame_of(records, dict(zip(columns, row, strict=True))) for row in cells]
                 frames = [frame for frame in read if frame is not None]
                 health.skipped_lines += len(read) - len(frames)
                 parity.look_at(frames)
-                yield from clock.batches(frames, True, times.is_local)
+                yield from clock.batches(frames, True, times)
     except pa.ArrowException as error:
-        yield from clock.batches([], False, False)
+        yield from clock.batches([], False)
         raise ReceiverError(f"the Parquet data is damaged: {str(error)[:100]}") from None
-    yield from clock.batches([], False, False)
+    yield from clock.batches([], False)
     warn_of_times(name, times)
     parity.refuse_if_gone()

@@ -6,7 +6,7 @@ from typing import Final
 import orjson
 
 from receiver.reception import FROM_MLAT, FROM_SBS, PRIVATE, VOUCHED, Reception
-from receiver.sources.clock.dates import Moment, TimeReader, moment_of_number
+from receiver.sources.clock.dates import Moment, TimeReader
 from receiver.sources.logs.cells import (
     FRAME_NAME,
     TIME_NAME,
@@ -84,7 +84,7 @@ class Records:
 
     def _moment(self, value: object, expected: bool) -> Moment:
         if isinstance(value, float):
-            return moment_of_number(value)
+            return self._times.of_number(value)
         return (
             self._times.read(value, expected=expected)
             if isinstance(value, (str, int))

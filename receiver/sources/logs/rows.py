@@ -4,9 +4,6 @@ import csv
 import re
 from typing import Final
 
-import orjson
-
-from decode.frames.header import format_of
 from receiver.reception import VOUCHED, Reception
 from receiver.sources.clock.dates import UNIX_FROM, UNIX_UNTIL, Moment, TimeReader, is_date
 from receiver.sources.logs.cells import (
@@ -18,7 +15,8 @@ from receiver.sources.logs.cells import (
     names_sender,
     per_second_in,
 )
-from receiver.sources.logs.records import Records
+from receiver.sources.logs.columns import TimedFrames, read_columns
+from receiver.sources.logs.records import LONGEST_NAME, Records
 
 _SPLIT_TIME: Final = re.compile(r"[\dT:./ -]{8,}Z?,\d+Z?")
 _CLOCK: Final = re.compile(r"\d\d?:\d\d")
@@ -76,37 +74,19 @@ class Rows:
         self._times, self._records = times, Records(times)
         self._columns: list[str] = []
         self._per_second: list[float] = []  # of each column
+        self._station_at: int | None = None
         self._is_ours = False
         self._shape: _Shape | None = None
 
-    def read_all_alike(self, lines: list[str]) -> list[Reception] | None:
-        """The quickest way, by columns: for rows of a Unix time and a frame in plain hex."""
+    def read_columns(self, lines: bytes) -> TimedFrames | None:
+        """The quickest way: for whole lines like the last, if each has Unix seconds and hex."""
         shape = self._shape
-        if shape is None or shape.address_at is not None or shape.time_until != shape.time_from + 1:
+        if shape is None or shape.time_until != shape.time_from + 1:
             return None
-        cells = shape.separator.join(lines).split(shape.separator)
-        if len(cells) != shape.width * len(lines):
+        if shape.address_at is not None or self._station_at is not None:
             return None
-        texts, frames = cells[shape.frame_at :: shape.width], []
-        try:
-            # Python's own `float` is slow on sixteen digits.
-            times = orjson.loads(f"[{','.join(cells[shape.time_from :: shape.width])}]")
-            all_data: list[bytes] = list(map(bytes.fromhex, texts))
-        except ValueError:
-            return None
-        if len(times) != len(lines) or {*map(type, times)} != {float}:
-            return None
-        for index in range(len(lines)):
-            data, timestamp = all_data[index], float(times[index])
-            is_plain = len(data) == 7 or (len(data) == 14 and format_of(data) >= 16)
-            if not (
-                is_plain
-                and 2 * len(data) == len(texts[index])
-                and UNIX_FROM <= timestamp < UNIX_UNTIL
-            ):
-                return None
-            frames.append(Reception(data, None, timestamp))
-        return frames
+        separator = shape.separator.encode()
+        return read_columns(lines, separator, shape.width, shape.time_from, shape.frame_at)
 
     def read_alike(self, line: str) -> Reception | None:
         """The quick way, for a row like the last."""
@@ -127,11 +107,17 @@ class Rows:
             frame.time, frame.timestamp = self._in_seconds(self._times.parse(text), shape.time_from)
             if frame.time is None and frame.timestamp is None:
                 return None
+        frame.station = self._station_in(cells)
         return (
             frame
             if shape.address_at is None
             else vouched(frame, cells[shape.address_at].strip(' "'))
         )
+
+    def _station_in(self, cells: list[str]) -> str | None:
+        if self._station_at is None or self._station_at >= len(cells):
+            return None
+        return cells[self._station_at].strip(' "')[:LONGEST_NAME] or None
 
     def _in_seconds(self, moment: Moment, column: int) -> Moment:
         count, unix = moment
@@ -157,6 +143,7 @@ class Rows:
         if any(map(FRAME_NAME.search, names)) and any(map(TIME_NAME.search, names)):
             self._columns, self._shape = names, None
             self._per_second = [per_second_in(name) for name in names]
+            self._station_at = names.index("station") if "station" in names else None
             self._is_ours = "hex" in names and "rssi_dbfs" in names
 
     def _search(self, line: str) -> Reception | None:
@@ -170,11 +157,14 @@ class Rows:
         ):
             cells = [pair, *cells[2:]]  # a decimal comma, in a file of commas
         frames = {i: frame for i, cell in enumerate(cells) if (frame := frame_in(cell))}
+        if len(frames) > 1 and self._station_at is not None:  # a serial number can pass for one
+            frames.pop(self._station_at, None)
         if not frames:
             return None
         # A time can be 14 digits too, so prefer a cell with a letter in it.
         place = max(frames, key=lambda i: (len(cells[i]), not cells[i].isdigit(), i))
         addresses = [i for i, cell in enumerate(cells) if ADDRESS.fullmatch(cell)]
+        addresses = [i for i in addresses if i != self._station_at]
         address_at = next(
             (i for i in addresses if names_sender(cells[i], frames[place].data)), None
         )
@@ -190,6 +180,7 @@ class Rows:
             self._shape = _Shape(separator, len(cells), place, time_at, address_at)
         chosen = frames[place]
         chosen.time, chosen.timestamp = moment
+        chosen.station = self._station_in(cells)
         return chosen if address_at is None else vouched(chosen, cells[address_at])
 
     @staticmethod

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from decode.frames.header import format_of
 from decode.frames.parity import overlay_of
 from receiver.reception import Reception
-from receiver.sources.clock.scales import OF_NUMBERS, SECONDS
-from receiver.sources.clock.sense import scale_of
+from receiver.sources.clock.scales import OF_NUMBERS
+from receiver.sources.clock.sense import is_in_seconds, scale_of
 from receiver.sources.logs.cells import ADDRESS, PER_SECOND, frame_in
 from receiver.sources.logs.rows import vouched
 
@@ -163,7 +163,7 @@ def _stamped(place: Place, lines: list[str]) -> list[tuple[float, bytes]]:
 def _is_borne_out(frames: list[Reception]) -> bool:
     dated = sorted((f.timestamp, f.data) for f in frames if f.timestamp is not None)
     if dated:
-        return scale_of(dated, [SECONDS]).is_checked
+        return is_in_seconds(dated)
     counted = [(frame.time, frame.data) for frame in frames if frame.time is not None]
     return any(f.ticks for f in frames) or bool(counted and scale_of(counted, OF_NUMBERS).is_flown)
 

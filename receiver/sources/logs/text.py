@@ -9,11 +9,13 @@ from receiver.formats import avr, beast
 from receiver.reception import Reception
 from receiver.sources.clock.dates import TimeReader
 from receiver.sources.logs.cells import BASE64_BEAST, from_base64
+from receiver.sources.logs.columns import TimedFrames
 from receiver.sources.logs.records import JSON_LINE, JsonLines
 from receiver.sources.logs.rows import Rows
 from receiver.sources.logs.stamps import StampReader, find_stamps
 
 LONGEST_LINE: Final = 64 << 10
+MOST_LINES_BEFORE_A_FRAME: Final = 200_000
 _MARKS: Final = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,9 +51,25 @@ class TextParser:
         self._beast: beast.Parser | None = None
         self._stamps: StampReader | None = None
         self._is_first = True
+        self._is_utf_8 = encoding.startswith("utf-8")
+        self._lines_before_a_frame = 0
+
+    def feed_columns(self, data: bytes) -> TimedFrames | None:
+        """As `feed`, if all of its whole lines are plain rows. If not, it takes nothing."""
+        if self._is_first or self._stamps is not None or not self._is_utf_8:
+            return None
+        if not (data.isascii() and self._rest.isascii()) or self._decoder.getstate()[0]:
+            return None
+        end = data.rfind(b"\n") + 1
+        columns = self._rows.read_columns(self._rest.encode() + data[:end]) if end else None
+        if columns is not None:
+            self._rest = data[end:].decode()
+        return columns
 
     def feed(self, data: bytes) -> list[Reception]:
         """Empty data is the end."""
+        if (columns := self.feed_columns(data)) is not None:
+            return columns.receptions()
         text = self._rest + self._decoder.decode(data, final=not data)
         if ":" in text and self.times.is_unsettled:
             self.times.look_ahead(text)
@@ -71,6 +89,8 @@ class TextParser:
             self._rest = ""
         if self._stamps is None:
             skipped, frames = self.skipped, self._read(lines)
+            if self._is_first and not frames:
+                self._lines_before_a_frame += len(lines)
             if not (self._is_first and frames):
                 return frames
             self._is_first = False
@@ -92,10 +112,10 @@ class TextParser:
         return frames + stamps.rest() if ends else frames
 
     def _read(self, lines: list[str]) -> list[Reception]:
-        if alike := self._rows.read_all_alike(lines):
-            return alike
         frames: list[Reception] = []
         for number, line in enumerate(lines):
+            if not line:
+                continue
             if frame := self._rows.read_alike(line):
                 frames.append(frame)
                 continue
@@ -111,8 +131,11 @@ class TextParser:
         """Apart from `feed`, so that the frames before an endless line are not lost."""
         if len(self._rest) > LONGEST_LINE:
             raise ReceiverError(f"a line is past the limit of {LONGEST_LINE:,} characters")
+        if self._lines_before_a_frame > MOST_LINES_BEFORE_A_FRAME:
+            raise ReceiverError(f"no frames in its first {MOST_LINES_BEFORE_A_FRAME:,} lines")
 
     def _parse(self, line: str) -> list[Reception]:
+        """A line of any form. Each is tried in turn, and a new form is one more case here."""
         if line[:1] in "*@<%" and line.endswith(";") and (frames := avr.parse(line)):
             return frames
         if self._beast is not None and _BASE64.fullmatch(line):  # wrapped, as `base64` writes it

@@ -3,13 +3,12 @@
 import numpy as np
 
 from receiver.sources.merge.clocks import Clock
+from receiver.sources.merge.in_order import COARSE_MICROS, ROUNDING_MICROS
 from receiver.sources.merge.spool import (
     Rows,
     Spool,
     digest_of,
 )
-
-COARSE_MICROS = 1000  # with finer times, no station hears one frame twice at the same time
 
 
 class Member:
@@ -34,13 +33,13 @@ class Member:
 
     def read(self, blocks: Rows) -> Rows:
         rows = self.spool.read(blocks)
+        if self.spool.first % COARSE_MICROS or self.spool.last % COARSE_MICROS:
+            rows = without_repeats(rows)
         for own, clock in self.clocks.items():
             at = np.flatnonzero(rows["station"] == own)
             rows["micros"][at] -= clock.leads_at(rows["micros"][at], rows["place"][at].astype(int))
         if not self.spool.is_sorted:  # then its order must not settle ties
             rows["place"] = digest_of(rows) >> np.uint64(32)
-            if (rows["micros"] % COARSE_MICROS).any():  # logs that overlap were joined into one
-                rows = without_repeats(rows, np.arange(len(rows)))
         rows["station"] = self.numbers[rows["station"]]
         return rows
 
@@ -55,7 +54,27 @@ def at_the_same_time(members: list[Member], slack: int) -> list[Member]:
     return list(found.values())
 
 
-def without_repeats(rows: Rows, files: np.ndarray) -> Rows:
+def without_repeats(rows: Rows) -> Rows:
+    """A row that one log has twice counts once. Its times must be finer than a millisecond."""
+    micros = rows["micros"]
+    order = micros.argsort(kind="stable")
+    in_order = micros[order]
+    is_tied = in_order[1:] - in_order[:-1] <= ROUNDING_MICROS
+    if not is_tied.any():
+        return rows
+    places = order[np.append(is_tied, False) | np.append(False, is_tied)]
+    tied = rows.take(places)
+    keys = digest_of(tied), tied["rssi"], tied["station"]
+    order = np.lexsort((tied["place"], tied["micros"], *keys))
+    is_again = np.all([np.diff(key[order]) == 0 for key in keys], axis=0)
+    is_again &= np.diff(tied["micros"][order]) <= ROUNDING_MICROS
+    is_kept = np.ones(len(rows), bool)
+    is_kept[places[order[1:][is_again]]] = False
+    kept: Rows = rows.compress(is_kept)
+    return kept
+
+
+def without_overlap(rows: Rows, files: np.ndarray) -> Rows:
     """A reception that two of one station's files have counts once."""
     keys = digest_of(rows), rows["micros"], rows["station"]
     order = np.lexsort((files, *keys))

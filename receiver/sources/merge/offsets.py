@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from receiver.sources.clock.transmissions import LONGEST_DELAY_SECONDS
 from receiver.sources.merge.clocks import (
     ALL_PLACES,
     HEARD,
@@ -49,7 +50,11 @@ def _in_common(sketch: Rows) -> Rows:
 
 
 class Offsets:
-    """The middle clock is taken to be right. Of two, that is the first, unless it steps."""
+    """The middle clock is taken to be right.
+
+    Of two, it is the earlier if the other may only be late, and else the first. But it is never
+    one that steps.
+    """
 
     def __init__(self, sketch: Rows, frames: FramesOf) -> None:
         self.clocks: dict[int, Clock] = {}  # by station
@@ -122,6 +127,9 @@ class Offsets:
         if len(clocks) > 2:
             middle = self._middle_of(clocks)
             return clocks if middle == root else self._against(middle)
+        other = clocks[max(clocks)]
+        if other and -LONGEST_DELAY_SECONDS * 1e6 <= other.least <= other.most < 0:
+            return min(self._against(max(clocks)), clocks, key=_unplaced)  # the first is late
         if _unplaced(clocks):
             return min(clocks, self._against(max(clocks)), key=_unplaced)
         return clocks

@@ -1,57 +1,140 @@
-"""Frames to and from the rows of a spool, and which of them are copies."""
+"""Frames to and from the rows of a spool."""
 
-from typing import Any, Final
+from typing import Any, Final, TypeAlias
 
-from decode.frames.header import sender_of
-from decode.recent import Recent
+import numpy as np
+from numpy.typing import NDArray
+
+from decode.frames.header import is_overlaid
+from decode.frames.parity import parity
 from receiver.reception import Reception
+from receiver.sources.logs.columns import TimedFrames
 
 LONGEST: Final = 14
+SHORT: Final = 7
 MOST_STATIONS: Final = 4096  # named in one file
-MOST_REMEMBERED: Final = 200_000
-MOST_REPEATS: Final = 32
 NO_LEVEL: Final = 1e9
 NO_TIME: Final = -1.0
-SAME_SECONDS: Final = 0.25  # no squitter is sent again within 0.4 s
-SAME_WHOLE_SECONDS: Final = 0.65  # times that are cut to those, once they are centred
+NOT_CORRECTED: Final = -1
+
+ROW: Final = np.dtype([
+    ("micros", "<i8"), ("time", "<f8"), ("rssi", "<f8"), ("address", "<u4"), ("station", "<u2"),
+    ("place", "<u4"), ("corrected", "i1"), ("marks", "u1"), ("length", "u1"),
+    ("data", f"V{LONGEST}"),
+])  # fmt: skip
+Rows: TypeAlias = NDArray[np.void]
+
+_REMAINDERS: Final = np.array([parity(bytes([byte]), 1) for byte in range(256)], np.uint32)
+_IS_OVERLAID: Final = np.array([is_overlaid(min(byte >> 3, 24)) for byte in range(256)])
 
 
-class Columns:
-    """Gathers the columns of spool.ROW. A frame with no date takes that of the one before."""
+def joined(parts: list[Rows]) -> Rows:
+    """As `np.concatenate`, which copies rows field by field."""
+    rows: Rows = np.frombuffer(bytearray().join([part.data for part in parts]), parts[0].dtype)
+    return rows
 
-    def __init__(self, station: str) -> None:
+
+def _three_bytes(data: NDArray[np.uint8], first: int) -> NDArray[np.uint32]:
+    high, middle, low = data[:, first : first + 3].T.astype(np.uint32)
+    number: NDArray[np.uint32] = high << 16 | middle << 8 | low
+    return number
+
+
+def senders_of(data: NDArray[np.uint8], lengths: NDArray[np.uint8]) -> NDArray[np.uint32]:
+    """`sender_of` for each row of bytes: a reply's address is what its parity leaves."""
+    senders = _three_bytes(data, 1)
+    is_overlaid = _IS_OVERLAID[data[:, 0]]
+    for length in (SHORT, LONGEST):
+        at = np.flatnonzero(is_overlaid & (lengths == length))
+        replies, remainder = data[at], np.zeros(len(at), np.uint32)
+        for column in range(length - 3 if len(at) else 0):
+            remainder = (remainder & 0xFFFF) << 8 ^ _REMAINDERS[
+                remainder >> 16 ^ replies[:, column]
+            ]
+        senders[at] = remainder ^ _three_bytes(replies, length - 3)
+    senders[lengths < SHORT] = 0
+    return senders
+
+
+def _rows_with(frames: list[bytes]) -> Rows:
+    """Rows that have these frames, and nothing that a log may say about them."""
+    rows: Rows = np.zeros(len(frames), ROW)
+    data = b"".join(frames)
+    if len(data) == LONGEST * len(frames):
+        rows["length"] = LONGEST
+    else:
+        rows["length"] = np.frombuffer(bytes(map(len, frames)), np.uint8)
+        data = np.array(frames, f"S{LONGEST}").tobytes()  # which pads them
+    rows["data"] = np.frombuffer(data, ROW["data"])
+    rows["address"] = senders_of(np.frombuffer(data, np.uint8).reshape(-1, LONGEST), rows["length"])
+    rows["time"] = NO_TIME
+    rows["rssi"] = NO_LEVEL
+    rows["corrected"] = NOT_CORRECTED
+    return rows
+
+
+class RowMaker:
+    """Gathers one log's rows. A frame with no date takes that of the one before."""
+
+    def __init__(self, station: str, is_dated: bool) -> None:
         self.stations = {station: 0}
-        self._latest = 0
-        self.clear()
+        self.count = 0
+        self._is_dated = is_dated
+        self._latest = 0.0
+        self._made: list[Rows] = []
+        self._frames: list[Reception] = []
+        self._timestamps: list[float] = []
+        self._data: list[bytes] = []
 
-    def clear(self) -> None:
-        self.micros: list[int] = []
-        self.time: list[float] = []
-        self.rssi: list[float] = []
-        self.address: list[int] = []
-        self.station: list[int] = []
-        self.corrected: list[int] = []
-        self.marks: list[int] = []
-        self.length: list[int] = []
-        self.data: list[bytes] = []
+    def add(self, frames: list[Reception]) -> None:
+        if frames and self._data:
+            self._make()
+        self._frames += frames
+        self.count += len(frames)
 
-    def add(self, frames: list[Reception], is_dated: bool) -> None:
+    def add_columns(self, columns: TimedFrames) -> None:
+        if self._frames:
+            self._make()
+        self._timestamps += columns.timestamps
+        self._data += columns.data
+        self.count += len(columns.data)
+
+    def take(self) -> Rows:
+        self._make()
+        made, self._made = self._made, []
+        self.count = 0
+        return made[0] if len(made) == 1 else joined(made)
+
+    def _make(self) -> None:
+        if self._frames:
+            self._made.append(self._rows_of(self._frames))
+        elif self._data:
+            rows = _rows_with(self._data)
+            rows["micros"] = np.rint(np.fromiter(self._timestamps, float, len(rows)) * 1e6)
+            self._latest = self._timestamps[-1]
+            self._made.append(rows)
+        self._frames, self._timestamps, self._data = [], [], []
+
+    def _rows_of(self, frames: list[Reception]) -> Rows:
+        if self._is_dated and not self._latest:
+            self._latest = next((frame.timestamp for frame in frames if frame.timestamp), 0.0)
+        timestamps, times = [], []
         for frame in frames:
             if frame.timestamp is not None:
-                self._latest = round(frame.timestamp * 1e6)
-            elif is_dated and not self._latest:
-                self._latest = round(1e6 * next((f.timestamp for f in frames if f.timestamp), 0.0))
-            self.micros.append(self._latest if is_dated or frame.timestamp else 0)
-            is_own = frame.time is not None and (frame.timestamp is not None or not is_dated)
-            self.time.append(frame.time if is_own and frame.time is not None else NO_TIME)
-            self.rssi.append(NO_LEVEL if frame.rssi_dbfs is None else frame.rssi_dbfs)
-            self.address.append(sender_of(frame.data))
-            self.station.append(0 if frame.station is None else self._number_of(frame.station))
-            self.corrected.append(-1 if frame.corrected_bits is None else frame.corrected_bits)
-            self.marks.append(frame.marks)
-            self.length.append(len(frame.data))
-            data = frame.data
-            self.data.append(data if len(data) == LONGEST else data.ljust(LONGEST, b"\0"))
+                self._latest = frame.timestamp
+            timestamps.append(self._latest if self._is_dated or frame.timestamp else 0.0)
+            is_own = frame.timestamp is not None or not self._is_dated
+            times.append(frame.time if is_own and frame.time is not None else NO_TIME)
+        rows = _rows_with([frame.data for frame in frames])
+        rows["micros"] = np.rint(np.array(timestamps) * 1e6)
+        rows["time"] = times
+        rows["rssi"] = [NO_LEVEL if f.rssi_dbfs is None else f.rssi_dbfs for f in frames]
+        rows["station"] = [0 if f.station is None else self._number_of(f.station) for f in frames]
+        rows["corrected"] = [
+            NOT_CORRECTED if f.corrected_bits is None else f.corrected_bits for f in frames
+        ]
+        rows["marks"] = [frame.marks for frame in frames]
+        return rows
 
     def _number_of(self, station: str) -> int:
         if station not in self.stations and len(self.stations) < MOST_STATIONS:
@@ -59,88 +142,31 @@ class Columns:
         return self.stations.get(station, 0)
 
 
+def _given(column: Any, absent: float) -> list[tuple[int, Any]]:
+    """The places and values of a column that is often empty."""
+    places = (column != absent).nonzero()[0]
+    return list(zip(places.tolist(), column[places].tolist(), strict=True)) if len(places) else []
+
+
 def frames_of(rows: Any, stations: list[str]) -> list[Reception]:
-    micros: list[int] = rows["micros"].tolist()
+    data: list[bytes] = rows["data"].tolist()
     times: list[float] = rows["time"].tolist()
-    levels: list[float] = rows["rssi"].tolist()
+    timestamps: list[float] = (rows["micros"] / 1e6).tolist()
     station: list[int] = rows["station"].tolist()
-    corrected: list[int] = rows["corrected"].tolist()
-    marks: list[int] = rows["marks"].tolist()
     length: list[int] = rows["length"].tolist()
-    data: bytes = rows["data"].tobytes()
     frames = []
-    for i in range(len(micros)):
-        frame = Reception(data[LONGEST * i : LONGEST * i + length[i]])
-        if micros[i]:
-            frame.timestamp = micros[i] / 1e6
+    for i in range(len(data)):
+        frame = Reception(data[i] if length[i] == LONGEST else data[i][: length[i]])
+        if timestamps[i]:
+            frame.timestamp = timestamps[i]
         if times[i] != NO_TIME:
             frame.time = times[i]
-        if levels[i] != NO_LEVEL:
-            frame.rssi_dbfs = levels[i]
-        if corrected[i] >= 0:
-            frame.corrected_bits = corrected[i]
-        frame.marks, frame.station = marks[i], stations[station[i]]
+        frame.station = stations[station[i]]
         frames.append(frame)
+    for i, level in _given(rows["rssi"], NO_LEVEL):
+        frames[i].rssi_dbfs = level
+    for i, bits in _given(rows["corrected"], NOT_CORRECTED):
+        frames[i].corrected_bits = bits
+    for i, marks in _given(rows["marks"], 0):
+        frames[i].marks = marks
     return frames
-
-
-class _Sent:
-    """The same bits, heard within a moment: a radar may ask for them several times over."""
-
-    def __init__(self, frame: Reception, time: float) -> None:
-        self.time = time
-        self.originals = [frame]
-        self.counts: dict[str | None, int] | None = None  # by station, once there are two frames
-
-
-class Copies:
-    """Gives each frame that another station heard first its `original`."""
-
-    def __init__(self) -> None:
-        self._new: dict[bytes, _Sent] = {}
-        self._old: dict[bytes, _Sent] = {}
-        self._began = 0.0
-
-    def mark(self, frames: list[Reception]) -> int:
-        """Returns how many are copies."""
-        copies = 0
-        for frame in frames:
-            time = frame.time or 0.0
-            if time - self._began > 2 * SAME_SECONDS:
-                self._new, self._old, self._began = {}, self._new, time
-            sent = self._new.get(frame.data) or self._old.get(frame.data)
-            if sent is None or time - sent.time > SAME_SECONDS:
-                self._new[frame.data] = _Sent(frame, time)
-                continue
-            counts = sent.counts = sent.counts or {sent.originals[0].station: 1}
-            count = counts.get(frame.station, 0)
-            counts[frame.station] = count + 1
-            if count < len(sent.originals):
-                frame.original, copies = sent.originals[count], copies + 1
-            else:
-                sent.originals.append(frame)
-        return copies
-
-
-class CoarseCopies:
-    """For a window in which a squitter may be sent again, so that each needs one of its own."""
-
-    def __init__(self) -> None:
-        self._heard: Recent[bytes, list[tuple[Reception, set[str | None]]]] = Recent(
-            SAME_WHOLE_SECONDS, MOST_REMEMBERED
-        )
-
-    def mark(self, frames: list[Reception]) -> int:
-        copies = 0
-        for frame in frames:
-            time = frame.time or 0.0
-            since, before = time - SAME_WHOLE_SECONDS, self._heard.get(frame.data, time) or []
-            heard = [each for each in before[-MOST_REPEATS:] if (each[0].time or 0.0) >= since]
-            for original, stations in heard:
-                if frame.station not in stations:
-                    stations.add(frame.station)
-                    frame.original, copies = original, copies + 1
-                    break
-            else:
-                self._heard.put(frame.data, [*heard, (frame, {frame.station})], time)
-        return copies

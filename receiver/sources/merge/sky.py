@@ -1,24 +1,21 @@
 """Spools as one stream: on one clock, in the order of time, and with the copies marked."""
 
+import logging
 import math
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
 from decode.traffic.pressure import WITNESS_SECONDS
+from receiver.sources.clock.transmissions import WHOLE_SECONDS_SLACK, WINDOW_SECONDS, Copies
 from receiver.sources.files.names import grouped
 from receiver.sources.merge.clocks import HEARD, LEAST_MATCHES
-from receiver.sources.merge.in_order import BATCH_ROWS
-from receiver.sources.merge.members import Member, at_the_same_time, without_repeats
+from receiver.sources.merge.in_order import BATCH_ROWS, STRAY_SECONDS
+from receiver.sources.merge.members import Member, at_the_same_time, without_overlap
 from receiver.sources.merge.offsets import FURTHEST_MICROS, Offsets
-from receiver.sources.merge.rows import (
-    SAME_SECONDS,
-    SAME_WHOLE_SECONDS,
-    CoarseCopies,
-    Copies,
-    frames_of,
-)
+from receiver.sources.merge.rows import frames_of, joined
 from receiver.sources.merge.spool import (
     BUCKETS,
     HOUR_MICROS,
@@ -35,7 +32,28 @@ from receiver.sources.merge.spool import (
 from receiver.station.health import Health
 from receiver.stream import Batch
 
+log = logging.getLogger(__name__)
+
+MOST_STRAY_FRAMES = 10
 MOST_SKETCHED = 4_000_000  # positions that are compared to find the clocks' offsets
+
+
+def _warn_of_stray_dates(spool: Spool) -> None:
+    """A few rows that lie over a year from all the others of their log."""
+    if spool.last - spool.first <= 1e6 * STRAY_SECONDS:
+        return
+    visits = spool.index()[1]
+    visits["address"] = 0
+    periods = joined_visits(visits, STRAY_SECONDS)
+    most = min(MOST_STRAY_FRAMES, periods["frames"].max() - 1)
+    if len(strays := periods[periods["frames"] <= most]):
+        count = int(strays["frames"].sum())
+        log.warning(
+            "%s has %s dated over a year from the rest, such as %s. Check its clock.",
+            spool.stations[0],
+            "a row" if count == 1 else f"{count} rows",
+            time.strftime("%Y-%m-%d", time.gmtime(int(strays["first"][0]) // 1_000_000)),
+        )
 
 
 class Merged:
@@ -51,7 +69,7 @@ class Merged:
         for member in self.members:
             for number in member.numbers.tolist():
                 self._files_of[number].append(member)
-        self.same_seconds = SAME_SECONDS  # within which two stations' frames are one
+        self.same_seconds = WINDOW_SECONDS  # within which two stations' frames are one
         self._offsets = self._find_offsets() if len(self.stations) > 1 else None
         self._reaches = np.array([each.reach for each in self.members]).reshape(-1, 2).T.copy()
         earliest = min(self.members, key=lambda each: each.reach, default=None)
@@ -73,7 +91,7 @@ class Merged:
         for member in self.members:
             sketch = member.spool.index()[2]
             if len(sketch) >= LEAST_MATCHES and not (sketch["micros"] % 1_000_000).any():
-                self.same_seconds = SAME_WHOLE_SECONDS
+                self.same_seconds = WINDOW_SECONDS + WHOLE_SECONDS_SLACK
             sketch = thinned(sketch, max(SKETCH_ROWS // share, 1)) if share > 1 else sketch
             sketch["station"] = member.numbers[sketch["station"]]
             sketches.append(sketch)
@@ -94,27 +112,30 @@ class Merged:
         return np.concatenate(files)
 
     def report_offsets(self) -> None:
+        """Warns of each clock that is out."""
+        for member in self.members:
+            _warn_of_stray_dates(member.spool)
         if self._offsets:
             together = at_the_same_time(self.members, FURTHEST_MICROS)
             named = {int(each.numbers[0]) for each in together if len(each.numbers) == 1}
             self._offsets.report(self.stations, sorted(named), self.same_seconds)
 
-    def share_at(self, time: float | None) -> float | None:
-        return min(time / self.end_time, 1.0) if time and self.end_time else None
+    def share_at(self, now: float | None) -> float | None:
+        return min(now / self.end_time, 1.0) if now and self.end_time else None
 
     def visits(self, start: float | None, end: float | None) -> Rows:
         """Those that last into this span, or end soon enough before it to tell the weather."""
-        joined, waiting, count = np.empty(0, VISIT), [], 0
+        visits, waiting, count = np.empty(0, VISIT), [], 0
         for member in self.members:
-            visits = member.spool.index()[1]
-            visits["first"] -= member.most_lead
-            visits["last"] -= member.least_lead
-            waiting.append(visits)
-            if (count := count + len(visits)) > len(joined) + 100_000:
-                joined, waiting, count = joined_visits(np.concatenate([joined, *waiting])), [], 0
-        joined = joined_visits(np.concatenate([joined, *waiting]))
-        joined = joined[joined["last"] >= 1e6 * ((start or 0) - WITNESS_SECONDS)]
-        return joined if end is None else joined[joined["first"] < 1e6 * end]
+            own = member.spool.index()[1]
+            own["first"] -= member.most_lead
+            own["last"] -= member.least_lead
+            waiting.append(own)
+            if (count := count + len(own)) > len(visits) + 100_000:
+                visits, waiting, count = joined_visits(np.concatenate([visits, *waiting])), [], 0
+        visits = joined_visits(np.concatenate([visits, *waiting]))
+        visits = visits[visits["last"] >= 1e6 * ((start or 0) - WITNESS_SECONDS)]
+        return visits if end is None else visits[visits["first"] < 1e6 * end]
 
     def narrowed(self, first: int, last: int) -> "Merged":
         """With only the spools that have frames in this span, to be sent to a worker."""
@@ -126,15 +147,14 @@ class Merged:
 
     def batches(self, health: Health, visits: Rows | None = None) -> Iterator[Batch]:
         """Of all frames, or only of these visits."""
-        kind = Copies if self.same_seconds == SAME_SECONDS else CoarseCopies
-        copies = kind() if len(self.stations) > 1 else None
+        copies = Copies(self.same_seconds) if len(self.stations) > 1 else None
         first, last, buckets = self.first, self.last, np.arange(BUCKETS)
         if visits is not None:
             if not len(visits):
                 return
             visits = joined_visits(visits, math.inf)
             first, last = int(visits["first"].min()), int(visits["last"].max())
-            buckets = np.unique(bucket_of(visits["address"]))
+            buckets = bucket_of(visits["address"])
         for rows in self._by_slot(range(first // SLOT_MICROS, last // SLOT_MICROS + 1), buckets):
             if visits is not None:
                 own = visits.take(np.searchsorted(visits["address"], rows["address"]), mode="wrap")
@@ -159,13 +179,15 @@ class Merged:
             at_the_same_time(each, 0) for each in ([self.members] if is_named else own_files)
         )
         files = {id(member): number for number, member in enumerate(self.members)}
+        is_bucket_wanted = np.zeros(256, bool)  # for any byte that an index may hold
+        is_bucket_wanted[buckets] = True
         slot = slots.start
         while slot < slots.stop and (waiting or playing or held):
             end = (slot + 1) * SLOT_MICROS
             while waiting and waiting[-1].reach[0] < end:
                 member = waiting.pop()
                 blocks = member.spool.index()[0]
-                is_wanted = np.isin(blocks["bucket"], buckets)
+                is_wanted = is_bucket_wanted[blocks["bucket"]]
                 earliest = (slots.start * SLOT_MICROS + member.least_lead) // SLOT_MICROS
                 playing.append((member, blocks[is_wanted & (blocks["slot"] >= earliest)]))
             for index, (member, blocks) in enumerate(playing):
@@ -178,14 +200,15 @@ class Merged:
                     playing[index] = member, blocks[due:]
             playing = [each for each in playing if len(each[1])]
             if held:
-                rows, sources = (
-                    held[0] if len(held) == 1 else map(np.concatenate, zip(*held, strict=True))
-                )
+                rows, sources = held[0]
+                if len(held) > 1:
+                    rows = joined([each[0] for each in held])
+                    sources = np.concatenate([each[1] for each in held])
                 is_later = rows["micros"] >= end
                 held = [(rows.compress(is_later), sources[is_later])] if is_later.any() else []
                 is_due = ~is_later & (rows["micros"] >= slots.start * SLOT_MICROS)
                 rows = rows if is_due.all() else rows.compress(is_due)
-                yield without_repeats(rows, sources[is_due]) if may_repeat and len(rows) else rows
+                yield without_overlap(rows, sources[is_due]) if may_repeat and len(rows) else rows
             coming = [each.reach[0] for each in waiting[-1:]]
             coming += [int(b["slot"][0] * SLOT_MICROS - m.most_lead) for m, b in playing]
             slot = max(slot + 1, 0 if held else min(coming, default=0) // SLOT_MICROS)

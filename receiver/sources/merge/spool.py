@@ -10,7 +10,6 @@ import itertools
 import json
 import os
 import zlib
-from array import array
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
@@ -21,8 +20,10 @@ from numpy.typing import NDArray
 from receiver.errors import ReceiverError
 from receiver.reception import Reception
 from receiver.sources.files.compression import ZSTD_MODULE
+from receiver.sources.logs.columns import TimedFrames
 from receiver.sources.merge.in_order import SLOT_MICROS as SLOT_MICROS
-from receiver.sources.merge.rows import LONGEST, Columns
+from receiver.sources.merge.rows import LONGEST, ROW, RowMaker
+from receiver.sources.merge.rows import Rows as Rows
 from receiver.station.flights import APART_SECONDS
 
 FORMAT_VERSION = 1
@@ -31,17 +32,11 @@ BUCKETS = 16
 ROWS_AT_ONCE = 16_384
 SKETCH_ROWS = 512  # of each hour, for finding the frames that two stations both heard
 
-ROW = np.dtype([
-    ("micros", "<i8"), ("time", "<f8"), ("rssi", "<f8"), ("address", "<u4"), ("station", "<u2"),
-    ("place", "<u4"), ("corrected", "i1"), ("marks", "u1"), ("length", "u1"),
-    ("data", f"V{LONGEST}"),
-])  # fmt: skip
 BLOCK = np.dtype([("slot", "<i8"), ("bucket", "u1"), ("offset", "<i8"), ("size", "<i4")])
 # An address, from one frame to the last before a long silence.
 VISIT = np.dtype([("address", "<u4"), ("first", "<i8"), ("last", "<i8"), ("frames", "<i8")])
 SKETCH = np.dtype([("digest", "<u8"), ("micros", "<i8"), ("station", "<u4")])
 
-Rows = NDArray[np.void]
 _zstd: Any = __import__(ZSTD_MODULE, fromlist=["compress"])
 
 
@@ -103,6 +98,14 @@ def _reading(path: str) -> Iterator[IO[bytes]]:
         raise SpoolError(path, "missing") from None
     except (ValueError, TypeError, LookupError, OverflowError, MemoryError, _zstd.ZstdError):
         raise SpoolError(path, "damaged") from None
+
+
+def _unpacked(block: bytes) -> bytes:
+    unpacker = _zstd.ZstdDecompressor()
+    data: bytes = unpacker.decompress(block)
+    if not unpacker.eof or unpacker.unused_data:
+        raise ValueError("not one whole block")
+    return data
 
 
 def _index_in(file: IO[bytes], end: int | None) -> bytes:
@@ -172,7 +175,7 @@ class Spool:
     def read(self, blocks: Rows) -> Rows:
         with _reading(self.path) as file:
             places = zip(blocks["size"].tolist(), blocks["offset"].tolist(), strict=True)
-            data = bytearray().join(_zstd.decompress(os.pread(file.fileno(), *at)) for at in places)
+            data = bytearray().join(_unpacked(os.pread(file.fileno(), *at)) for at in places)
             rows: Rows = np.frombuffer(data, ROW)
             if len(rows) and rows["station"].max() >= len(self.stations):
                 raise ValueError("no such station")
@@ -198,7 +201,8 @@ class SpoolWriter:
     """Frames with no dates stay in their order, in blocks whose `bucket` marks a break."""
 
     def __init__(self, file: IO[bytes], station: str, *, is_dated: bool) -> None:
-        self._file, self._is_dated, self._columns = file, is_dated, Columns(station)
+        self._file, self._is_dated = file, is_dated
+        self._rows = RowMaker(station, is_dated)
         self._spool, self._hash = Spool(str(file.name), []), hashlib.blake2b(digest_size=12)
         self._blocks: list[Rows] = [np.empty(0, BLOCK)]
         self._visits, self._sketch = np.empty(0, VISIT), np.empty(0, SKETCH)
@@ -212,14 +216,19 @@ class SpoolWriter:
         if after_break:
             self._flush()
             self._after_break = True
-        self._columns.add(frames, self._is_dated)
-        if len(self._columns.micros) >= ROWS_AT_ONCE:
+        self._rows.add(frames)
+        if self._rows.count >= ROWS_AT_ONCE:
+            self._flush()
+
+    def add_columns(self, columns: TimedFrames) -> None:
+        self._rows.add_columns(columns)
+        if self._rows.count >= ROWS_AT_ONCE:
             self._flush()
 
     def finish(self, skipped_lines: int, problem: str | None) -> Spool:
         self._flush()
         spool, file, place = self._spool, self._file, self._file.tell()
-        spool.stations, spool.digest = list(self._columns.stations), self._hash.hexdigest()
+        spool.stations, spool.digest = list(self._rows.stations), self._hash.hexdigest()
         spool.skipped_lines, spool.problem = skipped_lines, problem
         file.write(json.dumps(dataclasses.asdict(spool) | {"path": ""}).encode() + b"\n")
         blocks = np.concatenate(self._blocks)
@@ -234,19 +243,11 @@ class SpoolWriter:
         return spool
 
     def _flush(self) -> None:
-        columns = self._columns
-        if not columns.micros:
+        if not self._rows.count:
             return
-        rows = np.empty(len(columns.micros), ROW)
+        rows = self._rows.take()
         rows["place"] = (self._spool.frames + np.arange(len(rows))) % 2**32
-        for name in set(ROW.names or ()) - {"place"}:
-            values = getattr(columns, name)
-            kind = ROW[name]
-            rows[name] = np.frombuffer(
-                b"".join(values) if name == "data" else array(kind.char, values), kind
-            )
-        columns.clear()
-        self._hash.update(rows.tobytes())
+        self._hash.update(rows.data)
         if self._is_dated:
             self._note(rows)
             keys = rows["micros"] // SLOT_MICROS * BUCKETS + bucket_of(rows["address"])
@@ -298,4 +299,8 @@ class SpoolWriter:
         sketch = np.empty(len(positions), SKETCH)
         sketch["digest"] = digest_of(rows)[positions]
         sketch["micros"], sketch["station"] = micros[positions], rows["station"][positions]
+        hours = sketch["micros"] // HOUR_MICROS
+        if len(sketch) > SKETCH_ROWS and hours.min() == hours.max():  # spare most of the sorting
+            highest = np.partition(sketch["digest"], SKETCH_ROWS)[SKETCH_ROWS]
+            sketch = sketch.compress(sketch["digest"] <= highest)
         self._sketch = thinned(np.concatenate([self._sketch, sketch]))

@@ -10,6 +10,7 @@ from receiver.errors import ReceiverError, cause_of
 from receiver.sources.files.folders import Input
 from receiver.sources.files.names import station_of
 from receiver.sources.files.overrides import Overrides
+from receiver.sources.logs.columns import TimedFrames
 from receiver.sources.merge.spool import (
     Spool,
     SpoolWriter,
@@ -25,9 +26,11 @@ def spool_log(path: str, file: IO[bytes], overrides: Overrides) -> Spool:
     health, problem = Health(), None
     writer = SpoolWriter(file, station_of(path), is_dated=True)
     try:
-        for item in FilePlayer(health, overrides, None).play(path):
-            if isinstance(item, Batch):
-                writer.add(item.frames)
+        for piece in FilePlayer(health, overrides, None).pieces(path):
+            if isinstance(piece, TimedFrames):
+                writer.add_columns(piece)
+            elif isinstance(piece, Batch):
+                writer.add(piece.frames)
     except ReceiverError as error:
         problem = str(error)
     return writer.finish(health.skipped_lines, problem)

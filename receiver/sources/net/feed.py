@@ -44,10 +44,13 @@ class Feed(Source):
 
     def _batch(self, frames: list[Reception]) -> Batch:
         now, timestamp = round(self._now(), 6), round(time.time(), 6)
-        self._health.receivers.count(str(self._address), frames, now)
-        fresh = arrived(self.duplicates.fresh(frames, now), now, timestamp, str(self._address))
+        if not frames:
+            return Batch([], now)
+        name, receivers = str(self._address), self._health.receivers
+        receivers.count(name, frames, now)
+        fresh = self.duplicates.fresh(frames, now, self, receivers.named(name))
         self._health.duplicates += len(frames) - len(fresh)
-        return Batch(fresh, now)
+        return Batch(arrived(fresh, now, timestamp, name), now)
 
     def read(self) -> Items:
         try:

@@ -100,10 +100,11 @@ class Inputs:
         """What has come since the last call. The source's own frames are never the duplicates."""
         now, timestamp = batch.time or self._health.time, round(time.time(), 6)
         ready = self._ready_clients()
-        if batch.checked and self._clients:
-            self._duplicates.remember(batch.frames, now)
-        if batch.checked:
-            self._health.receivers.count(self._health.source, batch.frames, now)
+        receivers = self._health.receivers
+        if batch.checked and batch.frames:
+            receivers.count(self._health.source, batch.frames, now)
+            if self._clients:
+                self._duplicates.remember(batch.frames, now, receivers.named(self._health.source))
         wall = time.monotonic()
         self._credit = min(
             self._credit + (wall - self._credited) * self._rate, BURST_SECONDS * self._rate
@@ -111,10 +112,10 @@ class Inputs:
         self._credited, frames = wall, []
         share = min(int(self._credit) // max(len(ready), 1), MOST_AT_ONCE)
         for client in ready if share > 0 else ():
-            heard = self._read(client, share)
-            self._health.receivers.count(client.receiver, heard, now)
-            is_made_up = isinstance(client.parser, LineParser)
-            fresh = heard if is_made_up else self._duplicates.fresh(heard, now, client)
+            if not (heard := self._read(client, share)):
+                continue
+            receivers.count(client.receiver, heard, now)
+            fresh = self._duplicates.fresh(heard, now, client, receivers.named(client.receiver))
             self._health.duplicates += len(heard) - len(fresh)
             frames += arrived(fresh, now, timestamp, client.name)
         return Batch(frames, now)
@@ -168,7 +169,7 @@ class Inputs:
             log.warning("Nothing is read from %s: %s.", client.name, client.parser.complaint)
 
     def _admit(self, client: _Client) -> None:
-        if len(self._clients) >= MOST_CLIENTS and not client.gone:
+        if not client.gone and sum(not each.gone for each in self._clients) >= MOST_CLIENTS:
             self._count_drop(f"it is past the limit of {MOST_CLIENTS}")
             client.connection.close()
             return
