@@ -14,7 +14,7 @@ from decode import (
     encode_frame,
 )
 from demod import Demodulator, Frame, demodulate
-from receiver import ReceiverError, connect, live, replay, table
+from receiver import ReceiverError, connect, live, replay, table, tables
 
 __all__ = [
     "Demodulator",
@@ -36,4 +36,5 @@ __all__ = [
     "live",
     "replay",
     "table",
+    "tables",
 ]

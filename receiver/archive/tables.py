@@ -137,27 +137,42 @@ def seldom_collecting() -> Iterator[None]:
         gc.set_threshold(*before)
 
 
-def whole_table(paths: list[str], kind: str, job: Job) -> pa.Table:
+def whole_tables(paths: list[str], kinds: Sequence[str], job: Job) -> dict[str, pa.Table]:
     """A damaged file gives what came before the damage, with a warning. One with nothing raises."""
-    if kind not in SCHEMAS:
-        raise ValueError(f"the kind must be one of {', '.join(SCHEMAS)}, not {kind!r}")
+    for kind in kinds:
+        if kind not in SCHEMAS:
+            raise ValueError(f"the kind must be one of {', '.join(SCHEMAS)}, not {kind!r}")
     reading = Reading(paths, job)
-    tabulator = Tabulator(job, [kind], reading.health)
-    waiting = tabulator.rows.traffic if kind == "traffic" else tabulator.rows.states
-    waiting.keeps_order = True
+    tabulator = Tabulator(job, kinds, reading.health)
+    waiting = {"states": tabulator.rows.states, "traffic": tabulator.rows.traffic}
+    for each in waiting.values():
+        each.keeps_order = True
+    chunks = {kind: [SCHEMAS[kind].empty_table()] for kind in kinds}
     with seldom_collecting():
-        chunks = [chunk for _, chunk in tabulator.chunks(reading.batches())]
+        for kind, chunk in tabulator.chunks(reading.batches()):
+            chunks[kind].append(chunk)
     if reading.replay.has_empty_failure:
         raise reading.replay.failures[-1]
     for problem in reading.problems():
         log.warning("%s", problem)
-    if kind in FEW:
-        chunks = [table_of_rows(kind, tabulator.rows_of(kind))]
-    is_empty = reading.health.frames and not any(map(len, chunks))
-    if is_empty and kind in ("states", "messages", "flights"):
+    tables = {}
+    for kind in kinds:
+        if kind in FEW:
+            chunks[kind].append(table_of_rows(kind, tabulator.rows_of(kind)))
+        table = pa.concat_tables(chunks[kind])
+        order = np.array(waiting[kind].order if kind in waiting else [])
+        tables[kind] = table.take(np.argsort(order)) if (np.diff(order) < 0).any() else table
+    if reading.health.unconfirmed > reading.health.frames:
+        log.warning(
+            "%s replies from unconfirmed addresses were left out. If these frames were filtered "
+            "already, pass trust_replies=True.",
+            f"{reading.health.unconfirmed:,}",
+        )
+    elif reading.health.frames and any(
+        not len(tables[kind]) for kind in ("states", "messages", "flights") if kind in tables
+    ):
         log.warning("%s", why_empty(job))
-    table, order = pa.concat_tables([SCHEMAS[kind].empty_table(), *chunks]), np.array(waiting.order)
-    return table.take(np.argsort(order)) if (np.diff(order) < 0).any() else table
+    return tables
 
 
 def why_empty(job: Job) -> str:

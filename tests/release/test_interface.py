@@ -18,7 +18,7 @@ from tests.support.frames import DO260B, avr_log, flight, introduction
 from tests.support.running import Running, records
 
 NAMES = {
-    receiver: "ReceiverError connect live replay table",
+    receiver: "ReceiverError connect live replay table tables",
     demod: "Demodulator Frame demodulate",
     decode: """Event FrameError Message Monitor Prediction State TargetState Thresholds Tracker
         decode_frame encode_frame""",
@@ -30,6 +30,10 @@ SIGNATURES = {
     receiver.table: "*paths, kind='states', every=1.0, aircraft=(), format=None, rate=None, "
     f"frequency=None, effort='deep', {DECODING}, clock=None, trust_replies=False, thresholds=None, "
     "start=None, end=None, area=None",
+    receiver.tables: "*sources, kinds=('states', 'events', 'flights', 'selections', 'weather'), "
+    "every=1.0, aircraft=(), format=None, rate=None, frequency=None, effort='deep', "
+    f"{DECODING}, clock=None, trust_replies=False, thresholds=None, start=None, end=None, "
+    "area=None",
     receiver.live: "device=0, *, gain=None, ppm=0, bias_tee=False, rate=2000000.0, seconds=None, "
     f"effort='deep', {DECODING}",
     receiver.connect: f"host, port=30005, *, seconds=None, {DECODING}",
