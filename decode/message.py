@@ -8,7 +8,13 @@ from decode.frames.origin import Origin
 
 @dataclass(kw_only=True)
 class TargetState:
-    """Where an aircraft is going. None is unknown, or not in this layout."""
+    """Where an aircraft is going: what its crew has selected, and its autopilot's modes.
+
+        TargetState(selected_altitude_ft=8000, baro_setting_hpa=1013.2)
+
+    None is unknown, or not in this layout. A name ends in its unit, and docs/records.md
+    explains each.
+    """
 
     layout: str | None = None
     selected_altitude_ft: int | None = None
@@ -37,7 +43,12 @@ class TargetState:
 
 @dataclass(kw_only=True)
 class Message(TargetState):
-    """One decoded frame, with whatever part of a target state it carries."""
+    """One decoded frame, with whatever part of a target state it carries.
+
+    `icao` is the sender's address in hex, `df` the downlink format, and `tc` a squitter's type
+    code. `time` is in seconds on the source's clock, and `timestamp` in Unix seconds. A value
+    that is not known is None. A name ends in its unit, and docs/records.md explains each.
+    """
 
     time: float | None = None
     timestamp: float | None = None

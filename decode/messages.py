@@ -32,19 +32,20 @@ def _plain(number: Any) -> float | None:
 
 
 def message_of(
-    sky: Sky, frame: Any, time: Any, timestamp: Any, level: Any, bits: Any
+    sky: Sky, frame: Any, time: Any, timestamp: Any, level: Any, bits: Any, vouched: bool
 ) -> Message | None:
     """Give a frame to the sky, and return what it says. None if it is rejected."""
+    is_missing = frame is None or isinstance(frame, float) or type(frame).__name__ == "NAType"
     try:
-        data = frame_bytes(frame)
+        data = b"" if is_missing else frame_bytes(frame)
     except FrameError:
         data = b""
-    if (record := sky.read(data, _plain(time), False)) is None:
+    if (record := sky.read(data, _plain(time), vouched)) is None:
         return None
     record.timestamp = _plain(timestamp)
     record.rssi_dbfs = _plain(level)
-    record.corrected_bits = None if bits is None else int(bits)
-    sky.take(record, False)
+    record.corrected_bits = None if bits is None or bits != bits else int(bits)
+    sky.take(record, vouched)
     values = record.to_record()
     values["time"] = time  # as they were given
     values["timestamp"] = timestamp

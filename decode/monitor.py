@@ -15,17 +15,31 @@ from decode.traffic.stage import Traffic
 class Monitor:
     """Works out events from every message of a stream, by the messages' own times.
 
-    Messages with no time give only emergencies and advisories.
+        tracker, monitor = Tracker(), Monitor()
+        for time, frame in rows:
+            for event in monitor.update(tracker.update(frame, time)):
+                print(event.icao, event.event)
+
+    Messages with no time give only emergencies and advisories. docs/events.md lists the events.
+
+    Args:
+        thresholds: The limits at which events are raised.
     """
 
     def __init__(self, thresholds: Thresholds | None = None) -> None:
+        if thresholds and not hasattr(thresholds, "settle_seconds"):
+            raise TypeError(f"`thresholds` is a Thresholds, not {thresholds!r}")
         limits = plain_thresholds(thresholds or Thresholds())
         self._sky = Sky(STANDARD, Site(None, None, limits.transition_altitude_ft), Traffic(limits))
         self._watcher = Watcher(limits, self._sky.traffic)
 
     def update(self, message: Message | None) -> list[Event]:
         """Return the events that this message causes. None, a rejected frame, causes none."""
-        return [] if message is None else events_of(self._sky, self._watcher, message)
+        if message is None:
+            return []
+        if not hasattr(message, "icao"):
+            raise TypeError(f"a Monitor takes the Message that a Tracker gives, not {message!r}")
+        return events_of(self._sky, self._watcher, message)
 
     def local_pressure_hpa(self) -> float | None:
         """The median baro setting of all low aircraft, if there are three or more."""

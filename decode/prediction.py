@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Prediction:
-    """None where it cannot be told. Nine times in ten, the truth is within the two margins."""
+    """Where an aircraft will be, as `Tracker.predict` gives it. None is what cannot be told.
+
+    Nine times in ten, the truth is within `radius_nm` of the position, and within
+    `altitude_margin_ft` of the pressure altitude.
+    """
 
     latitude: float | None = None
     longitude: float | None = None

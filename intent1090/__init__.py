@@ -14,7 +14,7 @@ from decode import (
     encode_frame,
 )
 from demod import Demodulator, Frame, demodulate
-from receiver import ReceiverError, connect, live, replay, table, tables
+from receiver import ReceiverError, connect, decode_frames, live, replay, table, tables
 
 __all__ = [
     "Demodulator",
@@ -31,6 +31,7 @@ __all__ = [
     "Tracker",
     "connect",
     "decode_frame",
+    "decode_frames",
     "demodulate",
     "encode_frame",
     "live",
@@ -38,3 +39,14 @@ __all__ = [
     "table",
     "tables",
 ]
+
+__version__: str
+
+
+def __getattr__(name: str) -> str:
+    """Look `__version__` up only when it is wanted, as that is slow."""
+    if name != "__version__":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from importlib.metadata import version
+
+    return version("intent1090")

@@ -27,6 +27,9 @@ _RATE: Final = Field(37, 46, "Vertical rate", Signed("ft/min", 64, 512))
 GNSS_ABOVE_BARO: Final = Field(
     49, 56, "GNSS height above baro", Signed("ft", 25, 128, ends_off_scale=True)
 )
+# What a record shows of one group does not depend on the other.
+HORIZONTAL_FIELDS: Final[Fields] = (_EAST, _NORTH)  # the heading and airspeed have the same bits
+OTHER_FIELDS: Final[Fields] = (_NAC_V, RATE_IS_BAROMETRIC, _RATE)
 
 
 def is_through_air(me: int) -> bool:

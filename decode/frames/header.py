@@ -109,7 +109,11 @@ def is_overlaid(df: int) -> bool:
 
 def frame_bytes(frame: object) -> bytes:
     """Bytes as they are, or hex with or without the marks and time of an AVR line."""
+    if isinstance(frame, bytes):
+        return bytes(frame)
     if not isinstance(frame, str):
+        if not (hasattr(frame, "__iter__") or hasattr(frame, "__bytes__")):
+            raise TypeError(f"a frame is hex or bytes, not {frame!r}")
         return bytes(frame)  # type: ignore[call-overload, no-any-return]
     digits = frame
     if not (len(digits) in (14, 28) and not digits.strip("0123456789abcdefABCDEF")):

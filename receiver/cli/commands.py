@@ -107,7 +107,7 @@ def _simulate(parser: ArgumentParser) -> None:
     add("--from", dest="from_log", metavar="LOG", help=about)
     about = "up to 3600 (default: 10; 1800 with --frames; up to 300 with --from)"
     add("--seconds", type=values.between(0.001, 3600), metavar="N", help=about)
-    about = "what the aircraft send (default: standard, a mixture of do260b and do260a)"
+    about = "what the aircraft send (default: do260b in whole flights, or else mixed with do260a)"
     add("--layout", choices=(STANDARD, *LAYOUTS), default=STANDARD, help=about)
     for add_shared in (options.recording, options.seed, options.rate):
         add_shared(parser)

@@ -1,6 +1,7 @@
 """`simulate` for whole flights: their frames as logs, and their truth."""
 
 import logging
+import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from receiver.config import Config
 from receiver.errors import ReceiverError, cause_of
 from receiver.reception import Reception
 from receiver.simulator.airspace import USUAL_AIRPORT, Airspace
+from receiver.simulator.fault_kinds import GROUND
 from receiver.simulator.faults import Fault
 from receiver.simulator.frames import Frames
 from receiver.simulator.stations import Hearing, Station
@@ -20,20 +22,27 @@ log = logging.getLogger(__name__)
 
 USUAL_FLIGHTS, USUAL_LOG_SECONDS = 10, 1800.0
 ROWS_AT_A_TIME = 100_000
+STANDARD_OUTPUT = Path("-")
 
 
 def _refuse_to_replace(config: Config, paths: list[Path]) -> None:
     if twice := [path for path in paths if paths.count(path) > 1]:
         raise ReceiverError(f"{twice[0]} would be written twice. Give each its own name")
     for path in paths:
-        if path.is_file() and not config.overwrite:
+        if path != STANDARD_OUTPUT and path.is_file() and not config.overwrite:
             raise ReceiverError(f"{path} exists. Choose another name, or add --overwrite")
 
 
 def _write(path: Path, texts: Iterable[str]) -> None:
     try:
+        if path == STANDARD_OUTPUT:
+            sys.stdout.writelines(texts)
+            sys.stdout.flush()
+            return
         with path.open("w", encoding="utf-8", newline="") as file:
             file.writelines(texts)
+    except BrokenPipeError:  # the reader has had enough, which is no failure
+        raise
     except OSError as error:
         raise ReceiverError(f"cannot write {path}: {cause_of(error)}") from None
 
@@ -59,12 +68,23 @@ def fly(config: Config, seconds: float, logs: Iterable[Path] = ()) -> Airspace:
         for flight in truth["flights"]
         for fault in flight["faults"]
     }
-    for name in dict.fromkeys(Fault.of(each).name for each in config.fault):
-        if callsigns := sorted(callsign for fault, callsign in shown if fault == name):
+    for name, fault in {each.name: each for each in map(Fault.of, config.fault)}.items():
+        if callsigns := sorted(callsign for each, callsign in shown if each == name):
             log.info("The fault %s: %s", name, ", ".join(callsigns))
         else:
-            log.warning("The fault %s does not show in %g s. See --seconds.", name, seconds)
+            log.warning("The fault %s does not show%s", name, _why_unseen(fault, seconds))
     return airspace
+
+
+def _why_unseen(fault: Fault, seconds: float) -> str:
+    start, end = fault.window
+    if end > seconds:
+        return f" in {seconds:g} s. See --seconds."
+    where = "on the ground" if fault.ground_only or fault.kind.shows == GROUND else "in the air"
+    return (
+        f": its aircraft is not {where} from {start:g} to {end:g} s of its flight. "
+        "Give it another start= or seconds=."
+    )
 
 
 def _in_pieces(frames: Frames, start: float) -> Iterator[list[tuple[float, bytes]]]:
@@ -83,7 +103,8 @@ def _write_log(path: Path, frames: Frames, start: float) -> None:
     _write(
         path, ("".join([f"{time:.6f},{data.hex()}\n" for time, data in rows]) for rows in pieces)
     )
-    log.info("Wrote %s frames to %s", f"{len(frames.times):,}", path)
+    name = "standard output" if path == STANDARD_OUTPUT else path
+    log.info("Wrote %s frames to %s", f"{len(frames.times):,}", name)
 
 
 def write_frames(config: Config) -> int:
@@ -94,6 +115,8 @@ def write_frames(config: Config) -> int:
         airspace = fly(config, seconds, [target])
         _write_log(target, airspace.frames(), airspace.start)
         return 0
+    if target == STANDARD_OUTPUT:
+        raise ReceiverError("--station writes a log for each station, so name a folder, not -")
     paths = [target / f"{each.name}.{'sbs' if each.form == 'sbs' else 'csv'}" for each in stations]
     try:
         target.mkdir(exist_ok=True)

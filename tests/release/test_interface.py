@@ -18,7 +18,7 @@ from tests.support.frames import DO260B, avr_log, flight, introduction
 from tests.support.running import Running, records
 
 NAMES = {
-    receiver: "ReceiverError connect live replay table tables",
+    receiver: "ReceiverError connect decode_frames live replay table tables",
     demod: "Demodulator Frame demodulate",
     decode: """Event FrameError Message Monitor Prediction State TargetState Thresholds Tracker
         decode_frame encode_frame""",
@@ -44,7 +44,8 @@ SIGNATURES = {
     demod.Frame: "time, data, rssi_dbfs, corrected_bits",
     decode.decode_frame: "frame, *, layout='standard'",
     decode.encode_frame: "icao, state",
-    decode.Tracker: f"*, {DECODING}",
+    receiver.decode_frames: "frames, *, layout='standard'",
+    decode.Tracker: f"*, {DECODING}, trust_replies=False",
     decode.Tracker.update: "self, frame, time=None, *, timestamp=None, rssi_dbfs=None, "
     "corrected_bits=None",
     decode.Tracker.aircraft: "self",
@@ -118,6 +119,10 @@ def test_names(package):
 def test_one_package_has_them_all_as_the_same_objects():
     released = {name: getattr(package, name) for package in NAMES for name in package.__all__}
     assert {name: getattr(intent1090, name) for name in intent1090.__all__} == released
+
+
+def test_the_version_is_the_projects():
+    assert f'\nversion = "{intent1090.__version__}"\n' in (ROOT / "pyproject.toml").read_text()
 
 
 @pytest.mark.parametrize("function", SIGNATURES, ids=lambda function: function.__qualname__)

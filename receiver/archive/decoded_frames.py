@@ -1,0 +1,187 @@
+"""Decode frames by columns, with the decoder that reads one frame.
+
+The parity, the address and the hex are worked out for all rows at once. Without those, and without
+the bits that no record shows, most frames are alike. So each distinct payload is decoded once, and
+each row takes its values from there.
+"""
+
+import functools
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from decode.contents.cpr import CPR_FIELDS
+from decode.contents.position import is_airborne_position, is_surface_position
+from decode.contents.reading import read_unchecked
+from decode.contents.velocity import GNSS_ABOVE_BARO, HORIZONTAL_FIELDS, OTHER_FIELDS
+from decode.fields.field import Field
+from decode.frame import complete_alone
+from decode.frames import header
+from decode.frames.parity import overlay_of
+from decode.message import RECORD_KEYS
+from decode.record import ANONYMOUS, Record, icao_of
+from receiver.archive.frame_bytes import LONG, SHORT, Bytes, FrameRows, chunks_of
+from receiver.archive.schemas import SCHEMAS
+
+SCHEMA = pa.schema([SCHEMAS["messages"].field(key) for key in RECORD_KEYS])
+VELOCITY_TYPE_CODE = 19
+# Few velocities repeat whole, so each is decoded as two payloads. The second gives these.
+_KEYS_OF_OTHER_FIELDS = ("nac_v", "vertical_rate_fpm")
+_PAYLOAD = np.dtype([("head", ">u4"), ("me", ">u8")])
+_DIGITS_BY_BYTE = np.frombuffer(bytes(range(256)).hex().upper().encode(), "<u2")
+
+Numbers = NDArray[Any]
+
+
+def _bits_of(*fields: Field) -> np.uint64:
+    return np.uint64(sum(field.mask for field in fields))
+
+
+class _Lookups:
+    """What the decoder says of each value of a frame's first bytes."""
+
+    def __init__(self) -> None:
+        firsts = [bytes([byte]) for byte in range(256)]
+        formats = [header.format_of(first) for first in firsts]
+        self.is_overlaid = np.array([header.is_overlaid(df) for df in formats])
+        self.length = np.zeros(256, np.uint8)  # 0 for a format that is not read
+        for length in (SHORT, LONG):
+            self.length[[not header.misshapen(first * length) for first in firsts]] = length
+        # The parity checks for any overlay up to this.
+        overlays = 0, header.INTERROGATORS - 1, (1 << 24) - 1
+        self.most_overlay = np.array(
+            [max(each for each in overlays if header.parity_checks(df, each)) for df in formats]
+        )
+        self.has_type_code = np.array([header.type_code(first * LONG) >= 0 for first in firsts])
+        self.is_position = np.array(
+            [is_airborne_position(code) or is_surface_position(code) for code in range(32)]
+        )
+        # The parity is linear: the overlay is the XOR of what each byte alone would leave.
+        self.overlay = np.array(
+            [
+                [overlay_of(bytes(place) + byte + bytes(LONG - 1 - place)) for byte in firsts]
+                for place in range(LONG)
+            ],
+            np.uint32,
+        )
+
+
+_lookups = functools.cache(_Lookups)
+
+
+def _overlays(rows: FrameRows) -> Numbers:
+    aligned = rows.data.copy()  # leading zeros do not change the parity
+    short = np.flatnonzero(rows.lengths == SHORT)
+    aligned[short] = np.roll(aligned[short], SHORT, axis=1)
+    overlays = np.zeros(len(aligned), np.uint32)
+    for place, by_byte in enumerate(_lookups().overlay):
+        overlays ^= by_byte.take(aligned[:, place])
+    return overlays
+
+
+def _words(data: Bytes, first: int, dtype: str) -> Numbers:
+    """The big-endian word at this place in each row."""
+    words: Numbers = np.ndarray(len(data), f">{dtype}", data, first, (LONG,))
+    return words.astype(dtype)
+
+
+def _payloads(rows: FrameRows, heads: Numbers) -> tuple[Numbers, Numbers]:
+    """The bits that decide each row's values. Then the second payload of each velocity.
+
+    Also gives the rows of those velocities.
+    """
+    lookups, firsts = _lookups(), rows.data[:, 0]
+    me = _words(rows.data, 4, "u8") >> np.uint64(8)
+    me[rows.lengths == SHORT] = 0
+    has_type_code, type_codes = lookups.has_type_code[firsts], rows.data[:, 4] >> 3
+
+    # Of a position, a record shows only whether there is one.
+    positions = np.flatnonzero(has_type_code & lookups.is_position[type_codes])
+    has_place = me[positions] & _bits_of(*CPR_FIELDS[1:]) != 0
+    me[positions] = me[positions] & ~_bits_of(*CPR_FIELDS) | has_place
+
+    velocities = np.flatnonzero(has_type_code & (type_codes == VELOCITY_TYPE_CODE))
+    second_me = me[velocities] & ~_bits_of(*HORIZONTAL_FIELDS, GNSS_ABOVE_BARO)
+    me[velocities] &= ~_bits_of(*OTHER_FIELDS, GNSS_ABOVE_BARO)
+
+    heads = np.where(lookups.is_overlaid[firsts], heads, heads & ~np.uint32(header.ADDRESS.mask))
+    payloads = np.empty(len(me) + len(velocities), _PAYLOAD)
+    payloads["head"] = np.concatenate([heads, heads[velocities]])
+    payloads["me"] = np.concatenate([me, second_me])
+    return payloads, velocities
+
+
+def _distinct(values: Any) -> tuple[list[Any], Numbers]:
+    """The distinct values, and each value's place among them."""
+    encoded = values.dictionary_encode()
+    return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+
+
+def _record_of(payload: bytes, layout: str) -> Record:
+    data = payload[:4] + payload[5:] + bytes(3)
+    is_long = header.format_of(data) >= 16
+    return complete_alone(read_unchecked(data if is_long else data[:SHORT], 0, layout))
+
+
+def _hex_column(rows: FrameRows) -> Any:
+    digits = _DIGITS_BY_BYTE.take(rows.data)
+    if (rows.lengths == SHORT).any():
+        digits = digits[np.arange(LONG) < rows.lengths[:, None]]
+    offsets = np.zeros(len(rows.lengths) + 1, np.int32)
+    np.cumsum(2 * rows.lengths, dtype=np.int32, out=offsets[1:])
+    buffers: list[Any] = [None, pa.py_buffer(offsets.data), pa.py_buffer(digits.data)]
+    return pa.Array.from_buffers(pa.string(), len(rows.lengths), buffers)
+
+
+def _intact_columns(rows: FrameRows, overlays: Numbers, layout: str) -> dict[str, Any]:
+    """Those that have any value."""
+    count, heads = len(overlays), _words(rows.data, 0, "u4")
+    payloads, velocities = _payloads(rows, heads)
+    buffers: list[Any] = [None, pa.py_buffer(payloads.view(np.uint8).data)]
+    distinct, places = _distinct(
+        pa.Array.from_buffers(pa.binary(_PAYLOAD.itemsize), len(payloads), buffers)
+    )
+    records = [_record_of(payload, layout) for payload in distinct]
+    first_places, second_places = places[:count], places[:count].copy()
+    second_places[velocities] = places[count:]
+
+    columns = {}
+    by_key = zip(*[record.values() for record in records], strict=True)
+    for field, values in zip(SCHEMA, by_key, strict=True):
+        if field.name not in ("icao", "hex") and values.count(None) < len(values):
+            own_places = second_places if field.name in _KEYS_OF_OTHER_FIELDS else first_places
+            columns[field.name] = pa.array(values, field.type).take(own_places)
+
+    is_overlaid = _lookups().is_overlaid[rows.data[:, 0]]
+    addresses = np.where(is_overlaid, overlays, heads & np.uint32(header.ADDRESS.mask))
+    anonymous = np.array([record.address & ANONYMOUS for record in records], np.uint32)
+    distinct, places = _distinct(pa.array(addresses | anonymous[first_places]))
+    columns["icao"] = pa.array([icao_of(each) for each in distinct], pa.string()).take(places)
+    columns["hex"] = _hex_column(rows)
+    return columns
+
+
+def _decoded_chunk(rows: FrameRows, layout: str) -> pa.RecordBatch:
+    lookups, firsts, overlays = _lookups(), rows.data[:, 0], _overlays(rows)
+    is_whole = (rows.lengths > 0) & (rows.lengths == lookups.length[firsts])
+    is_intact = is_whole & (overlays <= lookups.most_overlay[firsts])
+    columns: dict[str, Any] = {}
+    if is_intact.all():
+        columns = _intact_columns(rows, overlays, layout)
+    elif is_intact.any():
+        intact = FrameRows(rows.data[is_intact], rows.lengths[is_intact])
+        places = pa.array(np.cumsum(is_intact) - 1, mask=~is_intact)
+        for key, column in _intact_columns(intact, overlays[is_intact], layout).items():
+            columns[key] = column.take(places)
+    nulls = {kind: pa.nulls(len(firsts), kind) for kind in set(SCHEMA.types)}  # shared, so small
+    arrays = [columns.get(field.name, nulls[field.type]) for field in SCHEMA]
+    return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
+
+
+def decoded_table(frames: Iterable[Any], layout: str) -> pa.Table:
+    """Beside the result, it holds only one chunk's work."""
+    batches = [_decoded_chunk(rows, layout) for rows in chunks_of(frames)]
+    return pa.Table.from_batches(batches, SCHEMA)
