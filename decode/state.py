@@ -19,7 +19,11 @@ def _worked_out(unit: str = "") -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class State:
-    """The latest values, not interpolated ones. None is unknown, or gone stale."""
+    """What is known of one aircraft at one time, as `Tracker.state` gives it.
+
+    These are the latest values, not interpolated ones. None is unknown, or gone stale. They are
+    the columns of the `states` table in docs/archives.md.
+    """
 
     time: float = _worked_out("s")
     """The moment, on the source's own clock."""

@@ -155,7 +155,7 @@ def connect(
 
     Args:
         host: Its name or IP address, without the port.
-        port: Usually 30005 for Beast, or 30002 for AVR. The format is found out.
+        port: Usually 30005 for Beast, 30002 for AVR or 30003 for SBS. The format is found out.
         seconds: Stop after this long. Otherwise it runs until the generator is closed.
         layout, antenna: As for `replay`.
 

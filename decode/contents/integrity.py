@@ -6,6 +6,7 @@ from mypy_extensions import mypyc_attr
 
 from decode.contents.operational import OperationalStatus
 from decode.contents.position import NIC_B, is_surface_position
+from decode.frames.origin import ADSR
 from decode.record import Record
 
 
@@ -58,6 +59,7 @@ def integrity_of(position: Record, status: OperationalStatus | None) -> Integrit
     modern = status.version > 1
     if is_surface_position(code):
         return _with_supplements(code, status.nic_a and (code == 7 or modern), status.nic_c)
+    has_b = modern and position.origin != ADSR  # there, that bit tells the kind of address
     return _with_supplements(
-        code, status.nic_a, NIC_B.is_set(position.me) if modern else status.nic_a
+        code, status.nic_a, NIC_B.is_set(position.me) if has_b else status.nic_a
     )

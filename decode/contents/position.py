@@ -7,6 +7,7 @@ from decode.contents.register import with_status
 from decode.fields.codings import NO_DATA, Choice, Coding, Flag, Scale, Value
 from decode.fields.common import Altitude
 from decode.fields.field import Field, Fields
+from decode.frames.origin import SBS
 from decode.record import Record
 
 IDENT: Final = 3  # the surveillance status; 1 and 2 are alerts
@@ -49,6 +50,11 @@ def is_surface_position(tc: int) -> bool:
 
 def is_airborne_position(tc: int) -> bool:
     return tc == 0 or (9 <= tc <= 22 and tc != 19)
+
+
+def is_by_satellite(position: Record) -> bool:
+    """Whether it stands for a report by satellite or HF. SBS has no other use for the bit."""
+    return position.origin == SBS and _ON_UTC.is_set(position.me)
 
 
 def read_airborne_position(record: Record) -> None:

@@ -29,11 +29,26 @@ GNSS_ABOVE_BARO: Final = Field(
 )
 # What a record shows of one group does not depend on the other.
 HORIZONTAL_FIELDS: Final[Fields] = (_EAST, _NORTH)  # the heading and airspeed have the same bits
+HORIZONTAL_KEYS: Final = [
+    "ground_speed_kt",
+    "track_deg",
+    "magnetic_heading_deg",
+    "ias_kt",
+    "tas_kt",
+]
 OTHER_FIELDS: Final[Fields] = (_NAC_V, RATE_IS_BAROMETRIC, _RATE)
 
 
 def is_through_air(me: int) -> bool:
     return _SUBTYPE.code(me) > 2
+
+
+def lone_speed_kt(me: int) -> int | None:
+    """The northward speed, if there is no eastward one. No transponder sends that."""
+    north = _NORTH.whole(me)
+    if north is None or _EAST.whole(me) is not None or _SUBTYPE.code(me) not in (1, 2):
+        return None
+    return abs(north) * (1 if _SUBTYPE.code(me) == 1 else SUPERSONIC_STEP)
 
 
 def read_velocity(record: Record) -> None:
@@ -42,19 +57,34 @@ def read_velocity(record: Record) -> None:
     if not 1 <= subtype <= 4:
         return
     record.nac_v, record.vertical_rate_fpm = _NAC_V.code(me), _RATE.whole(me)
+    knots, track_deg, heading_deg, ias_kt, tas_kt = horizontal_values(me)
+    record.ground_speed_kt = knots
+    record.track_deg = track_deg
+    record.magnetic_heading_deg = heading_deg  # unless its status says that it is true
+    record.ias_kt = ias_kt
+    record.tas_kt = tas_kt
+
+
+def horizontal_values(
+    me: int,
+) -> tuple[float | None, float | None, float | None, int | None, int | None]:
+    """In the order of HORIZONTAL_KEYS."""
+    subtype = _SUBTYPE.code(me)
     step = 1 if subtype % 2 else SUPERSONIC_STEP
-    if is_through_air(me):
-        record.magnetic_heading_deg = _HEADING.number(me)  # unless its status says that it is true
-        if (airspeed := _AIRSPEED.whole(me)) is not None:
-            if _IS_TRUE.is_set(me):
-                record.tas_kt = airspeed * step
-            else:
-                record.ias_kt = airspeed * step
-        return
-    east, north = _EAST.whole(me), _NORTH.whole(me)
-    if east is not None and north is not None:
-        record.ground_speed_kt = round(10 * step * math.sqrt(east * east + north * north)) / 10
-        record.track_deg = round(math.atan2(east, north) * DEGREES_A_RADIAN % 360 * 1e4) / 1e4
+    if subtype in (1, 2):
+        east, north = _EAST.whole(me), _NORTH.whole(me)
+        if east is not None and north is not None:
+            knots = round(10 * step * math.sqrt(east * east + north * north)) / 10
+            track_deg = round(math.atan2(east, north) * DEGREES_A_RADIAN % 360 * 1e4) / 1e4
+            return knots, track_deg, None, None, None
+    elif subtype in (3, 4):
+        airspeed = _AIRSPEED.whole(me)
+        if airspeed is not None:
+            airspeed *= step
+        if _IS_TRUE.is_set(me):
+            return None, None, _HEADING.number(me), None, airspeed
+        return None, None, _HEADING.number(me), airspeed, None
+    return None, None, None, None, None
 
 
 def velocity_fields(me: int) -> Fields:

@@ -22,6 +22,12 @@ Setting = float | str | list[str] | None
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Event:
+    """Something that happened to an aircraft, as a `Monitor` gives it.
+
+    `event` is its kind, such as "altitude_selected", and `before` and `after` are the values that
+    changed. docs/events.md lists the kinds.
+    """
+
     time: float | None
     timestamp: float | None
     icao: str
@@ -59,6 +65,11 @@ class Passage(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
+    """The limits at which events are raised, such as `Thresholds(altitude_margin_ft=200)`.
+
+    Each is the command line's option of that name. docs/events.md explains them.
+    """
+
     settle_seconds: float = 3.0  # how long a new selection must stand
     altitude_margin_ft: float = 300.0  # how far past its selected altitude an aircraft may go
     baro_margin_hpa: float = 6.0  # how far a baro setting may be from the local one

@@ -11,6 +11,7 @@ from decode.tracking.site import Site
 # An even and an odd frame further apart may lie in different zones. Taxiing is slower.
 PAIR_SECONDS: Final = 10.0
 SURFACE_PAIR_SECONDS: Final = 25.0
+ONE_LINE_SECONDS: Final = 0.01
 FASTEST_KT: Final = 1200.0
 SLACK_NM: Final = 1.5
 CERTAIN_RANGE_NM: Final = 180.0  # half a CPR zone: a pair that lands this near is no accident
@@ -59,6 +60,20 @@ class Locator:
         self.fixed_at, self._candidate = NEVER, None
         self._halves = [None, None]
         return self._first_fix(cpr, now, site, is_timed)
+
+    def locate_whole(self, cpr: Cpr, now: float, site: Site, is_timed: bool) -> Point | None:
+        """As `locate`, for an even and then an odd frame that were made of one decoded position.
+
+        That needs no second pair, and may be anywhere on Earth.
+        """
+        if self.has_fix(now):
+            return self.locate(cpr, now, site, is_timed)
+        self.has_refused = False
+        even = self._half(0, cpr, now)
+        self._halves[0] = None if cpr.odd else (cpr, now)
+        if not cpr.odd or even is None or now - even[1] > ONE_LINE_SECONDS:
+            return None
+        return from_pair(cpr, even[0], self.fix or site.antenna)
 
     def move_to(self, point: Point, now: float) -> None:
         if now - self._trail_at >= TRAIL_STEP_SECONDS:

@@ -8,7 +8,9 @@ from typing import Final
 
 from decode.conditions import DEGRADED, GOOD, GOOD_NAC_P, GOOD_NIC, JUMPING, LOST
 from decode.contents.cpr import Cpr, near
+from decode.contents.position import is_by_satellite
 from decode.earth import Point, distance_nm, is_within
+from decode.frames.origin import SBS
 from decode.freshness import NEVER
 from decode.record import Record
 from decode.tracking.locator import Locator
@@ -69,7 +71,14 @@ class Positions:
 
     def locate_from_ground(self, cpr: Cpr, record: Record, site: Site) -> Point | None:
         locator = self._from_ground = self._from_ground or Locator()
-        point = _follow(locator, cpr, record, site)
+        if record.origin == SBS:
+            point = locator.locate_whole(cpr, record.now, site, record.time is not None)
+        else:
+            point = locator.locate(cpr, record.now, site, record.time is not None)
+        if point is not None and is_by_satellite(record):  # which no antenna's range limits
+            locator.move_to(point, record.now)
+        else:
+            point = _move(locator, point, record.now, site)
         if locator.has_refused:
             self._from_ground = None
         return point

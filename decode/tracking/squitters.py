@@ -23,6 +23,7 @@ from decode.tracking.air_data import add_true_heading
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.duplicate_address import Flickers
 from decode.tracking.intent import take_target_state
+from decode.tracking.lines import read_as_line
 from decode.tracking.site import Site
 
 # An altitude is another aircraft's if it leaps further than any fighter could, or further
@@ -41,6 +42,10 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
     if is_airborne_position(tc) or is_surface_position(tc):
         _take_position(aircraft, record, site)
         return
+    if record.rank == MLAT_RANK:
+        read_as_line(aircraft, record)
+        if record.is_set_aside:
+            return
     if now - aircraft.positions.refused_at <= CONFLICT_SECONDS and _flickers(aircraft, record):
         aircraft.duplicate.share(now)
         _forget_what_may_be_mixed(aircraft)
@@ -53,8 +58,7 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
         _take_velocity(aircraft, record)
         return
     aircraft.callsign.offer(record.callsign, record)
-    if record.rank > MLAT_RANK:  # an SBS line has none
-        aircraft.category.offer(record.category, record)
+    aircraft.category.offer(record.category, record)
     aircraft.squawk.offer(record.squawk, record)
     aircraft.nac_p.offer(record.nac_p, record)
     aircraft.nac_v.offer(record.nac_v, record)

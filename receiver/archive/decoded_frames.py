@@ -16,7 +16,13 @@ from numpy.typing import NDArray
 from decode.contents.cpr import CPR_FIELDS
 from decode.contents.position import is_airborne_position, is_surface_position
 from decode.contents.reading import read_unchecked
-from decode.contents.velocity import GNSS_ABOVE_BARO, HORIZONTAL_FIELDS, OTHER_FIELDS
+from decode.contents.velocity import (
+    GNSS_ABOVE_BARO,
+    HORIZONTAL_FIELDS,
+    HORIZONTAL_KEYS,
+    OTHER_FIELDS,
+    horizontal_values,
+)
 from decode.fields.field import Field
 from decode.frame import complete_alone
 from decode.frames import header
@@ -28,8 +34,6 @@ from receiver.archive.schemas import SCHEMAS
 
 SCHEMA = pa.schema([SCHEMAS["messages"].field(key) for key in RECORD_KEYS])
 VELOCITY_TYPE_CODE = 19
-# Few velocities repeat whole, so each is decoded as two payloads. The second gives these.
-_KEYS_OF_OTHER_FIELDS = ("nac_v", "vertical_rate_fpm")
 _PAYLOAD = np.dtype([("head", ">u4"), ("me", ">u8")])
 _DIGITS_BY_BYTE = np.frombuffer(bytes(range(256)).hex().upper().encode(), "<u2")
 
@@ -88,10 +92,10 @@ def _words(data: Bytes, first: int, dtype: str) -> Numbers:
     return words.astype(dtype)
 
 
-def _payloads(rows: FrameRows, heads: Numbers) -> tuple[Numbers, Numbers]:
-    """The bits that decide each row's values. Then the second payload of each velocity.
+def _payloads(rows: FrameRows, heads: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """The bits that decide each row's values; which rows are velocities; and their horizontal bits.
 
-    Also gives the rows of those velocities.
+    Few velocities repeat whole, so their two halves are decoded apart.
     """
     lookups, firsts = _lookups(), rows.data[:, 0]
     me = _words(rows.data, 4, "u8") >> np.uint64(8)
@@ -104,14 +108,14 @@ def _payloads(rows: FrameRows, heads: Numbers) -> tuple[Numbers, Numbers]:
     me[positions] = me[positions] & ~_bits_of(*CPR_FIELDS) | has_place
 
     velocities = np.flatnonzero(has_type_code & (type_codes == VELOCITY_TYPE_CODE))
-    second_me = me[velocities] & ~_bits_of(*HORIZONTAL_FIELDS, GNSS_ABOVE_BARO)
-    me[velocities] &= ~_bits_of(*OTHER_FIELDS, GNSS_ABOVE_BARO)
+    horizontal = me[velocities] & ~_bits_of(*OTHER_FIELDS, GNSS_ABOVE_BARO)
+    me[velocities] &= ~_bits_of(*HORIZONTAL_FIELDS, GNSS_ABOVE_BARO)
 
     heads = np.where(lookups.is_overlaid[firsts], heads, heads & ~np.uint32(header.ADDRESS.mask))
-    payloads = np.empty(len(me) + len(velocities), _PAYLOAD)
-    payloads["head"] = np.concatenate([heads, heads[velocities]])
-    payloads["me"] = np.concatenate([me, second_me])
-    return payloads, velocities
+    payloads = np.empty(len(me), _PAYLOAD)
+    payloads["head"] = heads
+    payloads["me"] = me
+    return payloads, velocities, horizontal
 
 
 def _distinct(values: Any) -> tuple[list[Any], Numbers]:
@@ -138,27 +142,37 @@ def _hex_column(rows: FrameRows) -> Any:
 
 def _intact_columns(rows: FrameRows, overlays: Numbers, layout: str) -> dict[str, Any]:
     """Those that have any value."""
-    count, heads = len(overlays), _words(rows.data, 0, "u4")
-    payloads, velocities = _payloads(rows, heads)
+    heads = _words(rows.data, 0, "u4")
+    payloads, velocities, horizontal = _payloads(rows, heads)
     buffers: list[Any] = [None, pa.py_buffer(payloads.view(np.uint8).data)]
     distinct, places = _distinct(
         pa.Array.from_buffers(pa.binary(_PAYLOAD.itemsize), len(payloads), buffers)
     )
     records = [_record_of(payload, layout) for payload in distinct]
-    first_places, second_places = places[:count], places[:count].copy()
-    second_places[velocities] = places[count:]
+    by_key = dict(
+        zip(RECORD_KEYS, zip(*[each.values() for each in records], strict=True), strict=True)
+    )
+    del by_key["icao"], by_key["hex"]
+
+    # The horizontal halves go after the records, in the columns that they fill.
+    distinct, places_among_halves = _distinct(pa.array(horizontal))
+    horizontal_places = places.copy()
+    horizontal_places[velocities] = len(records) + places_among_halves
+    halves = zip(*map(horizontal_values, distinct), strict=True)
+    for key, values in zip(HORIZONTAL_KEYS, halves, strict=False):
+        by_key[key] += values
 
     columns = {}
-    by_key = zip(*[record.values() for record in records], strict=True)
-    for field, values in zip(SCHEMA, by_key, strict=True):
-        if field.name not in ("icao", "hex") and values.count(None) < len(values):
-            own_places = second_places if field.name in _KEYS_OF_OTHER_FIELDS else first_places
-            columns[field.name] = pa.array(values, field.type).take(own_places)
+    for key, values in by_key.items():
+        distinct_values = pa.array(values, SCHEMA.field(key).type)
+        if distinct_values.null_count < len(values):
+            own_places = horizontal_places if key in HORIZONTAL_KEYS else places
+            columns[key] = distinct_values.take(own_places)
 
     is_overlaid = _lookups().is_overlaid[rows.data[:, 0]]
     addresses = np.where(is_overlaid, overlays, heads & np.uint32(header.ADDRESS.mask))
     anonymous = np.array([record.address & ANONYMOUS for record in records], np.uint32)
-    distinct, places = _distinct(pa.array(addresses | anonymous[first_places]))
+    distinct, places = _distinct(pa.array(addresses | anonymous[places]))
     columns["icao"] = pa.array([icao_of(each) for each in distinct], pa.string()).take(places)
     columns["hex"] = _hex_column(rows)
     return columns
@@ -176,7 +190,8 @@ def _decoded_chunk(rows: FrameRows, layout: str) -> pa.RecordBatch:
         places = pa.array(np.cumsum(is_intact) - 1, mask=~is_intact)
         for key, column in _intact_columns(intact, overlays[is_intact], layout).items():
             columns[key] = column.take(places)
-    nulls = {kind: pa.nulls(len(firsts), kind) for kind in set(SCHEMA.types)}  # shared, so small
+    kinds: set[Any] = set(SCHEMA.types)
+    nulls = {kind: pa.nulls(len(firsts), kind) for kind in kinds}  # shared, so they take no room
     arrays = [columns.get(field.name, nulls[field.type]) for field in SCHEMA]
     return pa.RecordBatch.from_arrays(arrays, schema=SCHEMA)
 

@@ -27,7 +27,8 @@ def _byte_by_digit_pair() -> NDArray[np.uint16]:
     for digit in "0123456789abcdefABCDEF":
         digits[ord(digit)] = int(digit, 16)
     second, first = digits[:, None], digits[None, :]  # a pair is read as a little-endian word
-    return np.minimum(first * 16 + second, NOT_HEX).astype(np.uint16).ravel()
+    values: NDArray[np.uint16] = np.minimum(first * 16 + second, NOT_HEX).astype(np.uint16)
+    return values.ravel()
 
 
 _BYTE_BY_DIGIT_PAIR = _byte_by_digit_pair()

@@ -39,7 +39,8 @@ _PULLS = {
     "raw_in": "avr",
     "uat_in": "uat",
     "sbs_in_mlat": "mlat",
-    **dict.fromkeys(("sbs_in", "sbs_in_prio", "sbs_in_jaero"), "sbs"),
+    **dict.fromkeys(("sbs_in", "sbs_in_prio"), "sbs"),
+    "sbs_in_jaero": "satellite",
 }
 _DIFFERENCES = {
     "write-globe-history": "the history goes into our own store. tar1090's past days stop here: "
@@ -166,7 +167,7 @@ def _more_in_ports(flags: Flags) -> list[tuple[str, int]]:
     if len(plain) == 1 and plain[0] % 10 == 6:
         ports += [("mlat", plain[0] + 1), ("sbs", plain[0] + 2)]
         jaero = jaero or (plain[0] + 3,)
-    return ports + [("sbs", port) for port in jaero]
+    return ports + [("satellite", port) for port in jaero]
 
 
 def _with_network(config: Config, flags: Flags) -> Config:

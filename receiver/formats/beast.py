@@ -6,7 +6,8 @@ from typing import Final
 
 from decode.frames.parity import number_in
 from receiver.formats.ticks import marks_of, ticks_of
-from receiver.reception import Reception
+from receiver.formats.uat import BASIC_BYTES, LONG_BYTES, UatLines
+from receiver.reception import TICKS_A_SECOND, Reception
 
 ESCAPE: Final = b"\x1a"
 _DOUBLED: Final = 2 * ESCAPE
@@ -18,12 +19,17 @@ RECORD: Final = re.compile(
     rb"|[45]%(b)b{7,21}"  # a Radarcape's status and position
     rb"|\xe3%(b)b{8}|\xe4[-0-9a-fA-F]{36}"  # the receiver that heard what follows; a station
     rb"|\xe8.{8}"  # Unix milliseconds for what follows, which readsb does not escape
+    rb"|\xec(?:s%(b)b{37}|l%(b)b{55}|u%(b)b{559})"  # ADSBee's UAT: short, long, and weather
     rb"|W[OS]|P%(b)b{3})" % {b"b": _BYTE},  # between a feeder and its aggregator
     re.DOTALL,
 )
-_UNFINISHED: Final = re.compile(rb"\x1a[123]%(b)b{0,20}\x1a?\Z" % {b"b": _BYTE})
-LONGEST_RECORD: Final = 2 + 2 * 21
+_UNFINISHED: Final = re.compile(
+    rb"\x1a(?:[123]%(b)b{0,20}|\xec[slu]%(b)b{0,558})\x1a?\Z" % {b"b": _BYTE}
+)
+LONGEST_RECORD: Final = 3 + 2 * 559
+UAT: Final = 0xEC
 WALL_CLOCK: Final = 0xE8
+LOOK_BACK: Final = 20  # frames, for a Mode S stamp
 LATEST_MS: Final = 10**13
 _TYPE_BY_LENGTH: Final = {2: b"\x1a1", 7: b"\x1a2", 14: b"\x1a3"}
 
@@ -76,6 +82,8 @@ class Parser:
         self.records = 0
         self._rest = b""
         self._timestamp: float | None = None
+        self._uat = UatLines()
+        self._ticks: int | None = None  # of the latest Mode S frame before this call
 
     def feed(self, data: bytes) -> list[Reception]:
         data, frames, end = self._rest + data, [], 0
@@ -87,7 +95,27 @@ class Parser:
             self.records += 1
             end = stop
         self._rest = data[max(end, len(data) - LONGEST_RECORD) :]
+        self._ticks = self._latest_ticks(frames)
         return frames
+
+    def _latest_ticks(self, frames: list[Reception]) -> int | None:
+        for index in range(len(frames) - 1, max(len(frames) - LOOK_BACK, 0) - 1, -1):
+            if frames[index].ticks and not frames[index].marks:
+                return frames[index].ticks
+        return self._ticks
+
+    def _take_uat(self, body: bytes, frames: list[Reception]) -> None:
+        """Its kind, a stamp, a level, the payload and its parity.
+
+        Another radio stamped it, so it takes the time of the Mode S frames around it, if any.
+        """
+        self._ticks = self._latest_ticks(frames)
+        ticks = self._ticks or number_in(body, 1, 7)
+        payload = body[8 : 8 + (BASIC_BYTES if body.startswith(b"s") else LONG_BYTES)]
+        for frame in self._uat.frames_of(payload, dbfs_of(body[7]), ticks / TICKS_A_SECOND):
+            frame.ticks = ticks or None
+            frame.timestamp = self._timestamp
+            frames.append(frame)
 
     def _search(self, data: bytes, end: int, frames: list[Reception]) -> int:
         """Take the next record of any kind. Returns where it ends, or 0 if there is none."""
@@ -106,6 +134,8 @@ class Parser:
         if kind in (0x32, 0x33) or (kind == 0x31 and not body.endswith(b"\0\0")):
             body = body.replace(_DOUBLED, ESCAPE)
             frames.append(frame_in(body, 0, len(body), self._timestamp))
+        elif kind == UAT and not body.startswith(b"u"):
+            self._take_uat(body.replace(_DOUBLED, ESCAPE), frames)
         elif kind == WALL_CLOCK and 0 < (millis := int.from_bytes(body, "little")) < LATEST_MS:
             self._timestamp = millis / 1000
         return stop

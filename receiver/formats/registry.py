@@ -1,7 +1,6 @@
 """An aircraft database as tar1090-db has it: ADDRESS;registration;type;flags;name;year;operator."""
 
 import bisect
-import csv
 import functools
 import re
 from array import array
@@ -22,6 +21,15 @@ SAMPLED_ROWS = 100
 
 def _are_in_their_columns(cells: dict[str, str]) -> bool:
     return all(re.fullmatch(shape, cells.get(key, "")) for key, shape in _SHAPES.items())
+
+
+def _split(row: str, separator: str) -> list[str]:
+    """tar1090-db escapes with a backslash and quotes nothing. A spreadsheet quotes whole cells."""
+    cell = rf' *"((?:[^"]|"")*)" *(?:{separator}|$)|((?:\\.?|[^\\{separator}])*)(?:{separator}|$)'
+    return [
+        quoted.replace('""', '"') or re.sub(r"\\(.)", r"\1", plain)
+        for quoted, plain in re.findall(cell, row)
+    ]
 
 
 class Registry:
@@ -78,10 +86,5 @@ class Registry:
             text = line.decode()
         except UnicodeDecodeError:
             text = line.decode("cp1252", "replace")
-        rows = csv.reader(
-            [text.replace("\0", "")], delimiter=chr(self._text[start - 1]), skipinitialspace=True
-        )
-        return {
-            key: cell.strip()[:LONGEST_VALUE]
-            for key, cell in zip(_KEYS, next(rows, []), strict=False)
-        }
+        cells = _split(text.replace("\0", ""), chr(self._text[start - 1]))
+        return {key: cell.strip()[:LONGEST_VALUE] for key, cell in zip(_KEYS, cells, strict=False)}

@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from decode.contents.cpr import ZONE, longitude_zones
-from decode.contents.position import MOVEMENT
+from decode.contents.position import IDENT, MOVEMENT
 from decode.earth import Point
 from decode.fields.common import Altitude
 from decode.frames.parity import seal
@@ -60,6 +60,8 @@ class Sender(NamedTuple):
     address: int
     control: int
     is_anonymous: bool = False
+    is_by_satellite: bool = False
+    is_identing: bool = False
 
     def frame(self, me: int) -> bytes:
         return seal(packed((18, 5), (self.control, 3), (self.address, 24), (me, 56)).to_bytes(11))
@@ -68,16 +70,25 @@ class Sender(NamedTuple):
         self, point: Point | None, feet: int | None, tc: int = WITH_PRESSURE_ALTITUDE
     ) -> list[bytes]:
         """An even and an odd frame, which together need no reference."""
-        head = (tc if point else 0, 5), (self.is_anonymous, 3), (_altitude(feet), 12)
+        if not point and tc != WITH_GNSS_HEIGHT:
+            tc = 0
+        status = IDENT if self.is_identing else 0
+        head = (tc, 5), (status, 2), (self.is_anonymous, 1), (_altitude(feet), 12)
         places = [_cpr(point, odd, 360) for odd in (0, 1)] if point else [0]
-        return [self.frame(packed(*head, (place, 36))) for place in places]
+        return [
+            self.frame(packed(*head, (self.is_by_satellite, 1), (place, 35))) for place in places
+        ]
 
     def on_the_ground(
-        self, point: Point | None, knots: float | None, track_deg: float | None
+        self,
+        point: Point | None,
+        knots: float | None,
+        track_deg: float | None,
+        tc: int = ON_SURFACE,
     ) -> list[bytes]:
         speed = 0 if knots is None else max(code for least, code in _KNOTS if least <= knots)
         track = 0 if track_deg is None else 128 | int(track_deg * 128 / 360) % 128
-        head = (ON_SURFACE, 5), (speed, 7), (track, 8), (self.is_anonymous, 1)
+        head = (tc, 5), (speed, 7), (track, 8), (self.is_anonymous, 1)
         places = [_cpr(point, odd, 90) for odd in (0, 1)] if point else [0]
         return [self.frame(packed(*head, (place, 35))) for place in places]
 

@@ -184,7 +184,15 @@ class Wiring:
             return
         from receiver.sources.clock.duplicates import Duplicates
         from receiver.sources.net.feed import Feed
-        from receiver.sources.net.inputs import ALONE, BESIDE_A_RADIO, MLAT_SBS, SBS, UAT, Inputs
+        from receiver.sources.net.inputs import (
+            ALONE,
+            BESIDE_A_RADIO,
+            MLAT_SBS,
+            SATELLITE_SBS,
+            SBS,
+            UAT,
+            Inputs,
+        )
 
         config, source = self._config, self._source
         duplicates = source.duplicates if isinstance(source, Feed) else Duplicates()
@@ -192,6 +200,7 @@ class Wiring:
         inputs = Inputs(self.station.health, rate, duplicates)
         self._stack.callback(inputs.close)
         forms = {"beast": "Beast", "avr": "AVR", "uat": UAT, "sbs": SBS, "mlat": MLAT_SBS}
+        forms["satellite"] = SATELLITE_SBS
         for feed, port in config.input_ports:
             option = config.name_of(f"{feed}_in_port")
             inputs.listen(Address(config.bind, port), forms[feed], option)

@@ -15,6 +15,7 @@ from receiver.sources.files.reader import STANDARD_INPUT, Reader, open_reader
 from receiver.sources.logs import framelog
 from receiver.sources.logs.columns import TimedFrames
 from receiver.sources.logs.parquet import play_parquet
+from receiver.sources.logs.reports import is_report_log
 from receiver.sources.samples import containers
 from receiver.sources.samples.diagnosis import Diagnosis
 from receiver.station.health import Health
@@ -28,7 +29,7 @@ Pieces = Generator[Block | Batch | TimedFrames, None, None]
 
 
 def _is_plainly_a_log(head: bytes) -> bool:
-    return framelog.is_beast(head) or framelog.has_frame_line(head)
+    return framelog.is_beast(head) or framelog.has_frame_line(head) or is_report_log(head)
 
 
 def _kind_of_log(name: str, reader: Reader, stated: str | None) -> str | None:
@@ -46,6 +47,8 @@ def _kind_of_log(name: str, reader: Reader, stated: str | None) -> str | None:
         return None
     if framelog.is_beast(head):
         return "beast"
+    if is_report_log(head):
+        return "reports"
     if framelog.has_frame_line(head):
         return "text"
     if refusal := signatures.refusal_of_text(head):
@@ -125,7 +128,7 @@ class FilePlayer:
         if kind == "parquet":
             yield from play_parquet(name, None if reader.is_pipe else path, clock, self._health)
         else:
-            yield from framelog.play_log(name, reader, kind == "beast", clock, self._health)
+            yield from framelog.play_log(name, reader, kind, clock, self._health)
 
     def _play_samples(self, name: str, opened: "containers.Opened") -> Pieces:
         if self._timeline is None:

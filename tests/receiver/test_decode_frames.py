@@ -40,6 +40,10 @@ def random_frame(rng):
     me = rng.getrandbits(56)
     for _ in range(rng.choice([0, 0, 1, 3, 5])):
         me &= rng.getrandbits(56)
+    if df in (20, 21) and rng.random() < 0.5:  # the status bits of BDS 5,0 or 6,0
+        me |= sum(1 << 56 - bit for bit in (1, rng.choice([12, 13]), 24, 35, 46))
+    elif df in (20, 21) and rng.random() < 0.2:  # a selected altitude alone, in BDS 4,0
+        me = 1 << 55 | rng.randrange(2500) << 43
     if df in (17, 18):
         me = rng.choice([19, 29, rng.randrange(32), rng.randrange(32)]) << 51 | me % (1 << 51)
     payload = bytes([df << 3 | rng.randrange(8)]) + rng.randbytes(3)

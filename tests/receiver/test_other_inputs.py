@@ -88,7 +88,7 @@ def test_pymodes_reads_the_frames_that_stand_for_uat():
     lines = UatLines()
     assert lines.frames(uat(), 0.0) == []  # an address must come twice
     frames = [each.data.hex() for each in lines.frames(uat(), 1.0)]
-    even, _, velocity, name, _ = (pyModeS.decode(each, reference=(37, -122)) for each in frames)
+    _, even, _, velocity, name, *_ = (pyModeS.decode(each, reference=(37, -122)) for each in frames)
     assert (even["latitude"], even["longitude"]) == pytest.approx((37.5, -122.25), abs=1e-4)
     assert (even["altitude"], velocity["vertical_rate"], name["callsign"]) == (4500, 640, "N123AB")
     assert velocity["track"] == pytest.approx(333.4, abs=0.1)
@@ -163,7 +163,7 @@ def test_they_join_the_sky_and_go_out_only_as_readsb_passes_them_on(tmp_path):
     }
     assert {icao: each["type"] for icao, each in sky.items()} == types
     own, result = sky["a12345"], sky["3c6dd1"]
-    assert (own["nav_altitude_mcp"], own["squawk"], own.get("gnss")) == (6016, "7700", None)
+    assert (own["nav_altitude_mcp"], own["squawk"], own.get("gnss")) == (6016, "7700", "good")
     assert (result["lat"], result["gs"]) == pytest.approx((50.12345, 420), rel=1e-4)
     binary, text, lines = map(read_to_end, feeds)
     frames = beast.Parser().feed(binary + beast.HEARTBEAT)
@@ -210,7 +210,7 @@ def test_a_wrong_port_is_named_and_is_not_healthy():
         with Running("connect", feed, "--uat-in", link, *PAGE) as command:
             for server, remedy in ((one, "30005"), (other, "30978")):
                 with server.accept()[0] as wrong:
-                    wrong.sendall(sbs() * 30)
+                    wrong.sendall(b"<p>A web page</p>\n" * 200 if server is one else sbs() * 30)
                     command.await_saying(f"Nothing is read from .* Try port {remedy}")
                     wait_for(lambda: command.metric("receiving") == 0)
 

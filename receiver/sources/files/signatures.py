@@ -30,7 +30,6 @@ _KINDS = {
     b"fLaC\0\0\0": "a FLAC file. Convert it to WAV",
 }
 _DECODED_FORMS = {
-    "SBS (BaseStation) text": re.compile(rb"^MSG,\d,[^\n]*\n", re.MULTILINE),
     "a trace, as readsb writes them": re.compile(rb'"trace"\s*:\s*\['),
     "an aircraft.json": re.compile(rb'"aircraft"\s*:\s*\['),
 }

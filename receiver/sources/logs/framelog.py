@@ -13,6 +13,7 @@ from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.files.reader import Reader
 from receiver.sources.logs.cells import HEX_RUN
 from receiver.sources.logs.columns import TimedFrames
+from receiver.sources.logs.reports import ReportParser
 from receiver.sources.logs.text import TextParser, encoding_of
 from receiver.station.health import Health
 from receiver.stream import Batch
@@ -63,18 +64,21 @@ class ParityCheck:
             )
 
 
+def _parser_of(form: str, reader: Reader) -> beast.Parser | TextParser | ReportParser:
+    if form == "beast":
+        return beast.Parser()
+    encoding = encoding_of(reader.peek(200, lambda head: len(head) >= 4))
+    return ReportParser(encoding) if form == "reports" else TextParser(encoding)
+
+
 def play_log(
-    name: str, reader: Reader, is_binary: bool, clock: LogClock, health: Health
+    name: str, reader: Reader, form: str, clock: LogClock, health: Health
 ) -> Iterator[Batch | TimedFrames]:
-    parser = (
-        beast.Parser()
-        if is_binary
-        else TextParser(encoding_of(reader.peek(200, lambda head: len(head) >= 4)))
-    )
-    kind, found, announced = "Beast" if is_binary else "text", False, False
+    parser = _parser_of(form, reader)
+    kind, found, announced = "Beast" if form == "beast" else "text", False, False
     failure: ReceiverError | None = None
     parity = ParityCheck()
-    times = parser.times if isinstance(parser, TextParser) else None
+    times = None if isinstance(parser, beast.Parser) else parser.times
     while True:
         skipped_before, frames, data = parser.skipped, [], b""
         try:
@@ -89,7 +93,7 @@ def play_log(
                 yield rows
                 continue
             frames = parser.feed(data)
-            if isinstance(parser, TextParser):
+            if not isinstance(parser, beast.Parser):
                 parser.check_length()
         except ReceiverError as error:
             failure, data = error, b""
@@ -106,6 +110,11 @@ def play_log(
     if times is not None:
         warn_of_times(name, times)
     parity.refuse_if_gone()
+    if form == "reports" and not (failure or found):
+        raise ReceiverError(
+            "no frames in it: its SBS or UAT lines give no aircraft's values. Weather, and an "
+            "aircraft's first UAT message, are left out, as are lines split by decimal commas"
+        )
     if failure or not found:
         raise failure or ReceiverError(
             "no frames in it, and it is not IQ samples of any known kind"

@@ -1,4 +1,4 @@
-"""Another receiver's Beast or AVR feed."""
+"""Another receiver's feed: Beast, AVR, SBS or dump978's lines."""
 
 import logging
 import select
@@ -82,13 +82,14 @@ class Feed(Source):
                 data = connection.recv(PIECE)
             except OSError as error:
                 return cause_of(error)
-            if not data:
-                return "it closed the connection"
+            skipped = parser.skipped
             heard, known, frames = self._now(), parser.kind, parser.feed(data)
+            self._health.skipped_lines += parser.skipped - skipped
+            if not data:
+                yield self._batch(frames)  # a last line may lack its newline
+                return "it closed the connection"
             if not parser.kind and parser.unread > UNDERSTOOD_WITHIN:
-                raise ReceiverError(
-                    f"{self._address} sends neither Beast nor AVR. Try port 30005 or 30002"
-                )
+                raise ReceiverError(f"{self._address} {parser.complaint.removeprefix('it ')}")
             if parser.kind != known:
                 log.info("Reading %s from %s", parser.kind, self._address)
             if self._health.state != "receiving":

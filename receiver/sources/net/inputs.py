@@ -37,11 +37,14 @@ SILENCE_SECONDS = 150.0  # for a feed that we dialled: more than two of readsb's
 TICK_SECONDS = 0.02
 LABEL = "in"
 UAT, SBS, MLAT_SBS = "UAT", "SBS", "MLAT results as SBS"
+SATELLITE_SBS = "satellite reports as SBS"
 
 
 def _parser_of(form: str) -> EitherParser | LineParser:
     if form == UAT:
         return LineParser(UatLines())
+    if form == SATELLITE_SBS:
+        return LineParser(SbsLines(is_satellite=True))
     return LineParser(SbsLines(is_mlat=form != SBS)) if form in (SBS, MLAT_SBS) else EitherParser()
 
 
@@ -148,8 +151,9 @@ class Inputs:
         except OSError:
             data = b""
         self._credit -= len(data)
-        known = client.parser.kind
+        known, skipped = client.parser.kind, client.parser.skipped
         client.heard, frames = time.monotonic(), client.parser.feed(data)
+        self._health.skipped_lines += client.parser.skipped - skipped
         if client.gone and client.parser.kind != known:
             log.info("Reading %s from %s", client.parser.kind, client.name)
         if client.parser.unread > PUZZLING_BYTES and not client.parser.kind:

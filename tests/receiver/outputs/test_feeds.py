@@ -260,11 +260,11 @@ def test_connect_refuses_what_is_not_a_feed():
     assert "connection refused" in run("connect", f"127.0.0.1:{free_port()}", status=1).stderr
     with socket.create_server(("127.0.0.1", 0)) as server:
 
-        def talk_sbs():
+        def talk_json():
             with server.accept()[0] as connection:
-                connection.sendall(b"MSG,8,1,1,4840D6,1,,,,,,,,,,,,,,,,0\r\n" * 500)
+                connection.sendall(b'{"hex": "4840d6", "alt_baro": 10000}\r\n\r\n' * 500)
 
-        threading.Thread(target=talk_sbs).start()
+        threading.Thread(target=talk_json).start()
         with pytest.raises(receiver.ReceiverError, match="neither Beast nor AVR"):
             list(receiver.connect(*server.getsockname()))
 

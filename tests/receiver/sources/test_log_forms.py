@@ -83,7 +83,7 @@ def test_a_thinned_log_with_no_motion_keeps_the_usual_clock(tmp_path):
         (b"\xd4\xc3\xb2\xa1" + bytes(range(256)) * 99, "pcap"),
         (b"\x0a\x0d\x0d\x0a" + bytes(range(256)) * 99, "pcapng"),
         (
-            b"MSG,3,1,1,4840D6,1,2024/03/14,09:26:53.000,,,,10000,,,52.3,4.7,,,0,0,0,0\r\n" * 9,
+            b"MSG,3,1,1,4840D6,1,2024/03/14,09:26:53.000,,,,10000,,,52,3,4,7,,,0,0,0,0\r\n" * 9,
             "SBS",
         ),
         (b'{"now": 1710408413.2, "aircraft": [{"hex": "4840d6"}]}', "aircraft.json"),
