@@ -14,7 +14,7 @@ from benchmarks.measuring import table
 from benchmarks.real_data import real, rows_of
 from intent1090 import decode_frame, decode_frames
 
-ROUNDS = 3
+ROUNDS = 5
 SLOW_SAMPLE = 20_000  # frames for the decoders that take one at a time
 BEAST_HEAD_DIGITS = 18
 

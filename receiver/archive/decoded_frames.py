@@ -6,7 +6,8 @@ each row takes its values from there.
 """
 
 import functools
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -130,6 +131,12 @@ def _record_of(payload: bytes, layout: str) -> Record:
     return complete_alone(read_unchecked(data if is_long else data[:SHORT], 0, layout))
 
 
+def _by_key(keys: Sequence[str], rows: Iterable[Sequence[Any]]) -> dict[str, list[Any]]:
+    """Rows as columns. No row is kept, as so many would set the garbage collector going."""
+    cells = list(itertools.chain.from_iterable(rows))
+    return {key: cells[place :: len(keys)] for place, key in enumerate(keys)}
+
+
 def _hex_column(rows: FrameRows) -> Any:
     digits = _DIGITS_BY_BYTE.take(rows.data)
     if (rows.lengths == SHORT).any():
@@ -148,30 +155,25 @@ def _intact_columns(rows: FrameRows, overlays: Numbers, layout: str) -> dict[str
     distinct, places = _distinct(
         pa.Array.from_buffers(pa.binary(_PAYLOAD.itemsize), len(payloads), buffers)
     )
-    records = [_record_of(payload, layout) for payload in distinct]
-    by_key = dict(
-        zip(RECORD_KEYS, zip(*[each.values() for each in records], strict=True), strict=True)
-    )
+    by_key = _by_key(RECORD_KEYS, (_record_of(payload, layout).values() for payload in distinct))
+    anonymous = np.array([icao[0] == "~" for icao in by_key["icao"]], np.uint32) * ANONYMOUS
     del by_key["icao"], by_key["hex"]
 
     # The horizontal halves go after the records, in the columns that they fill.
-    distinct, places_among_halves = _distinct(pa.array(horizontal))
+    halves, places_among_halves = _distinct(pa.array(horizontal))
     horizontal_places = places.copy()
-    horizontal_places[velocities] = len(records) + places_among_halves
-    halves = zip(*map(horizontal_values, distinct), strict=True)
-    for key, values in zip(HORIZONTAL_KEYS, halves, strict=False):
+    horizontal_places[velocities] = len(distinct) + places_among_halves
+    for key, values in _by_key(HORIZONTAL_KEYS, map(horizontal_values, halves)).items():
         by_key[key] += values
 
     columns = {}
     for key, values in by_key.items():
-        distinct_values = pa.array(values, SCHEMA.field(key).type)
-        if distinct_values.null_count < len(values):
+        if values.count(None) < len(values):
             own_places = horizontal_places if key in HORIZONTAL_KEYS else places
-            columns[key] = distinct_values.take(own_places)
+            columns[key] = pa.array(values, SCHEMA.field(key).type).take(own_places)
 
     is_overlaid = _lookups().is_overlaid[rows.data[:, 0]]
     addresses = np.where(is_overlaid, overlays, heads & np.uint32(header.ADDRESS.mask))
-    anonymous = np.array([record.address & ANONYMOUS for record in records], np.uint32)
     distinct, places = _distinct(pa.array(addresses | anonymous[places]))
     columns["icao"] = pa.array([icao_of(each) for each in distinct], pa.string()).take(places)
     columns["hex"] = _hex_column(rows)
