@@ -11,6 +11,7 @@ import sys
 from array import array
 from typing import Any, Final
 
+from decode.conditions import LEVEL_FPM
 from decode.earth import DEGREE
 from decode.freshness import MINUTE
 from decode.snapshot import Snapshot
@@ -81,7 +82,16 @@ class _Leg:
         is_straight &= self._crew_altitude.admits(crew_ft_of(point), seconds)
         is_straight &= self._speed.admits(point.ground_speed_kt, seconds)
         is_straight &= self._direction.admits(point.track_deg, seconds)
+        is_straight &= not _is_a_corner(self.start.vertical_rate_fpm, point.vertical_rate_fpm)
         return is_straight and seconds <= FURTHEST_SECONDS and _has_the_same(point, self.start)
+
+
+def _is_a_corner(before_fpm: int | None, after_fpm: int | None) -> bool:
+    """Whether it has left level flight or reached it. A line must not round that off."""
+    if before_fpm is None or after_fpm is None:
+        return False
+    least, most = sorted([abs(before_fpm), abs(after_fpm)])
+    return least < LEVEL_FPM and most >= 2 * LEVEL_FPM
 
 
 def _has_the_same(one: Point, other: Point) -> bool:
