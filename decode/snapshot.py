@@ -13,7 +13,7 @@ from decode.contents.operational import OperationalStatus
 from decode.earth import Point
 from decode.events.event import Event
 from decode.frames.origin import Origin
-from decode.freshness import MINUTE, NEVER
+from decode.freshness import BY_SATELLITE, MINUTE, NEVER
 from decode.intent import Intent
 from decode.interval import NO_GAPS, Gaps
 from decode.outlook.motion import HorizontalMotion, VerticalMotion
@@ -97,6 +97,7 @@ class Freshness:
 
 AS_DECLARED: Final = Freshness(0.0)
 ON_SCREEN: Final = Freshness(MINUTE)  # a value stays up for as long as its aircraft is listed
+_ON_SCREEN_BY_SATELLITE: Final = Freshness(BY_SATELLITE)
 
 
 class Snapshot:
@@ -126,6 +127,7 @@ class Snapshot:
         integrity: Integrity | None = None,  # how far its position can be relied on
         unplaced: SurfacePosition | None = None,  # where it is taxiing, before it has any fix
         taxi_reference: Point | None = None,  # deg: where it took off, which places those
+        is_by_satellite: bool = False,  # its reports are minutes apart, so screens keep them longer
     ) -> None:
         self.icao: Final = icao
         self.time: Final = time
@@ -148,9 +150,12 @@ class Snapshot:
         self.integrity: Final = integrity
         self.unplaced: Final = unplaced
         self.taxi_reference: Final = taxi_reference
+        self.is_by_satellite: Final = is_by_satellite
 
     def value(self, reading: str, within_s: float = MINUTE) -> Any:
         """A reading's value, or None if it is older than this."""
+        if self.is_by_satellite and within_s >= MINUTE:
+            within_s = max(within_s, BY_SATELLITE)
         heard = self.readings[_READING_AT[reading]]
         return heard.value if self.time - heard.time <= within_s else None
 
@@ -180,6 +185,8 @@ class Snapshot:
 
     def row(self, fresh: Freshness = AS_DECLARED) -> list[Any]:
         """The values of its State, in the order of STATE_KEYS."""
+        if self.is_by_satellite and fresh is ON_SCREEN:
+            fresh = _ON_SCREEN_BY_SATELLITE
         row = _BLANK_ROW.copy()
         row[AT["time"]] = self.time
         row[AT["timestamp"]] = self.timestamp

@@ -9,7 +9,7 @@ from decode.conditions import IMPLAUSIBLE, LOST
 from decode.contents.integrity import Integrity
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
-from decode.freshness import BRIEF, KEPT, MINUTE, NEVER
+from decode.freshness import BRIEF, BY_SATELLITE, KEPT, MINUTE, NEVER
 from decode.interval import IntervalMeter
 from decode.record import Record, icao_of
 from decode.taxi import SurfacePosition
@@ -96,6 +96,7 @@ class Aircraft:
         self.unplaced: SurfacePosition | None = None  # its latest, while it has had no fix
         self.taxi_reference: Point | None = None  # where that was, once its first fix shows it
         self.is_squawking_emergency = False  # as the traffic stage was last told
+        self.satellite_at = NEVER  # the time of its latest position by satellite or HF
         self.rolled_from: Point | None = None
         self.distress = Distress()
         self.duplicate = DuplicateAddress()
@@ -164,7 +165,11 @@ class Aircraft:
         self.fms_altitude_ft.forget()
 
     def is_fresh(self, now: float) -> bool:
-        return now - self.last_heard <= MINUTE
+        return now - self.last_heard <= MINUTE or self.is_by_satellite(now)
+
+    def is_by_satellite(self, now: float) -> bool:
+        """Whether its latest position came by satellite or HF, and still stands."""
+        return self.satellite_at == self.position.time and now - self.satellite_at <= BY_SATELLITE
 
     def is_shared(self, now: float) -> bool:
         return now <= self.duplicate.shared_until

@@ -9,7 +9,7 @@ from decode.conditions import EMERGENCY_SQUAWKS
 from decode.contents.reading import read_frame
 from decode.frames.header import COMM_D, is_overlaid, is_squitter
 from decode.frames.origin import ADSR_RANK
-from decode.freshness import KEPT, UNTIMED_STEP_SECONDS
+from decode.freshness import BY_SATELLITE, KEPT, UNTIMED_STEP_SECONDS
 from decode.recent import Recent
 from decode.record import Record, address_of
 from decode.tracking.aircraft import Aircraft
@@ -105,6 +105,9 @@ class Sky:
             take_reply(aircraft, record)
         if record.squawk is not None and aircraft.squawk.time == now:
             self._report_squawk(aircraft, record)
+        if aircraft.is_by_satellite(now):  # dated ahead, so that it is kept for that long
+            dated = max(now, aircraft.satellite_at + BY_SATELLITE - KEPT)
+            self._aircraft.put(record.address, aircraft, dated)
         record.gnss = aircraft.gnss(now)
         return aircraft
 

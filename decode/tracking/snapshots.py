@@ -71,4 +71,5 @@ def snapshot_of(
         integrity=aircraft.integrity,
         unplaced=aircraft.unplaced_at(now),
         taxi_reference=aircraft.taxi_reference,
+        is_by_satellite=aircraft.is_by_satellite(now),
     )

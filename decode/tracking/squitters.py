@@ -10,6 +10,7 @@ from decode.contents.position import (
     IDENT,
     SURVEILLANCE_STATUS,
     is_airborne_position,
+    is_by_satellite,
     is_surface_position,
 )
 from decode.contents.status import FROM_VERSION_3
@@ -148,6 +149,8 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
         aircraft.position.offer(point, record)
         if aircraft.position.rank == record.rank:
             aircraft.integrity = integrity
+            if is_by_satellite(record):
+                aircraft.satellite_at = record.now
     aircraft.on_ground.offer(record.on_ground, record)
     if is_surface_position(record.type_code):
         _take_surface_motion(aircraft, record)

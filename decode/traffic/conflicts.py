@@ -3,12 +3,10 @@
 Each aircraft reports its path once in a slot of the clock, and the slot is judged when it ends.
 """
 
-import math
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.earth import DEGREE
 from decode.events.event import CONFLICT, ENDED, Event, Thresholds
 from decode.recent import Recent
 from decode.traffic.encounter import (
@@ -16,17 +14,14 @@ from decode.traffic.encounter import (
     FROM_GROUND,
     HEIGHTS,
     LOW_FT,
-    PLACES,
     STEP_SECONDS,
     Pair,
 )
 from decode.traffic.neighbours import slot_of
+from decode.traffic.pairing import pairs_to_compare
 from decode.traffic.reports import PathReport, Sender, clock_of, event_of
 
 SLOT_SECONDS: Final = 5
-CELL_DEG: Final = 0.5
-CELL_FT: Final = 4000
-MOST_IN_CELL: Final = 200
 IN_A_ROW: Final = 2  # slots. The best of 1, 2 and 3 on the first half of the Bangladesh traffic
 CLEAR_SHARE: Final = 1.15
 CLEAR_SLOTS: Final = 3
@@ -48,32 +43,6 @@ class _Encounter:
         self.slots = 0
         self.clear_slots = 0
         self.is_told = False
-
-
-def _cells(path: list[int], nm: float, feet: float) -> list[int]:
-    """The cells of the sky that a path touches, with half the minima around it."""
-    west = east = south = north = 0
-    for at in range(PLACES, HEIGHTS, 2):
-        west, east = min(west, path[at]), max(east, path[at])
-        south, north = min(south, path[at + 1]), max(north, path[at + 1])
-    low = high = path[HEIGHTS]
-    for at in range(HEIGHTS + 1, len(path)):
-        low, high = min(low, path[at]), max(high, path[at])
-    latitude, longitude, room = path[0] / 1e4, path[1] / 1e4, 0.6 * nm
-    across = 60 * max(math.cos(latitude * DEGREE), 0.05)
-    first_x = math.floor((longitude + (west / 100 - room) / across) / CELL_DEG)
-    last_x = math.floor((longitude + (east / 100 + room) / across) / CELL_DEG)
-    first_y = math.floor((latitude + (south / 100 - room) / 60) / CELL_DEG)
-    last_y = math.floor((latitude + (north / 100 + room) / 60) / CELL_DEG)
-    # With 500 ft more, no flight level is on an edge.
-    first_z = math.floor((low - 0.6 * feet + 500) / CELL_FT)
-    last_z = math.floor((high + 0.6 * feet + 500) / CELL_FT)
-    return [
-        (x % 720 * 1000 + y) * 1000 + z
-        for x in range(first_x, last_x + 1)
-        for y in range(first_y, last_y + 1)
-        for z in range(first_z, last_z + 1)
-    ]
 
 
 def is_together(pair: Pair) -> bool:
@@ -114,22 +83,6 @@ class Conflicts:
         encounter.is_told = True
         self.active.put(one, event, now)
 
-    def _neighbours(self, reports: list[PathReport]) -> list[int]:
-        cells: dict[int, list[int]] = {}
-        pairs: set[int] = set()
-        count = len(reports)
-        for index in range(count):
-            if path := reports[index].path:
-                for key in _cells(path, self._nm, self._feet):
-                    cell = cells.get(key)
-                    if cell is None:
-                        cells[key] = [index]
-                    elif len(cell) < MOST_IN_CELL:
-                        for earlier in cell:
-                            pairs.add(earlier * count + index)
-                        cell.append(index)
-        return sorted(pairs)
-
     def _is_close(self, pair: Pair, is_told: bool) -> bool:
         share = CLEAR_SHARE if is_told else 1.0
         to_close_nm = pair.apart_nm(0) - share * self._nm
@@ -151,8 +104,9 @@ class Conflicts:
         first = reports[0].sender
         now = round(first.time + self._slot_ends - clock_of(first), 6)
         found: dict[str, tuple[Event, Sender]] = {}  # by address, as each has one at most
-        for number in self._neighbours(reports):
-            self._meet(reports[number // len(reports)], reports[number % len(reports)], now, found)
+        paths = [report.path for report in reports]
+        for one, other in pairs_to_compare(paths, CLEAR_SHARE * self._nm, CLEAR_SHARE * self._feet):
+            self._meet(reports[one], reports[other], now, found)
         involved = self._age_encounters(by_icao, now)
         for report in reports if len(self.active) else []:
             icao = report.sender.icao

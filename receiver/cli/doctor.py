@@ -16,7 +16,7 @@ from receiver.views.words import printable
 def _test_messages(config: Config) -> Iterator[Finding]:
     for number, url in enumerate(urls_in(config.notify, config.name_of("notify")), 1):
         from receiver.outputs.alerts.outbox import Outcome
-        from receiver.outputs.alerts.phone import Destination
+        from receiver.outputs.alerts.service import Destination
 
         destination = Destination(url, number)
         text = "This is a test message from intent1090 doctor."

@@ -22,8 +22,8 @@ SWITCH = {
 
 def _items(action: argparse.Action, text: str) -> list[str]:
     if action.metavar == "RULE":  # commas join terms, and part plain names
-        words = re.sub(r"\s*([,=])\s*", r"\1", text).split()
-        has_terms = re.compile(r"=|\bmilitary\b", re.IGNORECASE).search
+        words = re.sub(r"\s*([,=|])\s*", r"\1", text).split()
+        has_terms = re.compile(r"=|\b(military|airborne|quiet)\b", re.IGNORECASE).search
         return [part for w in words for part in ([w] if has_terms(w) else w.split(",")) if part]
     if action.metavar == "NAME[,TERMS]":
         return text.split()

@@ -193,7 +193,8 @@ def _remembering(parser: ArgumentParser) -> None:
         "silence also tells when the station stops hearing"
     )
     add("--notify-on", type=values.event_kinds, default=NOTIFIED, metavar="KINDS", help=about)
-    about = f"also send the arrival and events of {FORMS}. Terms joined by commas must all hold"
+    about = f"also send the arrival and events of {FORMS}. Terms joined by commas must all hold. "
+    about += "A|B is either, and @FILE has a rule on each line"
     add("--watch", type=values.watched, action="append", metavar="RULE", help=about)
     about = "the page's address, for the links in messages (default: this machine's)"
     add("--public-url", type=values.public_url, metavar="URL", help=about)

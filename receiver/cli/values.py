@@ -131,7 +131,7 @@ def event_kinds(text: str) -> tuple[str, ...]:
 
 
 def watched(text: str) -> str:
-    return _checked(Rule)(text).text
+    return text if text.startswith("@") else _checked(Rule)(text).text
 
 
 def expected(text: str) -> str:

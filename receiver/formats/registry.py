@@ -48,6 +48,7 @@ class Registry:
         self._index = array("Q", sorted(self._entries()))
         if not self._index and not self.left_out:
             raise ReceiverError("no line of it is like 4840D6;PH-BXA;B738;00")
+        self._types: frozenset[str] | None = None
         self.facts = functools.lru_cache(4096)(self._facts)
 
     def _entries(self) -> Iterator[int]:
@@ -62,6 +63,14 @@ class Registry:
                     continue
                 usual = max(usual, min(columns, len(_KEYS) + 1))  # a row ends in its separator
             yield int(found[1], 16) << 32 | start
+
+    def types(self) -> frozenset[str]:
+        """Every ICAO type in it, in capitals."""
+        if self._types is None:
+            cells = (found[3].split(found[2])[1:2] for found in _LINE.finditer(self._text))
+            names = {bytes(cell[0]) for cell in cells if cell}
+            self._types = frozenset(n.decode("latin-1").strip('" ').upper() for n in names)
+        return self._types
 
     def __len__(self) -> int:
         return len(self._index)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 Key = tuple[str, str]  # a destination, and the id of a note
 Rows = dict[Key, str | None]  # None is a row to delete
+EVERY_RULE = ""  # among those that told of a flight, where an earlier release kept no list
 
 
 class Ledger:
@@ -12,7 +13,7 @@ class Ledger:
 
     def __init__(self, hurry: Callable[[], None] | None = None) -> None:
         self._hurry, self._lock = hurry, threading.Lock()
-        self.announced: set[str] = set()  # the open flights that a watch rule has told of
+        self.announced: dict[str, set[str]] = {}  # the watch rules that told of each open flight
         self._recalled: dict[Key, str] = {}
         self._new: Rows = {}
         self._handed: set[Key] = set()  # to the store, since its last commit

@@ -8,8 +8,8 @@ from receiver.config import Config
 from receiver.errors import ReceiverError
 from receiver.outputs.alerts.facts import SILENCE
 from receiver.outputs.alerts.notifier import Notifier
-from receiver.outputs.alerts.rules import MOST_RULES, Rule
-from receiver.outputs.alerts.secrets import urls_in
+from receiver.outputs.alerts.rules import MOST_CHARACTERS, MOST_RULES, Rule
+from receiver.outputs.alerts.secrets import lines_in, urls_in
 from receiver.outputs.alerts.silence import FewestAircraft, Silence
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
@@ -20,16 +20,29 @@ log = logging.getLogger(__name__)
 
 
 def _rules(config: Config, station: Station) -> list[Rule]:
-    rules, name = [], config.name_of("watch")
-    with config.excusing("watch"):
-        if len(config.watch) > MOST_RULES:
-            raise ReceiverError(f"{name} takes at most {MOST_RULES:,} rules")
-    for rule in map(Rule, config.watch[:MOST_RULES]):
+    name, settings = config.name_of("watch"), station.settings
+    texts: list[str] = []
+    for given in config.watch:
         with config.excusing("watch"):
-            if why := rule.why_never(station.settings):
+            if given.startswith("@"):
+                lines = lines_in(given[1:], name, "rule", 4 * MOST_RULES * MOST_CHARACTERS)
+                texts += [line.partition("#")[0].strip('" \t') for line in lines]
+            else:
+                texts.append(given)
+    with config.excusing("watch"):
+        if len(texts) > MOST_RULES:
+            raise ReceiverError(f"{name} takes at most {MOST_RULES:,} rules")
+    rules = []
+    for text in dict.fromkeys(texts[:MOST_RULES]):
+        with config.excusing("watch"):
+            try:
+                rule = Rule(text).as_meant(settings)
+            except ValueError as error:
+                raise ReceiverError(f"{name} {text[:60]}: {error}") from None
+            if why := rule.why_never(settings):
                 raise ReceiverError(f"{name} {rule.text} can never match: {why}")
-            if rule.lacks_registrations(station.settings):
-                log.warning("%s %s: with no --db-file, only a callsign can match.", name, rule.text)
+            for doubt in rule.doubts(settings):
+                log.warning("%s %s: %s", name, rule.text, doubt)
             rules.append(rule)
     return rules
 
@@ -41,7 +54,8 @@ def open_alerts(
     fewest: FewestAircraft | None,
     keep: Callable[[Output], object],
 ) -> Notifier:
-    rules, notifier = _rules(config, station), Notifier(station, ledger, config.notify_on)
+    rules = _rules(config, station)
+    notifier = Notifier(station, ledger, config.notify_on, rules)
     if config.mqtt:
         with config.excusing("mqtt"):
             require_extra("notify", "--mqtt")
@@ -65,10 +79,8 @@ def open_alerts(
         for url in urls:
             with config.excusing("notify"):
                 notifier.add_phone(url)
-    if config.notify:
-        notifier.rules = rules
-    elif rules or config.notify_on != NOTIFIED:
-        option = "watch" if rules else "notify_on"
+    idle = {"watch": rules and not config.mqtt, "notify_on": config.notify_on != NOTIFIED}
+    for option in [name for name, is_idle in idle.items() if is_idle and not config.notify][:1]:
         if config.command not in ("replay", "demo") or option not in config.origins:
             log.warning("%s has no effect without --notify.", config.name_of(option))
     if SILENCE in config.notify_on and config.notify and config.command in ("live", "connect"):

@@ -22,7 +22,7 @@ from receiver.station.remarks import Remarks
 from receiver.station.selections import FlightSelections
 from receiver.station.settings import Settings
 from receiver.station.ticks import PRESENT_SECONDS, Ticker
-from receiver.station.track import Track
+from receiver.station.track import COMPLETE_SECONDS, Track
 from receiver.station.update import Needs, Occurrence, Tick, Update
 
 TRACK_SECONDS: Final = 1.0
@@ -240,10 +240,13 @@ class Follower:
 
     def _extend_track(self, flight: Flight, snapshot: Snapshot, update: Update) -> None:
         track = flight.track = flight.track or Track()
+        clock = snapshot.timestamp or (self.flights.epoch or 0.0) + snapshot.time
+        timestamp = math.floor(clock + 1e-6)
         if snapshot.silent_s() < TRACK_SECONDS:
-            clock = snapshot.timestamp or (self.flights.epoch or 0.0) + snapshot.time
-            track.offer(snapshot, math.floor(clock + 1e-6))
-        elif snapshot.silent_s() > BRIEF:
+            track.offer(snapshot, timestamp)
+        if timestamp % COMPLETE_SECONDS == 0:
+            update.completes_tracks = True
+        if timestamp % COMPLETE_SECONDS == 0 or snapshot.silent_s() > BRIEF:
             track.keep_latest()
         update.points += [(flight.flight_id, point) for point in track.take_new()]
 

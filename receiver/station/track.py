@@ -25,6 +25,7 @@ ERROR_KT: Final = 10.0
 ERROR_DEG: Final = 10.0
 FURTHEST_SECONDS: Final = 30  # between two points, unless nothing was heard between them
 SILENCE_SECONDS: Final = MINUTE  # a longer gap breaks the line. A shorter one is only a fade
+COMPLETE_SECONDS: Final = 60  # at each such multiple of the clock, the latest second is kept
 LABELLED_SECONDS: Final = 240  # a point has its `about` at least this often
 MOST_POINTS: Final = 5000  # in memory: then the oldest tenth is dropped
 MOST_TAXI_POINTS: Final = 400

@@ -92,4 +92,5 @@ class Update:
         self.positions: list[tuple[Record, Snapshot]] = []
         self.weather: list[tuple[Record, Snapshot]] = []
         self.points: list[tuple[str, Point]] = []  # new in the tracks, each with its flight_id
+        self.completes_tracks = False  # a minute has ended, and the tracks reach up to it
         self.ended: list[EndedFlight] = []

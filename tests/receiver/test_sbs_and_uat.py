@@ -107,6 +107,20 @@ def test_a_satellite_position_needs_one_line_at_any_range():
     assert (aircraft["lat"], aircraft["lon"]) == pytest.approx((56.25, -35), abs=1e-4)
 
 
+@pytest.mark.parametrize(("minutes", "is_listed"), [(32, True), (34, False)])
+def test_a_satellite_position_stands_for_33_minutes(tmp_path, minutes, is_listed):
+    line = sbs(altitude=37000, north=56.25, east=-35).encode()
+    frames = SbsLines(is_satellite=True).frames(line, 0.0)
+    log = [f'{{"timestamp":{NOON},"frame":"{each.data.hex()}","origin":"sbs"}}' for each in frames]
+    log += [f'{{"timestamp":{NOON + n},"frame":"{DO260B}"}}' for n in range(0, 60 * minutes, 10)]
+    with Running("replay", log_of(tmp_path, log), "--http-port", 0, "-o", "none") as command:
+        command.await_saying("has finished")
+        sky = {each["hex"]: each for each in command.json("data/aircraft.json")["aircraft"]}
+    assert ("3c6dd1" in sky) == is_listed
+    if is_listed:
+        assert (round(sky["3c6dd1"]["lon"]), sky["3c6dd1"]["alt_baro"]) == (-35, 37000)
+
+
 @pytest.mark.parametrize("nic", range(12))
 @pytest.mark.parametrize("is_gnss_first", [False, True])
 def test_uat_gives_its_nic_and_both_altitudes(tmp_path, nic, is_gnss_first):

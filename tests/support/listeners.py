@@ -20,7 +20,7 @@ def webhook_url(port):
 class Webhook(ThreadingHTTPServer):
     def __init__(self, port=0):
         self.messages, self.may_answer = [], threading.Event()
-        self.levels, self.times, self.status = [], [], 200
+        self.levels, self.titles, self.times, self.status = [], [], [], 200
         self.may_answer.set()
         super().__init__(("127.0.0.1", port), _Posted)
         self.url = webhook_url(self.server_port)
@@ -37,6 +37,7 @@ class _Posted(BaseHTTPRequestHandler):
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
         if (status := self.server.status) == 200:
             self.server.levels.append(body["type"])
+            self.server.titles.append(body["title"])
             self.server.times.append(time.time())
             self.server.messages.append(body["message"])
         self.server.may_answer.wait()

@@ -1,8 +1,10 @@
 """What a message says: who, what, how high, where, and a link. MQTT gets the same as keys."""
 
+import time
 from typing import Any
 
 from decode import Event
+from decode.conditions import EMERGENCY_SQUAWKS
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.state import State
 from receiver.station.airports import airports_within
@@ -36,17 +38,35 @@ def place_of(point: Point, antenna: Point | None) -> str:
     return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
 
 
-def _what(event: Event, state: State, with_whom: str | None) -> str:
+def _title(event: Event, state: State) -> str:
+    if event.event != "emergency":
+        return words.kind(event.event)
+    squawk = f", squawk {state.squawk}" if state.squawk in EMERGENCY_SQUAWKS else ""
+    return f"emergency ({words.emergency(str(event.after))}{squawk})"
+
+
+def _when(event: Event) -> str:
+    """In UTC, and in the station's own time zone if that is another."""
+    utc = words.clock(event.time, event.timestamp)
+    local = time.localtime(event.timestamp) if event.timestamp else None
+    return f"{utc} ({time.strftime('%H:%M %Z', local)})" if local and local.tm_gmtoff else utc
+
+
+def passing_words(nm: float, seconds: float) -> str:
+    if not seconds:
+        return f"is passing within {nm:g} NM now"
+    return f"will pass within {nm:g} NM in {seconds:.0f} s"
+
+
+def _what(event: Event, state: State, detail: str | None) -> str:
     what = words.sentence(event)
     match event.event:
         case "in_range":
-            return f"matches {event.after}" if event.after else "has come into range"
+            return detail or (f"matches {event.after}" if event.after else "has come into range")
         case "emergency":
             return f"reports an {what}"
         case "conflict":
-            return (
-                f"is in a predicted conflict {with_whom or f'with {event.after}'} (for study only)"
-            )
+            return f"is in a predicted conflict {detail or f'with {event.after}'} (for study only)"
         case "alert_ended" if event.before == "conflict":
             return "has no conflict that can still be predicted"
         case "tcas_ra":
@@ -84,18 +104,23 @@ class Describer:
         link = f"{self.page_url}#{event.icao}"
         return f"{link}?at={int(moment) + 1}" if self.has_past else link
 
-    def facts(self, event: Event, state: State, with_whom: str | None = None) -> Facts:
+    def facts(self, event: Event, state: State, detail: str | None = None) -> Facts:
+        """`detail` is the other aircraft of a conflict, or how an arrival will pass."""
         registry, point = self._settings.registry, state.point
         known = registry.facts(event.icao) if registry else {}
         facts = event.to_record() | {key: getattr(state, key) for key in _OF_STATE}
         facts["callsign"] = callsign = event.callsign or state.callsign
         facts |= {"registration": known.get("r"), "type": known.get("t"), "link": self._link(event)}
         facts["place"] = point and place_of(point, self._settings.shown_antenna)
-        name, *more = filter(None, (callsign, facts["registration"], facts["type"], event.icao))
+        registration = facts["registration"]
+        if registration == callsign:
+            registration = None
+        name, *more = filter(None, (callsign, registration, facts["type"], event.icao))
         if not callsign and not facts["registration"]:
             name, more = event.icao, [each for each in (facts["type"],) if each]
         who = f"{name} ({', '.join(more)})" if more else name
-        when = words.clock(event.time, event.timestamp)
-        text = f"{who} {_what(event, state, with_whom)}, at {when}. {_situation(facts)}."
-        title = f"{name}: {words.kind(event.event)}"
+        when = _when(event)
+        text = f"{who} {_what(event, state, detail)}, at {when}. {_situation(facts)}."
+        is_passing = event.event == ARRIVAL and detail
+        title = f"{name} {detail}" if is_passing else f"{name}: {_title(event, state)}"
         return facts | {"title": words.printable(title), "text": words.printable(text)}

@@ -15,6 +15,7 @@ from paho.mqtt.client import MQTT_ERR_SUCCESS, MQTTMessage, MQTTMessageInfo
 
 from decode.events.event import KINDS
 from receiver.outputs.alerts.broker import Broker
+from receiver.outputs.alerts.facts import ARRIVAL
 from receiver.outputs.alerts.outbox import DAY_SECONDS, Note, Outbox, Outcome, key_of, recall
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
@@ -48,7 +49,10 @@ def _discovery(prefix: str) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"homeassistant/sensor/{node}/{key}/config", shared | sensor
     event = {"name": "Event", "unique_id": f"{node}_event", "state_topic": f"{prefix}/events"}
     event["value_template"] = "{{ dict(value_json, event_type=value_json.event) | to_json }}"
-    yield f"homeassistant/event/{node}/event/config", shared | event | {"event_types": KINDS}
+    yield (
+        f"homeassistant/event/{node}/event/config",
+        shared | event | {"event_types": [*KINDS, ARRIVAL]},
+    )
 
 
 class Mqtt(Output):

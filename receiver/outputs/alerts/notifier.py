@@ -4,22 +4,27 @@ import dataclasses
 import functools
 import itertools
 import logging
+import re
 import time
 from collections import deque
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
 
 from decode import Event
+from decode.earth import is_within
 from decode.events.event import ALERTS, CONFLICT, ENDED
+from decode.frames.origin import ADSR, TISB
 from decode.snapshot import ON_SCREEN, Snapshot
 from decode.state import State
 from receiver.errors import ReceiverError
-from receiver.outputs.alerts.facts import ARRIVAL, HEARING, SILENCE, Describer, Facts
+from receiver.outputs.alerts.arrivals import NAMING_SECONDS, Arrivals, is_placed
+from receiver.outputs.alerts.facts import HEARING, SILENCE, Describer, Facts, passing_words
 from receiver.outputs.alerts.outbox import DAY_SECONDS, URGENT, Note, Outbox, key_of, named, recall
-from receiver.outputs.alerts.phone import Destination, Lane
+from receiver.outputs.alerts.phone import Lane
 from receiver.outputs.alerts.rules import Rule
 from receiver.outputs.alerts.secrets import MOST_URLS
+from receiver.outputs.alerts.service import Destination
 from receiver.outputs.alerts.silence import Silence
+from receiver.outputs.alerts.watchlist import Watchlist
 from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
 from receiver.station.station import Station
@@ -29,28 +34,21 @@ from receiver.views.encounters import conflict_words
 log = logging.getLogger(__name__)
 
 _IN_THE_URGENT_LANE = (*URGENT, SILENCE, HEARING)
-NAMING_SECONDS = 6.0  # a callsign is sent every five
-PLACING_SECONDS = 2.2  # an aircraft may be in an emergency when it is first heard
-
-
-@dataclass
-class _Arrival:
-    """A watched aircraft that waits to be announced until it has a name and a position."""
-
-    event: Event
-    snapshot: Snapshot
-
-
-def _is_placed(state: State) -> bool:
-    return state.point is not None and (state.altitude_ft is not None or bool(state.on_ground))
+PLACING_SECONDS = 3.5  # for a first fix: an aircraft may be in an emergency when it is first heard
+SAME_AIRCRAFT_NM, SAME_AIRCRAFT_FT = 2.0, 500
 
 
 class Notifier(Output):
     """Phones get the kinds that were asked for and the watched aircraft. A broker gets all."""
 
-    def __init__(self, station: Station, ledger: Ledger, kinds: Collection[str]) -> None:
+    def __init__(
+        self, station: Station, ledger: Ledger, kinds: Collection[str], rules: Sequence[Rule] = ()
+    ) -> None:
         self.describer = Describer(station.settings)
-        self.rules: list[Rule] = []
+        self._watchlist = Watchlist(list(rules), station.settings)
+        self._arrivals = Arrivals(self._watchlist, ledger.announced)
+        self._sky: list[Snapshot] = []  # at the latest tick
+        self._advisories: dict[str, str | None] = {}  # the sense that was told, by flight_id
         self.silence: Silence | None = None
         self.brokers: list[Outbox] = []
         self._station, self._ledger, self._kinds = station, ledger, kinds
@@ -58,7 +56,6 @@ class Notifier(Output):
         self._urls: set[str] = set()
         self._urgent: list[Outbox] = []
         self._news: list[Outbox] = []
-        self._arrivals: dict[str, _Arrival] = {}  # by flight_id, until they have a name
         self._unplaced: dict[str, tuple[Event, str]] = {}  # by note, with the flight_id
         self._ids = (f"{time.time_ns():x}-{count}" for count in itertools.count())
 
@@ -103,57 +100,79 @@ class Notifier(Output):
     def _outboxes(self) -> list[Outbox]:
         return [*self._urgent, *self._news, *self.brokers]
 
-    def _rule_for(self, state: State) -> Rule | None:
-        return next((r for r in self.rules if r.holds(state, self._station.settings)), None)
+    def _is_watched(self, aircraft: Snapshot | None) -> bool:
+        """Whether a rule that is not a quiet one matches it now."""
+        matches = self._watchlist.matches(aircraft) if aircraft and self._watchlist.rules else []
+        return any(not match.rule.is_quiet for match in matches)
+
+    def _is_a_copy(self, event: Event, state: State) -> bool:
+        """Whether it is one aircraft's emergency under a second address, as TIS-B can give it."""
+        if event.event != "emergency" or state.point is None or state.altitude_ft is None:
+            return False
+        for other in self._sky:
+            alike = [e for e in other.alerts if (e.event, e.after) == (event.event, event.after)]
+            point, feet = other.value("position"), other.value("altitude_ft")
+            if other.icao == event.icao or not alike or point is None or feet is None:
+                continue
+            is_rebroadcast = bool({event.origin, alike[0].origin} & {TISB, ADSR})
+            is_level = abs(feet - state.altitude_ft) <= SAME_AIRCRAFT_FT
+            if is_rebroadcast and is_level and is_within(point, state.point, SAME_AIRCRAFT_NM):
+                return alike[0] in self._told
+        return False
 
     def write(self, update: Update) -> None:
         """Goes through ticks and events in their order, so that a batch's size changes nothing."""
         self.describer.epoch, done = update.epoch, 0
-        for tick in update.ticks:
+        for place, tick in enumerate(update.ticks):
             for occurrence in update.occurrences[done : tick.events_before]:
-                self._take(occurrence)
+                self._take(occurrence, update.ticks[place : place + round(NAMING_SECONDS)])
             done = tick.events_before
             self._look_at(tick)
         for occurrence in update.occurrences[done:]:
-            self._take(occurrence)
+            self._take(occurrence, [])
         self._announce(update.time)
-        self._ledger.announced.difference_update(each.summary.flight_id for each in update.ended)
+        for flight, _, _ in update.ended:
+            self._arrivals.forget(flight.flight_id)
+            self._advisories.pop(flight.flight_id, None)
         for facts in self.silence.news() if self.silence else ():
             self._post(facts, self._urgent)
 
     def _look_at(self, tick: Tick) -> None:
+        self._sky = tick.snapshots
         if self._unplaced:
             self._place(tick)
-        for snapshot in tick.snapshots if self.rules else ():
-            key = snapshot.flight_id
-            if key is None or key in self._ledger.announced or snapshot.silent_s() >= 1:
-                continue
-            if arrival := self._arrivals.get(key):
-                arrival.snapshot = snapshot
-            elif rule := self._rule_for(state := snapshot.state(ON_SCREEN)):
-                event = Event(
-                    time=tick.time if tick.is_timed else None,
-                    timestamp=tick.timestamp,
-                    icao=state.icao,
-                    callsign=state.callsign,
-                    event=ARRIVAL,
-                    after=None if rule.is_only_a_name else rule.text,
-                )
-                self._arrivals[key] = _Arrival(event, snapshot)
-        self._announce(tick.time)
+        if self._advisories:
+            self._tell_of_reversals(tick)
+        if self._watchlist.rules:
+            self._arrivals.look_at(tick)
+            self._announce(tick.time)
 
     def _announce(self, now: float) -> None:
-        for key, arrival in list(self._arrivals.items()):
-            state = arrival.snapshot.state(ON_SCREEN)
-            is_known = state.callsign is not None and _is_placed(state)
-            if not is_known and now - (arrival.event.time or 0.0) < NAMING_SECONDS:
+        for arrival in self._arrivals.ready(now):
+            state, passing = arrival.snapshot.state(ON_SCREEN), arrival.passing()
+            facts = self.describer.facts(
+                arrival.event(), state, passing and passing_words(*passing)
+            )
+            self._post(facts, [*self._news, *self.brokers])
+            if all(match.rule.is_quiet for match in arrival.matches.values()):
                 continue
-            self._post(self.describer.facts(arrival.event, state), self._news)
-            self._ledger.announced.add(key)
-            del self._arrivals[key]
             for event in arrival.snapshot.alerts:
                 if event.event not in (*self._kinds, CONFLICT):
                     self._post(self.describer.facts(event, state), self._phones_for(event))
+
+    def _tell_of_reversals(self, tick: Tick) -> None:
+        """Send an advisory again when it turns from a climb to a descent, or back."""
+        for aircraft in tick.snapshots:
+            key = aircraft.flight_id or ""
+            alerts = [each for each in aircraft.alerts if each.event == "tcas_ra"]
+            if key not in self._advisories or not alerts:
+                continue
+            state = aircraft.state(ON_SCREEN)
+            told, sense = self._advisories[key], _sense_of(state.advisory)
+            if told and sense and sense != told:
+                again = dataclasses.replace(alerts[0], time=tick.time, timestamp=tick.timestamp)
+                self._post(self.describer.facts(again, state), self._urgent)
+            self._advisories[key] = sense or told
 
     def _phones_for(self, event: Event) -> list[Outbox]:
         """The outboxes for an event. An alert may also come with an arrival, and is told once."""
@@ -165,10 +184,8 @@ class Notifier(Output):
 
     def _place(self, tick: Tick) -> None:
         """Add the position to the alerts that were raised before it was known."""
-        by_flight = {each.flight_id: each for each in tick.snapshots}
         for note_id, (event, flight_id) in list(self._unplaced.items()):
-            snapshot = by_flight.get(flight_id)
-            if snapshot and _is_placed(state := snapshot.state(ON_SCREEN)):
+            if state := _first_placed(flight_id, [tick]):
                 facts = self.describer.facts(event, state)
                 for outbox in self._outboxes:
                     outbox.amend(functools.partial(_has_id, note_id), facts, is_ready=True)
@@ -176,7 +193,8 @@ class Notifier(Output):
             elif not 0 <= tick.time - (event.time or 0.0) <= NAMING_SECONDS:
                 del self._unplaced[note_id]
 
-    def _take(self, occurrence: Occurrence) -> None:
+    def _take(self, occurrence: Occurrence, following: list[Tick]) -> None:
+        """Post an event. The ticks that follow it may give the position that it lacks."""
         event, flight_id, snapshot, other = occurrence
         unknown = State(time=event.time or 0.0, icao=event.icao, flight_id=flight_id)
         state = snapshot.state(ON_SCREEN) if snapshot else unknown
@@ -185,8 +203,9 @@ class Notifier(Output):
                 has_ended = functools.partial(_is_ended_by, event)
                 outbox.amend(has_ended, {"has_ended": True}, is_ready=True)
         is_of_a_conflict = CONFLICT in (event.event, event.before)
-        is_wanted = event.event in self._kinds or self._rule_for(state) is not None
+        is_wanted = event.event in self._kinds or self._is_watched(snapshot)
         is_wanted &= CONFLICT in self._kinds or not is_of_a_conflict
+        is_wanted &= not self._is_a_copy(event, state)
         with_whom = None
         if event.event == CONFLICT:  # a phone is told once of the two
             mirror = CONFLICT, event.after, event.icao, event.time
@@ -194,9 +213,13 @@ class Notifier(Output):
             if snapshot and other:
                 with_whom = conflict_words(snapshot, other, self._station.settings.thresholds)
         phones = self._phones_for(event) if is_wanted else []
+        if phones and event.event == "tcas_ra":
+            self._advisories[flight_id] = _sense_of(state.advisory)
         if not phones and not self.brokers:
             return
-        is_held = event.event in ALERTS and not _is_placed(state) and event.time is not None
+        is_held = event.event in ALERTS and not is_placed(state) and event.time is not None
+        if is_held and (later := _first_placed(flight_id, following)):
+            state, is_held = later, False
         facts = self.describer.facts(event, state, with_whom)
         note_id = self._post(facts, [*phones, *self.brokers], PLACING_SECONDS if is_held else 0.0)
         if is_held:
@@ -216,6 +239,17 @@ class Notifier(Output):
             outbox.hang_up()
         for outbox in self._outboxes:
             outbox.close()
+
+
+def _first_placed(flight_id: str, ticks: list[Tick]) -> State | None:
+    own = (each for tick in ticks for each in tick.snapshots if each.flight_id == flight_id)
+    return next(filter(is_placed, (each.state(ON_SCREEN) for each in own)), None)
+
+
+def _sense_of(advisory: str | None) -> str | None:
+    """Whether an advisory orders a climb or a descent."""
+    found = re.match(r"(?:increase |crossing )?(climb|desce)", advisory or "")
+    return found[1] if found else None
 
 
 def _has_id(note_id: str, note: Note) -> bool:

@@ -33,6 +33,7 @@ class Outcome(enum.Enum):
     SENT = enum.auto()
     NOT_SENT = enum.auto()  # surely
     UNSURE = enum.auto()
+    REFUSED = enum.auto()  # this message, and not any other
 
 
 @dataclass(eq=False)
@@ -43,7 +44,8 @@ class Note:
     born: float  # on the monotonic one
     audience: list[str]  # the keys of all the destinations that it was given to
     ready_at: float = -math.inf
-    repeat_wait: float = 0.0  # the latest, if it has been sent and not answered
+    repeat_wait: float = 0.0  # the latest, if it has been sent and not answered, or refused
+    was_refused: bool = False
 
     @classmethod
     def of(cls, key: str, facts: Facts, audience: list[str], hold_seconds: float) -> "Note":
@@ -100,8 +102,9 @@ def key_of(kind: str, url: str) -> str:
 
 def named(notes: list[Note]) -> str:
     titles = [note.facts["title"] for note in sorted(notes, key=lambda note: note.rank)]
-    more = [f"and {len(titles) - MOST_NAMED:,} more"] * (len(titles) > MOST_NAMED)
-    return "; ".join(titles[:MOST_NAMED] + more)
+    if len(titles) > MOST_NAMED:
+        titles[MOST_NAMED:] = [f"and {len(titles) - MOST_NAMED:,} more"]
+    return "; ".join(titles)
 
 
 def recall(ledger: Ledger, key: str) -> list[Note]:
@@ -216,10 +219,10 @@ class Outbox:
                     break
                 self._failing_since = None
                 self._moved_at = time.perf_counter()
-                if outcome is Outcome.UNSURE:
-                    self._note_unanswered(some)
-                else:
+                if outcome is Outcome.SENT:
                     self._note_sent(some)
+                else:
+                    self._note_doubt(some, was_refused=outcome is Outcome.REFUSED)
             with self._changed:
                 if is_last and all(note.repeat_wait for note in self._waiting.values()):
                     return
@@ -229,20 +232,22 @@ class Outbox:
             self._has_overflowed = False
             self._forget(notes)
             for note in self._waiting.values():
-                if note.repeat_wait:  # the service answers again
+                if note.repeat_wait and not note.was_refused:  # the service answers again
                     note.ready_at = -math.inf
 
-    def _note_unanswered(self, notes: list[Note]) -> None:
+    def _note_doubt(self, notes: list[Note], *, was_refused: bool) -> None:
         """Urgent notes are sent again, since twice is better than never. They hold up no other."""
-        name = self._carrier.name
+        cause = f"{'A refusal' if was_refused else 'No answer'} from {self._carrier.name}"
+        fate = "is dropped" if was_refused else "may not have arrived"
         urgent = [note for note in notes if note.kind in URGENT]
         if others := [note for note in notes if note.kind not in URGENT]:
-            log.warning("No answer from %s, so this may not have arrived: %s.", name, named(others))
+            log.warning("%s, so this %s: %s.", cause, fate, named(others))
             self._forget(others)
         if first_time := [note for note in urgent if not note.repeat_wait]:
-            log.warning("No answer from %s, so this is sent again: %s.", name, named(first_time))
+            log.warning("%s, so this is sent again: %s.", cause, named(first_time))
         with self._changed:
             for note in urgent:
+                note.was_refused = was_refused
                 note.repeat_wait = min(2 * note.repeat_wait or SHORTEST_WAIT, LONGEST_REPEAT_WAIT)
                 note.ready_at = time.monotonic() + note.repeat_wait
 

@@ -1,115 +1,34 @@
-"""Send notes to one Apprise URL: the urgent ones in a lane of their own, and a storm as one."""
+"""Send notes to one destination: the urgent ones in a lane of their own, and a storm as one."""
 
-import logging
-import re
-import sys
 import time
-import traceback
 from collections import deque
 from collections.abc import Iterator
-from contextvars import ContextVar
+from typing import NamedTuple
 
 from decode.events.event import ALERTS, ENDED
-from receiver.errors import ReceiverError
 from receiver.outputs.alerts.facts import HEARING, SILENCE
-from receiver.outputs.alerts.outbox import LATE_SECONDS, URGENT, Note, Outcome
-from receiver.outputs.alerts.secrets import name_of
-from receiver.system.optional import require_extra
-
-log = logging.getLogger(__name__)
+from receiver.outputs.alerts.outbox import DAY_SECONDS, LATE_SECONDS, URGENT, Note, Outcome
+from receiver.outputs.alerts.service import URGENT_LEVEL, Destination
 
 MOST_MESSAGES, PERIOD_SECONDS = 6, 120.0  # in each lane. What would be more goes into summaries
-SUMMARY_LINES, SUMMARY_NAMES = 12, 100
+# News to a metered service. Together they are half of ntfy.sh's 250 a day, the least that we know.
+NEWS_A_DAY, NEWS_AT_ONCE = 100, 25
+SUMMARY_LINES = 12
+_JOINING_BYTES = 8  # what a plugin may put between a title and its text
 _LEVELS = {
     **dict.fromkeys((*ALERTS, SILENCE, "gnss_lost"), "warning"),
-    **dict.fromkeys(URGENT, "failure"),
+    **dict.fromkeys(URGENT, URGENT_LEVEL),
     **dict.fromkeys((ENDED, HEARING), "success"),
 }
-UNANSWERED = "it took the message and did not answer"
-UNGREETED = "it stalls or hangs up while connecting"
-_CAUSES = {  # by the names of the errors of requests and smtplib
-    **dict.fromkeys(
-        ("ReadTimeoutError", "RemoteDisconnected", "SMTPServerDisconnected"), UNANSWERED
-    ),
-    **dict.fromkeys(("BadStatusLine", "IncompleteRead"), UNANSWERED),
-    # A server that closes with the request unread resets the connection.
-    **dict.fromkeys(("ConnectionResetError", "BrokenPipeError"), "the connection was reset"),
-    "ConnectionRefusedError": "the connection is refused",
-    "ConnectTimeout": "it cannot be reached",
-    "gaierror": "its host name is not found",
-    "SSLError": "TLS fails, or its certificate is not trusted",
-}
 
 
-def _was_connecting(error: BaseException) -> bool:
-    """Whether it was raised in a TLS handshake or a mail server's greeting, before any message."""
-    calls = {frame.f_code.co_name for frame, _ in traceback.walk_tb(error.__traceback__)}
-    return not calls.isdisjoint(("connect", "do_handshake"))
+class _Message(NamedTuple):
+    title: str
+    text: str
+    notes: list[Note]  # those that it tells of
 
-
-def _causes_of(error: BaseException | None) -> list[str]:
-    chain: list[BaseException] = []
-    while error is not None and len(chain) < 8:
-        chain.append(error)
-        error = error.__cause__ or error.__context__
-    causes = [cause for each in chain if (cause := _CAUSES.get(type(each).__name__))]
-    if any(map(_was_connecting, chain)):
-        return [UNGREETED if cause == UNANSWERED else cause for cause in causes]
-    return causes
-
-
-class _Errors(logging.Handler):
-    """Apprise only says that it failed, but it logs while it handles the error.
-
-    Its words are never passed on, since they may hold the URL.
-    """
-
-    def emit(self, record: logging.LogRecord) -> None:
-        causes = _causes.get([])
-        if status := re.search(r"error=(\d{3})\b", record.getMessage()):
-            causes.append(f"it answers with HTTP status {status[1]}")
-        causes += _causes_of(sys.exception())
-
-
-_errors = _Errors()
-_causes: ContextVar[list[str]] = ContextVar("causes")  # Apprise 2 has threads
-
-
-class Destination:
-    def __init__(self, url: str, number: int = 1) -> None:
-        require_extra("notify", "--notify")
-        import apprise
-
-        theirs = logging.getLogger("apprise")
-        theirs.handlers, theirs.propagate = [_errors], False
-        theirs.setLevel(logging.WARNING)
-        self.name = name_of(url) + f" (URL {number})" * (number > 1)
-        self.cause, self._url, self._is_failing = "", url, False
-        if not apprise.Apprise().add(url):
-            raise ReceiverError(
-                f"--notify: Apprise does not take the URL {self.name}; "
-                "see the list of services in Apprise's own documentation"
-            )
-
-    def send(self, title: str, text: str, level: str = "info") -> Outcome:
-        import apprise
-
-        # A new one each time, or Apprise 1.9 would wait 5.5 s after every message.
-        sender = apprise.Apprise(self._url, asset=apprise.AppriseAsset(async_mode=False))
-        _causes.set(causes := list[str]())
-        if result := sender.notify(text, title, notify_type=level, body_format="text"):
-            return Outcome.SENT
-        has_timed_out = getattr(getattr(result, "status", None), "name", "") == "TIMEOUT"
-        causes += [UNANSWERED] * has_timed_out
-        self.cause = causes[-1] if causes else "Apprise gives no reason"
-        return Outcome.UNSURE if UNANSWERED in causes else Outcome.NOT_SENT
-
-    def note_outcome(self, outcome: Outcome) -> None:
-        was_failing, self._is_failing = self._is_failing, outcome is Outcome.NOT_SENT
-        if self._is_failing and not was_failing:
-            log.warning("Cannot notify %s: %s. Trying again.", self.name, self.cause)
-        elif was_failing and outcome is Outcome.SENT:
-            log.info("Messages are reaching %s again.", self.name)
+    def size(self) -> int:
+        return len(self.title.encode()) + _JOINING_BYTES + len(self.text.encode())
 
 
 def _lateness(seconds: float) -> str:
@@ -119,51 +38,102 @@ def _lateness(seconds: float) -> str:
 
 
 def _line(note: Note) -> str:
-    late = f" Sent {_lateness(note.age)} late." * (note.age > LATE_SECONDS)
-    return f"{note.facts['text']}{' It has since ended.' * ('has_ended' in note.facts)}{late}"
+    line = str(note.facts["text"])
+    if "has_ended" in note.facts:
+        line += " It has since ended."
+    if note.age > LATE_SECONDS:
+        line += f" Sent {_lateness(note.age)} late."
+    return line
 
 
-def _message(note: Note) -> tuple[str, str]:
-    return note.facts["title"], "\n".join(filter(None, [_line(note), note.facts.get("link")]))
+def _single(note: Note, most_bytes: int) -> _Message:
+    """One note in full, or without its link, or cut short. If it was refused, only its title."""
+    title, line = note.facts["title"], _line(note)
+    if note.was_refused:
+        return _Message(title, title, [note])
+    whole = _Message(title, "\n".join(filter(None, [line, note.facts.get("link")])), [note])
+    if whole.size() <= most_bytes:
+        return whole
+    room = max(most_bytes - _Message(title, "", []).size(), 1)
+    return _Message(title, line.encode()[:room].decode(errors="ignore"), [note])
 
 
-def _summary(notes: list[Note]) -> tuple[str, str]:
-    told, rest = notes[:SUMMARY_LINES], notes[SUMMARY_LINES:]
+def _summary(notes: list[Note], in_full: int) -> _Message:
+    """Some notes in full, the other urgent ones by address, and the rest as a count."""
+    told, rest = notes[:in_full], notes[in_full:]
     lines = [f"{len(notes):,} events in a short time:", *map(_line, told)]
     lines += filter(None, [told[0].facts.get("link")])
-    if others := [note.facts["icao"] for note in rest if note.kind == "emergency"]:
-        lines.append(f"Also in an emergency: {', '.join(others[:SUMMARY_NAMES])}.")
+    for kind, words in (("emergency", "in an emergency"), ("tcas_ra", "with an advisory")):
+        if others := [note.facts["icao"] for note in rest if note.kind == kind]:
+            lines.append(f"Also {words}: {', '.join(others)}.")
+    if rest:
+        lines.append(f"And {len(rest):,} more.")
     title = f"{told[0].facts['title']}, and {len(notes) - 1:,} more"
-    return title, "\n".join(lines + [f"And {len(rest):,} more."] * bool(rest))
+    return _Message(title, "\n".join(lines), notes)
+
+
+def _fitting_summary(notes: list[Note], most_bytes: int) -> _Message:
+    """The fullest summary that fits. Urgent notes that it cannot name wait for the next."""
+    notes = sorted(notes, key=lambda note: note.rank)
+    while len(notes) > 1:
+        for in_full in range(min(SUMMARY_LINES, len(notes)), 0, -1):
+            if (summary := _summary(notes, in_full)).size() <= most_bytes:
+                return summary
+        notes = notes[: len(notes) * 3 // 4]
+    return _single(notes[0], most_bytes)
 
 
 class Lane:
     most_waiting = 1000
 
     def __init__(self, destination: Destination, *, is_urgent: bool) -> None:
-        self.name, self._destination = destination.name, destination
+        self.name = destination.name
+        self._destination = destination
         self._gather_seconds, self._storm_seconds = (0.3, 10.0) if is_urgent else (1.0, 60.0)
         self._sent_at: deque[float] = deque(maxlen=MOST_MESSAGES)
+        # Each message of rationed news is paid off over time, and only so many may be owed.
+        self._cost_seconds = DAY_SECONDS / NEWS_A_DAY
+        if is_urgent or not destination.is_metered:
+            self._cost_seconds = 0.0
+        self._paid_off_at = time.monotonic()
 
     def lifetime(self, note: Note) -> float:
-        return note.lifetime
+        return note.lifetime + self._cost_seconds
+
+    def _rationed_seconds(self) -> float:
+        """How long it is until the day's ration allows another message."""
+        return self._paid_off_at - time.monotonic() - (NEWS_AT_ONCE - 1) * self._cost_seconds
 
     def _allowance(self) -> int:
-        return MOST_MESSAGES - sum(time.monotonic() - at < PERIOD_SECONDS for at in self._sent_at)
+        """How many messages may be sent singly now."""
+        recent = sum(time.monotonic() - at < PERIOD_SECONDS for at in self._sent_at)
+        if not self._cost_seconds:
+            return MOST_MESSAGES - recent
+        return min(
+            MOST_MESSAGES - recent, max(int(-self._rationed_seconds() / self._cost_seconds), 0)
+        )
 
     def pause(self, oldest: Note) -> float:
-        gathering = self._gather_seconds - oldest.age
-        if self._allowance():
-            return gathering
-        return max(gathering, self._sent_at[-1] + self._storm_seconds - time.monotonic())
+        wait = max(self._gather_seconds - oldest.age, self._rationed_seconds())
+        if self._allowance() or not self._sent_at:
+            return wait
+        return max(wait, self._sent_at[-1] + self._storm_seconds - time.monotonic())
 
     def carry(self, notes: list[Note]) -> Iterator[tuple[list[Note], Outcome]]:
-        is_storm = len(notes) > max(self._allowance(), 1)
-        groups = [sorted(notes, key=lambda note: note.rank)] if is_storm else [[n] for n in notes]
-        for group in groups:
-            words = _summary(group) if is_storm else _message(group[0])
-            outcome = self._destination.send(*words, _LEVELS.get(group[0].kind, "info"))
+        """A note that was refused goes alone and last, so that it holds up no other."""
+        most_bytes = self._destination.most_bytes
+        fresh = [note for note in notes if not note.was_refused]
+        is_storm = len(fresh) > max(self._allowance(), 1)
+        if is_storm:
+            messages = [_fitting_summary(fresh, most_bytes)]
+        else:
+            messages = [_single(note, most_bytes) for note in fresh]
+        messages += [_single(note, most_bytes) for note in notes if note.was_refused]
+        for title, text, told in messages:
+            outcome = self._destination.send(title, text, _LEVELS.get(told[0].kind, "info"))
             self._destination.note_outcome(outcome)
-            if outcome is not Outcome.NOT_SENT:
-                self._sent_at.extend([time.monotonic()] * (MOST_MESSAGES if is_storm else 1))
-            yield group, outcome
+            if outcome in (Outcome.SENT, Outcome.UNSURE):
+                now = time.monotonic()
+                self._sent_at.extend([now] * (MOST_MESSAGES if is_storm else 1))
+                self._paid_off_at = max(self._paid_off_at, now) + self._cost_seconds
+            yield told, outcome

@@ -48,11 +48,11 @@ class Coverage:
         return reached
 
     def add(self, update: Update) -> None:
-        now = update.time
         for message in update.messages:
             if message.nic is None or message.latitude is None or message.longitude is None:
                 continue
             self.positions += 1
+            now = message.now
             last = self._looked_at.get(message.address, now)
             self.first_fixes += last is None
             if last is None or not 0 <= now - last < STEP_SECONDS:

@@ -16,7 +16,7 @@ from receiver.station.flights import LONGEST_SECONDS
 log = logging.getLogger(__name__)
 
 USUAL_DAYS = 30.0
-SAVE_SECONDS = 600.0  # while there is nothing else to write
+SAVE_SECONDS = 600.0  # a kill loses that much of the age, and so history is kept that much longer
 
 _ITS_HOUR = {
     "points": "timestamp >= :hour AND timestamp < :next",

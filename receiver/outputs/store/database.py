@@ -15,6 +15,7 @@ from receiver.outputs.store.schema import APPLICATION_ID, FORMAT_VERSION
 log = logging.getLogger(__name__)
 
 FILE_NAME = "station.sqlite"
+PAGE_BYTES = 2048  # a commit changes a few rows in each of many pages, and writes them whole
 CHECKED_BYTES = 16 << 20  # a larger one would take too long, so its damage shows as it is met
 WAIT_SECONDS = 0.2
 HANDOVER_SECONDS = 2.0  # for a station that is just ending
@@ -135,6 +136,7 @@ def for_writing(path: Path, *, is_durable: bool) -> sqlite3.Connection:
     with contextlib.ExitStack() as on_failure:
         db = _connect(path, "rwc")
         on_failure.callback(db.close)
+        db.execute(f"PRAGMA page_size = {PAGE_BYTES}")  # of a new store
         db.execute("PRAGMA journal_mode = WAL")  # so that readers and we never wait for each other
         db.execute("PRAGMA journal_size_limit = 8000000")
         db.execute(f"PRAGMA synchronous = {'FULL' if is_durable else 'NORMAL'}")

@@ -10,6 +10,7 @@ from receiver.outputs.documents.coverage import Coverage
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, Changes, Overlap, Row, Stretch
 from receiver.outputs.store.hearing import Hearing
 from receiver.outputs.store.marks import Marker
+from receiver.outputs.store.rows import progress_text
 from receiver.outputs.store.schema import hour_of
 from receiver.station.flights import APART_SECONDS, CLOCK_STEP_SECONDS
 from receiver.station.point import Point
@@ -45,7 +46,7 @@ class Journal:
         station: Station,
         coverage: Coverage,
         unfinished: dict[str, dict[str, Any]],
-        announced: set[str],
+        announced: dict[str, set[str]],
     ) -> None:
         self.changes = Changes()
         self.run: float | None = None  # the time of its first frame
@@ -53,7 +54,7 @@ class Journal:
         self.marker: Marker | None = None
         self._station, self._coverage, self._announced = station, coverage, announced
         self._earlier_ends = {each["flight_id"]: each["end"] for each in unfinished.values()}
-        self._noted: dict[str, tuple[FlightSummary, bool]] = {}  # and whether it was announced
+        self._noted: dict[str, tuple[FlightSummary, int]] = {}  # and how often it was announced
         self._points: dict[str, list[Point]] = {}  # by flight_id, until the flight is noted
         self._hearings: dict[str | None, Hearing] = {}  # by flight_id
         self._latest: dict[str, Hearing] = {}  # by address
@@ -82,8 +83,11 @@ class Journal:
             hearings.pop(flight.flight_id, None)
             self._points.pop(flight.flight_id, None)
         # An event needs its flight's row, and the flight may end before a commit notes it.
-        if any(each.flight_id not in self._noted for each in update.occurrences):
+        unnoted = {each.flight_id for each in update.occurrences} - self._noted.keys()
+        if unnoted and self.stored:  # a replay numbers its flights in order, whenever it commits
             self.note_all()
+        elif unnoted:
+            self.note(unnoted)
 
     def _begin(self, flight_id: str | None, when: float) -> Hearing:
         if flight_id is None and None in self._hearings:
@@ -107,17 +111,35 @@ class Journal:
             self._note_stretches(self._hearings.pop(flight_id), is_listed=False)
         self._latest = {hearing.icao: hearing for hearing in self._hearings.values()}
 
+    def note(self, flight_ids: set[str]) -> None:
+        """Note only these of the open flights."""
+        for flight in self._station.flights() if flight_ids else ():
+            if (key := flight.flight_id) in flight_ids:
+                self._noted[key] = flight, len(self._announced.get(key, ()))
+                self._note(flight, has_ended=False, is_last=False)
+
+    def note_the_news(self) -> None:
+        """Note the flights that have an event to be written, or have been announced."""
+        announced = {
+            key
+            for key, rules in list(self._announced.items())
+            if key not in self._noted or self._noted[key][1] != len(rules)
+        }
+        self.note(announced | {row[1] for row in self.changes.events})
+
     def note_all(self, *, is_last: bool = False) -> None:
         """Note each open flight that has changed."""
         noted, self._noted = self._noted, {}
         for flight in self._station.flights():
             key = flight.flight_id
-            self._noted[key] = flight, key in self._announced
+            self._noted[key] = flight, len(self._announced.get(key, ()))
             if is_last or key in self._points or noted.get(key) != self._noted[key]:
                 self._note(flight, has_ended=False, is_last=is_last)
         for flight_id, hearing in self._hearings.items():
             if is_last or not (flight_id and hearing.stored):
                 self._note_stretches(hearing, is_listed=flight_id in self._noted)
+
+    def note_coverage(self) -> None:
         for hour, reached in self._coverage.take_hours().items():
             self.changes.coverage += [(hour, bearing, *each) for bearing, each in reached.items()]
 
@@ -132,8 +154,9 @@ class Journal:
         facts = registry.facts(flight.icao) if registry else {}
         known = map(facts.get, ("r", "t", "ownOp"))
         row = *flight.record.values(), *known, " ".join(flight.names)
-        kept = flight.progress | {"is_announced": key in self._announced}
-        progress, points = None if has_ended else _as_json(kept), self._points.pop(key, [])
+        announced = self._announced.get(key, set())
+        progress = None if has_ended else progress_text(flight.progress, announced)
+        points = self._points.pop(key, [])
         if hearing and hearing.stored:
             joins = not hearing.follows_another, not hearing.is_followed
             heard = points, hearing.events, hearing.take(is_listed=True)

@@ -10,6 +10,7 @@ from typing import Any
 import orjson
 
 from decode import Event
+from receiver.outputs.ledger import EVERY_RULE
 from receiver.outputs.store.changes import FLIGHT_COLUMNS
 from receiver.station.flights import KEPT_TIMES, LONGEST_SECONDS
 from receiver.station.point import STORED_FIELDS, Point
@@ -61,6 +62,16 @@ def events_of(db: sqlite3.Connection, flight_id: str) -> list[Event]:
     return [as_event(row)[1] for row in db.execute(query, (flight_id,))]
 
 
+def progress_text(progress: Row, announced: set[str]) -> str:
+    """The part of a flight's progress that its row does not have. It is written at every commit."""
+    names = ("was_landing", "latest_callsign", "has_flown", "squawks", "callsigns", *KEPT_TIMES[1:])
+    kept = {name: progress[name] for name in names if name in progress}
+    kept["is_announced"] = bool(announced)
+    if announced:
+        kept["rules"] = sorted(announced)
+    return orjson.dumps(kept).decode()
+
+
 def as_progress(flight: Row, text: str) -> Row:
     """Every value is made to be of its type. What the flight's row has is taken from there."""
     kept = orjson.loads(text)
@@ -77,7 +88,8 @@ def as_progress(flight: Row, text: str) -> Row:
     )
     return progress | {
         **{name: int(flight[name]) for name in ("frames", "events", "alerts")},
-        **{name: bool(kept[name]) for name in ("was_landing", "is_announced")},
+        "was_landing": bool(kept["was_landing"]),
+        "announced": set(map(str, kept.get("rules", [EVERY_RULE]) if kept["is_announced"] else ())),
         "flight_id": str(flight["flight_id"]),
         "highest_altitude_ft": None if highest is None else int(highest),
         "layout": None if layout is None else str(layout),

@@ -29,7 +29,10 @@ from receiver.stream import Batch
 
 log = logging.getLogger(__name__)
 
-COMMIT_SECONDS = 20.0
+# A live station commits as each minute ends, when its tracks are complete, to spare an SD card.
+COMMIT_SECONDS = 62.0  # the longest wait, if no aircraft marks that minute
+RETRY_SECONDS = 20.0  # after a fault, and between the commits of a replay
+COVERAGE_SECONDS = 600.0  # between two writings of the range outline
 LOOK_SECONDS = 1.0
 NOTE_SECONDS = 60.0  # of the source's time, which runs faster in a replay
 BATCH_ROWS = 20_000  # a replay waits while this many are written
@@ -62,7 +65,8 @@ class Store(Output):
         self._open_file: tuple[sqlite3.Connection, Keeping, tuple[int, int] | None] | None = None
         self._placing: Placing | None = None
         self._cause: str | None = None  # why it cannot be written just now
-        self._has_stopped = self._is_closing = False
+        self._has_stopped = self._is_closing = self._is_minute_over = False
+        self._coverage_due = 0.0
         self._noted_at, self._repeated = 0.0, 0
         self._writing, self._hurry = threading.Lock(), threading.Event()
         self._noting = threading.Lock()  # for the journal
@@ -101,7 +105,7 @@ class Store(Output):
         with contextlib.suppress(ReceiverError):
             self.unfinished = self.reader.unfinished()
         self.ledger.announced.update(
-            each["flight_id"] for each in self.unfinished.values() if each["is_announced"]
+            {each["flight_id"]: each["announced"] for each in self.unfinished.values()}
         )
         with contextlib.suppress(ReceiverError):
             self.ledger.recall(self.reader.outbox())
@@ -144,8 +148,12 @@ class Store(Output):
                 self._stop(str(error))
             if abs(now - self._noted_at) >= NOTE_SECONDS:
                 self._noted_at = now
-                journal.note_all()
+                if not self._is_live:
+                    journal.note_all()
                 journal.forget_strays()
+        if self._is_live and update.completes_tracks:
+            self._is_minute_over = True
+            self._hurry.set()
         if not self._is_live and len(journal.changes) >= BATCH_ROWS:
             self._commit()
         elif is_pressing or any(event.event in (*ALERTS, ENDED) for event in update.events):
@@ -178,9 +186,14 @@ class Store(Output):
             is_urgent = self._hurry.wait(LOOK_SECONDS) and not self._cause
             self._hurry.clear()
             state, was = self._health.state, state
-            if is_urgent or state != was or time.monotonic() - committed >= COMMIT_SECONDS:
+            is_sparing = self._is_live and not self._cause
+            longest = COMMIT_SECONDS if is_sparing else RETRY_SECONDS
+            if self._is_minute_over or state != was or time.monotonic() - committed >= longest:
+                self._is_minute_over = False
                 committed = time.monotonic()
                 self._commit()
+            elif is_urgent:
+                self._commit(is_whole=not self._is_live)
         deadline = time.monotonic() + LOCKED_SECONDS
         while (error := self._commit()) and database.is_busy(error) and time.monotonic() < deadline:
             pass
@@ -228,11 +241,18 @@ class Store(Output):
         if not self._is_live:
             self._lose(f"{cause}. Replay it again")
 
-    def _commit(self) -> Exception | None:
+    def _commit(self, *, is_whole: bool = True) -> Exception | None:
+        """Write what has changed. If not all of it, then the messages, events and their flights."""
         with self._writing:
             is_last = self._is_closing or self._health.state == "finished"
             with self._noting:
-                self._journal.note_all(is_last=is_last)
+                if is_whole or is_last:
+                    self._journal.note_all(is_last=is_last)
+                else:
+                    self._journal.note_the_news()
+                if is_last or time.monotonic() >= self._coverage_due or not self._is_live:
+                    self._coverage_due = time.monotonic() + COVERAGE_SECONDS
+                    self._journal.note_coverage()
                 if self._is_closing:
                     self.ledger.hand_over(self._journal.changes.outbox)
                 self.ledger.before_commit(self._journal.changes.outbox)
@@ -258,8 +278,11 @@ class Store(Output):
         if (self._unwritten or keeping.is_unsaved()) and not self._has_stopped:
             with db:
                 db.execute("BEGIN IMMEDIATE")
-                repeated = writing.write(db, self._unwritten, self._journal.run or 0, keeping.age_s)
-                keeping.save(db)
+                is_due = keeping.is_unsaved() or self._is_closing or not self._is_live
+                run, age_s = self._journal.run or 0, keeping.age_s
+                repeated = writing.write(db, self._unwritten, run, age_s, renews_ages=is_due)
+                if is_due:
+                    keeping.save(db)
             self._unwritten, self._repeated = Changes(), self._repeated + repeated
         if self._cause:
             self._cause = None

@@ -34,10 +34,17 @@ _HOUR = """INSERT INTO hours VALUES (:hour, :run, :frames, :positions, :aircraft
     ON CONFLICT (hour, run) DO UPDATE SET frames = frames + excluded.frames,
     positions = positions + excluded.positions, aircraft = excluded.aircraft,
     range_nm = excluded.range_nm, gain_db = coalesce(excluded.gain_db, gain_db)"""
+_RANGE = """UPDATE hours SET range_nm = (SELECT round(max(distance_nm), 1) FROM coverage
+    WHERE hour = :hour) WHERE hour = :hour AND run = :run"""
 
 
-def write(db: sqlite3.Connection, changes: Changes, run: float, age_s: float) -> int:
-    """In its caller's transaction. Returns how many of the frames were there already."""
+def write(
+    db: sqlite3.Connection, changes: Changes, run: float, age_s: float, *, renews_ages: bool = True
+) -> int:
+    """Write in the caller's transaction. Returns how many of the frames were there already.
+
+    Without `renews_ages`, an hour that has an age keeps it, which spares a page.
+    """
     hours = {each.hour for each in changes.stretches}
     hours |= {own.hour for overlap in changes.overlaps for own, _ in overlap.stretches}
     before = {hour: db.execute(_COUNTS, {"hour": hour}).fetchone() for hour in hours}
@@ -49,7 +56,11 @@ def write(db: sqlite3.Connection, changes: Changes, run: float, age_s: float) ->
             db.execute(
                 _HOUR, added | {"hour": hour, "run": run, "gain_db": changes.gains.get(hour)}
             )
-            db.execute("REPLACE INTO ages VALUES (?, ?)", (hour, age_s))
+            if renews_ages:
+                db.execute("REPLACE INTO ages VALUES (?, ?)", (hour, age_s))
+    db.executemany(
+        _RANGE, [{"hour": hour, "run": run} for hour in {c[0] for c in changes.coverage}]
+    )
     # A point's time is rounded, perhaps into an hour in which nothing else was heard.
     hours |= {hour_of(point.timestamp) for _, point in changes.points} | {
         c[0] for c in changes.coverage
@@ -70,7 +81,8 @@ def _write_rows(db: sqlite3.Connection, changes: Changes) -> None:
         f"DELETE FROM unfinished WHERE flight = {_ID}",
         [(flight_id,) for flight_id, kept in progress if not kept],
     )
-    db.executemany(_POINT, [(key, *point[: len(STORED_FIELDS)]) for key, point in changes.points])
+    in_order = sorted(changes.points, key=lambda each: each[1].timestamp)  # as the table is
+    db.executemany(_POINT, [(key, *point[: len(STORED_FIELDS)]) for key, point in in_order])
     db.executemany(_EVENT, changes.events)
     db.executemany("REPLACE INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?)", changes.stretches)
     db.executemany(_COVERAGE, changes.coverage)

@@ -5,6 +5,7 @@ import math
 
 from decode.events.event import Event, still_active
 from decode.snapshot import Snapshot
+from receiver.outputs.store.changes import FLIGHT_COLUMNS
 from receiver.outputs.store.moment import snapshot_at
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.rows import Row
@@ -64,6 +65,19 @@ class Moments:
     def _events_of(self, row: Row, at: float) -> list[Event]:
         events = self._with_the_latest(self._reader.events_of(row["flight_id"]), row["start"], at)
         return [event for event in events if event.icao == row["icao"]]
+
+    def flight(self, flight_id: str) -> tuple[Row, list[Point], list[Event]]:
+        """A whole flight so far, including what has yet to be stored."""
+        icao = flight_id.partition("-")[0]
+        flight = self._station.flight(icao)
+        if flight is None or flight.flight_id != flight_id or not flight.is_chosen:
+            return self._reader.flight(flight_id)
+        row: Row = dict.fromkeys(FLIGHT_COLUMNS)
+        points: list[Point] = []
+        with contextlib.suppress(LookupError):
+            row, points, _ = self._reader.flight(flight_id)
+        row |= flight.record
+        return row, _in_order(points, self._station.track(icao)), self._events_of(row, math.inf)
 
     def _sky(self, flights: Flights, at: float) -> list[Snapshot]:
         """A snapshot of each aircraft. Of two flights of one aircraft, it is the later's."""

@@ -136,7 +136,7 @@ class Past:
     def flight(self, query: Query) -> Row:
         from receiver.views.geography import box_around, map_of
 
-        row, points, happened = self._store().flight(query.get("id", ""))
+        row, points, happened = Moments(self._station, self._store()).flight(query.get("id", ""))
         events = [event_view(event) | {"time": event.timestamp} for event in happened]
         series = series_of(points)
         box = box_around(series["latitude"], series["longitude"])

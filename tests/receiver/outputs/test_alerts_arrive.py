@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from receiver.outputs.alerts.outbox import Outcome
-from receiver.outputs.alerts.phone import Destination
+from receiver.outputs.alerts.service import Destination
 from tests.support import meddled
 from tests.support.frames import as_csv, flight, flown
 from tests.support.listeners import Webhook, webhook_url

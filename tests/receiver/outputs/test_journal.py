@@ -13,7 +13,7 @@ from tests.support.frames import HOUR, flight, flown
 
 def test_an_event_is_never_committed_without_its_flight():
     station = Station(Health(), Settings(), Needs(events=True, flights=True))
-    journal = Journal(station, Coverage(station, 24), {}, set())
+    journal = Journal(station, Coverage(station, 24), {}, {})
     frames = [Reception(d, at, HOUR + at) for at, d in flown(flight(emergency="minfuel"), 20)]
     journal.add(station.take(Batch(frames, 20.0)))
     station.end_flights()
