@@ -57,6 +57,7 @@ class Notifier(Output):
         self._urgent: list[Outbox] = []
         self._news: list[Outbox] = []
         self._unplaced: dict[str, tuple[Event, str]] = {}  # by note, with the flight_id
+        self._posted: list[tuple[str, Facts, list[Outbox], float]] = []
         self._ids = (f"{time.time_ns():x}-{count}" for count in itertools.count())
 
     def add_phone(self, url: str) -> None:
@@ -136,6 +137,7 @@ class Notifier(Output):
             self._advisories.pop(flight.flight_id, None)
         for facts in self.silence.news() if self.silence else ():
             self._post(facts, self._urgent)
+        self._hand_over()
 
     def _look_at(self, tick: Tick) -> None:
         self._sky = tick.snapshots
@@ -187,6 +189,7 @@ class Notifier(Output):
         for note_id, (event, flight_id) in list(self._unplaced.items()):
             if state := _first_placed(flight_id, [tick]):
                 facts = self.describer.facts(event, state)
+                self._hand_over()
                 for outbox in self._outboxes:
                     outbox.amend(functools.partial(_has_id, note_id), facts, is_ready=True)
                 del self._unplaced[note_id]
@@ -199,6 +202,7 @@ class Notifier(Output):
         unknown = State(time=event.time or 0.0, icao=event.icao, flight_id=flight_id)
         state = snapshot.state(ON_SCREEN) if snapshot else unknown
         if event.event == ENDED:
+            self._hand_over()
             for outbox in (*self._urgent, *self._news):
                 has_ended = functools.partial(_is_ended_by, event)
                 outbox.amend(has_ended, {"has_ended": True}, is_ready=True)
@@ -227,14 +231,21 @@ class Notifier(Output):
 
     def _post(self, facts: Facts, outboxes: list[Outbox], hold_seconds: float = 0.0) -> str:
         note_id = next(self._ids)
-        for outbox in outboxes:
-            outbox.add(Note.of(note_id, facts, [each.key for each in outboxes], hold_seconds))
+        self._posted.append((note_id, facts, outboxes, hold_seconds))
         return note_id
+
+    def _hand_over(self) -> None:
+        """Give the outboxes all that was posted at once, so that a storm is seen as one."""
+        posted, self._posted = self._posted, []
+        for note_id, facts, outboxes, hold_seconds in posted:
+            for outbox in outboxes:
+                outbox.add(Note.of(note_id, facts, [each.key for each in outboxes], hold_seconds))
 
     def close(self) -> None:
         self._announce(float("inf"))
         for facts in self.silence.at_the_end() if self.silence else ():
             self._post(facts, self._urgent)
+        self._hand_over()
         for outbox in self._outboxes:
             outbox.hang_up()
         for outbox in self._outboxes:
