@@ -69,6 +69,16 @@ def nothing_changes(copies):
     return law
 
 
+def whole_seconds_are_read_alike(case):
+    """From text, where the traffic is asked which number is the time, as from JSON."""
+    for start in range(0, min(len(case.rows), 6000), 1500):
+        rows = [(int(when), data.hex()) for when, data in case.rows[start : start + 2000]]
+        as_csv, as_json = case.folder / "whole.csv", case.folder / "whole.jsonl"
+        as_csv.write_text("".join(f"{when},{data}\n" for when, data in rows))
+        as_json.write_text("".join(json.dumps({"t": t, "frame": data}) + "\n" for t, data in rows))
+        yield from differences(f"from row {start}", *map(routes.by_table, (as_json, as_csv)))
+
+
 def a_cut_is_forgotten(case):
     first, last = case.rows[0][0], case.rows[-1][0]
     start = case.chance.uniform(first, first + (last - first) / 5)
@@ -102,6 +112,11 @@ def test_a_copy_of_a_simulated_sky(copies, uphold):
 @pytest.mark.parametrize("copies", COPIES)
 def test_a_copy_of_real_traffic(copies, uphold, real):
     uphold(nothing_changes(copies), (real_case(real, seed, 8000) for seed in seeds(1)))
+
+
+def test_whole_seconds_in_a_simulated_sky(uphold):
+    skies = (simulated(seed, aircraft=8, seconds=150, fades=False) for seed in seeds(1))
+    uphold(whole_seconds_are_read_alike, skies)
 
 
 def test_a_cut_in_a_simulated_sky(uphold):

@@ -161,11 +161,16 @@ def _stamped(place: Place, lines: list[str]) -> list[tuple[float, bytes]]:
 
 
 def _is_borne_out(frames: list[Reception]) -> bool:
-    dated = sorted((f.timestamp, f.data) for f in frames if f.timestamp is not None)
+    dated = [(frame.timestamp, frame.data) for frame in frames if frame.timestamp is not None]
     if dated:
-        return is_in_seconds(dated)
+        # Frames of the same whole second stay in the order in which they were heard.
+        return is_in_seconds(sorted(dated, key=lambda row: row[0]))
     counted = [(frame.time, frame.data) for frame in frames if frame.time is not None]
     return any(f.ticks for f in frames) or bool(counted and scale_of(counted, OF_NUMBERS).is_flown)
+
+
+def _is_among_dates(seconds: float, frames: list[Reception]) -> bool:
+    return any(frame.timestamp and abs(frame.timestamp - seconds) < 0.001 for frame in frames)
 
 
 def find_stamps(lines: list[str], frames: list[Reception]) -> tuple[Place | None, str | None]:
@@ -178,7 +183,9 @@ def find_stamps(lines: list[str], frames: list[Reception]) -> tuple[Place | None
         if stamped := _stamped(place, lines):
             verdict = scale_of(stamped, OF_NUMBERS)
             if verdict.is_flown:
-                return place, None
+                # To read the same Unix times again, as a count, would only lose their dates.
+                is_same = _is_among_dates(verdict.scale.seconds(stamped[0][0]), frames)
+                return None if is_same else place, None
             if not has_times:
                 best = best or (place if verdict.is_checked or place.per_second else None)
                 unread = unread or f"{stamped[0][0]:.15g}"
