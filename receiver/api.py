@@ -242,7 +242,12 @@ def tables(
         area=None if area is None else Area.of(area),
     )
     job, wanted = Job.of(config), arguments.names("kinds", kinds, "the tables' names")
-    with _as_files(arguments.sources(sources)) as paths:
+    if not wanted:
+        raise ValueError(f"`kinds` names at least one table, not {kinds!r}")
+    given = arguments.sources(sources)
+    if format is not None and not all(isinstance(each, str) for each in given):
+        raise ValueError("`format` is for files. Leave it out when frames in memory are given")
+    with _as_files(given) as paths:
         return whole_tables(paths, wanted, job)
 
 

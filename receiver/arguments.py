@@ -77,7 +77,7 @@ def is_path(value: object) -> bool:
 
 
 def sources(given: Iterable[Any]) -> list[Any]:
-    """Each path as text, with lists of paths opened out. Anything else is left as it is."""
+    """Each path as text, with lists of paths or tables opened out. All else is left as it is."""
     found: list[Any] = []
     for source in given:
         is_table = any(hasattr(source, each) for each in ("columns", "keys", "schema"))
@@ -85,8 +85,8 @@ def sources(given: Iterable[Any]) -> list[Any]:
             found.append(os.fsdecode(source))
         elif is_table or isinstance(source, bytes) or not isinstance(source, Iterable):
             found.append(source)
-        elif (items := list(source)) and all(map(is_path, items)):
-            found += map(os.fsdecode, items)
+        elif (items := list(source)) and all(is_path(i) or hasattr(i, "columns") for i in items):
+            found += sources(items)
         else:
             found.append(items)
     return found

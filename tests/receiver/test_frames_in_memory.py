@@ -2,6 +2,7 @@
 
 import datetime
 import random
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -53,6 +54,7 @@ FORMS = {
     "with NaN": lambda pairs: frame_of([*pairs, (HOUR + 5, float("nan")), (HOUR + 6, None)]),
     "an Arrow table": lambda pairs: pa.Table.from_pandas(dated(pairs)),
     "a dict": lambda pairs: frame_of(pairs).to_dict("list"),
+    "a dict of dicts": lambda pairs: frame_of(pairs).to_dict(),
 }
 
 
@@ -73,6 +75,67 @@ def test_seconds_from_any_start_are_sorted_too(pairs):
     states = table(counted)
     assert len(states) > 50
     assert table(random.Random(1).sample(counted, len(counted))) == states
+
+
+def as_spans(counted):
+    spans = pd.to_timedelta([round(1e6 * time) for time, _ in counted], unit="us")
+    return frame_of(counted).assign(timestamp=spans)
+
+
+COUNTS = {
+    "Timedeltas": as_spans,
+    "under any name": lambda counted: as_spans(counted).rename(columns={"timestamp": "elapsed"}),
+    "an index": lambda counted: as_spans(counted).set_index("timestamp").rename_axis(None),
+    "pairs": lambda counted: [(datetime.timedelta(seconds=time), data) for time, data in counted],
+    "Decimals": lambda counted: [(Decimal(f"{time:.6f}"), data) for time, data in counted],
+}
+
+
+@pytest.mark.parametrize("form", COUNTS)
+def test_a_count_of_seconds_may_be_of_any_type(form, pairs):
+    counted = [(round(time - HOUR, 6), frame) for time, frame in pairs[:1500]]
+    assert table(COUNTS[form](random.Random(1).sample(counted, len(counted)))) == table(counted)
+
+
+@pytest.mark.parametrize("start", [0, HOUR])
+def test_a_row_with_no_time_takes_its_neighbours_only_in_order(start, pairs, caplog):
+    rows = [(round(time - HOUR + start, 6), frame) for time, frame in pairs[:1500]]
+    holed = [(None if at % 10 == 9 else time, frame) for at, (time, frame) in enumerate(rows)]
+    in_order = table(holed, kind="messages")
+    assert in_order["hex"] == table(rows, kind="messages")["hex"]
+    assert "no time" not in caplog.text
+    shuffled = table(random.Random(1).sample(holed, len(holed)), kind="messages")
+    assert shuffled == table([row for row in holed if row[0] is not None], kind="messages")
+    assert "150 rows have no time" in caplog.text
+
+
+@pytest.mark.parametrize("heading", ["station", "Station"])
+@pytest.mark.parametrize("names", [("1", "2"), (1, 2), (1.0, 2.0)])
+def test_stations_are_named_as_in_a_csv(heading, names, pairs):
+    both = pd.concat(frame_of(pairs[:300]).assign(**{heading: name}) for name in names)
+    heard = table(both, kind="messages").to_pandas().station.value_counts().to_dict()
+    assert heard == dict.fromkeys("12", len(table(pairs[:300], kind="messages")))
+
+
+def test_dates_with_no_zone_run_on_when_summer_time_ends(pairs):
+    clocks_go_back = pd.Timestamp("2023-10-29T01:00Z")
+    rows = dated(pairs)
+    moved = rows.timestamp - rows.timestamp.iloc[-200] + clocks_go_back
+    local = moved.dt.tz_convert("Europe/Berlin").dt.tz_localize(None)
+    found = table(rows.assign(timestamp=local), kind="messages")["time"].to_pylist()
+    assert found == pytest.approx(table(rows, kind="messages")["time"].to_pylist(), abs=1e-5)
+
+
+def test_a_time_of_day_is_read(pairs):
+    rows = dated(pairs[:300])
+    of_day = table(rows.assign(timestamp=rows.timestamp.dt.time), kind="messages").to_pandas().time
+    expected = table(rows, kind="messages").to_pandas().time
+    assert list(of_day - of_day[0]) == pytest.approx(list(expected - expected[0]), abs=1e-5)
+
+
+def test_tables_may_come_in_a_list(pairs):
+    halves = [frame_of(pairs[:300]), frame_of(pairs[300:600])]
+    assert table(halves, kind="messages") == table(*halves, kind="messages")
 
 
 def test_one_pass_gives_each_kind_as_it_is_alone(log):
@@ -114,6 +177,10 @@ def test_a_table_with_no_frames_is_refused_by_its_own_name():
         (lambda: tables("log", kinds=["state"]), ValueError, "one of states"),
         (lambda: table("log", thresholds={}), TypeError, "is a Thresholds"),
         (lambda: table("log", start="noon"), ValueError, "Unix seconds"),
+        (lambda: tables("log", kinds=[]), ValueError, "at least one table"),
+        (lambda: table([(1.5, "20001838ca3804")], format="csv"), ValueError, "is for files"),
+        (lambda: table([{"time": 1.5, "frame": "20001838ca3804"}]), TypeError, "a DataFrame"),
+        (lambda: table(pd.DataFrame(columns=["a", "a"])), ValueError, "two columns are named"),
         (lambda: table(5), TypeError, "a DataFrame"),
         (lambda: table([1, 2, 3]), TypeError, "pairs of time and frame"),
         (lambda: table([("20001838ca3804", 1.5)]), TypeError, "a time and then a frame"),

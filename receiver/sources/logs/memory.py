@@ -4,7 +4,9 @@ They are written as a Parquet log, so that they give just what a file of them wo
 """
 
 import datetime
+import logging
 import numbers
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,6 +16,9 @@ import pyarrow.parquet as pq
 
 from receiver.sources.clock.dates import UNIX_FROM
 from receiver.sources.logs.cells import TIME_NAME
+from receiver.sources.logs.parquet import is_time_column
+
+log = logging.getLogger(__name__)
 
 WANTED = "a path, a list of paths, a DataFrame, an Arrow table, or pairs of time and frame"
 
@@ -29,6 +34,8 @@ def _cell(value: object) -> str | None:
 
 def _column(values: Any) -> Any:
     """One of mixed types, or of raw bytes and text, becomes text."""
+    if isinstance(values, Mapping):  # by row, as from `DataFrame.to_dict()`
+        values = list(values.values())
     try:
         column = pa.array(values, from_pandas=True)
         if not pa.types.is_binary(column.type) or not any(isinstance(v, str) for v in values):
@@ -38,9 +45,16 @@ def _column(values: Any) -> Any:
     return pa.array([_cell(each) for each in values], pa.string())
 
 
+def _refuse_repeated(names: Iterable[object]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"two columns are named {name!r}. Rename or drop one of them")
+
+
 def _of_pandas(frame: Any) -> pa.Table:
-    """An index that has a name, or holds dates or fractions, may be the time."""
-    if any(frame.index.names) or frame.index.dtype.kind in "Mf":
+    """An index that has a name, or holds dates, spans or fractions, may be the time."""
+    _refuse_repeated(frame.columns)
+    if any(frame.index.names) or frame.index.dtype.kind in "Mmf":
         is_unnamed = not any(frame.index.names)
         frame = (frame.rename_axis("timestamp") if is_unnamed else frame).reset_index(
             allow_duplicates=True
@@ -52,7 +66,8 @@ def _of_pandas(frame: Any) -> pa.Table:
 def _of_pairs(pairs: Iterable[Any]) -> pa.Table:
     times, frames = [], []
     for pair in pairs:
-        if isinstance(pair, str | bytes) or not hasattr(pair, "__len__") or len(pair) != 2:
+        is_sequence = hasattr(pair, "__len__") and not isinstance(pair, str | bytes | Mapping)
+        if not is_sequence or len(pair) != 2:
             raise TypeError(f"a source is {WANTED}. This one holds {pair!r:.60}")
         time, frame = pair
         if isinstance(frame, numbers.Real | datetime.datetime) and _cell(frame) is not None:
@@ -79,20 +94,65 @@ def _arrow_table(source: Any) -> pa.Table:
     raise TypeError(f"a source is {WANTED}, not {type(source).__name__}")
 
 
+def _time_names(table: pa.Table) -> list[str]:
+    return [field.name for field in table.schema if is_time_column(field)]
+
+
+def _with_spans_named(table: pa.Table) -> pa.Table:
+    """In a log, a column of counts is the time only if its name says so."""
+    names = list(table.column_names)
+    spans = [at for at, field in enumerate(table.schema) if pa.types.is_duration(field.type)]
+    if spans and not any(TIME_NAME.search(name.lower()) for name in names):
+        names[spans[0]] = "time"
+    return table.rename_columns(names)
+
+
+def _without_lost_rows(table: pa.Table) -> pa.Table:
+    """A row with no time takes that of the row before it, which is wrong if they are shuffled."""
+    names = [name for name in _time_names(table) if table[name].null_count < len(table)]
+    if not names or pa.types.is_nested(table[names[0]].type):
+        return table
+    is_timed: Any = table[names[0]].is_valid()
+    for name in names[1:]:
+        is_timed = pc.or_(is_timed, table[name].is_valid())
+    timed = table.filter(is_timed)
+    if len(timed) == len(table):
+        return table
+    times: list[Any] = timed[names[0]].drop_null().to_pylist()
+    if times == sorted(times):
+        return table
+    log.warning(
+        "%s rows have no time. They are left out, since the others are not in order.",
+        f"{len(table) - len(timed):,}",
+    )
+    return timed
+
+
+def _is_count(column: Any) -> bool:
+    kind = column.type
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind):
+        return bool((pc.max(column).as_py() or 0) < UNIX_FROM)
+    return bool(pa.types.is_duration(kind))
+
+
 def _with_counts_in_order(table: pa.Table) -> pa.Table:
     """A log's dates are sorted later. Its counts are not, since a counter may be reset."""
-    times = [name for name in table.column_names if TIME_NAME.search(name.lower())]
-    for name in times:
-        kind = table[name].type
-        is_number = pa.types.is_integer(kind) or pa.types.is_floating(kind)
-        if not is_number or (pc.max(table[name]).as_py() or 0) >= UNIX_FROM:
-            return table
-    return table.sort_by(times[0]) if times else table
+    names = _time_names(table)
+    if not names or not all(_is_count(table[name]) for name in names):
+        return table
+    times = table[names[0]]
+    if pa.types.is_duration(times.type):
+        times = times.cast(pa.int64())
+    # Rows with no time stay behind the row that they followed.
+    times = pc.fill_null_backward(pc.fill_null_forward(times))
+    return table.take(pc.sort_indices(times))
 
 
 def save_as_log(source: object, path: str) -> None:
     """Raises TypeError for what is no kind of table."""
-    table = _with_counts_in_order(_arrow_table(source))
+    table = _arrow_table(source)
+    _refuse_repeated(table.column_names)
+    table = _with_counts_in_order(_without_lost_rows(_with_spans_named(table)))
     try:
         pq.write_table(table, path, compression="none", use_dictionary=False)
     except pa.ArrowNotImplementedError as error:

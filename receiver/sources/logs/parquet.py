@@ -24,18 +24,40 @@ _KNOWN = ("df", "rssi_dbfs", "corrected_bits", "origin", "trusted", "forward", "
 _ADDRESSES = ("icao", "icao24", "address")
 
 
+def is_time_column(field: Any) -> bool:
+    """By its name, or by its Arrow type."""
+    import pyarrow as pa
+
+    is_typed = pa.types.is_timestamp(field.type) or pa.types.is_duration(field.type)
+    return bool(is_typed or TIME_NAME.search(field.name.lower()))
+
+
+def _has_local_times(file: Any, columns: list[str]) -> bool:
+    """Whether its dates have no zone, so that an hour may come twice."""
+    import pyarrow as pa
+
+    types = [field.type for field in file.schema_arrow if field.name in columns]
+    zones = [each.tz for each in types if pa.types.is_timestamp(each)]
+    return bool(zones) and not any(zones)
+
+
+def _seconds(micros: Any) -> list[float | None]:
+    return [None if each is None else each / 1e6 for each in micros.cast("int64").to_pylist()]
+
+
 def _values(column: Any) -> list[Any]:
     import pyarrow as pa
 
     if pa.types.is_timestamp(column.type):
-        micros = column.cast(pa.timestamp("us", column.type.tz), safe=False).cast(pa.int64())
-        return [None if each is None else each / 1e6 for each in micros.to_pylist()]
+        return _seconds(column.cast(pa.timestamp("us", column.type.tz), safe=False))
+    if pa.types.is_duration(column.type):
+        return _seconds(column.cast(pa.duration("us"), safe=False))
+    if pa.types.is_time(column.type) or pa.types.is_decimal(column.type):
+        return list(column.cast(pa.string()).to_pylist())
     return [each.hex() if isinstance(each, bytes) else each for each in column.to_pylist()]
 
 
 def _wanted_columns(file: Any) -> list[str]:
-    import pyarrow as pa
-
     names, frames = file.schema_arrow.names, set()
     for head in file.iter_batches(ROWS_TRIED):
         for name in names:
@@ -44,14 +66,11 @@ def _wanted_columns(file: Any) -> list[str]:
         break
     if not frames:
         raise ReceiverError(DECODED if file.metadata.num_rows else "it has no rows")
-    times = [
-        field.name
-        for field in file.schema_arrow
-        if TIME_NAME.search(field.name.lower()) or pa.types.is_timestamp(field.type)
-    ]
+    times = [field.name for field in file.schema_arrow if is_time_column(field)]
     if not times:  # then any column may turn out to hold dates, as in a CSV with no heading
         return list(names)
-    return [name for name in names if name in (*frames, *times, *_KNOWN, *_ADDRESSES)]
+    known = [name for name in names if name.lower() in (*_KNOWN, *_ADDRESSES)]
+    return [name for name in names if name in (*frames, *times, *known)]
 
 
 def _by_columns(rows: Any) -> TimedFrames | None:
@@ -67,10 +86,10 @@ def _by_columns(rows: Any) -> TimedFrames | None:
     return None
 
 
-def _frame_of(records: Records, row: dict[str, Any]) -> Reception | None:
+def _frame_of(records: Records, row: dict[str, Any], addresses: list[str]) -> Reception | None:
     """As in a text table, a column of addresses vouches for replies."""
     frame = records.read(row)
-    if frame and any(names_sender(str(row[key]), frame.data) for key in _ADDRESSES if key in row):
+    if frame and any(names_sender(str(row[key]), frame.data) for key in addresses):
         frame.marks |= VOUCHED
     return frame
 
@@ -91,14 +110,17 @@ def play_parquet(
         with open(path, "rb") as source:
             file = pq.ParquetFile(source)
             columns = _wanted_columns(file)
+            addresses = [name for name in columns if name.lower() in _ADDRESSES]
+            times.is_local = _has_local_times(file, columns)
             for rows in file.iter_batches(ROWS_AT_ONCE, columns=columns):
                 may_pass = parity.has_enough and clock.takes_unix_time_as_written
-                if may_pass and (plain := _by_columns(rows)):
+                if may_pass and not times.is_local and (plain := _by_columns(rows)):
                     yield from clock.batches([], False)
                     yield plain
                     continue
                 cells = zip(*(_values(rows[column]) for column in columns), strict=True)
-                read = [_frame_of(records, dict(zip(columns, row, strict=True))) for row in cells]
+                named = (dict(zip(columns, row, strict=True)) for row in cells)
+                read = [_frame_of(records, row, addresses) for row in named]
                 frames = [frame for frame in read if frame is not None]
                 health.skipped_lines += len(read) - len(frames)
                 parity.look_at(frames)

@@ -28,8 +28,8 @@ _FIELD_OR_BRACE: Final = re.compile(r'"([^"]{1,64})"\s*:\s*(?:"([^"]*)"|([^\s",{
 class _Keys:
     """Where a record had its frame and its times. The records after it are nearly always alike."""
 
-    def __init__(self, frame: str, times: list[str]) -> None:
-        self.frame, self.times = frame, times
+    def __init__(self, frame: str, times: list[str], station: str) -> None:
+        self.frame, self.times, self.station = frame, times, station
         self.per_second = {key: per_second_in(key) for key in times}
 
 
@@ -41,6 +41,15 @@ def _flattened(record: Record, depth: int = DEEPEST) -> Record:
         if isinstance(inner, dict) and depth:
             flat.update(_flattened(inner, depth - 1))
     return flat | {k: v for k, v in record.items() if not (k in flat and isinstance(v, dict))}
+
+
+def _station_name(value: object) -> str | None:
+    """It may be a serial number, which pandas makes a float if some rows have none."""
+    if isinstance(value, str):
+        return value[:LONGEST_NAME] or None
+    if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
+        return str(int(value))[:LONGEST_NAME]
+    return None
 
 
 class Records:
@@ -80,7 +89,8 @@ class Records:
         # A GNSS clock's count can pass for Unix time, and a server's time comes late.
         times.sort(key=lambda key: ("gnss" in key.lower(), "server" in key.lower()))
         dated = [key for key in others if self._moment(record[key], False)[1] is not None]
-        return _Keys(frame, times or dated[:1])
+        station = next((key for key in others if key.lower() == "station"), "station")
+        return _Keys(frame, times or dated[:1], station)
 
     def _moment(self, value: object, expected: bool) -> Moment:
         if isinstance(value, float):
@@ -111,8 +121,7 @@ class Records:
             frame.rssi_dbfs = number_in(level, 200)
         if (bits := number_in(record.get("corrected_bits"), 112)) is not None:
             frame.corrected_bits = abs(int(bits))
-        if isinstance(station := record.get("station"), str):
-            frame.station = station[:LONGEST_NAME]
+        frame.station = _station_name(record.get(keys.station))
         if record.get("origin") == "mlat":
             frame.marks |= FROM_MLAT
         elif record.get("origin") == "sbs":
