@@ -7,7 +7,7 @@ import logging
 import re
 import time
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from decode import Event
 from decode.earth import is_within
@@ -186,15 +186,18 @@ class Notifier(Output):
 
     def _place(self, tick: Tick) -> None:
         """Add the position to the alerts that were raised before it was known."""
+        placed: dict[str, Facts] = {}
         for note_id, (event, flight_id) in list(self._unplaced.items()):
             if state := _first_placed(flight_id, [tick]):
-                facts = self.describer.facts(event, state)
-                self._hand_over()
-                for outbox in self._outboxes:
-                    outbox.amend(functools.partial(_has_id, note_id), facts, is_ready=True)
+                placed[note_id] = self.describer.facts(event, state)
+            if state or not 0 <= tick.time - (event.time or 0.0) <= NAMING_SECONDS:
                 del self._unplaced[note_id]
-            elif not 0 <= tick.time - (event.time or 0.0) <= NAMING_SECONDS:
-                del self._unplaced[note_id]
+        self._amend(lambda note: placed.get(note.id), self._outboxes if placed else [])
+
+    def _amend(self, news_of: Callable[[Note], Facts | None], outboxes: list[Outbox]) -> None:
+        for outbox in outboxes:
+            self._hand_over()
+            outbox.amend(news_of)
 
     def _take(self, occurrence: Occurrence, following: list[Tick]) -> None:
         """Post an event. The ticks that follow it may give the position that it lacks."""
@@ -202,10 +205,7 @@ class Notifier(Output):
         unknown = State(time=event.time or 0.0, icao=event.icao, flight_id=flight_id)
         state = snapshot.state(ON_SCREEN) if snapshot else unknown
         if event.event == ENDED:
-            self._hand_over()
-            for outbox in (*self._urgent, *self._news):
-                has_ended = functools.partial(_is_ended_by, event)
-                outbox.amend(has_ended, {"has_ended": True}, is_ready=True)
+            self._amend(functools.partial(_ending, event), [*self._urgent, *self._news])
         is_of_a_conflict = CONFLICT in (event.event, event.before)
         is_wanted = event.event in self._kinds or self._is_watched(snapshot)
         is_wanted &= CONFLICT in self._kinds or not is_of_a_conflict
@@ -263,9 +263,6 @@ def _sense_of(advisory: str | None) -> str | None:
     return found[1] if found else None
 
 
-def _has_id(note_id: str, note: Note) -> bool:
-    return note.id == note_id
-
-
-def _is_ended_by(event: Event, note: Note) -> bool:
-    return (note.kind, note.facts.get("icao")) == (event.before, event.icao)
+def _ending(end: Event, note: Note) -> Facts | None:
+    is_ended = (note.kind, note.facts.get("icao")) == (end.before, end.icao)
+    return {"has_ended": True} if is_ended else None

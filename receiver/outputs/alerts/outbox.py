@@ -137,12 +137,14 @@ class Outbox:
                 self._make_room()
             self._changed.notify()
 
-    def amend(self, is_meant: Callable[[Note], bool], facts: Facts, *, is_ready: bool) -> None:
+    def amend(self, news_of: Callable[[Note], Facts | None]) -> None:
+        """Add facts to the waiting notes that have news, which then need be held no longer."""
         with self._changed:
-            for note in filter(is_meant, self._waiting.values()):
-                note.facts = note.facts | facts
-                note.ready_at = -math.inf if is_ready else note.ready_at
-                self._keep(note)
+            for note in self._waiting.values():
+                if news := news_of(note):
+                    note.facts = note.facts | news
+                    note.ready_at = -math.inf
+                    self._keep(note)
             self._changed.notify()
 
     def try_now(self) -> None:
