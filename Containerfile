@@ -15,7 +15,7 @@ RUN apt-get update \
     && useradd --uid 1090 --groups plugdev --home-dir /data intent1090 \
     && install -d -o intent1090 -g intent1090 /data
 COPY --from=build /opt/intent1090 /opt/intent1090
-COPY --chmod=755 packaging/container-start packaging/container-health /usr/local/bin/
+COPY packaging/container-start packaging/container-health /usr/local/bin/
 ENV PATH=/opt/intent1090/bin:/usr/local/bin:/usr/bin:/bin \
     NUMBA_CACHE_DIR=/data/kernels \
     INTENT1090_STATE_DIR=/data \

@@ -7,8 +7,8 @@ services:
     ports: ["8090:8080"]
     volumes: ["intent1090:/data"]
     environment:
-      INTENT1090_CONNECT: ultrafeeder:30005
-      # INTENT1090_UAT_IN: dump978:30978
+      # Its 30005 has the UAT aircraft too, if it reads dump978. MLAT results come on 31005.
+      INTENT1090_CONNECT: ultrafeeder=ultrafeeder:30005 mlat=ultrafeeder:31005
       # INTENT1090_LAT: 52.3
       # INTENT1090_LON: 4.8
       # INTENT1090_NOTIFY: ntfys://ntfy.example/my-topic

@@ -51,6 +51,7 @@ class Config:
     clock: str | None = None
     speed: float | None = None
     addresses: tuple[Address, ...] = ()
+    feed_names: Mapping[Address, str] = field(default_factory=dict)  # of those and of `uat_in`
     seconds: float | None = None
     seed: int = 1
     device: str = "0"
@@ -97,6 +98,7 @@ class Config:
     location_accuracy: int = EXACT
     state_dir: str | None = None
     keep_days: float | None = None
+    remeasure_since: float | None = None
     notify: tuple[str, ...] = field(default=(), repr=False)  # these two may hold passwords
     mqtt: str | None = field(default=None, repr=False)
     notify_on: tuple[str, ...] = NOTIFIED
@@ -140,6 +142,9 @@ class Config:
     pulls: tuple[Connector, ...] = ()
     thinning_seconds: float = 0.25
     thinning_for_mlat: bool = False
+    thinning_most_nm: float | None = None
+    thinning_most_ft: float | None = None
+    thins_sbs: bool = False
     forward_mlat_sbs: bool = False
     mode_ac_on_request: bool = False
     stamps_avr: bool = False
@@ -222,6 +227,12 @@ class Config:
     def input_ports(self) -> list[tuple[str, int]]:
         given = {"beast": self.beast_in_port, "avr": self.avr_in_port, "sbs": self.sbs_in_port}
         return [*((feed, port) for feed in given for port in given[feed]), *self.more_in_ports]
+
+    @property
+    def is_a_station(self) -> bool:
+        """Whether it serves, stores or sends alerts, and so is meant to be left running."""
+        keeps = self.state_dir or self.log_dir or self.write_json
+        return bool(self.sends_on_network or self.input_ports or keeps or self.notify or self.mqtt)
 
     @property
     def has_one_feed(self) -> bool:

@@ -32,9 +32,7 @@ def _replay(parser: ArgumentParser) -> None:
 
 def _connect(parser: ArgumentParser) -> None:
     about = "one for each receiver, usually on port 30005; none is needed with another input"
-    parser.add_argument(
-        "addresses", type=values.address, nargs="*", metavar="HOST:PORT", help=about
-    )
+    options.feeds(parser, about)
     options.seconds(parser)
     # Accepted like the other shared options, though a feed has nothing to demodulate.
     parser.add_argument("--effort", choices=EFFORTS, default="deep", help=SUPPRESS)
@@ -126,6 +124,9 @@ def _simulate(parser: ArgumentParser) -> None:
 
 
 def _doctor(parser: ArgumentParser) -> None:
+    about = "feeds to try in place of the dongle (default: those in INTENT1090_CONNECT, if any)"
+    options.feeds(parser, about)
+    options.uat_in(parser.add_argument)
     options.dongle(parser)
     options.destinations(parser.add_argument_group("where to send a test message").add_argument)
     about = "how long to listen (default: 5)"

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 
+from receiver.cli.feed_trial import try_feeds
 from receiver.cli.logs import StderrLog
 from receiver.config import Config
 from receiver.outputs import text
@@ -42,8 +43,10 @@ def _test_messages(config: Config) -> Iterator[Finding]:
 
 def doctor(config: Config, _stderr: StderrLog) -> int:
     stdout, status = Stdout(may_block=True), 0
-    findings = examine(config.device, config.tuning, config.seconds or 0)
-    for finding in itertools.chain(_test_messages(config), findings):
+    seconds = config.seconds or 0
+    radio = () if config.addresses else examine(config.device, config.tuning, seconds)
+    feeds = try_feeds([*config.addresses, *config.uat_in], config.feed_names, seconds)
+    for finding in itertools.chain(_test_messages(config), feeds, radio):
         lines = [f"{finding.verdict:<5} {finding.subject:<12} {printable(finding.seen)}"]
         if finding.remedy:
             lines.append(f"{'':<18} → {finding.remedy}")

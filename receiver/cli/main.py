@@ -20,6 +20,8 @@ INTERRUPTED = 130
 def run(arguments: list[str]) -> int:
     config = parse(arguments)
     handler, stderr = COMMANDS[config.command].handler, StderrLog()
+    for warning in config.warnings:
+        log.warning("%s", warning)
     try:
         return int(pkgutil.resolve_name(f"receiver.cli.{handler}")(config, stderr))
     except ReceiverError as error:

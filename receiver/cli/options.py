@@ -187,6 +187,8 @@ def _remembering(parser: ArgumentParser) -> None:
     add("--state-dir", metavar="DIR", help="keep flights, tracks, events and coverage here")
     about = "how long to keep them (default: as last given for that store, or else 30)"
     add("--keep-days", type=values.between(0.04, 36_500), metavar="N", help=about)
+    about = "after a wrong --lat or --lon, measure the store's ranges again from this time on"
+    add("--remeasure-since", type=values.time, metavar="TIME", help=about)
     destinations(add)
     about = (
         f"the events to send, joined by commas (default: {', '.join(NOTIFIED)}); "
@@ -198,6 +200,17 @@ def _remembering(parser: ArgumentParser) -> None:
     add("--watch", type=values.watched, action="append", metavar="RULE", help=about)
     about = "the page's address, for the links in messages (default: this machine's)"
     add("--public-url", type=values.public_url, metavar="URL", help=about)
+
+
+def uat_in(add: Callable[..., Action]) -> None:
+    about = "read 978 MHz aircraft from dump978's raw port, usually 30978; may be repeated"
+    feed = values.feed_like(30978)
+    add("--uat-in", type=feed, action="append", metavar="[NAME=]HOST:PORT", help=about)
+
+
+def feeds(parser: ArgumentParser, about: str) -> None:
+    feed = values.feed_like(30005)
+    parser.add_argument("addresses", type=feed, nargs="*", metavar="[NAME=]HOST:PORT", help=about)
 
 
 def _serving(parser: ArgumentParser) -> None:
@@ -212,14 +225,7 @@ def _serving(parser: ArgumentParser) -> None:
     add("--bind", default="127.0.0.1", metavar="ADDRESS", help=about)
     about = "send Beast to an aggregator: HOST:PORT[,reduced][,uuid=U]; may be repeated"
     add("--push", type=values.push, action="append", metavar="HOST:PORT", help=about)
-    about = "read 978 MHz aircraft from dump978's raw port, usually 30978; may be repeated"
-    add(
-        "--uat-in",
-        type=values.address_like(30978),
-        action="append",
-        metavar="HOST:PORT",
-        help=about,
-    )
+    uat_in(add)
     for feed, name in (("beast", "Beast"), ("avr", "AVR"), ("sbs", "SBS")):
         about = f"take {name} in on these ports, joined by commas"
         add(f"--{feed}-in-port", type=values.ports, metavar="PORTS", help=about)

@@ -2,17 +2,38 @@
 
 import argparse
 import dataclasses
+import itertools
+import os
 import re
 from typing import Any, NoReturn
 
 from demod.frame import RATES
 from receiver.cli import readsb
 from receiver.cli.commands import COMMANDS
-from receiver.cli.environment import config_of
+from receiver.cli.environment import FEEDS, config_of, unknown_variables
 from receiver.config import Config
 from receiver.sources.live.tuner import SOAPY
 
 MOST_FAULTS = 100
+# The options that take a path. The last three take one as @FILE.
+_PATHS = [
+    "record",
+    "db_file",
+    "log_dir",
+    "write_json",
+    "state_dir",
+    "prom_file",
+    "to",
+    "file",
+    "from_log",
+    "truth",
+    "recording",
+    "rtlsdr_library",
+    "files",
+    "notify",
+    "mqtt",
+    "watch",
+]
 
 
 class Parser(argparse.ArgumentParser):
@@ -78,6 +99,9 @@ def _fault_of(config: Config) -> str | None:
     feeds = config.addresses + config.uat_in
     if twice := [each for each in feeds if feeds.count(each) > 1]:
         return f"{twice[0]} is given twice"
+    names = list(config.feed_names.values())
+    if same := [each for each in names if names.count(each) > 1]:
+        return f"two receivers are named {same[0]}"
     if config.command in ("export", "report") and not config.to:
         return "the following arguments are required: --to"
     sources = sum(map(bool, (config.files, config.connect, config.on_device)))
@@ -103,6 +127,38 @@ def _fault_of(config: Config) -> str | None:
     return _fault_of_radio(config) if has_radio else None
 
 
+def _with_home_folders(config: Config) -> Config:
+    """A shell leaves ~ as it is after = or @, and systemd and Docker leave it anywhere."""
+    warnings = list(config.warnings)
+
+    def expanded(text: str) -> str:
+        if text.startswith("@~"):
+            return "@" + expanded(text[1:])
+        path = os.path.expanduser(text)
+        if path != text and os.path.exists(text) and not os.path.exists(path):
+            warnings.append(f"{text} is taken as {os.path.abspath(text)}. Move that to {path}.")
+            return text
+        return path
+
+    paths: dict[str, Any] = {}
+    for option in _PATHS:
+        if isinstance(value := getattr(config, option), str):
+            paths[option] = expanded(value)
+        elif value:
+            paths[option] = tuple(map(expanded, value))
+    return dataclasses.replace(config, warnings=tuple(warnings), **paths)
+
+
+def _doctor_config(parser: Parser, arguments: list[str]) -> Config:
+    """Told of no feed or radio, it tries the feeds that a container's station reads."""
+    config = config_of(parser, "doctor", arguments)
+    names_a_radio = any(each.partition("=")[0] == "--device" for each in arguments)
+    feeds = os.environ.get(FEEDS, "").replace(",", " ").split()
+    if config.addresses or names_a_radio or not feeds:
+        return config
+    return config_of(parser, "doctor", [*feeds, *arguments])
+
+
 def parse(arguments: list[str]) -> Config:
     if not arguments or arguments[0] not in COMMANDS:
         top = _top_parser()
@@ -113,6 +169,8 @@ def parse(arguments: list[str]) -> Config:
         ours = command_parser("live")
         ours.prog = parser.prog
         config = readsb.translate(parser, arguments[1:], ours)
+    elif command == "doctor":
+        config = _doctor_config(parser, arguments[1:])
     else:
         # Old or made-up emergencies must not wake the owner of the station.
         only_if_typed: tuple[str, ...] = ("notify", "mqtt") if command in ("replay", "demo") else ()
@@ -122,4 +180,9 @@ def parse(arguments: list[str]) -> Config:
         config = dataclasses.replace(config, rate=max(RATES))
     if fault := _fault_of(config):
         parser.error(fault)
-    return config
+    others = (command_parser(name) for name in COMMANDS if name != "readsb")
+    own = [] if command == "readsb" else [parser]
+    warnings = [*unknown_variables(itertools.chain(own, others)), *config.warnings]
+    if config.command == "live" and os.environ.get(FEEDS):
+        warnings.append(f"{FEEDS} has no effect on a radio. Use `intent1090 connect HOST:PORT`.")
+    return _with_home_folders(dataclasses.replace(config, warnings=tuple(warnings)))

@@ -73,6 +73,8 @@ def _gain_element(text: str) -> tuple[str, float]:
 
 def _station_uuid(flags: Flags) -> str | None:
     named = flags.text("uuid-file")
+    if given := flags.value("uuid", values.uuid, None):
+        return given
     for path in (named,) if named else UUID_FILES:
         with contextlib.suppress(OSError, ArgumentTypeError), Path(path).open("rb") as file:
             return values.uuid(file.read(256).decode("ascii", "ignore").replace("\0", ""))
@@ -174,6 +176,11 @@ def _with_network(config: Config, flags: Flags) -> Config:
     name, read = "net-connector", functools.partial(_connector, flags, _station_uuid(flags))
     connectors = [each for text in flags.all(name) if (each := flags.read(name, read, text, None))]
     ports = [(feed, port) for name, feed in _OUT_PORTS.items() for port in _ports(flags, name)]
+    most_nm = flags.value("net-beast-reduce-filter-dist", values.between(0, 1e9), None)
+    if most_nm and config.antenna is None:
+        flags.warnings.append(
+            "--net-beast-reduce-filter-dist has no effect without --lat and --lon."
+        )
     named = {f"{feed}_port": flag for flag, feed in _OUT_PORTS.items()} | _OTHER_NAMES
     return replace(
         config,
@@ -189,6 +196,9 @@ def _with_network(config: Config, flags: Flags) -> Config:
         more_ports=tuple(ports),
         thinning_seconds=flags.value("net-beast-reduce-interval", values.between(0, 15), 0.25),
         thinning_for_mlat=flags.has("net-beast-reduce-optimize-for-mlat"),
+        thinning_most_nm=most_nm,
+        thinning_most_ft=flags.value("net-beast-reduce-filter-alt", values.between(0, 1e9), None),
+        thins_sbs=flags.has("net-sbs-reduce"),
         forward_mlat_sbs=flags.has("forward-mlat-sbs"),
         mode_ac_on_request=flags.has("modeac-auto"),
         stamps_avr=flags.has("mlat"),

@@ -15,19 +15,20 @@ _OBEYED = """device-type= device= gain= ppm= freq= enable-biastee lat= lon= max-
     net-bi-port= net-ri-port= net-connector= net-beast-reduce-interval= uuid-file= mlat
     net-beast-reduce-optimize-for-mlat forward-mlat forward-mlat-sbs modeac modeac-auto raw quiet
     interactive no-interactive show-only= auto-exit= net-sbs-in-port= net-sbs-jaero-in-port=
-    net-uat-in-port="""
+    net-uat-in-port= uuid= net-sbs-reduce net-beast-reduce-filter-alt=
+    net-beast-reduce-filter-dist="""
 # These tune what we do in another way.
 _NEEDLESS = """aggressive fix no-fix no-fix-df dcfilter preamble-threshold= sdr-buffer-size=
     interactive-ttl= net-heartbeat= net-ro-size= net-ro-interval= net-buffer= net-connector-delay=
     net-ro-interval-beast-reduce= net-verbatim decode-threads= json-reliable= position-persistence=
-    json-trace-interval= json-trace-hist-only= jaero-timeout= db-file-lt write-state-every=
+    json-trace-hist-only= db-file-lt write-state-every=
     write-state-only-on-exit api-shutdown-delay= net-json-port-interval= net-vrs-interval=
     net-json-port-include-noposition heatmap-dir="""
 _LACKING = """heatmap= write-json-globe-index write-json-gzip write-receiver-id-json tar1090-use-api
-    net-api-port= net-json-port= net-sbs-jaero-port=
-    net-sbs-reduce net-vrs-port= net-uat-replay-port= net-asterix-in-port=
+    net-api-port= net-json-port= net-sbs-jaero-port= jaero-timeout= json-trace-interval=
+    net-vrs-port= net-uat-replay-port= net-asterix-in-port=
     net-asterix-out-port= net-asterix-reduce net-ingest net-garbage= net-receiver-id dump-beast=
-    net-beast-reduce-filter-alt= net-beast-reduce-filter-dist= enable-agc gnss metric onlyaddr snip=
+    enable-agc gnss metric onlyaddr snip=
     stats stats-every= stats-range debug= devel= soapy-antenna= soapy-enable-agc filter-DF=
     receiver-focus= cpr-focus= leg-focus= trace-focus= write-binCraft-old write-json-binCraft-only=
     bladerf-fpga= bladerf-decimation= beast-serial= beast-baudrate= beast-crc-off beast-df045-on

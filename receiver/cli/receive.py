@@ -78,8 +78,6 @@ def _follow(run: Run, bars: list[ProgressBar]) -> None:
 
 
 def receive(config: Config, stderr: StderrLog) -> int:
-    for warning in config.warnings:
-        log.warning("%s", warning)
     if config.needless:
         log.info("These flags have no effect here: %s", " ".join(config.needless))
     if config.is_a_trial:

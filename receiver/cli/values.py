@@ -14,6 +14,7 @@ from receiver.formats.aggregator import check_uuid
 from receiver.outputs.alerts.rules import Rule
 from receiver.sources.clock.dates import unix_time_of
 from receiver.sources.live.tuner import AUTO, RTL_TCP, SOAPY
+from receiver.station.receivers import RADIO
 from receiver.station.settings import Area
 from receiver.system.address import Address
 
@@ -112,6 +113,23 @@ address, uuid, time, area = (
     _checked(unix_time_of),
     _checked(Area.of),
 )
+
+
+def feed_like(usual_port: int) -> Callable[[str], tuple[Address, str | None]]:
+    """Reads [NAME=]HOST:PORT."""
+
+    def feed(text: str) -> tuple[Address, str | None]:
+        name, is_named, where = text.partition("=")
+        if not is_named:
+            return Address.parse(text, usual_port), None
+        if not re.fullmatch(r"\w[\w .-]{0,39}", name := name.strip()) or name == RADIO:
+            raise ValueError(
+                f"a receiver's name is up to 40 letters, digits, dots and hyphens, other than "
+                f"{RADIO!r}, not {name!r}"
+            )
+        return Address.parse(where, usual_port), name
+
+    return _checked(feed)
 
 
 def address_like(usual_port: int) -> Callable[[str], Address]:

@@ -18,7 +18,7 @@ from receiver.sources.pacing import Paced
 from receiver.station.health import Health
 from receiver.station.station import Station
 from receiver.station.update import Update
-from receiver.stream import Source
+from receiver.stream import Batch, Source
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +42,7 @@ def _live(config: Config, health: Health) -> Source:
     path, tuning, recorder = config.record, config.tuning, None
     with config.excusing("record"):
         recorder = Recorder(path, tuning, overwrite=config.overwrite) if path else None
+    health.add_radio()
     return Live(config.device, tuning, health, config.seconds, recorder)
 
 
@@ -56,8 +57,12 @@ def _connect(config: Config, health: Health) -> Source:
     from receiver.sources.net.feed import Feed
     from receiver.sources.net.inputs import Idle
 
-    feeds, seconds = config.addresses, config.seconds
-    return Feed(feeds[0], health, seconds) if config.has_one_feed else Idle(health, seconds, feeds)
+    feeds, names = config.addresses, config.feed_names
+    if config.has_one_feed:
+        name = names.get(feeds[0])
+        return Feed(feeds[0], health, config.seconds, name=name, is_patient=config.is_a_station)
+    receivers = [health.receivers.dialled(each, names.get(each)) for each in feeds]
+    return Idle(health, config.seconds, receivers)
 
 
 SOURCES = {"demo": _demo, "live": _live, "replay": _replay, "connect": _connect}
@@ -121,11 +126,21 @@ class Run:
             try:
                 with contextlib.closing(batches), radio, self._noting_faults():
                     for batch in batches:
+                        if batch.checked:
+                            self._count_own(batch)
                         yield self._write(station.take(wiring.dated(batch)))
             finally:
                 last = self._write(station.finish())
             self.health.state = "finished"
             yield last
+
+    def _count_own(self, batch: Batch) -> None:
+        """Count demodulated frames as the radio's. A recording is one only beside other inputs."""
+        health = self.health
+        if health.radio is None and self.config.takes_in:
+            health.add_radio()
+        if health.radio is not None:
+            health.receivers.count(health.radio, batch.frames, batch.time or health.time)
 
     def _write(self, update: Update) -> Update:
         for output in self.outputs:

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 from typing import TYPE_CHECKING, TypeVar
 
 from decode.events.event import NOTIFIED
@@ -149,13 +150,16 @@ class Wiring:
 
     def _open_store(self, health: Health) -> None:
         if not (folder := self._config.state_dir):
-            if self._config.keep_days:
-                name = self._config.name_of("keep_days")
-                log.warning("%s has no effect without --state-dir.", name)
+            for option in ("keep_days", "remeasure_since"):
+                if getattr(self._config, option) is not None:
+                    name = self._config.name_of(option)
+                    log.warning("%s has no effect without --state-dir.", name)
             return
+        from receiver.outputs.store.database import FILE_NAME
         from receiver.outputs.store.store import Store
 
-        config = self._config
+        config, path = self._config, os.path.abspath(os.path.join(folder, FILE_NAME))
+        is_new = not os.path.exists(path)
         try:
             store = Store(folder, config.keep_days, health, is_live=self._source.live)
         except ReceiverError as error:
@@ -164,6 +168,11 @@ class Wiring:
             log.warning("%s. Going on without a store.", error)
             return
         self._store = store
+        log.info("Beginning a new store, %s" if is_new else "Adding to the store %s", path)
+        if self._source.live or config.remeasure_since is not None:
+            from receiver.outputs.documents.ranges import review_ranges
+
+            review_ranges(path, config.settings().shown_antenna, config.remeasure_since)
 
     def _start_store(self) -> None:
         if (store := self._store) is None:
@@ -205,19 +214,28 @@ class Wiring:
             option = config.name_of(f"{feed}_in_port")
             inputs.listen(Address(config.bind, port), forms[feed], option)
         for pull in config.all_pulls:
-            inputs.dial(pull.addresses, forms[pull.feed], quietly=pull.quietly)
+            name = config.feed_names.get(pull.addresses[0])
+            inputs.dial(pull.addresses, forms[pull.feed], name, quietly=pull.quietly)
         self.network_frames = inputs.network_frames
 
     def _protocol(self, feed: str, uuid: str | None = None) -> "FeedProtocol":
         from receiver.outputs.net.protocols import Avr, Beast, Sbs
-        from receiver.outputs.net.thinning import Thinner
+        from receiver.outputs.net.thinning import Reach, Thinner
 
         station, config = self.station, self._config
         if feed == "avr":
             return Avr(station, is_stamped=config.stamps_avr)
+        reach = None
+        if config.thinning_most_nm or config.thinning_most_ft:
+            reach = Reach(config.antenna, config.thinning_most_nm, config.thinning_most_ft)
+        thinner = Thinner(config.thinning_seconds, for_mlat=config.thinning_for_mlat, reach=reach)
         if feed == "sbs":
-            return Sbs(station, forward_mlat=config.forward_mlat_sbs, in_utc=config.as_readsb)
-        thinner = Thinner(config.thinning_seconds, for_mlat=config.thinning_for_mlat)
+            return Sbs(
+                station,
+                forward_mlat=config.forward_mlat_sbs,
+                in_utc=config.as_readsb,
+                thinner=thinner if config.thins_sbs else None,
+            )
         return Beast(
             station,
             forward_mlat=self._config.forward_mlat,

@@ -5,7 +5,7 @@ from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from demod.frame import Effort
-from receiver.station.receivers import Receivers
+from receiver.station.receivers import DOWN, RADIO, Receiver, Receivers
 
 STRONG_DBFS = -3.0  # a frame this strong is clipping the converter, or nearly
 RATE_SECONDS = STALL_SECONDS = 5.0
@@ -48,22 +48,52 @@ class Health:
     levels: deque[float] = field(default_factory=lambda: deque(maxlen=RECENT_LEVELS))
     clients: dict[str, int] = field(default_factory=dict)
     dropped_clients: int = 0
-    receivers: Receivers = field(default_factory=Receivers)  # where frames come over the network
-    # By host and port, each connection that we make: since when it is up, on the monotonic clock.
-    connectors: dict[tuple[str, int], float | None] = field(default_factory=dict)
+    receivers: Receivers = field(default_factory=Receivers)
+    radio: Receiver | None = None  # our own, if it counts as one of them
+    feeds: list[Receiver] = field(default_factory=list)  # those that are `connect`'s source
+    # By host and port, each feed that we push: since when it is up, on the monotonic clock.
+    pushes: dict[tuple[str, int], float | None] = field(default_factory=dict)
+    bytes_in: int = 0  # of feeds
+    bytes_out: int = 0
     asked_gains: deque[float] = field(default_factory=lambda: deque(maxlen=1))  # by setGain
     load: float = 0.0  # the share of real time that demodulating a live stream takes
     demodulating_seconds: float = 0.0  # of CPU, on the main thread
     heard_at: float = 0.0  # the `time` of the latest frame
     advanced_at: float | None = None  # when the source last gave anything, on the monotonic clock
     _counts: deque[tuple[float, int]] = field(default_factory=lambda: deque([(0.0, 0)], maxlen=16))
+    _has_had_a_feed: bool = False
+
+    def add_radio(self) -> Receiver:
+        self.radio = self.receivers.named(RADIO)
+        return self.radio
 
     def advance(self, now: float) -> None:
         self.time, self.advanced_at = now, time.monotonic()
+        if self.receivers.by_name:
+            self._judge_receivers(now)
         if now - self._counts[-1][0] >= RATE_SECONDS / 5 or (
             self.signal_dbfs is None and (self.levels or now < 1)
         ):
             self._refresh_averages(now)
+
+    def _judge_receivers(self, now: float) -> None:
+        """A radio's source sets `state`, and its receiver follows. With feeds it is the reverse."""
+        if radio := self.radio:
+            radio.name = self.source or "the radio"
+            if self.state == "reconnecting" and radio.connections:
+                radio.close(now)
+            elif self.state != "reconnecting" and not radio.connections:
+                radio.open(now)
+        self.receivers.judge(now)
+        if not self.feeds or self.state == "finished":
+            return
+        if all(each.state == DOWN for each in self.feeds):
+            self.state = "reconnecting"
+            return
+        if self.state == "reconnecting" and self._has_had_a_feed:
+            self.reopenings += 1
+        self.state = "receiving"
+        self._has_had_a_feed = True
 
     @property
     def is_stalled(self) -> bool:

@@ -2,15 +2,17 @@
 
 from receiver.pipeline.compiling import share_compiled
 from receiver.station.health import Health
-from receiver.station.receivers import Receiver
+from receiver.station.receivers import DEAF, DOWN, HEARING, Receiver, deafness
 
-RECEIVER_SECONDS = 60.0  # for which one counts as heard
 QUIET_SECONDS = 10.0  # any aircraft in range sends several frames a second
 
 
 def state_view(health: Health) -> str:
     if health.is_stalled and share_compiled() is None:
         return "stalled"
+    states = {each.state for each in health.receivers.listed() if not each.is_sparse}
+    if health.state == "receiving" and DEAF in states and HEARING not in states:
+        return DEAF
     is_quiet = health.state == "receiving" and health.time - health.heard_at > QUIET_SECONDS
     return "quiet" if is_quiet else health.state
 
@@ -37,19 +39,25 @@ def health_view(health: Health) -> dict[str, str]:
 
 
 def receivers_view(health: Health) -> list[tuple[str, bool]]:
-    """A line for each, and whether it was heard lately. None for a station with only one."""
-    receivers, now = list(health.receivers.by_name.values()), health.time
+    """A line for each, and whether it is hearing. None for a station with only one."""
+    receivers = health.receivers.listed()
+    if len(receivers) < 2:
+        return []
     return [
-        (
-            f"{each.name}: {_receiver_view(each, now)}",
-            each.heard_at is not None and now - each.heard_at < RECEIVER_SECONDS,
-        )
-        for each in receivers * (len(receivers) > 1)
+        (f"{each.name}: {_receiver_view(each, health.time)}", each.state == HEARING)
+        for each in receivers
     ]
 
 
 def _receiver_view(receiver: Receiver, now: float) -> str:
-    if receiver.heard_at is None:
-        return "not heard yet"
-    alone, quiet = 1 - receiver.shared / receiver.frames, max(now - receiver.heard_at, 0)
-    return f"{receiver.frames:,} frames, {alone:.0%} only here, heard {quiet:,.0f} s ago"
+    counts = "not heard yet"
+    if receiver.heard_at is not None:
+        alone, quiet = 1 - receiver.shared / receiver.frames, max(now - receiver.heard_at, 0)
+        counts = f"{receiver.frames:,} frames, {alone:.0%} only here, heard {quiet:,.0f} s ago"
+    if receiver.state == HEARING:
+        return counts
+    if receiver.state == DEAF:
+        return f"{counts}. Deaf: it {deafness(receiver, now)}"
+    if receiver.state == DOWN:
+        return f"{counts}. Down: {receiver.reason}" if receiver.reason else f"{counts}. Down"
+    return f"{counts}. Connected but quiet"

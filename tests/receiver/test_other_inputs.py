@@ -16,10 +16,9 @@ from decode import decode_frame
 from receiver.formats import beast
 from receiver.formats.sbs_lines import SbsLines
 from receiver.formats.uat import UatLines
-from receiver.reception import FROM_UAT, Reception
+from receiver.reception import FROM_UAT
 from receiver.sources.net.arrivals import LONGEST_TEXT_LINE, LineParser
-from receiver.station.receivers import Receivers
-from tests.support.frames import as_csv, flight, flown, pack
+from tests.support.frames import as_csv, flight, flown
 from tests.support.running import (
     Running,
     connect_to,
@@ -213,14 +212,6 @@ def test_a_wrong_port_is_named_and_is_not_healthy():
                     wrong.sendall(b"<p>A web page</p>\n" * 200 if server is one else sbs() * 30)
                     command.await_saying(f"Nothing is read from .* Try port {remedy}")
                     wait_for(lambda: command.metric("receiving") == 0)
-
-
-def test_a_receiver_that_goes_silent_is_logged_once(caplog):
-    receivers, frames = Receivers(), [Reception(pack((n, 56)).to_bytes(7)) for n in range(20)]
-    for second in range(200):
-        for name in ("roof", "shed")[: 1 + (second < 10)]:
-            receivers.count(name, frames, float(second))
-    assert caplog.messages == ["shed has given no frame for 60 s, and others have."]
 
 
 def test_a_stopped_store_is_read_without_writing_beside_it(tmp_path):

@@ -69,6 +69,7 @@ PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port
     --baro-margin-hpa --transition-altitude-ft --nearby-nm --mode-ac --log-dir --aircraft
     --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file
     --sbs-in-port --uat-in
+    --remeasure-since
     --state-dir --keep-days --notify --notify-on --watch --mqtt --public-url --separation-nm
     --separation-ft"""
 FILES = """--format --rate --frequency --clock --trust-replies --effort --layout --lat --lon
@@ -83,7 +84,7 @@ FLAGS = {
     "record": f"{DONGLE} --overwrite",
     "simulate": "--seconds --layout --seed --rate --overwrite --from "
     "--frames --flights --airport --fault --station --truth",
-    "doctor": f"{DONGLE} --notify --mqtt",
+    "doctor": f"{DONGLE} --notify --mqtt --uat-in",
     "compare": f"{DONGLE} --peer -o --output --effort --format --frequency --lat --lon",
     "check": f"{FILES} -o --output --rules --expect --brief --connect --device "
     "--gain --ppm --seconds",
@@ -108,7 +109,7 @@ METRICS = """frames_total target_states_total repaired_frames_total strong_frame
     damaged_frames_total unconfirmed_frames_total duplicate_frames_total dropped_samples_total
     receiver_frames_total receiver_shared_frames_total receiver_alone_ratio receiver_silent_seconds
     lost_samples_total reopenings_total dropped_clients_total signal_dbfs noise_dbfs gain_db
-    receiving effort aircraft clients"""
+    receiver_state receiving effort aircraft clients"""
 
 
 @pytest.mark.parametrize("package", NAMES)

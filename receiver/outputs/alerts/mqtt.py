@@ -139,6 +139,7 @@ class Mqtt(Output):
         if (is_due or update.events or update.ended) and self._client.is_connected():
             self._publish_active()
             if is_due:
+                self._publish_receivers()
                 self._counted_at = time.monotonic()
                 self._publish_counts()
 
@@ -147,6 +148,10 @@ class Mqtt(Output):
         if active != self._active:
             self._active = active
             self._client.publish(f"{self._prefix}/alerts", active, 1, retain=True)
+
+    def _publish_receivers(self) -> None:
+        states = {each.name: each.state for each in self._station.health.receivers.listed()}
+        self._client.publish(f"{self._prefix}/receivers", orjson.dumps(states), retain=True)
 
     def _publish_counts(self) -> None:
         station, health = self._station, self._station.health

@@ -1,80 +1,75 @@
-"""Has the station stopped hearing? Only on evidence: a quiet night is not a fault."""
+"""Messages for a receiver that is down or deaf, or a lost aggregator, and for their return."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
-from receiver.errors import ReceiverError
 from receiver.outputs.alerts.facts import HEARING, SILENCE, Facts
 from receiver.outputs.ledger import Ledger
+from receiver.station import receivers
+from receiver.station.receivers import DEAF, DOWN, RADIO, Receiver, deafness
+from receiver.station.receivers import FewestAircraft as FewestAircraft
 from receiver.station.station import Station
 from receiver.system.address import Address
 from receiver.views import words
 
 GONE_SECONDS, BACK_SECONDS = 30.0, 5.0
-# Aircraft leave one by one, so five at once is the antenna.
-SUDDEN_AIRCRAFT, SUDDEN_SECONDS = 5, 120.0
-USUAL_AIRCRAFT, USUAL_DAYS, EMPTY_SECONDS = 10, 3, 1800.0
-SOURCE, SKY = "source", "sky"
-
-FewestAircraft = Callable[[list[int]], int]  # that the store has in any of these hours
+SOURCE = RADIO  # also the key of a station that could not start
 
 
 class Silence:
     def __init__(self, station: Station, ledger: Ledger, fewest: FewestAircraft | None) -> None:
-        self._station, self._ledger, self._fewest = station, ledger, fewest
+        self._health, self._ledger = station.health, ledger
+        self._health.receivers.fewest_aircraft = fewest
         self._told = set(ledger.take(SILENCE))  # so that a restart does not tell it again
         self._changed: dict[str, tuple[bool, float]] = {}  # whether each is up, and since when
-        self._aircraft = 0  # in the sky when it was last heard
-        self._looked_at = self._asked_at = 0.0
+        self._looked_at = 0.0
 
     def news(self) -> Iterator[Facts]:
-        health, now = self._station.health, self._station.health.time
+        health, now = self._health, self._health.time
         if now - self._looked_at < 1:
             return
-        self._looked_at, is_up = now, health.state != "reconnecting"
-        yield from self._follow(SOURCE, f"its source, {health.source}", is_up, now)
-        for where, up_since in list(health.connectors.items()):
+        self._looked_at = now
+        if health.radio is None and SOURCE in self._told and health.state == "receiving":
+            yield from self._follow(SOURCE, f"its source, {health.source}", True, now)
+        for receiver in health.receivers.listed():
+            yield from self._of_receiver(receiver, now)
+        for where, up_since in list(health.pushes.items()):
             name = str(Address(*where))
-            if up_since is not None or name in self._changed:  # one that never was has not gone
-                yield from self._follow(name, f"the feed {name}", up_since is not None, now)
-        quiet = now - health.heard_at
-        if health.frames and quiet < BACK_SECONDS:
-            self._aircraft = self._station.aircraft_count(only_chosen=False)
-            if self._aircraft and SKY in self._told:
-                yield self._tell(SKY, "The station hears aircraft again", is_back=True)
-        elif not is_up or SOURCE in self._told:
-            self._aircraft = 0
-        elif SKY not in self._told and (why := self._why_strange(quiet, now)):
-            text = f"The station has heard nothing for {quiet / 60:.0f} min, {why}"
-            yield self._tell(SKY, text, is_back=False)
+            key = f"push {name}"
+            if up_since is not None or key in self._changed:  # one that never was has not gone
+                yield from self._follow(key, f"the feed to {name}", up_since is not None, now)
 
     def at_the_end(self) -> Iterator[Facts]:
         """A service that fails is started again and again, so it takes a store to tell it once."""
-        fault = self._station.health.fault
+        fault = self._health.fault
         if fault and self._ledger.is_lasting and SOURCE not in self._told:
             yield self._tell(SOURCE, f"The station has stopped: {fault}", is_back=False)
 
-    def _follow(self, key: str, name: str, is_up: bool, now: float) -> Iterator[Facts]:
+    def _of_receiver(self, receiver: Receiver, now: float) -> Iterator[Facts]:
+        kind = "its source," if receiver.key == RADIO else "the receiver"
+        if receiver.is_expected:
+            is_up, name = receiver.state != DOWN, f"{kind} {receiver.name}"
+            yield from self._follow(receiver.key, name, is_up, now, receiver.reason)
+        key, subject = f"deaf {receiver.key}", f"The receiver {receiver.name}"
+        if receiver.key == RADIO:
+            subject = f"The station's source, {receiver.name},"
+        if receiver.state == DEAF and key not in self._told:
+            yield self._tell(key, f"{subject} {deafness(receiver, now)}", is_back=False)
+        elif receiver.state == receivers.HEARING and receiver.hears_1090 and key in self._told:
+            yield self._tell(key, f"{subject} hears aircraft again", is_back=True)
+
+    def _follow(
+        self, key: str, name: str, is_up: bool, now: float, reason: str = ""
+    ) -> Iterator[Facts]:
+        """A hiccup is not worth a message."""
         if self._changed.setdefault(key, (is_up, now))[0] != is_up:
             self._changed[key] = is_up, now
-        stood = now - self._changed[key][1]
-        if is_up and key in self._told and stood >= BACK_SECONDS:
+        lasted = now - self._changed[key][1]
+        if is_up and key in self._told and lasted >= BACK_SECONDS:
             yield self._tell(key, f"The station is in touch again with {name}", is_back=True)
-        elif not is_up and key not in self._told and stood >= GONE_SECONDS:
-            yield self._tell(key, f"The station has lost {name}", is_back=False)
-
-    def _why_strange(self, quiet: float, now: float) -> str | None:
-        if quiet >= SUDDEN_SECONDS and self._aircraft >= SUDDEN_AIRCRAFT:
-            return f"after losing {self._aircraft} aircraft at once"
-        if quiet < EMPTY_SECONDS or not self._fewest or now - self._asked_at < 60:
-            return None
-        self._asked_at, ends = now, (time.time() - EMPTY_SECONDS, time.time())
-        days = range(1, USUAL_DAYS + 1)
-        try:
-            usual = self._fewest([int(t // 3600 - 24 * day) * 3600 for t in ends for day in days])
-        except ReceiverError:
-            return None
-        return f"at an hour that had {usual} aircraft or more" if usual >= USUAL_AIRCRAFT else None
+        elif not is_up and key not in self._told and lasted >= GONE_SECONDS:
+            why = f": {reason}" if reason else ""
+            yield self._tell(key, f"The station has lost {name}{why}", is_back=False)
 
     def _tell(self, key: str, text: str, *, is_back: bool) -> Facts:
         if is_back:

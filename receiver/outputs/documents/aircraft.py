@@ -17,6 +17,7 @@ from receiver.station.settings import Settings
 from receiver.views.aircraft import notes_on
 
 UNKNOWN_RSSI: Final = -49.5  # what readsb writes; clients expect the key
+MOST_DBFS: Final = 0.0  # I and Q together can reach +3 dBFS, but graphs1090 drops what is over 0
 Entry = dict[str, Any]
 _MODES: Final = {
     "autopilot": "autopilot",
@@ -187,7 +188,7 @@ def _entry(aircraft: Snapshot, settings: Settings) -> Entry:
     entry["messages"] = aircraft.link.messages
     entry["seen"] = round(aircraft.silent_s(), 1)
     level = aircraft.link.rssi_dbfs
-    entry["rssi"] = UNKNOWN_RSSI if level is None else round(level, 1)
+    entry["rssi"] = UNKNOWN_RSSI if level is None else round(min(level, MOST_DBFS), 1)
     return {key: value for key, value in entry.items() if value is not None}
 
 

@@ -41,7 +41,7 @@ class Documents(Output):
         return aircraft_json(station.sky().snapshots, station.settings, station.health.frames)
 
     def stats_prom(self) -> bytes:
-        return stats_prom(self._stats.document(), self._station.health)
+        return stats_prom(self._stats.document(), self._station)
 
     def _receiver_json(self) -> bytes:
         about = {

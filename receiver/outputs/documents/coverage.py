@@ -11,6 +11,8 @@ from decode.earth import bearing_deg, distance_nm
 from decode.frames.origin import ADSB
 from decode.freshness import MINUTE
 from decode.recent import Recent
+from decode.record import Record
+from receiver.outputs.documents.aircraft import type_of
 from receiver.station.station import Station
 from receiver.station.update import Update
 
@@ -23,12 +25,20 @@ def _extend(outline: dict[int, Furthest], bearing: int, reached: Furthest) -> No
     outline[bearing] = max(reached, outline.get(bearing, reached))
 
 
+def _type(message: Record) -> str:
+    """Of a position that no transponder sent."""
+    name = type_of(message.origin, message.icao)
+    return "adsb_icao_nt" if name == "adsb_icao" else name
+
+
 _UNPLACED: Final = (JUMPING, IMPLAUSIBLE, LOST)
 
 
 class Coverage:
     def __init__(self, station: Station, hours: float) -> None:
         self.positions = self.first_fixes = 0
+        self.on_surface = 0
+        self.by_type: dict[str, int] = {}  # the positions, by readsb's name for their source
         self.furthest_nm = 0.0  # since it was last set to 0
         # By hour and bearing, if a store has asked for them, since it last took them away.
         self._reached: dict[int, dict[int, Furthest]] | None = None
@@ -52,6 +62,9 @@ class Coverage:
             if message.nic is None or message.latitude is None or message.longitude is None:
                 continue
             self.positions += 1
+            self.on_surface += 5 <= message.type_code <= 8
+            kind = "adsb_icao" if message.df == 17 and message.origin == ADSB else _type(message)
+            self.by_type[kind] = self.by_type.get(kind, 0) + 1
             now = message.now
             last = self._looked_at.get(message.address, now)
             self.first_fixes += last is None

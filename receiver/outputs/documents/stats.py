@@ -6,13 +6,14 @@ import time
 from collections import Counter, deque
 from typing import Any, NamedTuple
 
-from receiver.outputs.documents.aircraft import address_type
+from receiver.outputs.documents.aircraft import MOST_DBFS, address_type
 from receiver.outputs.documents.coverage import Coverage
 from receiver.station.station import Station
 
 SAMPLE_SECONDS = 5.0
 PERIODS = {"last1min": 60, "last5min": 300, "last15min": 900}
 METRES_A_NM = 1852
+BY_TYPE = "positions of "
 # Our threads, by the names that readsb has for their work.
 _THREAD_WORK = {
     "demod": "demod",
@@ -72,6 +73,8 @@ class Stats:
             {name: value for name, value in vars(health).items() if type(value) is int}
         )
         counts.update(positions=coverage.positions, first_fixes=coverage.first_fixes)
+        counts.update(on_surface=coverage.on_surface)
+        counts.update({BY_TYPE + kind: count for kind, count in dict(coverage.by_type).items()})
         counts.update(_cpu_ms(health.demodulating_seconds))
         return _Sample(time.monotonic(), counts, coverage.furthest_nm)
 
@@ -98,19 +101,29 @@ class Stats:
                     n["repaired"] - n["repaired_by_one_bit"],
                 ],
                 "strong_signals": n["strong"],
-                **{key: round(level, 1) for key, level in levels.items() if level is not None},
+                **{k: round(min(v, MOST_DBFS), 1) for k, v in levels.items() if v is not None},
             },
             "remote": {
                 "modes": n["remote_frames"] + n["damaged"] + n["unconfirmed"],
                 "bad": n["damaged"],
                 "unknown_icao": n["unconfirmed"],
                 "basestation": 0,
+                "bytes_in": n["bytes_in"],
+                "bytes_out": n["bytes_out"],
                 "accepted": [n["remote_frames"], 0],
             },
             "messages": n["frames"],
             "messages_valid": n["frames"],
             "position_count_total": n["positions"],
-            "cpr": {"global_ok": n["first_fixes"], "local_ok": n["positions"] - n["first_fixes"]},
+            "position_count_by_type": {
+                name.removeprefix(BY_TYPE): n[name] for name in n if name.startswith(BY_TYPE)
+            },
+            "cpr": {
+                "airborne": n["positions"] - n["on_surface"],
+                "surface": n["on_surface"],
+                "global_ok": n["first_fixes"],
+                "local_ok": n["positions"] - n["first_fixes"],
+            },
             "cpu": {
                 work: n[work] for work in (*_THREAD_WORK.values(), "background", *_WORK_NOT_DONE)
             },

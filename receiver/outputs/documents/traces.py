@@ -12,7 +12,7 @@ import orjson
 
 from receiver.errors import ReceiverError
 from receiver.outputs.documents.aircraft import type_of
-from receiver.station.point import Point, about_in
+from receiver.station.point import About, Point, about_in
 from receiver.station.station import Station
 from receiver.station.track import SILENCE_SECONDS
 from receiver.system.atomic import replace_file
@@ -26,26 +26,39 @@ KINDS = ("recent", "full")
 Leg = tuple[str | None, list[Point]]  # a flight's callsign and points
 
 
+def _details(point: Point, about: About, callsign: str | None, kind: str) -> dict[str, Any]:
+    """tar1090 blanks whatever these leave out, even if the point's own columns have it."""
+    selection = "nav_altitude_fms" if about.altitude_source == "fms" else "nav_altitude_mcp"
+    known = {
+        "flight": callsign and f"{callsign:<8}",
+        selection: point.selected_altitude_ft,
+        "track": point.track_deg,
+        "type": kind,
+        "squawk": about.squawk,
+        "baro_rate": point.vertical_rate_fpm,
+        "nav_heading": point.selected_heading_deg,
+        "nav_qnh": point.baro_setting_hpa,
+    }
+    return {key: value for key, value in known.items() if value is not None}
+
+
 def _trace_json(icao: str, legs: list[Leg]) -> bytes:
     rows: list[list[Any]] = []
     began = last = next((points[0].timestamp for _, points in legs if points), 0)
     for callsign, points in legs:
         flags = NEW_LEG if rows else 0
-        origin = None
+        about = About()
         first_origin = next((about_in(each.about).origin for each in points if each.about), None)
         for point in points:
-            origin = about_in(point.about).origin if point.about else origin
+            about = about_in(point.about) if point.about else about
             if point.latitude_e5 is not None and point.longitude_e5 is not None:
                 if point.timestamp - last > SILENCE_SECONDS:
                     flags |= STALE
-                name, selected = callsign and f"{callsign:<8}", point.selected_altitude_ft
-                known = {"flight": name, "nav_altitude_mcp": selected, "track": point.track_deg}
-                known["type"] = type_of(origin or first_origin, icao)
-                about = {key: value for key, value in known.items() if value is not None}
+                kind = type_of(about.origin or first_origin, icao)
                 place = point.timestamp - began, point.latitude_e5 / 1e5, point.longitude_e5 / 1e5
                 height = "ground" if point.on_ground else point.altitude_ft
                 motion = point.ground_speed_kt, point.track_deg, flags, point.vertical_rate_fpm
-                rows.append([*place, height, *motion, about])
+                rows.append([*place, height, *motion, _details(point, about, callsign, kind)])
                 flags, last = 0, point.timestamp
     return orjson.dumps({"icao": icao, "timestamp": began, "trace": rows})
 

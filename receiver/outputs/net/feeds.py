@@ -77,7 +77,7 @@ class Feed(Output):
 
     def push(self, addresses: Sequence[Address], *, quietly: bool) -> threading.Event:
         """To the first of these that answers. The event is set once one has been tried."""
-        tried, self._health.connectors[addresses[0]] = threading.Event(), None
+        tried, self._health.pushes[addresses[0]] = threading.Event(), None
         self._network.run(self._start_pushing(addresses, tried, quietly))
         return tried
 
@@ -108,6 +108,7 @@ class Feed(Output):
             self._drop(transport, "it stopped reading")
         elif not transport.is_closing():
             transport.write(data)
+            self._health.bytes_out += len(data)
 
     def _drop(self, transport: asyncio.WriteTransport, reason: str) -> None:
         self._health.dropped_clients += 1
@@ -147,9 +148,9 @@ class Feed(Output):
                 _, client = await asyncio.wait_for(connecting, CONNECT_SECONDS)
                 tried.set()
                 since, cause = time.monotonic(), "the connection closed"
-                self._health.connectors[addresses[0]] = since
+                self._health.pushes[addresses[0]] = since
                 await client.gone.wait()
-                self._health.connectors[addresses[0]] = None
+                self._health.pushes[addresses[0]] = None
                 if time.monotonic() - since > HEARTBEAT_SECONDS:
                     waits = back_off()
             except OSError as error:

@@ -8,6 +8,7 @@ from prometheus_client.registry import Collector
 
 from demod.frame import EFFORTS
 from receiver.station.health import Health
+from receiver.station.receivers import STATES
 from receiver.station.station import Station
 
 PREFIX = "intent1090_"
@@ -36,13 +37,17 @@ def _of_receivers(health: Health) -> tuple[Metric, ...]:
     shared = CounterMetricFamily(name + "shared_frames", "Those that another gave", labels=labels)
     alone = GaugeMetricFamily(name + "alone_ratio", "The share that no other gave", labels=labels)
     quiet = GaugeMetricFamily(name + "silent_seconds", "Since its last frame", labels=labels)
-    for each in list(health.receivers.by_name.values()):
+    state = GaugeMetricFamily(name + "state", "1 for its state", labels=[*labels, "state"])
+    for each in health.receivers.listed():
+        current = each.state
+        for possible in STATES:
+            state.add_metric([each.name, possible], possible == current)
         frames.add_metric([each.name], each.frames)
         shared.add_metric([each.name], each.shared)
         if each.frames:
             alone.add_metric([each.name], (each.frames - each.shared) / each.frames)
         quiet.add_metric([each.name], round(max(health.time - (each.heard_at or 0.0), 0), 3))
-    return frames, shared, alone, quiet
+    return frames, shared, alone, quiet, state
 
 
 class _Health(Collector):

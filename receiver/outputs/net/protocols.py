@@ -2,6 +2,8 @@
 
 import time
 
+from decode.frames.origin import ADSB, rank_of
+from decode.record import Record
 from receiver.formats import aggregator, avr, beast, sbs
 from receiver.outputs.net.thinning import Thinner
 from receiver.reception import FROM_MLAT, ONLY_ON_SBS, PRIVATE
@@ -40,19 +42,34 @@ class Avr(FeedProtocol):
 class Sbs(FeedProtocol):
     name, heartbeat = "SBS", sbs.HEARTBEAT
 
-    def __init__(self, station: Station, *, forward_mlat: bool, in_utc: bool) -> None:
+    def __init__(
+        self, station: Station, *, forward_mlat: bool, in_utc: bool, thinner: Thinner | None = None
+    ) -> None:
         super().__init__(station, forward_mlat=forward_mlat)
-        self._in_utc = in_utc
+        self._in_utc, self._thinner = in_utc, thinner
 
     def encode(self, update: Update) -> bytes:
-        now = time.time()
-        return b"".join(
-            sbs.encode(record, now, self._in_utc)
-            for frame in update.frames
-            if (record := frame.record)
-            and (frame.marks & ONLY_ON_SBS or not frame.marks & self._withheld)
-            and self._station.is_confirmed(record.address)
-        )
+        now, lines = time.time(), []
+        for frame in update.frames:
+            record = frame.record
+            if record is None or (frame.marks & self._withheld and not frame.marks & ONLY_ON_SBS):
+                continue
+            if not self._station.is_confirmed(record.address) or self._is_outranked(record):
+                continue
+            line = sbs.encode(record, now, self._in_utc)
+            if line and (self._thinner is None or self._thinner.keeps(record, update.time)):
+                lines.append(line)
+        return b"".join(lines)
+
+    def _is_outranked(self, record: Record) -> bool:
+        """A line does not say where it came from, so a late rebroadcast would make a zigzag."""
+        if record.origin == ADSB or record.tc is None:
+            return False
+        if record.latitude is None and record.ground_speed_kt is None:
+            return False
+        reading = "ground_speed_kt" if record.latitude is None else "position"
+        aircraft = self._station.snapshot(record.icao)
+        return aircraft is not None and rank_of(aircraft.origin_of(reading)) > record.rank
 
 
 class Beast(FeedProtocol):

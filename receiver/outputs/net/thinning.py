@@ -4,6 +4,8 @@ import math
 from typing import Final
 
 from decode.contents.cpr import Cpr
+from decode.earth import Point, distance_nm
+from decode.freshness import MINUTE
 from decode.recent import Recent
 from decode.record import INTENT_BDS, TARGET_TYPE_CODE, Record
 from receiver.reception import Reception
@@ -44,11 +46,34 @@ def _kind(message: Record) -> tuple[object, int, object]:
     return ("altitude", MOVING, None) if message.df != 11 else ("all-call", STANDING, None)
 
 
+class Reach:
+    """Which aircraft a thinned feed carries. One whose place or altitude is unknown is carried."""
+
+    def __init__(self, antenna: Point | None, most_nm: float | None, most_ft: float | None) -> None:
+        self._antenna, self._most_nm, self._most_ft = antenna, most_nm, most_ft
+        self._is_far: Recent[int, bool] = Recent(MINUTE, MOST_KINDS)
+        self._is_high: Recent[int, bool] = Recent(MINUTE, MOST_KINDS)
+
+    def holds(self, message: Record, now: float) -> bool:
+        address, latitude, longitude = message.address, message.latitude, message.longitude
+        if self._antenna and self._most_nm and latitude is not None and longitude is not None:
+            away_nm = distance_nm(self._antenna, (latitude, longitude))
+            self._is_far.put(address, away_nm > self._most_nm, now)
+        if self._most_ft and message.was_believed():
+            if message.on_ground:
+                self._is_high.put(address, False, now)
+            elif message.altitude_ft is not None:
+                self._is_high.put(address, message.altitude_ft > self._most_ft, now)
+        return not (self._is_far.get(address, now) or self._is_high.get(address, now))
+
+
 class Thinner:
     """`for_mlat` keeps the replies of aircraft that send no position, for mlat-client."""
 
-    def __init__(self, seconds: float = USUAL_SECONDS, *, for_mlat: bool = False) -> None:
-        self._seconds, self._for_mlat = seconds, for_mlat
+    def __init__(
+        self, seconds: float = USUAL_SECONDS, *, for_mlat: bool = False, reach: Reach | None = None
+    ) -> None:
+        self._seconds, self._for_mlat, self._reach = seconds, for_mlat, reach
         self._last: Recent[tuple[str, object], _Last] = Recent(60.0, MOST_KINDS)
         self._now = self._slow_until = -math.inf
 
@@ -62,10 +87,13 @@ class Thinner:
             for frame in update.frames
             if (message := frame.record) is not None
             and not frame.marks & withheld
-            and self._keeps(message, now if message.time is None else message.time)
+            and self.keeps(message, now)
         ]
 
-    def _keeps(self, message: Record, now: float) -> bool:
+    def keeps(self, message: Record, batch_time: float) -> bool:
+        now = batch_time if message.time is None else message.time
+        if self._reach is not None and not self._reach.holds(message, now):
+            return False
         kind, intervals, content = _kind(message)
         self._now = now
         if message.tc is None and (self._for_mlat or kind in ("altitude", "all-call")):

@@ -21,7 +21,9 @@ from receiver.formats.uat import UatLines
 from receiver.reception import Reception
 from receiver.sources.clock.duplicates import Duplicates
 from receiver.sources.net.arrivals import EitherParser, LineParser, arrived
+from receiver.sources.net.keepalive import keep_alive
 from receiver.station.health import Health, Occasional
+from receiver.station.receivers import Receiver
 from receiver.stream import Batch, Items, Source
 from receiver.system.address import Address, back_off, cannot_listen
 
@@ -38,6 +40,7 @@ TICK_SECONDS = 0.02
 LABEL = "in"
 UAT, SBS, MLAT_SBS = "UAT", "SBS", "MLAT results as SBS"
 SATELLITE_SBS = "satellite reports as SBS"
+SPARSE_FORMS = (UAT, SBS, MLAT_SBS, SATELLITE_SBS)
 
 
 def _parser_of(form: str) -> EitherParser | LineParser:
@@ -57,10 +60,10 @@ class _Port(NamedTuple):
 class _Client:
     connection: socket.socket
     name: str
-    receiver: str  # which stays the same when it connects again
+    receiver: Receiver  # which stays the same when it connects again
     parser: EitherParser | LineParser
     gone: threading.Event | None = None  # for the thread that dialled it
-    dialled: Address | None = None
+    is_puzzling: bool = False  # it sends no feed, so it does not count as connected
     heard: float = field(default_factory=time.monotonic)
 
 
@@ -71,7 +74,8 @@ class Inputs:
         self._clients: set[_Client] = set()
         self._dialled: queue.SimpleQueue[_Client] = queue.SimpleQueue()  # one for each dialler
         self._closing, self._warning = threading.Event(), Occasional()
-        self._complaints: dict[Address | None, Occasional] = {}
+        self._complaint = Occasional(600)
+        self._now = 0.0
         self._credit, self._credited = BURST_SECONDS * bytes_a_second, time.monotonic()
         health.clients[LABEL] = 0
 
@@ -84,13 +88,15 @@ class Inputs:
         self._selector.register(server, selectors.EVENT_READ, _Port(server, form))
         log.info("Taking %s in on %s", form, Address(*server.getsockname()[:2]))
 
-    def dial(self, addresses: Sequence[Address], form: str, *, quietly: bool) -> None:
+    def dial(
+        self, addresses: Sequence[Address], form: str, name: str | None, *, quietly: bool
+    ) -> None:
         """The first of these that answers, and again whenever it is lost."""
-        self._health.connectors[addresses[0]] = None
-        if not quietly:
-            self._health.receivers.named(str(addresses[0]))
+        receiver = self._health.receivers.dialled(addresses[0], name)
+        receiver.is_optional = quietly
+        receiver.is_sparse |= form in SPARSE_FORMS
         threading.Thread(
-            target=self._keep_dialling, args=(addresses, form, quietly), name="dial", daemon=True
+            target=self._keep_dialling, args=(addresses, form, receiver), name="dial", daemon=True
         ).start()
 
     def close(self) -> None:
@@ -102,12 +108,10 @@ class Inputs:
     def network_frames(self, batch: Batch) -> Batch:
         """What has come since the last call. The source's own frames are never the duplicates."""
         now, timestamp = batch.time or self._health.time, round(time.time(), 6)
+        self._now = now
         ready = self._ready_clients()
-        receivers = self._health.receivers
-        if batch.checked and batch.frames:
-            receivers.count(self._health.source, batch.frames, now)
-            if self._clients:
-                self._duplicates.remember(batch.frames, now, receivers.named(self._health.source))
+        if batch.checked and batch.frames and self._clients:
+            self._duplicates.remember(batch.frames, now, self._health.radio)
         wall = time.monotonic()
         self._credit = min(
             self._credit + (wall - self._credited) * self._rate, BURST_SECONDS * self._rate
@@ -117,8 +121,8 @@ class Inputs:
         for client in ready if share > 0 else ():
             if not (heard := self._read(client, share)):
                 continue
-            receivers.count(client.receiver, heard, now)
-            fresh = self._duplicates.fresh(heard, now, client, receivers.named(client.receiver))
+            self._health.receivers.count(client.receiver, heard, now)
+            fresh = self._duplicates.fresh(heard, now, client, client.receiver)
             self._health.duplicates += len(heard) - len(fresh)
             frames += arrived(fresh, now, timestamp, client.name)
         return Batch(frames, now)
@@ -133,23 +137,33 @@ class Inputs:
                 continue
             with contextlib.suppress(OSError):
                 for _ in range(MOST_CLIENTS):
-                    connection, peer = key.data.connection.accept()
-                    port = f" (on port {connection.getsockname()[1]})"
-                    names = f"{Address(*peer[:2])}{port}", f"{peer[0]}{port}"
-                    self._admit(_Client(connection, *names, _parser_of(key.data.form)))
+                    self._accept(key.data)
         for client in [each for each in self._clients if each.gone and each not in ready]:
-            has_heartbeats = isinstance(client.parser, EitherParser)
-            if has_heartbeats and time.monotonic() - client.heard > SILENCE_SECONDS:
+            if time.monotonic() - client.heard > SILENCE_SECONDS:
                 self._forget(client)
         return ready
 
+    def _accept(self, port: _Port) -> None:
+        connection, peer = port.connection.accept()
+        if sum(not each.gone for each in self._clients) >= MOST_CLIENTS:
+            self._count_drop(f"it is past the limit of {MOST_CLIENTS}")
+            connection.close()
+            return
+        where = f"(on port {connection.getsockname()[1]})"
+        receiver = self._health.receivers.named(f"{peer[0]} {where}")
+        receiver.is_sparse = port.form in SPARSE_FORMS
+        name = f"{Address(*peer[:2])} {where}"
+        self._admit(_Client(connection, name, receiver, _parser_of(port.form)))
+
     def _read(self, client: _Client, size: int) -> list[Reception]:
+        fault = "it closed the connection"
         try:
             data = client.connection.recv(size)
         except BlockingIOError:
             return []
-        except OSError:
-            data = b""
+        except OSError as error:
+            data, fault = b"", cause_of(error)
+        self._health.bytes_in += len(data)
         self._credit -= len(data)
         known, skipped = client.parser.kind, client.parser.skipped
         client.heard, frames = time.monotonic(), client.parser.feed(data)
@@ -158,32 +172,35 @@ class Inputs:
             log.info("Reading %s from %s", client.parser.kind, client.name)
         if client.parser.unread > PUZZLING_BYTES and not client.parser.kind:
             self._complain_of(client)
+        elif client.is_puzzling:
+            client.is_puzzling = False
+            client.receiver.open(self._now)
         if client.parser.unread > RUBBISH_BYTES:
-            self._count_drop(f"{client.name}: {client.parser.complaint}")
-        elif not data and client.gone and known:
-            log.info("Lost %s. Reconnecting.", client.name)
+            fault = client.parser.complaint
+            self._count_drop(f"{client.name}: {fault}")
         if not data or client.parser.unread > RUBBISH_BYTES:
-            self._forget(client)
+            self._forget(client, fault)
         return frames
 
     def _complain_of(self, client: _Client) -> None:
-        if client.dialled:
-            self._health.connectors[client.dialled] = None
-        if self._complaints.setdefault(client.dialled, Occasional(600)).is_due():
+        if not client.is_puzzling:
+            client.is_puzzling = True
+            client.receiver.close(self._now, client.parser.complaint)
+        if not client.receiver.is_expected and self._complaint.is_due():
             log.warning("Nothing is read from %s: %s.", client.name, client.parser.complaint)
 
     def _admit(self, client: _Client) -> None:
-        if not client.gone and sum(not each.gone for each in self._clients) >= MOST_CLIENTS:
-            self._count_drop(f"it is past the limit of {MOST_CLIENTS}")
-            client.connection.close()
-            return
         client.connection.setblocking(False)
-        client.connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        keep_alive(client.connection)
+        client.receiver.open(self._now)
         self._selector.register(client.connection, selectors.EVENT_READ, client)
         self._clients.add(client)
         self._health.clients[LABEL] = len(self._clients)
 
-    def _forget(self, client: _Client) -> None:
+    def _forget(self, client: _Client, fault: str = "") -> None:
+        if not client.is_puzzling:
+            # A host that connects to us may do so for each few frames, which is no fault.
+            client.receiver.close(self._now, fault if client.gone else "")
         self._selector.unregister(client.connection)
         client.connection.close()
         self._clients.remove(client)
@@ -196,25 +213,20 @@ class Inputs:
         if self._warning.is_due():
             log.warning("Dropped an input: %s.", reason)
 
-    def _keep_dialling(self, addresses: Sequence[Address], form: str, quietly: bool) -> None:
-        waits, warning = back_off(), Occasional(600)
+    def _keep_dialling(self, addresses: Sequence[Address], form: str, receiver: Receiver) -> None:
+        waits = back_off()
         while not self._closing.is_set():
             for address in addresses:
                 try:
-                    names, gone = (str(address), str(addresses[0])), threading.Event()
-                    client = _Client(
-                        address.connect(), *names, _parser_of(form), gone, addresses[0]
-                    )
+                    connection = address.connect()
                 except OSError as error:
-                    if not quietly and warning.is_due():
-                        log.warning(
-                            "Cannot read from %s: %s. Trying again.", address, cause_of(error)
-                        )
+                    receiver.fault = cause_of(error)
                     continue
-                self._health.connectors[addresses[0]] = time.monotonic()
+                gone = threading.Event()
+                name = receiver.name if address == addresses[0] else str(address)
+                client = _Client(connection, name, receiver, _parser_of(form), gone)
                 self._dialled.put(client)
                 gone.wait()
-                self._health.connectors[addresses[0]] = None
                 if client.parser.kind:
                     waits = back_off()
                 break
@@ -227,20 +239,18 @@ class Idle(Source):
     paced = live = True
 
     def __init__(
-        self, health: Health, seconds: float | None = None, feeds: Sequence[Address] = ()
+        self, health: Health, seconds: float | None = None, feeds: Sequence[Receiver] = ()
     ) -> None:
         """It is not receiving while all of `feeds` are away."""
         super().__init__()
-        self._health, self._seconds, self._feeds = health, seconds, feeds
-        health.source = ", ".join(map(str, feeds)) or "network inputs"
+        self._seconds = seconds
+        health.feeds = list(feeds)
+        health.source = ", ".join(each.name for each in feeds) or "network inputs"
 
     def read(self) -> Items:
         began = time.monotonic()
         while not self.stopping.wait(TICK_SECONDS):
             now = round(time.monotonic() - began, 6)
-            if self._feeds:
-                is_up = any(self._health.connectors.get(each) for each in self._feeds)
-                self._health.state = "receiving" if is_up else "reconnecting"
             yield Batch([], now)
             if self._seconds is not None and now >= self._seconds:
                 return

@@ -37,6 +37,7 @@ class Shed:
 
     def __init__(self, url, clock, fewest=None):
         self.clock, self.station = clock, Station(Health(source="a dongle"), Settings(), NEEDS)
+        self.radio = self.station.health.add_radio()
         self.notifier = Notifier(self.station, Ledger(), ["emergency", "altitude_selected"])
         self.notifier.add_phone(url)
         self.notifier.silence = silence.Silence(self.station, Ledger(), fewest)
@@ -47,6 +48,7 @@ class Shed:
         for second in range(seconds):
             due = [Reception(d, start + t, HOUR + start + t) for t, d in sent if int(t) == second]
             self.clock.now = start + second + 1
+            self.station.health.receivers.count(self.radio, due, self.clock.now)
             batch = Batch(due, self.clock.now)
             self.notifier.write(self.station.take(batch))
 
@@ -93,9 +95,10 @@ def test_a_busy_sky_that_empties_at_once_is_told_and_so_is_its_return(webhook, c
     shed, planes = Shed(webhook.url, clock), [flight(address=n << 8) for n in range(1, 7)]
     for seconds, sky in ((20, planes), (600, []), (20, [flight()]), (4000, [])):
         shed.live(seconds, *sky)
-    assert [each[:54] for each in titles(webhook, shed)] == [
-        "The station has heard nothing for 2 min, after losing ",
-        "The station hears aircraft again",
+    assert titles(webhook, shed) == [
+        "The station's source, a dongle, has heard nothing for 2 min, "
+        "after losing 6 aircraft at once",
+        "The station's source, a dongle, hears aircraft again",
     ]
 
 
@@ -124,9 +127,10 @@ def test_a_source_that_goes_is_told_once_and_a_hiccup_is_not(webhook, clock):
 def test_a_service_that_cannot_start_tells_it_once_and_then_that_it_is_back(webhook, tmp_path):
     port = free_port()
     command = "connect", f"127.0.0.1:{port}", "--state-dir", tmp_path, "--notify-on", "silence"
-    for _ in range(2):
-        run(*command, "--notify", webhook.url, status=1)
-    with socket.create_server(("127.0.0.1", port)), Running(*command, "--notify", webhook.url):
-        wait_for(lambda: len(webhook.messages) == 2)
-    assert ["cannot connect" in each for each in webhook.messages] == [True, False]
+    with socket.create_server(("127.0.0.1", port)):
+        for _ in range(2):
+            run(*command, "--notify", webhook.url, "--beast-port", port, status=1)
+        with Running(*command, "--notify", webhook.url):
+            wait_for(lambda: len(webhook.messages) == 2)
+    assert ["cannot listen" in each for each in webhook.messages] == [True, False]
     assert "in touch again" in webhook.messages[1]

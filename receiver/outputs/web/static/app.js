@@ -17,6 +17,7 @@ const [REFRESH_MS, STALE_MS, ADDRESS_MS] = [1000, 4000, 400];
 const STATUS = {
   receiving: "Receiving",
   quiet: "No frames are coming in",
+  deaf: "Deaf: no frames are coming in, and there should be some",
   stalled: "The source is quiet. This is the last that it gave",
   reconnecting: "Source lost, reconnecting",
   finished: "Replay finished",
