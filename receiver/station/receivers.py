@@ -47,7 +47,7 @@ class Receiver:
         self.key = name
         self.name = name
         self.address: Address | None = None  # if we dial it
-        self.is_optional = False  # it is not missed until it has been connected
+        self.is_optional = False  # it is not missed until it has connected, and never in the log
         self.is_sparse = False  # as UAT or MLAT results are, which may rightly be absent for hours
 
         self.state: str = DOWN
@@ -162,7 +162,8 @@ class Receivers:
 
     def _state_of(self, receiver: Receiver, now: float) -> tuple[str, str]:
         if not receiver.is_connected(now):
-            return DOWN, receiver.fault
+            is_caller = receiver.address is None and receiver.key != RADIO
+            return DOWN, receiver.fault or ("it has hung up" if is_caller else "")
         if receiver.connections:
             receiver.fault = ""
         if receiver.state == DOWN:
@@ -229,9 +230,10 @@ def _log(receiver: Receiver, now: float) -> None:
             warnings.add(DEAF)
             log.warning("%s %s.", name, deafness(receiver, now))
     elif receiver.state == DOWN:
-        if reason and reason not in warnings and receiver.is_expected:
+        if reason and reason not in warnings and receiver.is_expected and not receiver.is_optional:
             warnings.add(reason)
-            log.warning("Nothing is read from %s: %s. Trying again.", name, reason)
+            remedy = "" if receiver.address is None else " Trying again."
+            log.warning("Nothing is read from %s: %s.%s", name, reason, remedy)
     elif warnings and (receiver.state == HEARING or DEAF not in warnings):
         log.info("%s %s.", name, "gives frames again" if DEAF in warnings else "is connected")
         warnings.clear()

@@ -186,7 +186,8 @@ class Inputs:
         if not client.is_puzzling:
             client.is_puzzling = True
             client.receiver.close(self._now, client.parser.complaint)
-        if not client.receiver.is_expected and self._complaint.is_due():
+        is_in_the_log = client.receiver.is_expected and not client.receiver.is_optional
+        if not is_in_the_log and self._complaint.is_due():
             log.warning("Nothing is read from %s: %s.", client.name, client.parser.complaint)
 
     def _admit(self, client: _Client) -> None:
