@@ -121,6 +121,8 @@ class Run:
             station = self.station = wiring.station
             self.outputs = [*wiring.outputs, *map(wiring.keep, more_outputs)]
             batches = batches_with(self.source, self.health, wiring.network_frames)
+            if config.command == "connect" or (config.command == "live" and config.takes_in):
+                batches = self._without_rebroadcasts(batches)
             # What can go wrong with a source that is already made is its radio.
             radio = config.using("device") if config.command == "live" else config.using()
             try:
@@ -133,6 +135,18 @@ class Run:
                 last = self._write(station.finish())
             self.health.state = "finished"
             yield last
+
+    def _without_rebroadcasts(
+        self, batches: Generator[Batch, None, None]
+    ) -> Generator[Batch, None, None]:
+        from receiver.sources.net.rebroadcasts import Rebroadcasts
+
+        rebroadcasts = Rebroadcasts()
+        with contextlib.closing(batches):
+            for batch in batches:
+                kept = rebroadcasts.without_copies(batch.frames)
+                self.health.duplicates += len(batch.frames) - len(kept)
+                yield batch._replace(frames=kept)
 
     def _count_own(self, batch: Batch) -> None:
         """Count demodulated frames as the radio's. A recording is one only beside other inputs."""

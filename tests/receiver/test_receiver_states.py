@@ -7,6 +7,8 @@ import socket
 
 import pytest
 
+from decode.frame import seal
+from receiver.formats import beast
 from receiver.outputs.alerts.silence import Silence
 from receiver.outputs.ledger import Ledger
 from receiver.reception import FROM_UAT, Reception
@@ -19,7 +21,7 @@ from receiver.station.update import Needs
 from receiver.stream import Batch
 from receiver.system.address import Address
 from receiver.views.health import receivers_view, state_view
-from tests.support.frames import avr_log, flight, introduction
+from tests.support.frames import avr_log, flight, flown, introduction
 from tests.support.running import Running, free_port, run, wait_for
 
 PLANES = [introduction(flight(address=0x400000 + n)) for n in range(6)]
@@ -171,6 +173,28 @@ def test_doctor_tries_the_feeds_of_a_container():
     found = [line for line in doctor.lines if not line.startswith(" ")]
     assert [line.split()[0] for line in found] == ["ok", "FAIL", "warn", "FAIL"]
     assert "sends AVR: 14 frames from 2 aircraft" in found[0]
+
+
+def test_the_rebroadcast_of_an_aircraft_that_is_heard_on_uat_is_left_out():
+    def positions(address, marks=0, late=0.0):
+        """As ADS-R, each with the time at which it is heard."""
+        sent = [each for each in flown(flight(address=address), 20) if 9 <= each[1][4] >> 3 <= 18]
+        sent = [(time, seal(b"\x96" + data[1:11])) for time, data in sent if len(data) == 14]
+        return [(time + late, Reception(data, marks=marks)) for time, data in sent]
+
+    on_uat, only_rebroadcast = positions(1, FROM_UAT)[::3], positions(2)
+    copies = [each for n, each in enumerate(positions(1, late=1.2)) if n % 3]
+    heard = sorted(on_uat + copies + only_rebroadcast, key=lambda each: each[0])
+    with (
+        socket.create_server(("127.0.0.1", 0)) as server,
+        Running("connect", Address(*server.getsockname()), "-o", "avr") as command,
+        server.accept()[0] as link,
+    ):
+        last = Reception(PLANES[0][0])
+        link.sendall(b"".join(map(beast.encode, [*(frame for _, frame in heard), last])))
+        wait_for(lambda: any(last.data.hex() in line.lower() for line in command.lines))
+    assert len(copies) > 20
+    assert len(command.lines) == len(on_uat) + len(only_rebroadcast) + 1
 
 
 def test_two_receivers_may_not_have_one_name():
