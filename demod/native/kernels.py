@@ -1,12 +1,13 @@
 """The entry points, ready to call: from their libraries, which are built once, or else by numba."""
 
 import contextlib
+import fcntl
 import functools
 import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -64,17 +65,36 @@ def _build_one(entry: Entry, folder: Path) -> str | None:
     return f"its build failed ({said[:200] or 'it was killed'})" if status else None
 
 
+@contextlib.contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Wait while another process builds there. The lock goes with its process, even if killed."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # without locks, both build
+            descriptor = os.open(folder, os.O_RDONLY)
+            stack.callback(os.close, descriptor)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
 def _build(entries: list[Entry]) -> str | None:
     """Why that could not be done, if so."""
     import shutil
-    from concurrent.futures import ThreadPoolExecutor
-
-    from demod.native.memory import jobs_that_fit
 
     if not shutil.which(linker := library.linker()[0]):
         return f"there is no C compiler ({linker})"
     if (folder := library.folder_to_build_in()) is None:
         return "there is no cache folder that only this user can write"
+    _shares.update({each.name: lambda: 0.0 for each in entries})
+    with _alone_in(folder):
+        missing = [each for each in entries if not library.load(each)]
+        return _build_in(folder, missing) if missing else None
+
+
+def _build_in(folder: Path, entries: list[Entry]) -> str | None:
+    from concurrent.futures import ThreadPoolExecutor
+
+    from demod.native.memory import jobs_that_fit
+
     with contextlib.suppress(OSError):
         failure = folder / f"{library.key()}.failed"
         if 0 <= time.time() - failure.stat().st_mtime < RETRY_SECONDS:
