@@ -23,6 +23,8 @@ from tests.support.listeners import Mosquitto, Webhook
 from tests.support.running import Running, connect_to, free_port, wait_for
 
 HOURS, RUN_HOURS, PIECES = 7 * 24, 6, 15
+STATUS_OF_MISHAP = {"hang-up": None, "stall": None, "quota": 429, "refusal": 400}
+STALL_SECONDS = 5  # longer than Apprise waits for an answer
 
 
 def pieces_of_a_week():
@@ -39,6 +41,24 @@ def pieces_of_a_week():
         sent = [each for each in sent if each[0] >= start + length]
 
 
+class UnreliableWebhook(Webhook):
+    """Mistreats a third of the messages, each in one of four ways, and counts how."""
+
+    def __init__(self, port, chance, mishaps):
+        super().__init__(port)
+        self._chance, self._mishaps = chance, mishaps
+        self.is_mended = False
+
+    def status_for(self, _message):
+        if self.is_mended or self._chance.random() > 1 / 3:
+            return 200
+        mishap = self._chance.choice(list(STATUS_OF_MISHAP))
+        self._mishaps[mishap] += 1
+        if mishap == "stall":
+            time.sleep(STALL_SECONDS)
+        return STATUS_OF_MISHAP[mishap]
+
+
 class Outages:
     """Each destination is away for a third of the time, for hours on end."""
 
@@ -46,6 +66,7 @@ class Outages:
         self.chance, self.port, self.messages = random.Random(1), free_port(), []
         self.broker = stack.enter_context(contextlib.closing(Mosquitto(folder, shutil.which)))
         self.webhook, self.is_broker_up, self.count = None, True, 0
+        self.mishaps, self.mishap_chance = Counter(), random.Random(2)
         self.changed = []  # the hours at whose start one went or came
         self.toggle_webhook()
         self.url = self.webhook.url
@@ -53,14 +74,17 @@ class Outages:
     def toggle_webhook(self):
         if self.webhook:
             self.webhook.__exit__()
-        self.webhook = None if self.webhook else Webhook(self.port)
-        if self.webhook:
+            self.webhook = None
+        else:
+            self.webhook = UnreliableWebhook(self.port, self.mishap_chance, self.mishaps)
             self.webhook.messages = self.messages
 
     def next_hour(self, station, hour):
         self.hour, is_last = hour, hour >= HOURS
         if (not self.webhook and is_last) or self._changes(self.webhook, is_last):
             self.toggle_webhook()
+        if is_last:
+            self.webhook.is_mended = True
         if (not self.is_broker_up and is_last) or self._changes(self.is_broker_up, is_last):
             self.is_broker_up = not self.is_broker_up
             known = len(station.said("Publishing"))
@@ -108,6 +132,7 @@ def week(folder):
         events = list(map(json.loads, places.broker.under("intent1090/events")))
     stored = rows(folder / "state", "SELECT count(*) FROM events WHERE event = 'emergency'")
     print(f"{number + 1} runs, {len(killed_at)} of them killed; {places.count} outages")
+    print(f"the webhook's mishaps: {dict(places.mishaps)}")
     print(f"{min(memory)} to {max(memory)} MB of memory; {size_mb(folder / 'state')} MB stored")
     print(f"{stored[0][0]} of {HOURS} emergencies stored")
     told = [

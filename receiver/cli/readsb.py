@@ -45,7 +45,7 @@ _PULLS = {
 _DIFFERENCES = {
     "write-globe-history": "the history goes into our own store. tar1090's past days stop here: "
     "see ours on the page, with INTENT1090_HTTP_PORT",
-    "write-state-only-on-exit": "it is not obeyed. The store is written and synced every 20 s",
+    "write-state-only-on-exit": "it is not obeyed. The store is written once a minute",
 }
 _PUSHES = {
     "beast_out": "beast",

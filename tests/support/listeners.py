@@ -26,6 +26,10 @@ class Webhook(ThreadingHTTPServer):
         self.url = webhook_url(self.server_port)
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
 
+    def status_for(self, _message):
+        """The HTTP status to answer with, or None to drop the message and hang up."""
+        return self.status
+
     def __exit__(self, *_):
         self.may_answer.set()
         self.shutdown()
@@ -35,7 +39,9 @@ class Webhook(ThreadingHTTPServer):
 class _Posted(BaseHTTPRequestHandler):
     def do_POST(self):
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        if (status := self.server.status) == 200:
+        if (status := self.server.status_for(body["message"])) is None:
+            return
+        if status == 200:
             self.server.levels.append(body["type"])
             self.server.titles.append(body["title"])
             self.server.times.append(time.time())
