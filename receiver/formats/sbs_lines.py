@@ -97,13 +97,15 @@ class SbsLines:
         point = _point(north, east)
         knots, track_deg = _number(speed, 0, 4000), _number(track, -360, 360)
         made = []
-        if cells[21] != "-1":
+        is_on_ground = _number(cells[21], -1, 1)  # BaseStation's true is -1, and others' is 1
+        if not is_on_ground:
             made += _in_the_air(sender, point, altitude)
             made += sender.velocity(_motion(knots, track_deg, rate))
         elif point or knots is not None:
             made += sender.on_the_ground(point, knots, track_deg and track_deg % 360)
         if _CALLSIGN.fullmatch(callsign.upper()):
             made.append(sender.identification(callsign.upper()))
+        squawk = squawk.removesuffix(".0")  # as pandas writes a column that has gaps
         if _SQUAWK.fullmatch(squawk) and int(squawk):
             made.append(sender.status(squawk.zfill(4), 0))
         marks = PRIVATE | (FROM_MLAT if self._is_mlat or cells[0] == "MLAT" else FROM_SBS)

@@ -81,6 +81,23 @@ def test_all_that_a_line_says_is_read_and_no_more(tmp_path):
     assert {key: state[key] for key in expected} == expected
 
 
+@pytest.mark.parametrize(
+    ("squawk", "ground", "east"),
+    [("0020", "-1", "-0.5"), ("20.0", "-1.0", "-0.5"), ("20", "1", "\N{MINUS SIGN}0.5")],
+)
+def test_numbers_are_read_as_other_programs_write_them(tmp_path, squawk, ground, east):
+    lines = [sbs(n, north=51.5, east=east, speed=0, squawk=squawk, ground=ground) for n in range(5)]
+    state = rows(tmp_path, lines, antenna=(51.5, -0.4))[-1]
+    assert (state["squawk"], state["on_ground"]) == ("0020", True)
+    assert state["longitude"] == pytest.approx(-0.5, abs=1e-4)
+
+
+def test_times_whose_hours_excel_dropped_are_named_and_not_misread(tmp_path, caplog):
+    lines = [northbound(600 + n).replace(",12:10:", ",10:").replace(".000", ".0") for n in range(9)]
+    assert {each.timestamp for each in intent1090.replay(log_of(tmp_path, lines))} == {None}
+    assert "10:00.0" in caplog.text
+
+
 def test_a_line_that_leaps_is_not_followed(tmp_path):
     lines = [northbound(n, east=20 if n == 5 else 8.5) for n in range(10)]
     places = [each.longitude for each in intent1090.replay(log_of(tmp_path, lines))]

@@ -20,6 +20,7 @@ _TIME_OF_DAY = re.compile(
     r"(?<!\d)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?(?:\s?([ap])\.?m\b\.?)?",
     re.IGNORECASE | re.ASCII,
 )
+_FRACTION = re.compile(r"\.\d", re.ASCII)
 _EITHER_WAY = re.compile(r"(?<![\d/-])(\d\d?)([/-])(\d\d?)\2(\d{4}|\d\d)(?![\d/-])", re.ASCII)
 _MAY_BE_EITHER = re.compile(r"[/-]\d\d?[/-]\d\d")
 _ZONE = re.compile(r"(?::\d\d|\.\d+) ?[-+]\d\d:?\d*$|UTC|GMT")
@@ -176,6 +177,8 @@ class TimeReader:
         hour = int(found[1]) % 12 + 12 * (found[4] in "pP") if found[4] else int(found[1])
         seconds = 3600 * hour + 60 * int(found[2]) + float((found[3] or "0").replace(",", "."))
         before, after = text[: found.start()], text[found.end() :]
+        if not found[3] and _FRACTION.match(after):
+            return None, None  # minutes and seconds: Excel saves 22:13:21.000 as 13:21.0
         if not before and after.strip() in ("", "Z", "UTC"):
             return (seconds if found[3] else None), None
         if either := _EITHER_WAY.search(text):

@@ -137,5 +137,5 @@ def _cells(report: str, separator: str) -> list[str]:
     cells = [cell.strip(' "') for cell in row]
     if len(cells) >= FIELDS:
         cells[ALTITUDE_FIELD] = _ungrouped(cells[ALTITUDE_FIELD])
-    cells = [cell.replace(",", ".") for cell in cells]
+    cells = [cell.replace(",", ".").replace("\N{MINUS SIGN}", "-") for cell in cells]
     return cells if separator == "," else cells[:FIELDS]
