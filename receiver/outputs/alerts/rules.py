@@ -6,6 +6,8 @@ import math
 import re
 from collections.abc import Iterator
 
+from decode.events.event import ALERTS
+from receiver.formats.registry import Registry
 from receiver.station.settings import Settings
 
 MOST_CHARACTERS, MOST_RULES = 200, 1000
@@ -16,6 +18,8 @@ FORMS = (
 SWITCHES = ("military", "airborne", "quiet")
 PATTERNS = ("name", "type", "squawk")  # each may give several, as in type=A388|B748
 _NAME = r"~?[A-Z0-9*]{1,10}|(?=.{3,11}$)[A-Z0-9*]+([-+][A-Z0-9*]+){1,2}"
+_LIKE_A_TYPE = r"[A-Z][A-Z0-9]{1,3}"
+_LONGEST_CALLSIGN = 8
 _DISTANCE = r"(?!0*\.?0*$)\d{1,4}(\.\d+)?", "a distance in NM, above 0"
 _ALTITUDE = r"\d{1,6}", "an altitude in feet"
 _VALUES = {
@@ -47,6 +51,26 @@ def fits(pattern: str, name: str) -> bool:
 def _perhaps(word: str, known: list[str]) -> str:
     close = difflib.get_close_matches(word, known, 1, 0.7)
     return f" Did you mean {close[0]}?" if close else ""
+
+
+def _doubt_of_name(name: str, registry: Registry | None) -> str | None:
+    """Any word passes for a name, so a mistyped term would silently match nothing."""
+    word, taken = name.lower(), f"{name} is taken as a callsign."
+    if word in SWITCHES:
+        return taken
+    if len(name) >= 5 and (meant := _perhaps(word, list(SWITCHES))):
+        return taken + meant
+    if found := re.fullmatch(rf"({'|'.join(_VALUES)})(\d*)", word):
+        return f"{taken} Did you mean {found[1]}={found[2] or '...'}?"
+    if word in ALERTS:
+        return f"{taken} Did you mean --notify-on {word}?"
+    if found := re.fullmatch("0x([0-9a-f]{6})", word):
+        return f"{taken} Did you mean {found[1]}?"
+    if re.fullmatch("[A-Z]{3}", name):
+        return f"{name} is taken as a whole callsign. Did you mean {name}*?"
+    if registry is None and len(re.sub("[^A-Z0-9]", "", name)) > _LONGEST_CALLSIGN:
+        return f"{taken} None has over {_LONGEST_CALLSIGN} characters."
+    return None
 
 
 def _term(term: str, is_alone: bool) -> tuple[str, str]:
@@ -118,13 +142,18 @@ class Rule:
         name, registry = self._terms.get("name", ""), settings.registry
         if registry is None and re.search("[-+]", name):
             yield "with no --db-file, only a callsign can match."
-        if len(name) >= 5 and (meant := _perhaps(name.lower(), list(SWITCHES))):
-            yield f"{name} is taken as a callsign.{'' if name.lower() in SWITCHES else meant}"
+        for each in name.split("|"):
+            if doubt := _doubt_of_name(each, registry):
+                yield doubt
         if found := re.search(r"(within|passing)\s*=\s*(\d+),(\d{1,2})\s*(,|$)", self.text, re.I):
             yield f"{name} is taken as a callsign. Did you mean {found[1]}={found[2]}.{found[3]}?"
         if "squawk" in self._terms and re.fullmatch("[0-7]{4}", name):
             yield f"both must hold at once. Did you mean squawk={self._terms['squawk']}|{name}?"
-        if registry is None or "type" not in self._terms:
+        if registry is None:
+            return
+        if "type" not in self._terms:
+            if re.fullmatch(_LIKE_A_TYPE, name) and name in registry.types():
+                yield f"{name} is taken as a callsign. Did you mean type={name}?"
             return
         types = registry.types()
         if name in types or re.fullmatch(r"[A-Z]{1,2}\d{2,3}", name):

@@ -93,6 +93,13 @@ def test_a_quiet_rule_sends_none_of_the_events(webhook, rule, count):
         ("type=A388,B738", "Did you mean type=A388|B738?"),
         ("type=A380", "the database has no type A380. Did you mean A388?"),
         ("militray", "Did you mean military?"),
+        ("KLM*|BAW*|militray", "Did you mean military?"),
+        ("passing", "Did you mean passing=...?"),
+        ("within=5,below3000", "Did you mean below=3000?"),
+        ("emergency", "Did you mean --notify-on emergency?"),
+        ("0x4B0301", "Did you mean 4b0301?"),
+        ("KLM", "Did you mean KLM*?"),
+        ("A388,within=5", "Did you mean type=A388?"),
         ("within=2,5", "Did you mean within=2.5?"),
         ("squawk=7700,7600", "Did you mean squawk=7700|7600?"),
     ],
@@ -102,7 +109,12 @@ def test_a_rule_that_was_not_meant_is_named(rule, meant):
     assert doubt.endswith(meant)
 
 
-@pytest.mark.parametrize("rule", ["type=A3*,below=10,000", "KLM1302", "military,within=2.5"])
+def test_a_word_too_long_for_a_callsign_is_named():
+    (doubt,) = Rule("helicopter").doubts(Settings())
+    assert doubt.endswith("None has over 8 characters.")
+
+
+@pytest.mark.parametrize("rule", ["type=A3*,below=10,000", "KLM1302", "N12", "military,within=2.5"])
 def test_a_sound_rule_is_not_doubted(rule):
     assert list(Rule(rule).doubts(SETTINGS)) == []
 
