@@ -1,6 +1,6 @@
 """`decode_frames`, whose work is imported only when it is called."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from decode.bds62.layouts import STANDARD, check_reading
@@ -30,7 +30,7 @@ def decode_frames(frames: Iterable[Any], *, layout: str = STANDARD) -> "pa.Table
     """
     if isinstance(frames, str | bytes | bytearray):
         raise TypeError("`frames` is a list of frames. For one, use `decode_frame`")
-    if hasattr(frames, "columns"):
+    if hasattr(frames, "columns") or isinstance(frames, Mapping):
         raise TypeError("`frames` is one column of frames, such as log['frame'], not a whole table")
     if not isinstance(frames, Iterable):
         raise TypeError(f"`frames` is a list, a Series or an Arrow array, not {frames!r}")

@@ -7,6 +7,7 @@ each row takes its values from there.
 
 import functools
 import itertools
+import logging
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -32,6 +33,8 @@ from decode.message import RECORD_KEYS
 from decode.record import ANONYMOUS, Record, icao_of
 from receiver.archive.frame_bytes import LONG, SHORT, Bytes, FrameRows, chunks_of
 from receiver.archive.schemas import SCHEMAS
+
+log = logging.getLogger(__name__)
 
 SCHEMA = pa.schema([SCHEMAS["messages"].field(key) for key in RECORD_KEYS])
 VELOCITY_TYPE_CODE = 19
@@ -201,4 +204,10 @@ def _decoded_chunk(rows: FrameRows, layout: str) -> pa.RecordBatch:
 def decoded_table(frames: Iterable[Any], layout: str) -> pa.Table:
     """Beside the result, it holds only one chunk's work."""
     batches = [_decoded_chunk(rows, layout) for rows in chunks_of(frames)]
-    return pa.Table.from_batches(batches, SCHEMA)
+    table = pa.Table.from_batches(batches, SCHEMA)
+    if 0 < table["hex"].null_count == len(table):
+        log.warning(
+            "No frame could be decoded. Each must be hex as a str, an AVR line, or 7 or 14 raw "
+            "bytes, with its parity. For pairs of a time and a frame, use `table`."
+        )
+    return table

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from decode.frames.header import frame_bytes
+from decode.frames.header import format_of, frame_bytes
 
 CHUNK_FRAMES = 1 << 18
 SHORT, LONG = 7, 14
@@ -117,6 +117,11 @@ def _rows_of_arrow(cells: Any) -> FrameRows:
     raise TypeError(f"`frames` holds hex or bytes, not {cells.type}")
 
 
+def _with_last_zeros(frame: bytes) -> bytes:
+    """NumPy's fixed-width bytes drop the zeros in which one frame in 256 ends."""
+    return frame and frame.ljust(LONG if format_of(frame) >= 16 else SHORT, b"\0")
+
+
 def chunks_of(frames: Iterable[Any]) -> Iterator[FrameRows]:
     """At most CHUNK_FRAMES at a time."""
     column: Any = getattr(frames, "array", frames)  # what a Series holds
@@ -127,5 +132,7 @@ def chunks_of(frames: Iterable[Any]) -> Iterator[FrameRows]:
             yield _rows_of_arrow(column.slice(first, CHUNK_FRAMES))
         return
     remaining = iter(frames)
+    if isinstance(frames, np.ndarray) and frames.dtype.kind == "S" and frames.ndim == 1:
+        remaining = map(_with_last_zeros, map(bytes, remaining))
     while chunk := list(itertools.islice(remaining, CHUNK_FRAMES)):
         yield _rows_of_list(chunk)

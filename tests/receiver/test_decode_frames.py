@@ -98,6 +98,22 @@ def test_any_container_gives_the_same_table(container):
     assert decode_frames(container(frames)).to_pylist() == one_by_one(frames)
 
 
+def test_numpy_bytes_keep_a_frame_that_ends_in_zero():
+    frames = [seal(bytes([0x8D, 0x48, 0x40, n]) + bytes(7)) for n in range(256)]
+    frames += [seal(bytes([0x5D, 0x48, 0x40, n])) for n in range(256)] + [b""]
+    assert {len(frame) for frame in frames if frame.endswith(b"\0")} == {7, 14}
+    assert decode_frames(np.array(frames)).to_pylist() == one_by_one(frames)
+
+
+@pytest.mark.parametrize(
+    ("frames", "is_warned"),
+    [([(0.5, DO260B)], True), ([DO260B.encode()], True), ([DO260B, "bad"], False), ([], False)],
+)
+def test_a_column_with_no_frame_in_it_gets_a_warning(frames, is_warned, caplog):
+    decode_frames(frames)
+    assert ("No frame could be decoded" in caplog.text) == is_warned
+
+
 def test_real_frames_decode_as_they_do_one_by_one(real):
     with gzip.open(real / "klm1302.csv.gz", "rt") as lines:
         frames = [line.strip().split(",")[1][18:] for line in lines][::11]
@@ -113,6 +129,7 @@ def test_real_frames_decode_as_they_do_one_by_one(real):
     [
         (DO260B, "use `decode_frame`"),
         (pd.DataFrame({"frame": [DO260B]}), "one column"),
+        ({"frame": [DO260B]}, "one column"),
         (pa.array([1]), "hex or bytes"),
         (7, "a list, a Series"),
     ],
