@@ -63,11 +63,13 @@ def _summary(notes: list[Note], in_full: int) -> _Message:
     told, rest = notes[:in_full], notes[in_full:]
     lines = [f"{len(notes):,} events in a short time:", *map(_line, told)]
     lines += filter(None, [told[0].facts.get("link")])
+    unnamed = len(rest)
     for kind, words in (("emergency", "in an emergency"), ("tcas_ra", "with an advisory")):
         if others := [note.facts["icao"] for note in rest if note.kind == kind]:
             lines.append(f"Also {words}: {', '.join(others)}.")
-    if rest:
-        lines.append(f"And {len(rest):,} more.")
+            unnamed -= len(others)
+    if unnamed:
+        lines.append(f"And {unnamed:,} more.")
     title = f"{told[0].facts['title']}, and {len(notes) - 1:,} more"
     return _Message(title, "\n".join(lines), notes)
 

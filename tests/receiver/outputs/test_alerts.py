@@ -232,7 +232,8 @@ def test_a_storm_is_one_summary_that_names_every_emergency(webhook, tmp_path):
     run("replay", saved(tmp_path, as_csv(storm)), "--notify", webhook.url, "-o", "none")
     (message,) = webhook.messages
     assert message.startswith("40 events in a short time:")
-    assert message.endswith("And 28 more.")
+    last_line = message.splitlines()[-1]  # none is left to count as "more"
+    assert re.fullmatch(r"Also in an emergency: (\w{6}, ){27}\w{6}\.", last_line)
     assert len(set(re.findall(r"\b00\w\w00\b", message))) == 40
 
 
