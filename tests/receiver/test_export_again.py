@@ -82,6 +82,9 @@ AGAIN = {
     "in another zone": {"adsb.csv": as_csv(SKY[:1000], HOUR - 7200)},
     "in another zone, grown and renamed": {"utc.csv": as_csv(SKY, HOUR + 1800)},
     "half in another zone": {"adsb.csv": as_csv(SKY[:500]) + as_csv(SKY[500:1000], HOUR + 3600)},
+    "partly in another zone, and renamed": {
+        "utc.csv": as_csv(SKY[:600]) + as_csv(SKY[600:1000], HOUR + 3600)
+    },
     "in another year": {"adsb.csv": as_csv(SKY[:1000], HOUR + 365 * 86_400)},
     "to the millisecond": {"adsb.csv": as_csv((round(t, 3), d) for t, d in SKY[:1000])},
     "renamed and grown": {"roof.txt": as_csv(SKY)},

@@ -181,7 +181,7 @@ class Inputs:
         kept = [
             old
             for old in self._with_spools(self._known.values())
-            if old.entry.name in names or not repeats.outdate(old)
+            if old.entry.name in names or not repeats.replace(old)
         ]
         kept += [each for each in news if each.entry.name not in repeats.needless]
         for entry, spool in kept:

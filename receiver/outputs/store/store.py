@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from decode.events.event import ALERTS, ENDED
 from receiver.errors import ReceiverError, cause_of
@@ -19,13 +19,16 @@ from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
 from receiver.outputs.store.changes import Changes
 from receiver.outputs.store.journal import Journal
-from receiver.outputs.store.marks import Marker, Placing
+from receiver.outputs.store.marks import Marker
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.schema import HOUR
 from receiver.station.health import Health
 from receiver.station.station import Station
 from receiver.station.update import Update
 from receiver.stream import Batch
+
+if TYPE_CHECKING:
+    from receiver.outputs.store.placing import Placing
 
 log = logging.getLogger(__name__)
 
@@ -93,7 +96,9 @@ class Store(Output):
         try:
             self._patiently_open()
             if not self._is_live:
-                self._placing = Placing(self.reader, self._epoch)
+                from receiver.outputs.store import placing  # a live station needs no numpy
+
+                self._placing = placing.Placing(self.reader, self._epoch)
         except FAULTS as error:
             if isinstance(error, ReceiverError) and not self._open_file:
                 self._writer_lock.release()

@@ -1,4 +1,7 @@
-"""Files that hold the same bytes, however they are compressed."""
+"""Files that hold the same bytes, however they are compressed.
+
+Undated files of one run are played as they are read, so there are no frames yet for `overlap`.
+"""
 
 import os
 
@@ -12,7 +15,7 @@ HEAD_BYTES = 65_536
 
 
 def _digest(path: str, limit: int | None = None) -> str:
-    """Its own path, where its bytes cannot be read twice or are not all that is played."""
+    """Of its first `limit` bytes. A pipe or a set of files gets its path, and so has no copy."""
     import hashlib
 
     try:

@@ -60,7 +60,7 @@ class Merged:
     """`time` counts on from `start_time` at the first frame."""
 
     def __init__(self, spools: list[Spool], start_time: float = 0.0) -> None:
-        # The same frames from the same station are one file, given twice.
+        # Only to save work: `without_overlap` would count a file that is given twice once too.
         kept = {(tuple(spool.stations), spool.digest): spool for spool in spools if spool.frames}
         self.stations = sorted({name for spool in kept.values() for name in spool.stations})
         places = {name: place for place, name in enumerate(self.stations)}

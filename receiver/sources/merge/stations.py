@@ -1,18 +1,20 @@
 """Which logs are one station's. Their names suggest it, and their times and frames decide."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
+from receiver.overlap import Sample, overlap, pooled
 from receiver.sources.files import names
 from receiver.sources.merge.clocks import LEAST_MATCHES
 from receiver.sources.merge.offsets import FURTHEST_MICROS
+from receiver.sources.merge.sampling import positions_in
 from receiver.sources.merge.spool import Spool
 
 TOUCHING_MICROS = 2_500_000  # one station's files may overlap by this much where they are cut
+FURTHEST_SECONDS = FURTHEST_MICROS / 1e6
 FILES_AT_ONCE = 200
 LEAST_SHARE = 0.02  # a helicopter that hovers sends one position many times
 
@@ -36,21 +38,26 @@ def _overlapping(groups: list[list[Log]]) -> list[tuple[int, Log]]:
     return [logs[index] for index in sorted(found)]
 
 
-def _share_frames(groups: list[list[Log]], *, least_micros: int) -> bool:
-    """Whether two groups heard the same positions, at times at least this far apart."""
+def _hear_one_sky(groups: list[list[Log]], *, counts_copies: bool) -> bool:
+    """Whether two groups heard the same positions at about the same times.
+
+    A copy is a position that both have at the very same time.
+    """
     logs = _overlapping(groups)
     for start in range(0, len(logs), FILES_AT_ONCE - 1):
-        sketches = []
-        for number, log in logs[start : start + FILES_AT_ONCE]:
-            sketch = log.spool.index()[2]
-            sketches.append(sketch := sketch[sketch["station"] == 0])  # not named in a column
-            sketch["station"] = number
-        rows = np.concatenate(sketches)
-        rows = rows[np.lexsort((rows["micros"], rows["digest"]))]
-        apart = np.diff(rows["micros"])
-        is_shared = (np.diff(rows["digest"]) == 0) & (np.diff(rows["station"]) != 0)
-        count = (is_shared & (least_micros <= apart) & (apart <= FURTHEST_MICROS)).sum()
-        if count >= max(LEAST_MATCHES, LEAST_SHARE * len(rows)):
+        earlier: list[tuple[int, int, Sample]] = []  # each log's group, end and positions
+        shared = 0
+        for group, (_, spool) in logs[start : start + FILES_AT_ONCE]:
+            sketch = spool.index()[2]
+            own = positions_in(sketch[sketch["station"] == 0])  # not named in a column
+            since = spool.first - FURTHEST_MICROS
+            if others := [each for of, end, each in earlier if of != group and end >= since]:
+                theirs = pooled(others)
+                shared += overlap(own, theirs, within=FURTHEST_SECONDS, spread=math.inf).frames
+                if not counts_copies:
+                    shared -= overlap(own, theirs, within=0).frames
+            earlier.append((group, spool.last, own))
+        if shared >= max(LEAST_MATCHES, LEAST_SHARE * sum(len(each.keys) for *_, each in earlier)):
             return True
     return False
 
@@ -78,7 +85,7 @@ def _apart(logs: list[Log], level: int = 0) -> Iterator[tuple[list[str], list[Lo
     only in their dates, and have a frame at the very same time, are one log that was kept twice.
     """
     if level == 2:
-        is_split = _share_frames([[log] for log in logs], least_micros=1)
+        is_split = _hear_one_sky([[log] for log in logs], counts_copies=False)
         for number, lane in enumerate(_in_lanes(logs) if is_split else [logs]):
             yield [names.stem_of(lane[0].path)] * bool(number), lane
         return
@@ -87,7 +94,7 @@ def _apart(logs: list[Log], level: int = 0) -> Iterator[tuple[list[str], list[Lo
     groups = list(by_key.values())
     is_split = len(groups) > 1 and (
         _have_a_file_name_in_common(groups)
-        or (_share_frames(groups, least_micros=0) if level else bool(_overlapping(groups)))
+        or (_hear_one_sky(groups, counts_copies=True) if level else bool(_overlapping(groups)))
     )
     if not is_split:
         yield from _apart(logs, level + 1)
