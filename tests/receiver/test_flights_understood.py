@@ -68,7 +68,7 @@ def test_a_taxi_out_is_placed_in_every_output(tmp_path):
     assert exported.latitude.fillna(0).tolist() == states.latitude.fillna(0).tolist()
     assert intent1090.table(log, kind="traffic").to_pandas().onground.sum() == 160
     query = "SELECT count(*), count(latitude_e5) FROM points WHERE on_ground"
-    assert rows(tmp_path, query) == [(3, 3)]
+    assert rows(tmp_path, query) == [(5, 5)]
     query = (
         "SELECT departure, departure_runway, round(first_latitude, 3) FROM flights WHERE takeoff"
     )

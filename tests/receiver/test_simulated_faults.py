@@ -64,7 +64,7 @@ PARTIAL += ["nic,size=0,ground", "nac_v,ground", "sda,ground"]
 PARTIAL += ["altitude_mismatch,size=200", "position_noise,size=40"]
 
 
-@pytest.mark.parametrize("fault", map(case, DEFECTS + PARTIAL))
+@pytest.mark.parametrize("fault", [case(each) for each in DEFECTS + PARTIAL])
 def test_a_faulty_flight_fails_for_its_fault(tmp_path, fault):
     due = set(KINDS[fault.split(",")[0]].fails.split())
     flight, verdict, failed = checked(
