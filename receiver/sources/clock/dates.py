@@ -7,9 +7,17 @@ import warnings
 from datetime import UTC, date, datetime
 
 UNIX_FROM, UNIX_UNTIL = 3e8, 1e10  # 1979 to 2286; smaller numbers count from some other start
-PARTS_OF_A_SECOND = (1e3, 1e4, 1e6, 1e9)
 DAY, SPREADSHEET_DAYS_TO_1970 = 86_400, 25_569
-Moment = tuple[float | None, float | None]  # a count from some start, and Unix time
+# Unix time may be in seconds or in a decimal part of one. By how many make a second:
+UNIX_UNITS = {
+    1.0: "seconds",
+    1e3: "milliseconds",
+    1e4: "steps of 100 microseconds",
+    1e6: "microseconds",
+    1e9: "nanoseconds",
+}
+# A count from some start, and Unix time. A bare number that could be either has both.
+Moment = tuple[float | None, float | None]
 
 _NUMBER = re.compile(r"\d{1,22}(?:[.,]\d{0,20})?(?:e[-+]?\d{1,2})?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"\d{1,3}([,. '\u00a0\u202f])\d{3}(?:\1\d{3})+(?:[.,]\d+)?", re.ASCII)
@@ -55,17 +63,25 @@ def unix_time_of(value: object) -> float:
     text = str(value).strip()
     seconds = None
     if _NUMBER.fullmatch(text.replace(",", "x")):
-        seconds = TimeReader().of_number(float(text))[1]
+        seconds = readings_of(float(text))[1]
     if (seconds := 0.0 if text == "0" else seconds or unix_time(text)) is None:
         raise ValueError(f"a time is Unix seconds or like 2024-03-14T09:30Z, not {value!r}")
     return seconds
 
 
-def _unix_unit_of(number: float) -> float | None:
-    """Unix time may be in seconds or in a decimal part of one. Gives how many make a second."""
-    if UNIX_FROM <= number < UNIX_UNTIL:
-        return 1.0
-    return next((unit for unit in PARTS_OF_A_SECOND if 1e9 <= number / unit < 4e9), None)
+def unix_unit_of(number: float) -> float:
+    """The one of `UNIX_UNITS` in which it would be a likely date, or 0 if there is none."""
+    if number < UNIX_UNTIL:
+        return 1.0 if number >= UNIX_FROM else 0.0
+    return next((unit for unit in UNIX_UNITS if 1e9 <= number / unit < 4e9), 0.0)
+
+
+def readings_of(number: float) -> Moment:
+    """A bare number as a count, and as the date that it could be. The log's clock chooses."""
+    if not 0 <= number < 2**63:
+        return None, None
+    unit = unix_unit_of(number)
+    return number, number / unit if unit else None
 
 
 @functools.lru_cache(256)
@@ -112,7 +128,6 @@ class TimeReader:
         self.unread: str | None = None  # the first time that could not be understood
         self.ambiguous: str | None = None  # the first date that could be read two ways
         self.is_local = False  # its latest date had no zone
-        self.unix_units: set[float] = set()  # in which its bare numbers were read as Unix time
         self._day_first: bool | None = None
         self._last_date: tuple[str, ...] | None = None
         self._days = 0  # since the first such date
@@ -149,12 +164,6 @@ class TimeReader:
             self.unread = text[:40]
         return moment
 
-    def of_number(self, number: float) -> Moment:
-        if (unit := _unix_unit_of(number)) is not None:
-            self.unix_units.add(unit)
-            return None, number / unit
-        return (number, None) if 0 <= number < 2**63 else (None, None)
-
     def parse(self, text: str) -> Moment:
         if len(text) > LONGEST:
             return None, None
@@ -163,7 +172,7 @@ class TimeReader:
             if moment := unix_time(f"{day}T{hour}{minute}{second}.{fraction or 0}"):
                 return None, moment
         if _NUMBER.fullmatch(text):
-            return self.of_number(float(text.replace(",", ".")))
+            return readings_of(float(text.replace(",", ".")))
         if grouped := _GROUPED.fullmatch(text):
             return self.parse(text.replace(grouped[1], ""))
         self.is_local = text[-1:].isdigit() and _ZONE.search(text) is None

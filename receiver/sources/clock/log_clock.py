@@ -5,15 +5,9 @@ from typing import Final
 from receiver.formats.ticks import is_label
 from receiver.reception import Reception
 from receiver.sources.clock import scales
-from receiver.sources.clock.dates import PARTS_OF_A_SECOND, TimeReader
+from receiver.sources.clock.dates import UNIX_FROM, UNIX_UNTIL, TimeReader, unix_unit_of
 from receiver.sources.clock.scales import Scale
-from receiver.sources.clock.sense import (
-    Verdict,
-    count_of,
-    is_spreadsheet,
-    misread_as_unix,
-    scale_of,
-)
+from receiver.sources.clock.sense import Verdict, scale_of, scale_of_numbers
 from receiver.sources.clock.summer_time import SummerTime
 from receiver.sources.clock.timeline import LABEL, LOOK_AHEAD, Stamps, Timeline
 from receiver.stream import Batch
@@ -21,22 +15,38 @@ from receiver.stream import Batch
 ENOUGH_FRAMES: Final = 3000  # to judge a clock by: seconds of the busiest sky
 
 
+def bare_number_of(frame: Reception) -> float | None:
+    """Its time as written, unless that is seconds beside a date, as in our own records."""
+    number = frame.time
+    if number is not None and (frame.timestamp is None or number >= UNIX_FROM):
+        return number
+    return None
+
+
+def _may_be_dated(frame: Reception) -> bool:
+    return frame.timestamp is not None or unix_unit_of(frame.time or 0.0) > 0
+
+
 class LogClock:
     """Holds frames back until it has seen enough of them, unless they are trickling in.
 
-    With no timeline, frames only get their dates, and stay in the order of the file.
+    Its bare numbers get one scale. Only those that leap to another size are judged afresh, as when
+    a machine's clock is set. With no timeline, frames only get their dates, and stay in the order
+    of the file.
     """
 
     def __init__(self, name: str, timeline: Timeline | None, stated: str | None) -> None:
         self.said = "no times"
         self.is_timed = False
-        self._name, self._timeline, self._stated = name, timeline, stated
+        self._timeline = timeline
+        self._stated: Scale | None = scales.BY_OPTION[stated] if stated else None
         self._held: list[Reception] = []
+        self._held_and_read = 0  # how many of those have had their numbers read
         self._of_ticks: Scale | None = None
-        self._of_numbers: Scale | None = None
-        self._is_first = True
-        self._misread_by: float | None = None
-        self._count = 0.0  # the latest stamp that was no date
+        self._of_counts: Scale | None = None  # of the numbers that are not Unix time
+        self._by_size: dict[float, Scale] = {}  # a number's size is its `unix_unit_of`
+        self._in_unix_seconds = False
+        self._count = 0.0  # the latest number that was no date
         self._summer_time = SummerTime(name)
         if timeline is not None:
             timeline.begin(name)
@@ -44,51 +54,74 @@ class LogClock:
     @property
     def takes_unix_time_as_written(self) -> bool:
         """Whether rows in Unix seconds may now pass it by, once it has given up what it holds."""
-        is_counting = self._misread_by is not None or bool(self._count)
-        return self._timeline is None and self.is_timed and not is_counting
+        return self._timeline is None and self._in_unix_seconds
 
     def batches(
         self, frames: list[Reception], can_wait: bool, times: TimeReader | None = None
     ) -> list[Batch]:
         """`times` is what read their times, if they were written as text."""
-        if self._is_first and frames:
-            self._is_first = False
-            self._misread_by = misread_as_unix(frames, times.unix_units if times else set())
-        elif self._count:
-            self._keep_counting(frames)
-        if frames and frames[-1].timestamp is None and not self._misread_by:
-            self._count = frames[-1].time or self._count
-        if self._misread_by:
-            for frame in frames:
-                frame.time, frame.timestamp = count_of(frame, self._misread_by), None
-        elif times is not None and times.is_local:
-            self._summer_time.unfold(frames)
         held = self._held = self._held + frames
-        is_dated = bool(held) and held[0].timestamp is not None
+        is_dated = bool(held) and _may_be_dated(held[0])
         if can_wait and not (self.is_timed or is_dated) and len(held) < ENOUGH_FRAMES:
             return []
+        fresh = held[self._held_and_read :]
+        unknown = self._read_numbers(fresh)
+        while unknown:
+            self._choose_scale_of_numbers(unknown)
+            unknown = self._read_numbers(unknown)
+        if times is not None and times.is_local:
+            self._summer_time.unfold(fresh)
         stamps = self._stamps(held)
         count = max(len(held) - LOOK_AHEAD, 0) if can_wait else len(held)
         self._held = held[count:]
-        if self._of_numbers and self._of_numbers.is_unix:
-            for index in range(count):
-                if held[index].time is not None and held[index].timestamp is None:
-                    held[index].time, held[index].timestamp = None, stamps[index]
+        self._held_and_read = len(self._held)
         if self._timeline is None:
             return [Batch(held[:count])]
         return self._timeline.batches(held, stamps, count)
 
-    def _keep_counting(self, frames: list[Reception]) -> None:
-        """A count goes on being one when it grows large enough to pass for Unix time."""
+    def _read_numbers(self, frames: list[Reception]) -> list[Reception]:
+        """Makes each bare number a date or a count. Returns the frames that have no scale yet."""
+        unknown: list[Reception] = []
         for frame in frames:
-            if frame.timestamp is None:
-                self._count = frame.time or self._count
-            elif frame.time is None:
-                for per_second in (1.0, *map(float, PARTS_OF_A_SECOND)):
-                    if 0.5 < (count := frame.timestamp * per_second) / self._count < 2:
-                        self._count = frame.time = float(round(count))
-                        frame.timestamp = None
-                        break
+            number = bare_number_of(frame)
+            if number is None:
+                continue
+            if self._in_unix_seconds and UNIX_FROM <= number < UNIX_UNTIL:  # the quick way
+                frame.time = None
+                frame.timestamp = number
+                continue
+            scale = self._scale_for(number)
+            if scale is None:
+                unknown.append(frame)
+            elif scale.gives_dates:
+                frame.time = None
+                frame.timestamp = scale.seconds(number)
+            else:
+                frame.timestamp = None
+                self._count = number
+        return unknown
+
+    def _scale_for(self, number: float) -> Scale | None:
+        size = unix_unit_of(number)
+        has_grown = self._count / 2 < number < self._count * 2
+        if has_grown and size not in self._by_size and self._of_counts is not None:
+            self._by_size[size] = self._of_counts
+        return self._by_size.get(size)
+
+    def _choose_scale_of_numbers(self, frames: list[Reception]) -> None:
+        rows = [(frame.time or 0.0, frame.data) for frame in frames]
+        verdict = scale_of_numbers(rows, self._stated)
+        for unit, unix in scales.UNIX.items():
+            if verdict.scale is unix:
+                self._by_size[unit] = unix
+                self._in_unix_seconds = self._in_unix_seconds or unit == 1
+                return
+        scale = self._of_counts
+        if scale is None:
+            scale = self._adopt(verdict, says_doubt=verdict.scale is not scales.SECONDS)
+            self._of_counts = scale
+        for number, _ in rows:
+            self._by_size[unix_unit_of(number)] = scale
 
     def _stamps(self, frames: list[Reception]) -> Stamps:
         stamps: Stamps = []
@@ -104,40 +137,27 @@ class LogClock:
             self.is_timed, self.said = True, "times"
         if not undated:
             return stamps
-        self._choose_scales(undated)
+        if self._of_ticks is None:
+            self._choose_scale_of_ticks(undated)
         return [
             self._stamp(frames[i]) if stamp is None else stamp for i, stamp in enumerate(stamps)
         ]
 
     def _stamp(self, frame: Reception) -> float | None:
-        if frame.time is not None and self._of_numbers:
-            return self._of_numbers.seconds(frame.time)
+        if frame.time is not None and self._of_counts:
+            return self._of_counts.seconds(frame.time)
         if frame.ticks is None:
             return None
         if is_label(frame.ticks):
             return LABEL if self.is_timed else None
         return self._of_ticks.seconds(frame.ticks) if self._of_ticks else None
 
-    def _choose_scales(self, frames: list[Reception]) -> None:
-        stated = Verdict(scales.BY_OPTION[self._stated], True) if self._stated else None
-        if not self._of_numbers and (
-            rows := [(f.time, f.data) for f in frames if f.time is not None]
-        ):
-            if is_spreadsheet(rows):
-                verdict = Verdict(scales.SPREADSHEET, True)
-            elif stated and all(stamp == int(stamp) for stamp, _ in rows):
-                verdict = stated
-            else:
-                verdict = scale_of(rows, scales.OF_NUMBERS)
-            self._of_numbers = self._adopt(verdict, says_doubt=verdict.scale is not scales.SECONDS)
-        if not self._of_ticks and (
-            stamped := [
-                (float(f.ticks), f.data) for f in frames if f.ticks and not is_label(f.ticks)
-            ]
-        ):
-            self._of_ticks = self._adopt(
-                stated or scale_of(stamped, scales.OF_TICKS), says_doubt=True
-            )
+    def _choose_scale_of_ticks(self, frames: list[Reception]) -> None:
+        rows = [(float(f.ticks), f.data) for f in frames if f.ticks and not is_label(f.ticks)]
+        if rows:
+            stated = self._stated
+            verdict = Verdict(stated, True) if stated else scale_of(rows, scales.OF_TICKS)
+            self._of_ticks = self._adopt(verdict, says_doubt=True)
 
     def _adopt(self, verdict: Verdict, *, says_doubt: bool) -> Scale:
         self.is_timed, self.said = True, f"times in {verdict.scale.name}"

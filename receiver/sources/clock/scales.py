@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from receiver.formats.ticks import seconds_of
-from receiver.sources.clock.dates import DAY, SPREADSHEET_DAYS_TO_1970
+from receiver.sources.clock.dates import DAY, SPREADSHEET_DAYS_TO_1970, UNIX_UNITS, unix_unit_of
 
 SECONDS_UNTIL_1970 = {1601: 11_644_473_600, 1: 62_135_596_800}
 
@@ -13,7 +13,7 @@ class Scale(NamedTuple):
     name: str
     seconds: Callable[[float], float]
     allows: Callable[[float], bool] = lambda _: True
-    is_unix: bool = False
+    gives_dates: bool = False  # its seconds are Unix time
 
 
 def _is_whole(stamp: float) -> bool:
@@ -40,7 +40,7 @@ SPREADSHEET = Scale(
     "a spreadsheet's days",
     lambda stamp: round((stamp - SPREADSHEET_DAYS_TO_1970) * DAY, 5),
     lambda stamp: 32_874 <= stamp < 73_051,  # 1990 to 2100
-    is_unix=True,
+    gives_dates=True,
 )
 
 
@@ -55,6 +55,16 @@ def _since(year: int, name: str, per_second: float) -> Scale:
     )
 
 
+def _unix(unit: float) -> Scale:
+    return Scale(
+        f"Unix {UNIX_UNITS[unit]}",
+        lambda stamp: stamp / unit,
+        lambda stamp: unix_unit_of(stamp) == unit,
+        gives_dates=True,
+    )
+
+
+UNIX = {unit: _unix(unit) for unit in UNIX_UNITS}
 # The first of each is the usual one. Of two that fit alike, the earlier is taken.
 OF_TICKS = tuple(BY_OPTION.values())
 OF_NUMBERS = (

@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from decode.bds62.layouts import STANDARD
 from decode.contents.cpr import Cpr, cpr_in, from_pair
 from decode.contents.reading import read_frame
 from decode.earth import Point, distance_nm
-from receiver.reception import Reception
-from receiver.sources.clock.scales import OF_NUMBERS, SECONDS, SPREADSHEET, Scale
+from receiver.sources.clock.dates import unix_unit_of
+from receiver.sources.clock.scales import OF_NUMBERS, SECONDS, SPREADSHEET, UNIX, Scale
 
 # Positions and velocities are each sent every 0.4 to 0.6 s.
 INTERVAL_SECONDS, USUAL_SECONDS = (0.38, 0.62), (0.44, 0.56)
@@ -136,7 +136,7 @@ def is_in_seconds(stamped: Sequence[tuple[float, bytes]]) -> bool:
     return traffic.keeps_cadence(SECONDS) or traffic.keeps_pace(SECONDS)
 
 
-def is_spreadsheet(stamped: Sequence[tuple[float, bytes]]) -> bool:
+def _is_spreadsheet(stamped: Sequence[tuple[float, bytes]]) -> bool:
     """As seconds, these would put an aircraft's squitters closer than it can send them."""
     stamps = [stamp for stamp, _ in stamped]
     if not all(map(SPREADSHEET.allows, stamps)):
@@ -149,26 +149,31 @@ def is_spreadsheet(stamped: Sequence[tuple[float, bytes]]) -> bool:
     return max(stamps) - min(stamps) < 0.01 and any(round(stamp, 3) != stamp for stamp in stamps)
 
 
-def count_of(frame: Reception, per_second: float) -> float | None:
-    """Undo the reading of a bare number as Unix time."""
-    return frame.time if frame.timestamp is None else float(round(frame.timestamp * per_second))
+def _unix_unless_disproved(stamped: Sequence[tuple[float, bytes]], unix: Scale) -> Verdict:
+    """A count can be as large as Unix time. Then the traffic shows it to run at another rate."""
+    dated = [(unix.seconds(stamp), data) for stamp, data in stamped if unix.allows(stamp)]
+    # Frames of the same whole second stay in the order in which they were heard.
+    if is_in_seconds(sorted(dated, key=lambda row: row[0])):
+        return Verdict(unix, True, True)
+    other = scale_of(stamped, OF_NUMBERS)
+    example = next(stamp for stamp, _ in stamped if unix.allows(stamp))
+    is_same_rate = abs(other.scale.seconds(example) - unix.seconds(example)) < 1
+    is_sparse = dated[-1][0] - dated[0][0] >= len(dated)
+    if not is_same_rate and (other.is_flown or (other.is_checked and is_sparse)):
+        return other
+    return Verdict(unix, False)
 
 
-def misread_as_unix(frames: list[Reception], units: set[float]) -> float | None:
-    """A count can pass for Unix time, in one of these units. Then its frames seem far apart."""
-    stamps = [stamp for frame in frames if (stamp := frame.timestamp or frame.time) is not None]
-    if not stamps or stamps[-1] - stamps[0] < len(stamps) or not any(f.timestamp for f in frames):
-        return None
-    if any(frame.time and frame.timestamp for frame in frames):
-        return None
-    dated = [(frame.timestamp, frame.data) for frame in frames if frame.timestamp]
-    if is_in_seconds(dated):  # only a long pause set them so far apart
-        return None
-    for per_second in sorted(units):
-        counts = ((count_of(frame, per_second), frame.data) for frame in frames)
-        rows = [(count, data) for count, data in counts if count is not None]
-        verdict = scale_of(rows, OF_NUMBERS)
-        # Any Unix time, in milliseconds, is a good count of milliseconds.
-        if verdict.is_checked and verdict.scale.seconds(rows[-1][0]) < stamps[-1] / 10:
-            return per_second
-    return None
+def scale_of_numbers(stamped: Sequence[tuple[float, bytes]], stated: Scale | None) -> Verdict:
+    """What a log's bare numbers count. `stated` is the user's word for whole counts."""
+    units = Counter(unit for stamp, _ in stamped if (unit := unix_unit_of(stamp)))
+    if units:
+        verdict = _unix_unless_disproved(stamped, UNIX[units.most_common(1)[0][0]])
+        if verdict.scale.gives_dates:
+            return verdict
+    elif _is_spreadsheet(stamped):
+        return Verdict(SPREADSHEET, True)
+    else:
+        verdict = scale_of(stamped, OF_NUMBERS)
+    is_whole = all(stamp == int(stamp) for stamp, _ in stamped)
+    return Verdict(stated, True) if stated and is_whole else verdict

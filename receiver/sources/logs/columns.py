@@ -17,6 +17,11 @@ class TimedFrames(NamedTuple):
         data = self.data
         return [Reception(data[i], None, stamp) for i, stamp in enumerate(self.timestamps)]
 
+    def as_written(self) -> list[Reception]:
+        """With bare numbers for times, for a clock that has yet to say what they count."""
+        data = self.data
+        return [Reception(data[i], stamp) for i, stamp in enumerate(self.timestamps)]
+
 
 def timed_frames(timestamps: list[float], hexes: list[bytes] | list[str]) -> TimedFrames | None:
     """None unless every row is plain. Then the caller reads them one by one."""

@@ -6,7 +6,7 @@ from typing import Final
 import orjson
 
 from receiver.reception import FROM_MLAT, FROM_SBS, PRIVATE, VOUCHED, Reception
-from receiver.sources.clock.dates import Moment, TimeReader
+from receiver.sources.clock.dates import UNIX_FROM, Moment, TimeReader, readings_of
 from receiver.sources.logs.cells import (
     FRAME_NAME,
     TIME_NAME,
@@ -94,7 +94,7 @@ class Records:
 
     def _moment(self, value: object, expected: bool) -> Moment:
         if isinstance(value, float):
-            return self._times.of_number(value)
+            return readings_of(value)
         return (
             self._times.read(value, expected=expected)
             if isinstance(value, (str, int))
@@ -107,15 +107,20 @@ class Records:
             return None
         time: float | None = None
         timestamp: float | None = None
+        number: float | None = None  # as written, if `timestamp` is only one reading of it
         for key in keys.times:
             count, unix = self._moment(record.get(key), len(keys.times) == 1 or key == "timestamp")
-            if time is None and count is not None:
+            if count is not None and unix is not None and count >= UNIX_FROM:
+                number = count if timestamp is None else number
+            elif time is None and count is not None:
                 time = count / keys.per_second[key]
             timestamp = timestamp or unix
         # Another decoder's `time` may not be seconds, and its `icao` may be from a garbled reply.
         is_ours = keys.frame == "hex" and "df" in record
         if timestamp is not None and not is_ours:
             time = None
+        if number is not None and time is None:
+            time, timestamp = number, None
         frame.time, frame.timestamp = time, timestamp
         if (level := record.get("rssi_dbfs")) is not None:
             frame.rssi_dbfs = number_in(level, 200)

@@ -56,7 +56,8 @@ def vouched(frame: Reception, address: str) -> Reception:
     return frame
 
 
-def _unix_time(cell: str) -> float | None:
+def _large_number(cell: str) -> float | None:
+    """The quick way to read one that has the size of Unix seconds."""
     try:
         number = float(cell)
     except ValueError:
@@ -99,8 +100,8 @@ class Rows:
         ):
             return None
         if shape.time_until == shape.time_from + 1:
-            frame.timestamp = _unix_time(cells[shape.time_from])
-        if shape.time_until and frame.timestamp is None:
+            frame.time = _large_number(cells[shape.time_from])
+        if shape.time_until and frame.time is None:
             text = " ".join(
                 [cell.strip(' "') for cell in cells[shape.time_from : shape.time_until]]
             )
@@ -120,7 +121,10 @@ class Rows:
         return cells[self._station_at].strip(' "')[:LONGEST_NAME] or None
 
     def _in_seconds(self, moment: Moment, column: int) -> Moment:
+        """A heading's unit applies to a count, unless that may be Unix time."""
         count, unix = moment
+        if count is not None and unix is not None and count >= UNIX_FROM:
+            return count, None
         if count is None or column >= len(self._per_second):
             return moment
         return count / self._per_second[column], unix

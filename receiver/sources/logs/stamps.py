@@ -13,8 +13,9 @@ from typing import NamedTuple
 from decode.frames.header import format_of
 from decode.frames.parity import overlay_of
 from receiver.reception import Reception
+from receiver.sources.clock.dates import readings_of
 from receiver.sources.clock.scales import OF_NUMBERS
-from receiver.sources.clock.sense import is_in_seconds, scale_of
+from receiver.sources.clock.sense import is_in_seconds, scale_of, scale_of_numbers
 from receiver.sources.logs.cells import ADDRESS, PER_SECOND, frame_in
 from receiver.sources.logs.rows import vouched
 
@@ -166,11 +167,14 @@ def _is_borne_out(frames: list[Reception]) -> bool:
         # Frames of the same whole second stay in the order in which they were heard.
         return is_in_seconds(sorted(dated, key=lambda row: row[0]))
     counted = [(frame.time, frame.data) for frame in frames if frame.time is not None]
-    return any(f.ticks for f in frames) or bool(counted and scale_of(counted, OF_NUMBERS).is_flown)
+    if any(frame.ticks for frame in frames):
+        return True
+    return bool(counted) and scale_of_numbers(counted, None).is_flown
 
 
 def _is_among_dates(seconds: float, frames: list[Reception]) -> bool:
-    return any(frame.timestamp and abs(frame.timestamp - seconds) < 0.001 for frame in frames)
+    dates = (frame.timestamp or readings_of(frame.time or 0.0)[1] for frame in frames)
+    return any(date and abs(date - seconds) < 0.001 for date in dates)
 
 
 def find_stamps(lines: list[str], frames: list[Reception]) -> tuple[Place | None, str | None]:
@@ -183,7 +187,7 @@ def find_stamps(lines: list[str], frames: list[Reception]) -> tuple[Place | None
         if stamped := _stamped(place, lines):
             verdict = scale_of(stamped, OF_NUMBERS)
             if verdict.is_flown:
-                # To read the same Unix times again, as a count, would only lose their dates.
+                # The usual reading has these times already, and the other columns too.
                 is_same = _is_among_dates(verdict.scale.seconds(stamped[0][0]), frames)
                 return None if is_same else place, None
             if not has_times:

@@ -69,7 +69,7 @@ class TextParser:
     def feed(self, data: bytes) -> list[Reception]:
         """Empty data is the end."""
         if (columns := self.feed_columns(data)) is not None:
-            return columns.receptions()
+            return columns.as_written()
         text = self._rest + self._decoder.decode(data, final=not data)
         if ":" in text and self.times.is_unsettled:
             self.times.look_ahead(text)

@@ -11,7 +11,9 @@ from decode import Monitor
 from receiver import replay
 from receiver.reception import Reception
 from receiver.simulator.traffic import Traffic
+from receiver.sources.clock.log_clock import LogClock
 from receiver.sources.clock.timeline import LABEL, Timeline
+from receiver.sources.logs.text import TextParser
 from tests.support.frames import DO260B, MLAT_STAMP, beast_record, flight, flown, mlat_result
 from tests.support.running import records, run, saved
 
@@ -67,6 +69,10 @@ CLOCKS = {
     "milliseconds from a start": text(lambda t: round(1000 * t)),
     "ticks in a column": text(lambda t: round(t * 12e6)),
     "ticks that pass for Unix time": text(lambda t: round(1.7e12 + t * 12e6)),
+    "ticks that grow to the size of Unix time": text(lambda t: round(1e12 + (t - 50) * 12e6)),
+    "Unix milliseconds": text(lambda t: round(1000 * (START + t))),
+    "Unix nanoseconds": text(lambda t: round(1e9 * (START + t))),
+    "milliseconds since 1601": text(lambda t: round(1000 * (11_644_473_600 + START + t))),
     "a spreadsheet's days": text(lambda t: f"{25_569 + (START + t) / 86_400:.9f}"),
     "time of day": dated("%H:%M:%S.%f"),
     "day first": dated("%d/%m/%Y %H:%M:%S.%f"),
@@ -105,6 +111,20 @@ def test_nothing_is_carried_across_a_reset(clock, options, tmp_path):
     done = run("replay", saved(tmp_path, CLOCKS[clock](rows)), "--show", "events", *options)
     assert done.stdout == ""
     assert "goes back by 20 s. No track or event" in done.stderr
+
+
+@pytest.mark.parametrize("at_once", [1, 10_000], ids=["trickling", "whole"])
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_a_clock_that_is_set_in_the_middle_dates_only_what_follows(unit, at_once, minute):
+    clock, parser, played = LogClock("log", None, None), TextParser(), []
+    lines = text(lambda t: f"{unit * (t + (START if t >= 30 else 5)):.3f}")(minute).splitlines(True)
+    for start in range(0, len(lines), at_once):
+        frames = parser.feed("".join(lines[start : start + at_once]).encode())
+        played += [frame for batch in clock.batches(frames, False) for frame in batch.frames]
+        assert len(played) == min(start + at_once, len(lines))
+    expected = [pytest.approx(START + t, abs=0.001) if t >= 30 else None for t, _ in minute]
+    assert [frame.timestamp for frame in played] == expected
+    assert clock.takes_unix_time_as_written == (unit == 1)
 
 
 def test_the_telnet_logs_reset_is_a_break(real):
