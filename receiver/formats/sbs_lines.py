@@ -18,6 +18,7 @@ GNSS_MARK = "H"  # after an altitude or a rate, as dump1090's --gnss writes it
 _NOT_REPORTS = (b"", b"SEL", b"ID", b"AIR", b"STA", b"CLK")
 _ADDRESS = re.compile("~?[0-9a-fA-F]{6}")
 _CALLSIGN = re.compile("[A-Z0-9][-A-Z0-9 ]{0,7}")
+_EMPTY_CELLS = ("NaN", "nan", "NA")  # as NumPy, pandas and R can write one
 _SQUAWK = re.compile("[0-7]{1,4}")
 
 
@@ -103,7 +104,7 @@ class SbsLines:
             made += sender.velocity(_motion(knots, track_deg, rate))
         elif point or knots is not None:
             made += sender.on_the_ground(point, knots, track_deg and track_deg % 360)
-        if _CALLSIGN.fullmatch(callsign.upper()):
+        if callsign not in _EMPTY_CELLS and _CALLSIGN.fullmatch(callsign.upper()):
             made.append(sender.identification(callsign.upper()))
         squawk = squawk.removesuffix(".0")  # as pandas writes a column that has gaps
         if _SQUAWK.fullmatch(squawk) and int(squawk):

@@ -92,6 +92,14 @@ def test_numbers_are_read_as_other_programs_write_them(tmp_path, squawk, ground,
     assert state["longitude"] == pytest.approx(-0.5, abs=1e-4)
 
 
+@pytest.mark.parametrize("empty", ["NaN", "nan", "NA"])
+def test_a_word_for_an_empty_cell_is_no_callsign(tmp_path, empty):
+    lines = [",".join(cell or empty for cell in northbound(n).split(",")) for n in range(5)]
+    heard = [each.to_record() for each in intent1090.replay(log_of(tmp_path, lines))]
+    assert {each["callsign"] for each in heard} == {None}
+    assert heard[-1]["icao"]
+
+
 def test_times_whose_hours_excel_dropped_are_named_and_not_misread(tmp_path, caplog):
     lines = [northbound(600 + n).replace(",12:10:", ",10:").replace(".000", ".0") for n in range(9)]
     assert {each.timestamp for each in intent1090.replay(log_of(tmp_path, lines))} == {None}
