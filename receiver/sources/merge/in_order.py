@@ -78,9 +78,11 @@ class InOrder:
 
     def add(self, frames: list[Reception]) -> list[Batch]:
         for frame in frames:
-            self._place(
-                frame, self._latest if frame.timestamp is None else _micros(frame.timestamp)
-            )
+            timestamp = frame.timestamp
+            if timestamp is None:
+                self._place(frame, self._latest, False)
+            else:
+                self._place(frame, _micros(timestamp), True)
         return self._take_ready()
 
     def add_columns(self, columns: TimedFrames) -> Iterator[Batch]:
@@ -93,13 +95,13 @@ class InOrder:
 
     def _place_all(self, timestamps: list[float], data: list[bytes]) -> None:
         for index in range(len(data)):
-            self._place(Reception(data[index]), _micros(timestamps[index]))
+            self._place(Reception(data[index]), _micros(timestamps[index]), True)
 
     def finish(self) -> list[Batch]:
         self._end_batch()
         return self._take_ready()
 
-    def _place(self, frame: Reception, micros: int) -> None:
+    def _place(self, frame: Reception, micros: int, has_own_date: bool) -> None:
         if not self._latest:
             self._origin = micros - self._start_micros
         if not self._is_fine:
@@ -107,7 +109,7 @@ class InOrder:
         if micros - self._latest > ROUNDING_MICROS:
             if self._together:
                 self._together = {}
-        elif self._is_fine and self._is_repeated(frame, micros):
+        elif has_own_date and self._is_fine and self._is_repeated(frame, micros):
             self._latest = micros
             return
         if micros >= self._slot_end or len(self._waiting) == BATCH_ROWS:

@@ -4,6 +4,7 @@ import numpy as np
 
 from receiver.sources.merge.clocks import Clock
 from receiver.sources.merge.in_order import COARSE_MICROS, ROUNDING_MICROS
+from receiver.sources.merge.rows import BORROWED_DATE
 from receiver.sources.merge.spool import (
     Rows,
     Spool,
@@ -58,6 +59,8 @@ def without_repeats(rows: Rows) -> Rows:
     """A row that one log has twice counts once. Its times must be finer than a millisecond."""
     micros = rows["micros"]
     order = micros.argsort(kind="stable")
+    # Rows that only borrowed one date may have been heard far apart.
+    order = order[rows["time"][order] != BORROWED_DATE]
     in_order = micros[order]
     is_tied = in_order[1:] - in_order[:-1] <= ROUNDING_MICROS
     if not is_tied.any():

@@ -15,6 +15,7 @@ SHORT: Final = 7
 MOST_STATIONS: Final = 4096  # named in one file
 NO_LEVEL: Final = 1e9
 NO_TIME: Final = -1.0
+BORROWED_DATE: Final = -2.0  # as the time of a row that took its date from another
 NOT_CORRECTED: Final = -1
 
 ROW: Final = np.dtype([
@@ -123,8 +124,10 @@ class RowMaker:
             if frame.timestamp is not None:
                 self._latest = frame.timestamp
             timestamps.append(self._latest if self._is_dated or frame.timestamp else 0.0)
-            is_own = frame.timestamp is not None or not self._is_dated
-            times.append(frame.time if is_own and frame.time is not None else NO_TIME)
+            if self._is_dated and frame.timestamp is None:
+                times.append(BORROWED_DATE)
+            else:
+                times.append(NO_TIME if frame.time is None else frame.time)
         rows = _rows_with([frame.data for frame in frames])
         rows["micros"] = np.rint(np.array(timestamps) * 1e6)
         rows["time"] = times
@@ -159,7 +162,7 @@ def frames_of(rows: Any, stations: list[str]) -> list[Reception]:
         frame = Reception(data[i] if length[i] == LONGEST else data[i][: length[i]])
         if timestamps[i]:
             frame.timestamp = timestamps[i]
-        if times[i] != NO_TIME:
+        if times[i] != NO_TIME and times[i] != BORROWED_DATE:
             frame.time = times[i]
         frame.station = stations[station[i]]
         frames.append(frame)

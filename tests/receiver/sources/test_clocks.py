@@ -127,6 +127,19 @@ def test_a_clock_that_is_set_in_the_middle_dates_only_what_follows(unit, at_once
     assert clock.takes_unix_time_as_written == (unit == 1)
 
 
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["40.1", "40.6", "41.1", *(f"{START + 2.000123 + t:.6f}" for t in range(5))],
+        [f"{START + 0.000123:.6f}", "", *(f"{START + 2.000123 + t:.6f}" for t in range(6))],
+    ],
+    ids=["before the clock is set", "an empty time"],
+)
+def test_rows_that_borrow_a_date_are_not_taken_for_repeats(times, tmp_path):
+    path = saved(tmp_path, "".join(f"{time},{DO260B}\n" for time in times))
+    assert len(list(replay(path))) == len(times)
+
+
 def test_the_telnet_logs_reset_is_a_break(real):
     done = run("replay", real / "telnet-log.txt", "--show", "events", "-o", "csv")
     assert "1 break in the clock" in done.stderr
