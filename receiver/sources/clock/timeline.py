@@ -90,7 +90,8 @@ class Timeline:
             if timestamp is not None and abs(step) <= FOLLOWS_ON_SECONDS:
                 return shift - max(step, 0), False  # one clock, and rows out of order
             return self._use(self.end - stamp), False
-        if step > 0 and (timestamp is not None or step <= DAY):
+        is_between_dates = timestamp is not None and self._last_timestamp is not None
+        if step > 0 and (is_between_dates or step <= DAY):
             return self._use(shift), False
         how = "goes back" if step < 0 else "leaps ahead"
         return self._break(self.end - stamp, f"its clock {how} by {abs(step):,.0f} s")

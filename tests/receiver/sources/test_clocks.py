@@ -140,6 +140,14 @@ def test_rows_that_borrow_a_date_are_not_taken_for_repeats(times, tmp_path):
     assert len(list(replay(path))) == len(times)
 
 
+def test_a_leap_from_a_count_to_a_date_is_a_break(minute, tmp_path, caplog):
+    log = text(lambda t: f"{t + (START if t >= 45 else 5):.3f}")(minute)
+    last = list(replay(saved(tmp_path, log)))[-1]
+    assert last.time == pytest.approx(65, abs=1)
+    assert last.timestamp == pytest.approx(START + 60, abs=1)
+    assert "leaps ahead" in caplog.text
+
+
 def test_the_telnet_logs_reset_is_a_break(real):
     done = run("replay", real / "telnet-log.txt", "--show", "events", "-o", "csv")
     assert "1 break in the clock" in done.stderr
