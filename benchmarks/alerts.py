@@ -33,7 +33,9 @@ def pieces_of_a_week():
     traffic, sent, length = Traffic(1, 3, schedule=thinned), [], 3600 // PIECES
     for start in range(0, 3600 * (HOURS + 1), length):
         if start % 3600 == 3600 - length and start < 3600 * HOURS:
-            plane = flight(address=0x100000 + 8 * (start // 3600), emergency="general")
+            address = 0x100000 + 8 * (start // 3600)
+            # A message that was refused comes again as its title, which has only the callsign.
+            plane = flight(address=address, callsign=f"{address:06X}", emergency="general")
             sent += [(start + 120 + at, data) for at, data in flown(plane, 240)]
         ends = range(start + 10, start + length + 1, 10)
         sent = sorted(sent + [(e.time, e.data) for end in ends for e in traffic.until(end)])
@@ -138,8 +140,8 @@ def week(folder):
     told = [
         icao
         for line in "\n".join(places.messages).splitlines()
-        if "an emergency" in line
-        for icao in re.findall(r"(?<!#)\b10[0-9a-f]{4}\b", line)
+        if "an emergency" in line or ": emergency (" in line
+        for icao in set(re.findall(r"(?<!#)\b10[0-9a-f]{4}\b", line.lower()))
     ]
     published = [each["icao"] for each in events if each["event"] == "emergency"]
     for name, counts in (("webhook", Counter(told)), ("broker", Counter(published))):
