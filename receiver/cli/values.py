@@ -124,8 +124,8 @@ def feed_like(usual_port: int) -> Callable[[str], tuple[Address, str | None]]:
             return Address.parse(text, usual_port), None
         if not re.fullmatch(r"\w[\w .-]{0,39}", name := name.strip()) or name == RADIO:
             raise ValueError(
-                f"a receiver's name is up to 40 letters, digits, dots and hyphens, other than "
-                f"{RADIO!r}, not {name!r}"
+                f"a receiver's name is up to 40 letters, digits, spaces, dots and hyphens, other "
+                f"than {RADIO!r}, not {name!r}"
             )
         return Address.parse(where, usual_port), name
 
