@@ -11,8 +11,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
-import psutil
-
 from benchmarks.real_data import bangladesh
 from receiver.outputs.store import database, writing
 from receiver.outputs.store.ageing import Keeping
@@ -112,20 +110,12 @@ def month(folder):
     paths += [f"page/past/days?days={','.join(days)}", f"page/past/timeline?day={days[0]}"]
     paths += [f"page/past/{each}?at={start + 900}" for each in ("state", f"aircraft/{icao}")]
     paths += ["data/events.json", "data/flights.json?aircraft=IGO*"]
-    # Nobody separates the simulated aircraft, and each conflict would be written at once.
-    minima = "--separation-nm=0.1", "--separation-ft=50"
-    with Running(*STATION, "--state-dir", folder, *minima) as station:
+    with Running(*STATION, "--state-dir", folder) as station:
         station.get("data/aircraft.json")
         for path in [*paths, f"data/traces/00/trace_full_{icao}.json"]:
             began = time.monotonic()
             station.get(path)
             print(f"{time.monotonic() - began:.2f} s  {path}")
-        process, written = psutil.Process(station.process.pid), []
-        for seconds in (0, 45, 200):  # the first commit also deletes the hours that have expired
-            send_live(station, Traffic(1, 90), seconds)  # as 3,000 flights of 43 minutes make
-            written.append(process.io_counters().write_chars)
-    pruning, steady = 24 * (written[1] - written[0]) / 3, (written[2] - written[1]) / 200 * DAY
-    print(f"MB written in a day: {steady / 1e6:.0f}, and under {pruning / 1e6:.0f} in deleting")
 
 
 def kills(folder):
@@ -135,7 +125,7 @@ def kills(folder):
             with Running(*STATION, "--state-dir", own) as station:
                 station.input_port("AVR")
                 began = time.time()
-                send_live(station, Traffic(chance.random(), 10), chance.uniform(0, 45))
+                send_live(station, Traffic(chance.random(), 10), chance.uniform(0, 90))
                 killed = time.time()
                 station.stop(signal.SIGKILL)
             with contextlib.closing(sqlite3.connect(own / database.FILE_NAME)) as db:
