@@ -51,6 +51,7 @@ class Settings:
     start: float | None = None  # in Unix time; only what is from then, until `end`, is given
     end: float | None = None
     area: Area | None = None
+    runways: str | None = None  # the path of a newer runways.csv than the packaged one
 
     def covers(self, timestamp: float | None) -> bool:
         if timestamp is None:

@@ -1,0 +1,1 @@
+"""The world's airports and runways, which are read when they are first needed."""
