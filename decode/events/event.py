@@ -5,7 +5,10 @@ from typing import Any, NamedTuple
 
 from decode.frames.origin import Origin
 
-EVENT_KEYS = ("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin", "delay_s")
+EVENT_KEYS = (
+    *("time", "timestamp", "icao", "callsign", "event", "from", "to", "origin", "delay_s"),
+    *("latitude", "longitude", "altitude_ft", "other_icao"),
+)
 CONFLICT = "conflict"
 PASSED = "passed_selected_altitude"
 MISMATCH = "baro_mismatch"
@@ -37,11 +40,16 @@ class Event:
     after: Setting = None  # "to" in a record
     origin: Origin | None = None
     delay_s: float | None = None  # how long before it, its change was first heard
+    latitude: float | None = None  # deg: where the aircraft was, if that is known and trusted
+    longitude: float | None = None
+    altitude_ft: int | None = None  # its pressure altitude
+    other_icao: str | None = None  # the other aircraft, of a conflict and of its end
 
     def to_record(self) -> dict[str, Any]:
         """The flat record that `-o json` and `-o csv` write."""
         head = self.time, self.timestamp, self.icao, self.callsign, self.event
-        values = *head, self.before, self.after, self.origin, self.delay_s
+        place = self.latitude, self.longitude, self.altitude_ft
+        values = *head, self.before, self.after, self.origin, self.delay_s, *place, self.other_icao
         return dict(zip(EVENT_KEYS, values, strict=True))
 
 

@@ -147,7 +147,8 @@ class Watcher:
         path: list[int] = []
         if aircraft.is_listed:
             path = path_from(snapshot_of(aircraft, record.now), (slot + 1) * SLOT_SECONDS - clock)
-        self._traffic.tell(PathReport(_sender(aircraft, record, flight_id), path))
+        sender = _sender(aircraft, record, flight_id)
+        self._traffic.tell(PathReport(sender, path, aircraft.is_placed_at(record.now)))
 
     def _end_alerts_of_intent(
         self,
@@ -246,12 +247,23 @@ def _place_of(aircraft: Aircraft) -> tuple[float | None, float | None]:
 
 
 def _sender(aircraft: Aircraft, record: Record, flight_id: str | None) -> Sender:
-    callsign = aircraft.callsign.value
-    return Sender(record.now, record.timestamp, aircraft.icao, callsign, record.origin, flight_id)
+    now = record.now
+    point = aircraft.position.within(BRIEF, now) if aircraft.is_trusted(now) else None
+    return Sender(
+        now,
+        record.timestamp,
+        aircraft.icao,
+        aircraft.callsign.value,
+        record.origin,
+        flight_id,
+        None if point is None else point[0],
+        None if point is None else point[1],
+        aircraft.altitude_ft.within(BRIEF, now),
+    )
 
 
 def _event(aircraft: Aircraft, record: Record, finding: Finding) -> Event:
-    since = finding.since
+    since, sender = finding.since, _sender(aircraft, record, None)
     return Event(
         time=record.time,
         timestamp=record.timestamp,
@@ -262,4 +274,7 @@ def _event(aircraft: Aircraft, record: Record, finding: Finding) -> Event:
         after=finding.after,
         origin=record.origin,
         delay_s=None if since is None or record.time is None else round(record.now - since, 6),
+        latitude=sender.latitude,
+        longitude=sender.longitude,
+        altitude_ft=sender.altitude_ft,
     )

@@ -16,8 +16,10 @@ from decode.traffic.encounter import (
     LOW_FT,
     STEP_SECONDS,
     Pair,
+    closest_approach,
 )
 from decode.traffic.neighbours import slot_of
+from decode.traffic.outcomes import Outcomes
 from decode.traffic.pairing import pairs_to_compare
 from decode.traffic.reports import PathReport, Sender, clock_of, event_of
 
@@ -59,8 +61,10 @@ def is_together(pair: Pair) -> bool:
 
 @mypyc_attr(serializable=True)
 class Conflicts:
-    def __init__(self, limits: Thresholds) -> None:
+    def __init__(self, limits: Thresholds, outcomes: Outcomes | None) -> None:
         self.active: Recent[str, Event] = Recent(ACTIVE_SECONDS)
+        self._parted_from: Recent[str, str] = Recent(ACTIVE_SECONDS)  # in its latest conflict
+        self._outcomes = outcomes
         self._nm, self._feet = limits.separation_nm, limits.separation_ft
         self._reports: list[PathReport] = []
         self._slot_ends = 0.0  # on the clock
@@ -110,17 +114,29 @@ class Conflicts:
         involved = self._age_encounters(by_icao, now)
         for report in reports if len(self.active) else []:
             icao = report.sender.icao
-            if self.active.renew(icao, now) and icao not in involved:
+            if (alert := self.active.renew(icao, now)) and icao not in involved:
                 self.active.drop(icao)
                 sender, delay_s = self._at_end(report, now), float(CLEAR_SLOTS * SLOT_SECONDS)
-                found[icao] = event_of(sender, ENDED, CONFLICT, None, delay_s), sender
+                other_icao = self._parted_from.get(icao, now) or str(alert.after)
+                found[icao] = event_of(sender, ENDED, CONFLICT, None, delay_s, other_icao), sender
+        if self._outcomes is not None:
+            self._outcomes.follow(by_icao, now)
         return [(event, s.flight_id) for event, s in found.values() if s.flight_id is not None]
 
     def _at_end(self, report: PathReport, now: float) -> Sender:
         """The sender of a report, at the end of its slot."""
-        sender = report.sender
-        timestamp = None if sender.timestamp is None else self._slot_ends
-        return Sender(now, timestamp, sender.icao, sender.callsign, None, sender.flight_id)
+        sender, path = report.sender, report.path
+        return Sender(
+            now,
+            None if sender.timestamp is None else self._slot_ends,
+            sender.icao,
+            sender.callsign,
+            None,
+            sender.flight_id,
+            path[0] / 1e4 if path else sender.latitude,
+            path[1] / 1e4 if path else sender.longitude,
+            path[HEIGHTS] if path else sender.altitude_ft,
+        )
 
     def _age_encounters(self, by_icao: dict[str, PathReport], now: float) -> set[str]:
         """Drop the encounters that are over. Returns the aircraft that are still in a conflict."""
@@ -131,9 +147,17 @@ class Conflicts:
             patience = UNHEARD_SECONDS if encounter.is_told else 2 * SLOT_SECONDS
             if round(now - encounter.close_at) >= patience or encounter.clear_slots >= CLEAR_SLOTS:
                 del self._encounters[key]
+                if encounter.is_told:
+                    self._part(key, min(now, encounter.close_at + patience), now)
             elif encounter.is_told:
                 involved.update(key)
         return involved
+
+    def _part(self, key: tuple[str, str], ended: float, now: float) -> None:
+        self._parted_from.put(key[0], key[1], now)
+        self._parted_from.put(key[1], key[0], now)
+        if self._outcomes is not None:
+            self._outcomes.end(key, ended)
 
     def _meet(
         self, one: PathReport, other: PathReport, now: float, found: dict[str, tuple[Event, Sender]]
@@ -156,6 +180,11 @@ class Conflicts:
         delay_s = float(round(now - encounter.since))
         for own, others in ((one, other), (other, one)):
             sender = self._at_end(own, now)
-            event = event_of(sender, CONFLICT, None, others.sender.icao, delay_s)
+            event = event_of(
+                sender, CONFLICT, None, others.sender.icao, delay_s, others.sender.icao
+            )
             self.active.put(sender.icao, event, now)
             found[sender.icao] = event, sender
+        if self._outcomes is not None:
+            predicted = closest_approach(pair, self._nm, self._feet)
+            self._outcomes.begin(found[key[0]][1], found[key[1]][1], predicted)

@@ -80,6 +80,11 @@ def height_ft(path: list[int], seconds: int) -> float:
     return before + (path[HEIGHTS + leg + 1] - before) * rest / HEIGHT_SECONDS
 
 
+def minima_at(height_ft: float, nm: float, feet: float) -> tuple[float, float]:
+    """The minima for a pair whose higher aircraft is at this height. Low down they are smaller."""
+    return (LOW_SHARE_NM * nm, LOW_SHARE_FT * feet) if height_ft < LOW_FT else (nm, feet)
+
+
 class Pair:
     """The second path as seen from the first."""
 
@@ -104,8 +109,8 @@ class Pair:
 
     def closeness(self, seconds: int, nm: float, feet: float) -> float:
         """As a share of the minima: under 1 is within both."""
-        if max(height_ft(self.one, seconds), height_ft(self.other, seconds)) < LOW_FT:
-            nm, feet = LOW_SHARE_NM * nm, LOW_SHARE_FT * feet
+        higher_ft = max(height_ft(self.one, seconds), height_ft(self.other, seconds))
+        nm, feet = minima_at(higher_ft, nm, feet)
         return max(self.apart_nm(seconds) / nm, abs(self.above_ft(seconds)) / feet)
 
 

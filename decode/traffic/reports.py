@@ -11,7 +11,7 @@ from decode.frames.origin import Origin
 
 
 class Sender(NamedTuple):
-    """Whose report it is, and when."""
+    """Whose report it is, when it was made, and where."""
 
     time: float
     timestamp: float | None
@@ -19,6 +19,9 @@ class Sender(NamedTuple):
     callsign: str | None = None
     origin: Origin | None = None
     flight_id: str | None = None  # None if its events are not wanted
+    latitude: float | None = None
+    longitude: float | None = None
+    altitude_ft: int | None = None
 
 
 def clock_of(sender: Sender) -> float:
@@ -27,7 +30,12 @@ def clock_of(sender: Sender) -> float:
 
 
 def event_of(
-    sender: Sender, kind: str, before: Setting, after: Setting, delay_s: float | None = None
+    sender: Sender,
+    kind: str,
+    before: Setting,
+    after: Setting,
+    delay_s: float | None = None,
+    other_icao: str | None = None,
 ) -> Event:
     return Event(
         time=sender.time,
@@ -39,6 +47,10 @@ def event_of(
         after=after,
         origin=sender.origin,
         delay_s=delay_s,
+        latitude=sender.latitude,
+        longitude=sender.longitude,
+        altitude_ft=sender.altitude_ft,
+        other_icao=other_icao,
     )
 
 
@@ -76,6 +88,7 @@ class PathReport(NamedTuple):
 
     sender: Sender
     path: list[int]
+    is_fix: bool  # the sender's place was heard at this very moment
 
 
 class PointReport(NamedTuple):
@@ -114,6 +127,6 @@ def to_row(report: Any) -> list[Any]:
 
 
 def from_row(row: list[Any]) -> Report:
-    sender = Sender(row[1], row[2], row[3], row[4], row[5], row[6])
-    report: Report = _KINDS[row[0]](sender, *row[7:])
+    sender = Sender(row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9])
+    report: Report = _KINDS[row[0]](sender, *row[10:])
     return report

@@ -12,6 +12,7 @@ from mypy_extensions import mypyc_attr
 from decode.events.event import Event, Thresholds
 from decode.traffic.conflicts import Conflicts
 from decode.traffic.neighbours import EmergencySquawks, SharedPoints
+from decode.traffic.outcomes import Outcomes
 from decode.traffic.pressure import LocalPressure
 from decode.traffic.reports import (
     BaroReport,
@@ -34,14 +35,18 @@ def question_in(report: Report) -> Question:
 
 @mypyc_attr(serializable=True)
 class Traffic:
-    def __init__(self, limits: Thresholds) -> None:
+    def __init__(self, limits: Thresholds, outcomes: Outcomes | None = None) -> None:
+        """`outcomes` follows each conflict, to see how close the two really come."""
         self._limits = limits
+        self._outcomes = outcomes
         self.clear()
 
     def clear(self) -> None:
         """Forget all aircraft."""
         self.pressure = LocalPressure(self._limits)
-        self.conflicts = Conflicts(self._limits)
+        self.conflicts = Conflicts(self._limits, self._outcomes)
+        if self._outcomes is not None:
+            self._outcomes.finish_all()
         self._points = SharedPoints()
         self._squawks = EmergencySquawks()
         self._latest: list[Report] = []  # of one moment

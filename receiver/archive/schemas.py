@@ -9,6 +9,7 @@ from decode import Message
 from decode.events.event import EVENT_KEYS
 from decode.message import RECORD_KEYS
 from decode.state import STATE_KEYS, State
+from decode.traffic.outcomes import ENCOUNTER_KEYS
 from receiver.archive.rows import TRAFFIC_KEYS, WEATHER_KEYS
 from receiver.station.flights import FLIGHT_KEYS
 from receiver.station.selections import SELECTION_KEYS
@@ -39,6 +40,10 @@ _TYPES |= dict.fromkeys(("event", "from_text", "to_text", "station"), pa.string(
 _TYPES |= dict.fromkeys(("departure", "departure_runway", "arrival", "arrival_runway"), pa.string())
 _TYPES |= dict.fromkeys(("delay_s", "response_s", "reached_s"), pa.float64())
 _TYPES |= dict.fromkeys(("from_ft", "to_ft", "overshoot_ft"), pa.int32())
+_TYPES |= dict.fromkeys(("other_icao", "other_flight_id", "other_callsign"), pa.string())
+_TYPES |= dict.fromkeys(("distance_nm", "predicted_distance_nm"), pa.float64())
+_TYPES |= dict.fromkeys(("vertical_ft", "predicted_vertical_ft"), pa.int32())
+_TYPES["lost_separation"] = pa.bool_()
 _TYPES |= {  # it interpolates, so it wants no integers
     theirs: pa.float64() if _TYPES[ours] == pa.int32() else _TYPES[ours]
     for theirs, ours in TRAFFIC_KEYS.items()
@@ -49,6 +54,7 @@ _COLUMNS = {
     "messages": (*RECORD_KEYS, "station"),
     "flights": FLIGHT_KEYS,
     "selections": SELECTION_KEYS,
+    "encounters": ENCOUNTER_KEYS,
     "weather": WEATHER_KEYS,
     "traffic": tuple(TRAFFIC_KEYS),
 }

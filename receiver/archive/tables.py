@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from decode import Event
+from decode.traffic.outcomes import Outcomes
 from decode.traffic.stage import Traffic
 from receiver.archive.job import Job, Reading
 from receiver.archive.rows import Columns, Rows
@@ -24,7 +25,7 @@ log = logging.getLogger(__name__)
 
 CHUNK_ROWS = 4096  # few enough to stay in the CPU's cache
 
-FEW = ("events", "flights", "selections")
+FEW = ("events", "flights", "selections", "encounters")
 
 Row = dict[str, Any]
 Chunks = Iterator[tuple[str, pa.Table]]
@@ -77,6 +78,8 @@ class Tabulator:
             positions="traffic" in kinds,
             weather="weather" in kinds,
         )
+        self._outcomes = Outcomes(job.settings.thresholds)
+        traffic = traffic or Traffic(job.settings.thresholds, self._outcomes)
         self._station = Station(health, job.settings, needs, traffic=traffic)
         self.rows = Rows("messages" in kinds)
 
@@ -105,6 +108,9 @@ class Tabulator:
         """The rows of one of the tables in FEW."""
         if kind == "events":
             return sorted((event_row(*each) for each in self.rows.events), key=in_event_order)
+        if kind == "encounters":
+            self._outcomes.finish_all()
+            return self._outcomes.take_rows()
         if kind == "selections":
             return sorted(self.rows.selections, key=in_time_order)
         return sorted(self.rows.flights, key=in_flight_order)

@@ -26,7 +26,7 @@ from receiver.errors import ReceiverError
 
 HIDDEN = ".intent1090"
 GROUP_ROWS = 32_768
-KINDS = ("states", "events", "messages", "flights", "selections", "weather")
+KINDS = ("states", "events", "messages", "flights", "selections", "encounters", "weather")
 _SEAL = b',"checksum":"%08x"}'
 
 

@@ -16,6 +16,7 @@ import orjson
 
 from decode.events.event import ALERTS, Event
 from decode.traffic.conflicts import SLOT_SECONDS
+from decode.traffic.outcomes import Outcomes
 from decode.traffic.reports import PointReport, SquawkReport, clock_of, from_row
 from decode.traffic.stage import Question, Traffic, question_in
 from receiver.archive.export.folder import Folder
@@ -44,7 +45,8 @@ class _Joiner:
     """Holds the rows of the flights that are still going on."""
 
     def __init__(self, job: Job, answered_yes: list[set[Question]]) -> None:
-        self._traffic = Traffic(job.settings.thresholds)
+        self._outcomes = Outcomes(job.settings.thresholds)
+        self._traffic = Traffic(job.settings.thresholds, self._outcomes)
         self._answered_yes = answered_yes
         self._until = 0.0  # the time of the latest frame
         self._to_clock = 0.0  # what the clock adds to the time
@@ -89,6 +91,9 @@ class _Joiner:
 
     def rows_before(self, time: float) -> Iterator[tuple[str, list[Row]]]:
         self._run_stage_until(time)
+        if time == math.inf:
+            self._outcomes.finish_all()
+        yield "encounters", self._outcomes.take_rows()
         self._events.sort(key=in_event_order)
         due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)
         yield "events", self._events[:due]

@@ -30,6 +30,7 @@ class Arrival:
 
     def event(self) -> Event:
         named = [text for text, match in self.matches.items() if not match.rule.is_only_a_name]
+        state = self.snapshot.state()
         return Event(
             time=self.time,
             timestamp=self.timestamp,
@@ -37,6 +38,9 @@ class Arrival:
             callsign=None,
             event=ARRIVAL,
             after=" and ".join(named[:MOST_NAMED]) or None,
+            latitude=state.latitude,
+            longitude=state.longitude,
+            altitude_ft=state.altitude_ft,
         )
 
     def passing(self) -> tuple[float, float] | None:

@@ -35,6 +35,10 @@ def event_row(event: Event, timestamp: float, flight_id: str) -> Row:
         *values,
         event.origin,
         event.delay_s,
+        event.latitude,
+        event.longitude,
+        event.altitude_ft,
+        event.other_icao,
     )
 
 

@@ -235,7 +235,7 @@ def join(db: sqlite3.Connection, new: Overlap) -> int:
     if progress:
         db.execute("REPLACE INTO unfinished VALUES (?, ?)", (key, progress))
     db.executemany(
-        "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [(each[0], key, *each[2:]) for each in events],
     )
     _put_points(db, key, new, superseded, kept)

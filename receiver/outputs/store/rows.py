@@ -22,7 +22,8 @@ LONGEST_FLIGHT = 2 * LONGEST_SECONDS
 Row = dict[str, Any]
 COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
 FLIGHTS = f"SELECT {COLUMNS} FROM flights"
-EVENTS = 'SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin, delay_s'
+EVENTS = """SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin,
+    delay_s, latitude, longitude, altitude_ft, other_icao"""
 _JOURNEY_WORDS = "category", "departure", "departure_runway", "arrival", "arrival_runway"
 POINT = ", ".join(STORED_FIELDS)
 OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
@@ -37,10 +38,15 @@ def as_flight(row: Sequence[Any]) -> Row:
 
 
 def as_event(row: Sequence[Any]) -> tuple[str, Event]:
-    flight_id, when, timestamp, icao, callsign, kind, *values, origin, delay_s = row
+    flight_id, when, timestamp, icao, callsign, kind, *values, origin, delay_s = row[:-4]
+    latitude, longitude, altitude_ft, other_icao = row[-4:]
     before, after = (each and orjson.loads(each) for each in values)
     about = {"time": when, "timestamp": float(timestamp), "icao": icao, "callsign": callsign}
     about["delay_s"] = None if delay_s is None else float(delay_s)
+    about["latitude"] = None if latitude is None else float(latitude)
+    about["longitude"] = None if longitude is None else float(longitude)
+    about["altitude_ft"] = None if altitude_ft is None else int(altitude_ft)
+    about["other_icao"] = None if other_icao is None else str(other_icao)
     return flight_id, Event(**about, event=kind, before=before, after=after, origin=origin)
 
 

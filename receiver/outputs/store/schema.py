@@ -1,9 +1,9 @@
-"""The store's tables, and the step from format 1."""
+"""The store's tables, and the step from earlier formats."""
 
 import sqlite3
 from collections.abc import Iterator
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = 0x31303930  # "1090"
 HOUR, DAY = 3600, 86_400
 
@@ -62,13 +62,17 @@ CREATE TABLE IF NOT EXISTS outbox (
     destination TEXT NOT NULL, id TEXT NOT NULL, note TEXT NOT NULL, PRIMARY KEY (destination, id)
 );
 """
-_ADDED_COLUMNS = {  # in format 2
+_COLUMNS_OF_FORMAT_2 = {
     "points": ["about TEXT"],
     "events": ["delay_s REAL"],
     "flights": [
         *("names TEXT", "category TEXT", "departure TEXT", "departure_runway TEXT", "takeoff REAL"),
         *("arrival TEXT", "arrival_runway TEXT", "landing REAL"),
     ],
+}
+_COLUMNS_OF_FORMAT_3 = {
+    "events": ["latitude REAL", "longitude REAL", "altitude_ft INTEGER", "other_icao TEXT"],
+    "flights": ["departure_runway_side TEXT", "arrival_runway_side TEXT"],
 }
 # Each hour that was recorded counts as an hour that the store has lived through.
 _AGES_OF_FORMAT_1 = f"""INSERT INTO ages
@@ -85,9 +89,18 @@ def statements(version: int) -> list[str]:
     return [each.strip() for each in script.split(";")[:-1]]
 
 
+def _added_columns(version: int) -> dict[str, list[str]]:
+    """The columns that each table has gained since format 1, in order."""
+    added: dict[str, list[str]] = {}
+    for since, tables in ((2, _COLUMNS_OF_FORMAT_2), (3, _COLUMNS_OF_FORMAT_3)):
+        for table, columns in tables.items() if version >= since else ():
+            added.setdefault(table, []).extend(columns)
+    return added
+
+
 def as_first_made(statement: str, version: int) -> str:
     """One of a store's statements, without the columns that were added, if it has them all."""
-    for table, columns in _ADDED_COLUMNS.items() if version >= 2 else ():
+    for table, columns in _added_columns(version).items():
         if statement.startswith(f"CREATE TABLE {table} "):
             added = "".join(f", {column}" for column in columns)
             return statement.replace(added, "") if added in statement else ""
@@ -109,13 +122,14 @@ def upgrade(db: sqlite3.Connection) -> None:
     """In one transaction, so that a kill leaves either format whole."""
     with db:
         db.execute("BEGIN IMMEDIATE")
+        version = db.execute("PRAGMA user_version").fetchone()[0]
         for statement in statements(FORMAT_VERSION):
             db.execute(statement)
-        for table, columns in _ADDED_COLUMNS.items():
+        for table, columns in _added_columns(FORMAT_VERSION).items():
             present = {row[1] for row in db.execute(f"PRAGMA table_info({table})")}
             for column in [each for each in columns if each.split()[0] not in present]:
                 db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
-        if not db.execute("SELECT 1 FROM ages").fetchone():
+        if version != 2 and not db.execute("SELECT 1 FROM ages").fetchone():
             insert = "INSERT OR IGNORE INTO heard VALUES (?, ?, ?, ?, ?, 0, 1, NULL)"
             db.executemany(insert, _stretches_of_format_1(db))
             db.execute(_AGES_OF_FORMAT_1)

@@ -20,7 +20,7 @@ _CHANGES = ", ".join(
 _FLIGHT = f"""INSERT INTO flights ({_NAMES}) VALUES ({", ".join("?" * len(FLIGHT_COLUMNS))})
     ON CONFLICT (flight_id) DO UPDATE SET {_CHANGES} WHERE excluded."end" >= "end" """
 _POINT = f"INSERT OR IGNORE INTO points VALUES ({_ID}{', ?' * len(STORED_FIELDS)}) {OR_PLACE_IT}"
-_EVENT = f"INSERT OR IGNORE INTO events VALUES (?, {_ID}, ?, ?, ?, ?, ?, ?, ?)"
+_EVENT = f"INSERT OR IGNORE INTO events VALUES (?, {_ID}{', ?' * 11})"
 _COVERAGE = """INSERT INTO coverage VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (hour, bearing) DO UPDATE
     SET distance_nm = excluded.distance_nm, latitude = excluded.latitude,
     longitude = excluded.longitude, altitude_ft = excluded.altitude_ft

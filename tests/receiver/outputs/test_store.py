@@ -76,7 +76,7 @@ def test_a_damaged_store_is_set_aside(tmp_path):
 
 def test_a_later_versions_store_is_refused_untouched(tmp_path):
     play(tmp_path)
-    rows(tmp_path, "PRAGMA user_version = 3")
+    rows(tmp_path, "PRAGMA user_version = 4")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert "later intent1090" in play(tmp_path, status=1).stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

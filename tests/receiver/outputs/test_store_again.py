@@ -140,7 +140,7 @@ def test_format_1_is_upgraded_whole_though_killed_and_its_frames_are_known(tmp_p
         assert history(tmp_path) == before
     assert "were in the store already" in replay(tmp_path, log).stderr
     assert history(tmp_path) == before
-    assert rows(tmp_path, "PRAGMA user_version") == [(2,)]
+    assert rows(tmp_path, "PRAGMA user_version") == [(3,)]
 
 
 def test_after_any_runs_kills_and_wrong_clocks_nothing_is_gone_or_doubled(tmp_path_factory):
