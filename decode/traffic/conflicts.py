@@ -13,7 +13,6 @@ from decode.traffic.encounter import (
     AHEAD_SECONDS,
     FROM_GROUND,
     HEIGHTS,
-    LOW_FT,
     STEP_SECONDS,
     Pair,
     closest_approach,
@@ -50,13 +49,12 @@ class _Encounter:
 def is_together(pair: Pair) -> bool:
     """Whether two aircraft are keeping company on purpose, or are really one."""
     is_rough = pair.one[FROM_GROUND] + pair.other[FROM_GROUND] > 0
-    is_low = pair.one[HEIGHTS] < LOW_FT and pair.other[HEIGHTS] < LOW_FT
     if abs(pair.above_ft(0)) > (500 if is_rough else 1000):
         return False
-    near_nm = TWIN_NM if is_rough or is_low else FORMATION_NM
-    return pair.apart_nm(0) < near_nm and pair.relative_kt() < (
-        TWIN_KT if is_rough else FORMATION_KT
-    )
+    if pair.relative_kt() >= (TWIN_KT if is_rough else FORMATION_KT):
+        return False
+    apart_nm = pair.apart_nm(0)
+    return apart_nm < FORMATION_NM or (apart_nm < TWIN_NM and (is_rough or pair.is_low()))
 
 
 @mypyc_attr(serializable=True)
@@ -95,9 +93,10 @@ class Conflicts:
                 continue
             if (
                 abs(pair.above_ft(seconds)) < share * self._feet
+                and pair.apart_nm(seconds) < share * self._nm
                 and pair.closeness(seconds, self._nm, self._feet) < share
             ):
-                return True
+                return not pair.is_at_an_airport()
         return False
 
     def judge(self) -> list[tuple[Event, str]]:
@@ -187,4 +186,4 @@ class Conflicts:
             found[sender.icao] = event, sender
         if self._outcomes is not None:
             predicted = closest_approach(pair, self._nm, self._feet)
-            self._outcomes.begin(found[key[0]][1], found[key[1]][1], predicted)
+            self._outcomes.begin(found[key[0]][1], found[key[1]][1], predicted, pair.ground_ft())

@@ -3,8 +3,9 @@
 import math
 from typing import Final, NamedTuple
 
+from decode.airfields.atlas import HIGHEST_FIELD_FT, ground_elevation_ft
 from decode.conditions import APPROACH, LOST
-from decode.earth import DEGREE, turn_deg
+from decode.earth import DEGREE, moved, turn_deg
 from decode.frames.origin import ADSR_RANK, rank_of
 from decode.freshness import BRIEF
 from decode.outlook.course import course_of
@@ -22,21 +23,25 @@ LOW_SHARE_FT: Final = 4 / 7
 LOWEST_FT: Final = 1500
 CIRCUIT_FT: Final = 3500
 CIRCUIT_KT: Final = 190.0
-CIRCUIT_SECONDS: Final = 120.0  # at a high airport, only its turns show a circuit
+CIRCUIT_SECONDS: Final = 120.0  # where the ground is not known, only its turns show a circuit
+GROUND_NM: Final = 25.0  # heights count from the nearest airport within this
 
 # A path is a list of: the latitude and longitude in 0.0001 degrees; whether that is from the
-# ground, as by MLAT; each later place, east and north in 0.01 NM; and the heights in feet.
+# ground, as by MLAT; its `_airport_height_ft`; each later place, east and north in 0.01 NM; and the
+# altitudes in feet.
 FROM_GROUND: Final = 2
-PLACES: Final = 3
+AIRPORT_HEIGHT: Final = 3
+PLACES: Final = 4
 HEIGHTS: Final = PLACES + 2 * AHEAD_SECONDS // PLACE_SECONDS
 
 
-def _is_at_an_airport(snapshot: Snapshot, motion: HorizontalMotion, feet: int) -> bool:
-    """Whether it is taking off, landing or in a circuit, where aircraft are meant to be close."""
-    if feet < LOWEST_FT or (feet < LOW_FT + LOWEST_FT and snapshot.phase == APPROACH):
-        return True
-    has_turned = motion.turn_age_s < CIRCUIT_SECONDS
-    return motion.speed_kt < CIRCUIT_KT and (feet < CIRCUIT_FT or (feet < LOW_FT and has_turned))
+def _airport_height_ft(snapshot: Snapshot, motion: HorizontalMotion) -> int:
+    """The height below which it is taking off, landing or in a circuit, and meant to be close."""
+    if snapshot.phase == APPROACH:
+        return LOW_FT + LOWEST_FT
+    if motion.speed_kt >= CIRCUIT_KT:
+        return LOWEST_FT
+    return LOW_FT if motion.turn_age_s < CIRCUIT_SECONDS else CIRCUIT_FT
 
 
 def path_from(snapshot: Snapshot, lead: float = 0.0, stops: bool = True) -> list[int]:
@@ -50,14 +55,15 @@ def path_from(snapshot: Snapshot, lead: float = 0.0, stops: bool = True) -> list
     is_own = rank_of(snapshot.origin_of("position")) >= ADSR_RANK
     if snapshot.link.is_shared or (is_own and snapshot.gnss == LOST):
         return []
-    if _is_at_an_airport(snapshot, horizontal, vertical.altitude_ft):
+    airport_height_ft = _airport_height_ft(snapshot, horizontal)
+    if vertical.altitude_ft < airport_height_ft:  # even if the ground is at sea level
         return []
     course, profile = course_of(horizontal, snapshot.target_state), profile_of(vertical)
     if not stops and profile.levels_off:
         profile.stop_ft = None
     points = course.points([lead + each for each in range(0, AHEAD_SECONDS + 1, PLACE_SECONDS)])
     north, east = points[0]
-    path = [round(north * 1e4), round(east * 1e4), int(not is_own)]
+    path = [round(north * 1e4), round(east * 1e4), int(not is_own), airport_height_ft]
     across = math.cos(north * DEGREE)
     for latitude, longitude in points[1:]:
         path.append(round(6000 * across * turn_deg(east, longitude)))
@@ -81,7 +87,7 @@ def height_ft(path: list[int], seconds: int) -> float:
 
 
 def minima_at(height_ft: float, nm: float, feet: float) -> tuple[float, float]:
-    """The minima for a pair whose higher aircraft is at this height. Low down they are smaller."""
+    """The minima for a pair, given the higher one's height above the ground."""
     return (LOW_SHARE_NM * nm, LOW_SHARE_FT * feet) if height_ft < LOW_FT else (nm, feet)
 
 
@@ -93,6 +99,29 @@ class Pair:
         across = math.cos((one[0] + other[0]) / 2e4 * DEGREE)
         self._east = 60 * across * turn_deg(one[1] / 1e4, other[1] / 1e4)
         self._north = 60 * (other[0] - one[0]) / 1e4
+        self._ground_ft: float | None = None
+
+    def ground_ft(self) -> float:
+        """The elevation of the airport that they are near, or 0. It is looked up only if needed."""
+        if self._ground_ft is None:
+            self._ground_ft = 0.0
+            lowest = min(self.one[HEIGHTS:] + self.other[HEIGHTS:])
+            if lowest < HIGHEST_FIELD_FT + LOW_FT + LOWEST_FT:
+                start = self.one[0] / 1e4, self.one[1] / 1e4
+                bearing = math.degrees(math.atan2(self._east, self._north))
+                middle = moved(start, bearing, self.apart_nm(0) / 2)
+                self._ground_ft = max(ground_elevation_ft(middle, GROUND_NM) or 0.0, 0.0)
+        return self._ground_ft
+
+    def is_low(self) -> bool:
+        higher_ft = max(self.one[HEIGHTS], self.other[HEIGHTS])
+        return higher_ft < LOW_FT or higher_ft - self.ground_ft() < LOW_FT
+
+    def is_at_an_airport(self) -> bool:
+        """Whether either is taking off, landing or in a circuit."""
+        one, other = self.one, self.other
+        room_ft = min(one[HEIGHTS] - one[AIRPORT_HEIGHT], other[HEIGHTS] - other[AIRPORT_HEIGHT])
+        return self.ground_ft() > max(room_ft, 0)
 
     def apart_nm(self, seconds: int) -> float:
         east = self._east + _place(self.other, 0, seconds) - _place(self.one, 0, seconds)
@@ -110,7 +139,7 @@ class Pair:
     def closeness(self, seconds: int, nm: float, feet: float) -> float:
         """As a share of the minima: under 1 is within both."""
         higher_ft = max(height_ft(self.one, seconds), height_ft(self.other, seconds))
-        nm, feet = minima_at(higher_ft, nm, feet)
+        nm, feet = minima_at(higher_ft - self.ground_ft(), nm, feet)
         return max(self.apart_nm(seconds) / nm, abs(self.above_ft(seconds)) / feet)
 
 

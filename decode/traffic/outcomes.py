@@ -41,7 +41,8 @@ class _Moment(NamedTuple):
 
 
 class _Followed:
-    def __init__(self, one: Sender, other: Sender, predicted: Approach) -> None:
+    def __init__(self, one: Sender, other: Sender, predicted: Approach, ground_ft: float) -> None:
+        self.ground_ft = ground_ft
         self.one = one
         self.other = other
         self.predicted = predicted
@@ -69,12 +70,12 @@ class Outcomes:
         self._rows: deque[dict[str, Any]] = deque()  # in the order of their starts
         self._row_of: dict[_Followed, dict[str, Any]] = {}
 
-    def begin(self, one: Sender, other: Sender, predicted: Approach) -> None:
+    def begin(self, one: Sender, other: Sender, predicted: Approach, ground_ft: float) -> None:
         if one.flight_id is None and other.flight_id is None:
             return
         if one.flight_id is None:
             one, other = other, one
-        pair = _Followed(one, other, predicted)
+        pair = _Followed(one, other, predicted, ground_ft)
         if len(self._followed) >= MOST_FOLLOWED:
             self._rows.append(self._row(pair))
             return
@@ -150,15 +151,15 @@ class Outcomes:
             at_other = _place_before(others, at_other, time)
             here, there = _between(own, at_own, time), _between(others, at_other, time)
             if here is not None and there is not None:
-                stretches[-1].append(self._moment(here, there))
+                stretches[-1].append(self._moment(here, there, pair.ground_ft))
             elif stretches[-1]:
                 stretches.append([])
         return [each for each in stretches if each]
 
-    def _moment(self, own: Fix, other: Fix) -> _Moment:
+    def _moment(self, own: Fix, other: Fix, ground_ft: float) -> _Moment:
         east, north = offset_nm((own.latitude, own.longitude), (other.latitude, other.longitude))
         nm, feet = math.hypot(east, north), abs(own.altitude_ft - other.altitude_ft)
-        higher_ft = max(own.altitude_ft, other.altitude_ft)
+        higher_ft = max(own.altitude_ft, other.altitude_ft) - ground_ft
         least_nm, least_ft = minima_at(higher_ft, self._nm, self._feet)
         return _Moment(own, nm, feet, nm < least_nm and feet < least_ft)
 

@@ -1,5 +1,7 @@
 """Conflicts: those that are told, those that are not, and the same ones in every output."""
 
+import math
+
 import pytest
 
 import intent1090
@@ -62,6 +64,23 @@ NONE = {
 @pytest.mark.parametrize("case", NONE)
 def test_what_is_no_conflict(case):
     assert [e for e in conflicts(*NONE[case]) if e.time > 12] == []
+
+
+AMSTERDAM, DENVER, BOGOTA = (52.31, 4.76, 0), (39.86, -104.67, 5400), (4.70, -74.15, 8400)
+
+
+@pytest.mark.parametrize("airport", [AMSTERDAM, DENVER, BOGOTA])
+@pytest.mark.parametrize(
+    ("height_ft", "knots", "apart_nm", "count"),
+    [(7000, 250, 3, 0), (7000, 250, 1, 2), (11_000, 250, 3, 2), (3000, 170, 0, 0)],
+)
+def test_heights_count_from_the_ground(airport, height_ft, knots, apart_nm, count):
+    latitude, longitude, ground_ft = airport
+    half_deg = knots * 100 / 3600 / 60
+    south = {"latitude": latitude - half_deg, "longitude": longitude, "track_deg": 0}
+    east_deg = apart_nm / 60 / math.cos(math.radians(latitude))
+    north = {"latitude": latitude + half_deg, "longitude": longitude + east_deg, "track_deg": 180}
+    assert len(conflicts(*pair(ground_ft + height_ft, knots, 60, south, north))) == count
 
 
 def test_one_aircraft_that_is_also_heard_by_tis_b_is_no_conflict():
