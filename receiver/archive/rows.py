@@ -39,8 +39,10 @@ TRAFFIC_KEYS: Final = {
     "onground": "on_ground",
     "squawk": "squawk",
     "selected_altitude": "selected_altitude_ft",
+    "selected_mcp": "selected_altitude_ft",  # unless it is the FMS's
 }
 _FOR_TRAFFIC: Final = [AT[ours] for ours in TRAFFIC_KEYS.values()]
+_SELECTED_MCP: Final = list(TRAFFIC_KEYS).index("selected_mcp")
 _NULLS: Final = [None] * 1024
 
 
@@ -170,7 +172,10 @@ class Rows:
         values = aircraft.row()
         values[AT["timestamp"]] = record.timestamp or record.time
         values[AT["on_ground"]] = bool(record.on_ground)
-        self.traffic.add([values[place] for place in _FOR_TRAFFIC], aircraft)
+        row = [values[place] for place in _FOR_TRAFFIC]
+        if values[AT["altitude_source"]] != "mcp":
+            row[_SELECTED_MCP] = None
+        self.traffic.add(row, aircraft)
 
     def release(self, now: float) -> None:
         """Let go of the rows of the aircraft that will not be placed any more."""

@@ -13,7 +13,7 @@ import intent1090
 from intent1090 import ReceiverError, connect, live, replay, table, tables
 from receiver.archive.schemas import SCHEMAS
 from receiver.simulator.traffic import Traffic
-from tests.support.frames import HOUR, as_csv
+from tests.support.frames import HOUR, as_csv, flight, flown
 from tests.support.running import saved
 
 
@@ -206,3 +206,10 @@ def test_help_names_every_argument(name):
     code = function.__code__
     arguments = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
     assert [each for each in arguments if each not in function.__doc__] == []
+
+
+@pytest.mark.parametrize(("source", "selected_mcp"), [("mcp", 10_016), ("fms", None)])
+def test_the_traffic_table_has_the_mcp_selection_apart(source, selected_mcp):
+    frames = flown(flight(altitude_source=source, selected_ft=10_016), 10)
+    last = intent1090.table(frames, kind="traffic").to_pylist()[-1]
+    assert (last["selected_altitude"], last["selected_mcp"]) == (10_016, selected_mcp)
