@@ -12,7 +12,7 @@ from decode.contents.integrity import Integrity
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
 from decode.events.event import Event
-from decode.frames.origin import Origin
+from decode.frames.origin import MLAT, TISB, Origin
 from decode.freshness import BY_SATELLITE, MINUTE, NEVER
 from decode.intent import Intent
 from decode.interval import NO_GAPS, Gaps
@@ -22,6 +22,8 @@ from decode.reading import UNHEARD, Reading
 from decode.record import Record
 from decode.state import STATE_KEYS, State, state_from
 from decode.taxi import SurfacePosition
+
+WITHOUT_GNSS: Final = (MLAT, TISB)  # origins that no jammer or spoofer can mislead
 
 AT: Final = {key: place for place, key in enumerate(STATE_KEYS)}
 _HEARD: Final = [each for each in dataclasses.fields(State) if "of" in each.metadata]
@@ -114,8 +116,8 @@ class Snapshot:
         intent: Intent | None,  # the crew's selections, from TC 29 or else from Comm-B
         target_state: Intent | None,  # its latest TC 29, even if Comm-B is preferred
         altimeter: CrewAltimeter,  # what the crew's altimeter adds to a pressure altitude
-        gnss: str | None,  # the verdict on its GNSS position
-        is_trusted: bool,  # its position is neither jumping nor implausible
+        gnss: str | None,  # the verdict on its own GNSS, even while MLAT gives its position
+        is_trusted: bool,  # its position owes nothing to a GNSS that is jumping or implausible
         phase: str | None,  # the phase of flight, with the final approach told apart
         vertical: VerticalMotion | None,  # for predicting its altitude
         horizontal: HorizontalMotion | None,  # for predicting its position

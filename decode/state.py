@@ -42,7 +42,7 @@ class State:
     longitude: float | None = _heard(BRIEF, "deg", of="position")
     """East of Greenwich."""
     origin: Origin | None = _heard(BRIEF, of="position")
-    """Where the position came from, such as ADS-B or MLAT."""
+    """Where the position came from: such as ADS-B, or MLAT while its GNSS fails."""
     position_age_s: float | None = _heard(BRIEF, "s", of="position")
     """How long ago the position was heard."""
     nic: int | None = _heard(BRIEF, of="position")

@@ -5,13 +5,15 @@ from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
 
-from decode.conditions import IMPLAUSIBLE, LOST
+from decode.conditions import IMPLAUSIBLE, LEVEL_FPM, LOST
 from decode.contents.integrity import Integrity
 from decode.contents.operational import OperationalStatus
 from decode.earth import Point
+from decode.frames.origin import ADSR_RANK
 from decode.freshness import BRIEF, BY_SATELLITE, KEPT, MINUTE, NEVER
 from decode.interval import IntervalMeter
 from decode.record import Record, icao_of
+from decode.snapshot import WITHOUT_GNSS
 from decode.taxi import SurfacePosition
 from decode.tracking.altimeter import Altimeter
 from decode.tracking.datum import HOLD_SECONDS, Datum, Kind
@@ -115,6 +117,14 @@ class Aircraft:
             return (baro if baro.rank == self.squitter.rank else gnss).value
         return (baro if baro.time >= gnss.time else gnss).get(now)
 
+    def has_levelled_off(self, now: float) -> bool:
+        """Its altitudes alone cannot tell a climb of 300 ft/min from level flight."""
+        trend = self.trend
+        is_moving = (
+            trend.has_rate and trend.is_fresh(now) and abs(trend.usual_rate_fpm) >= LEVEL_FPM
+        )
+        return self.band.is_level() and not is_moving
+
     def intent(self, now: float) -> Record | None:
         """TC 29 while it holds its place and names an altitude, or else the latest of the two."""
         sent, replied = self.target_state.get(now), self.intention.get(now)
@@ -131,9 +141,42 @@ class Aircraft:
         health = self.positions.health(now)
         return IMPLAUSIBLE if now <= self.plausibility.until and health != LOST else health
 
+    def is_gnss_false(self, now: float) -> bool:
+        """Whether its own positions are implausible or jumping."""
+        return now <= self.plausibility.until or now <= self.positions.jumping_until
+
+    def is_placed_without_gnss(self, now: float, within_s: float = MINUTE) -> bool:
+        """Whether its position came from MLAT or TIS-B, at most this long ago."""
+        return self.position.rank < ADSR_RANK and (
+            now - self.position.time <= within_s and self.position.origin in WITHOUT_GNSS
+        )
+
     def is_trusted(self, now: float) -> bool:
-        """Its position, if it has one."""
-        return now > self.plausibility.until and now > self.positions.jumping_until
+        """Whether its position, if it has one, can be relied on."""
+        return not self.is_gnss_false(now) or self.is_placed_without_gnss(now)
+
+    def take_position(self, point: Point, record: Record) -> bool:
+        """Follow this position if it is the best that there is, and return whether it was.
+
+        Its own are the best, until its GNSS fails. Then those of MLAT and TIS-B are.
+        """
+        now, position = record.now, self.position
+        if record.origin in WITHOUT_GNSS:
+            is_own = position.origin not in WITHOUT_GNSS
+            if is_own and (self.is_gnss_false(now) or self._is_gnss_lost(now)):
+                position.forget()
+        elif self.is_placed_without_gnss(now):
+            if self.is_gnss_false(now):
+                return False
+            # With no fix, it may still be reckoning its position. That is better than a stale one.
+            if self._is_gnss_lost(now) and self.is_placed_without_gnss(now, BRIEF):
+                return False
+        position.offer(point, record)
+        return position.rank == record.rank
+
+    def _is_gnss_lost(self, now: float) -> bool:
+        """In the air. On the ground, many good receivers claim no integrity."""
+        return not self.on_ground.value and self.positions.health(now) == LOST
 
     def is_placed_at(self, now: float) -> bool:
         return self.position.time == now and self.is_trusted(now)

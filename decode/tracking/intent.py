@@ -53,6 +53,7 @@ def _join(aircraft: Aircraft, record: Record) -> None:
     if point := aircraft.position.get(now):
         record.latitude, record.longitude = point
     if aircraft.intent(now) is record:
-        aircraft.altimeter.update(record, aircraft.altitude_ft.get(now), aircraft.band.is_level())
+        is_level = aircraft.has_levelled_off(now)
+        aircraft.altimeter.update(record, aircraft.altitude_ft.get(now), is_level)
         aircraft.trend.add_selection(record.selected_altitude_ft, now)
     record.level_off_s = level_off_seconds(aircraft, record, now)

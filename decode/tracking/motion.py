@@ -43,12 +43,13 @@ def horizontal_motion(aircraft: Aircraft, now: float) -> HorizontalMotion | None
         return None
     if aircraft.on_ground.value or not aircraft.is_trusted(now):
         return None
+    has_trend = trend.is_fresh(now) and not aircraft.is_gnss_false(now)
     return HorizontalMotion(
         point=point,
         age_s=now - aircraft.position.time,
         speed_kt=speed,
         track_deg=track,
-        has_trend=trend.is_fresh(now),
+        has_trend=has_trend,
         turn_dps=trend.turn_dps,
         acceleration_kt_s=trend.acceleration_kt_s,
         turn_age_s=now - trend.turned_at,

@@ -7,6 +7,7 @@ from mypy_extensions import mypyc_attr
 
 from decode.air import SEA_LEVEL_KELVIN, SEA_LEVEL_SOUND_KT, mach_of, standard_temperature_c
 from decode.conditions import AEROPLANES
+from decode.earth import Point, is_within
 from decode.freshness import MINUTE, NEVER
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ FLYING_FPM: Final = 800.0
 FLYING_KT: Final = 30.0
 IN_A_ROW: Final = 3
 RECOVERY_SECONDS: Final = 10.0
+MLAT_ERROR_NM: Final = 15.0  # generous: outside its receivers, MLAT can be miles out
 
 SHARING_KT: Final = 150.0  # faster aircraft do overtake each other on an airway
 
@@ -53,6 +55,8 @@ class Plausibility:
         self._wrong = 0
         self._shared = 0
         self._wrong_at = NEVER
+        self._elsewhere = 0  # MLAT results in a row that were far from its own position
+        self._elsewhere_at = NEVER
 
     def _cannot_be(self, aircraft: "Aircraft", speed: float, now: float) -> bool:
         feet = aircraft.altitude_ft.within(AIR_DATA_SECONDS, now)
@@ -78,8 +82,28 @@ class Plausibility:
         self._wrong = self._wrong + 1 if self._cannot_be(aircraft, speed, now) else 0
         if self._wrong >= IN_A_ROW:
             self._flag_spoofed(now)
-        elif self.until > now and now - self._wrong_at >= RECOVERY_SECONDS and not self._wrong:
-            self.until = NEVER
+        elif self.until > now and now - self._wrong_at >= RECOVERY_SECONDS:
+            is_elsewhere = self._elsewhere >= IN_A_ROW and now - self._elsewhere_at <= MINUTE
+            if not self._wrong and not is_elsewhere:
+                self.until = NEVER
+
+    def note_no_fix(self) -> None:
+        """Spoofing often follows jamming, so one impossible speed is then enough."""
+        self._wrong = max(self._wrong, IN_A_ROW - 1)
+
+    def awaits_possible_speed(self) -> bool:
+        """Whether it sends speeds, and has sent none that could be true since it was in doubt."""
+        return self._wrong > 0 and self.speed_kt > 0
+
+    def compare(self, own: Point, measured: Point, now: float) -> None:
+        """Hold its own position against one that was measured from the ground."""
+        if is_within(own, measured, MLAT_ERROR_NM):
+            self._elsewhere = 0
+            return
+        self._elsewhere = self._elsewhere + 1 if now - self._elsewhere_at <= MINUTE else 1
+        self._elsewhere_at = now
+        if self._elsewhere >= IN_A_ROW:
+            self._flag_spoofed(now)
 
     def note_colocated(self, is_shared: bool, now: float) -> None:
         self._shared = self._shared + 1 if is_shared else 0

@@ -11,7 +11,7 @@ from decode.contents.cpr import Cpr, near
 from decode.contents.position import is_by_satellite
 from decode.earth import Point, distance_nm, is_within
 from decode.frames.origin import SBS
-from decode.freshness import NEVER
+from decode.freshness import BRIEF, NEVER
 from decode.record import Record
 from decode.tracking.locator import Locator
 from decode.tracking.site import Site
@@ -65,6 +65,10 @@ class Positions:
         self._others, self._fixless = 0, 0 if has_fix else self._fixless + 1
         if has_fix or self._fixless >= FIXLESS_IN_A_ROW:
             self.nic, self._has_no_nic = nic, has_no_nic
+
+    def own_fix(self, now: float) -> Point | None:
+        """Where the aircraft itself has just said that it is, whether or not that is true."""
+        return self._main.fix if now - self._main.fixed_at <= BRIEF else None
 
     def restart(self) -> None:
         self._main, self._rival = Locator(self._main.fix), None

@@ -97,7 +97,7 @@ class Sky:
             aircraft.rssi_dbfs = level if earlier is None else 0.75 * earlier + 0.25 * level
         if record.type_code >= 0:
             take_squitter(aircraft, record, self.site)
-            if aircraft.position.time == now:
+            if record.nic is not None:
                 self._ask_if_point_is_shared(aircraft, record)
         elif self._is_a_neighbours_emergency(aircraft, record):
             record.doubtful = True
@@ -113,17 +113,18 @@ class Sky:
 
     def _ask_if_point_is_shared(self, aircraft: Aircraft, record: Record) -> None:
         """Report a slow aircraft's own position, once in each slot."""
-        now, own, point = record.now, aircraft.plausibility, aircraft.position.value
+        now, own = record.now, aircraft.plausibility
         if own.speed_kt >= SHARING_KT or record.rank < ADSR_RANK or record.time is None:
             return
         slot, feet = slot_of(record.clock(), POINT_SECONDS), aircraft.altitude_ft.get(now)
-        if slot == own.point_slot or point is None or feet is None:
+        latitude, longitude = record.latitude, record.longitude
+        if slot == own.point_slot or latitude is None or longitude is None or feet is None:
             return
         own.point_slot = slot
         if aircraft.on_ground.value or aircraft.category.value in DRIFTERS:
             return
         sender = Sender(now, record.timestamp, aircraft.icao)
-        report = PointReport(sender, point[0], point[1], feet, own.speed_kt, own.track_deg)
+        report = PointReport(sender, latitude, longitude, feet, own.speed_kt, own.track_deg)
         own.note_colocated(self.traffic.ask(report), now)
 
     def _is_a_neighbours_emergency(self, aircraft: Aircraft, reply: Record) -> bool:

@@ -16,7 +16,7 @@ from decode.contents.position import (
 from decode.contents.status import FROM_VERSION_3
 from decode.contents.velocity import GNSS_ABOVE_BARO, RATE_IS_BAROMETRIC, is_through_air
 from decode.earth import Point, bearing_deg, distance_nm
-from decode.frames.origin import ADSR_RANK, MLAT_RANK
+from decode.frames.origin import ADSR_RANK, MLAT, MLAT_RANK
 from decode.freshness import NEVER
 from decode.record import ANONYMOUS, TARGET_TYPE_CODE, Record
 from decode.taxi import SurfacePosition, takeoff_point
@@ -47,13 +47,16 @@ def take_squitter(aircraft: Aircraft, record: Record, site: Site) -> None:
         read_as_line(aircraft, record)
         if record.is_set_aside:
             return
-    if now - aircraft.positions.refused_at <= CONFLICT_SECONDS and _flickers(aircraft, record):
+    # What the ground says of it may differ from what it says itself, with no second aircraft.
+    is_own = record.rank >= ADSR_RANK
+    is_contested = now - aircraft.positions.refused_at <= CONFLICT_SECONDS
+    if is_own and is_contested and _flickers(aircraft, record):
         aircraft.duplicate.share(now)
         _forget_what_may_be_mixed(aircraft)
     if now <= aircraft.duplicate.wary_until:
         record.is_set_aside = True
         return
-    if record.rank >= ADSR_RANK and (record.nac_p or not _may_be_from_uat(record)):
+    if is_own and (record.nac_p or not _may_be_from_uat(record)):
         aircraft.positions.note_other_squitter(record)
     if tc == 19:
         _take_velocity(aircraft, record)
@@ -99,10 +102,20 @@ def _leaps(aircraft: Aircraft, record: Record, feet: int, feet_a_second: int) ->
     return abs(altitude - known.value) > feet + feet_a_second * (record.now - known.time)
 
 
+def _locate_from_ground(aircraft: Aircraft, cpr: Cpr, record: Record, site: Site) -> Point | None:
+    now = record.now
+    point = aircraft.positions.locate_from_ground(cpr, record, site)
+    own = aircraft.positions.own_fix(now)
+    is_comparable = record.origin == MLAT and record.time is not None
+    if point and own and is_comparable and not aircraft.is_shared(now):
+        aircraft.plausibility.compare(own, point, now)
+    return point
+
+
 def _locate(aircraft: Aircraft, cpr: Cpr, record: Record, site: Site) -> Point | None:
     now, positions = record.now, aircraft.positions
     if record.rank < ADSR_RANK:
-        return positions.locate_from_ground(cpr, record, site)
+        return _locate_from_ground(aircraft, cpr, record, site)
     speed, track = aircraft.ground_speed_kt.get(now), aircraft.track_deg.get(now)
     point = positions.locate(cpr, record, site, speed, track, not aircraft.is_shared(now))
     if point is not None and aircraft.is_shared(now) and aircraft.position.get(now) is None:
@@ -140,14 +153,15 @@ def _take_position(aircraft: Aircraft, record: Record, site: Site) -> None:
         has_fix = cpr is not None and (integrity.nic > 0 or cpr.on_surface or has_no_nic)
         if not (record.type_code in (8, 18, 22) and _may_be_from_uat(record)):
             aircraft.positions.note_integrity(integrity.nic, has_fix, has_no_nic)
+            if not has_fix:
+                aircraft.plausibility.note_no_fix()
         if point is None and cpr and cpr.on_surface and aircraft.position.time == NEVER:
             aircraft.unplaced = SurfacePosition(cpr, record.now, integrity)
     if point is not None:
         is_first_fix = aircraft.position.time == NEVER and aircraft.is_trusted(record.now)
         if is_first_fix and aircraft.unplaced is not None:
             aircraft.taxi_reference = takeoff_point(aircraft.unplaced, point, record.now)
-        aircraft.position.offer(point, record)
-        if aircraft.position.rank == record.rank:
+        if aircraft.take_position(point, record):
             aircraft.integrity = integrity
             if is_by_satellite(record):
                 aircraft.satellite_at = record.now
@@ -205,11 +219,15 @@ def _take_heading(aircraft: Aircraft, heading: float | None, record: Record) -> 
 
 
 def _take_ground_velocity(aircraft: Aircraft, record: Record) -> None:
-    """A spoofed one must not be held against the true one in its replies."""
-    speed = record.speed_kt()
-    if speed is not None and record.rank >= ADSR_RANK and record.time is not None:
-        aircraft.plausibility.take_speed(aircraft, speed, record.track_deg or 0.0, record.now)
-    if record.now > aircraft.plausibility.until or record.rank < ADSR_RANK:
+    """A spoofed or missing one must not keep out the true one, from its replies or from MLAT."""
+    now, speed = record.now, record.speed_kt()
+    is_own = record.rank >= ADSR_RANK
+    if speed is not None and is_own and record.time is not None:
+        aircraft.plausibility.take_speed(aircraft, speed, record.track_deg or 0.0, now)
+    gives_way = aircraft.is_placed_without_gnss(now) and (
+        speed is None or aircraft.is_gnss_false(now)
+    )
+    if not is_own or (now > aircraft.plausibility.until and not gives_way):
         aircraft.ground_speed_kt.offer(speed, record)
         aircraft.track_deg.offer(record.track_deg, record)
     elif aircraft.ground_speed_kt.rank == record.rank:

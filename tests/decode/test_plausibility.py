@@ -7,7 +7,16 @@ from decode.frame import squitter
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
 from decode.traffic.stage import Traffic
-from tests.support.frames import AIR_DATA, CONFORMING, flight, flown, pack, type_code, with_bits
+from tests.support.frames import (
+    AIR_DATA,
+    CONFORMING,
+    flight,
+    flown,
+    pack,
+    type_code,
+    with_bits,
+    without_gnss,
+)
 
 CRUISE = {"altitude_ft": 35_000, "selected_ft": 35_000, "speed_kt": 450}
 
@@ -40,6 +49,26 @@ def test_a_jet_that_is_spoofed_to_a_standstill_loses_gnss_and_keeps_its_intent()
     assert [(e.event, e.after) for e in events] == [("gnss_lost", "implausible")]
     again = later(120, flown(flight(**CRUISE, longitude=5), 90))
     assert played(true + false + again)[2][-1].event == "gnss_regained"
+
+
+@pytest.mark.parametrize("silence", [0, 9])
+def test_spoofing_after_jamming_is_an_event_and_no_recovery(silence):
+    jammed = without_gnss(flown(flight(**CRUISE), 120), start=30)
+    false = later(120, flown(flight(**CRUISE | {"speed_kt": 50}, latitude=54), 60))
+    heard = [each for each in false if not 121 < each[0] < 121 + silence]
+    events = played(jammed + heard)[2]
+    assert [(e.event, e.before, e.after) for e in events] == [
+        ("gnss_lost", "good", "lost"),
+        ("gnss_lost", "lost", "implausible"),
+    ]
+
+
+def test_a_fix_is_not_regained_until_a_possible_speed_bears_it_out():
+    jammed = without_gnss(flown(flight(**CRUISE), 150), start=30, end=100)
+    frames = [(at, data) for at, data in jammed if type_code(data) != 19 or not 99 < at < 120]
+    lost, regained = played(frames)[2]
+    assert (lost.event, regained.event) == ("gnss_lost", "gnss_regained")
+    assert regained.time == pytest.approx(120, abs=1)
 
 
 def test_a_spoofed_speed_is_not_held_against_true_replies():
