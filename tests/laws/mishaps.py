@@ -83,6 +83,16 @@ def with_old_transponders(rows, chance):
     return [row for row in rows if not (type_code(row[1]) == 28 and sender_of(row[1]) in old)]
 
 
+def mlat_results(rows, addresses):
+    """What a server would work out from these true frames, in every fourth second."""
+    true = [row for row in of_aircraft(rows, addresses) if 9 <= type_code(row[1]) <= 19]
+    return [
+        (when + 1e-5, seal(b"\x92" + data[1:11]))
+        for when, data in true
+        if int(when) % 4 == 0 and format_of(data) == 17
+    ]
+
+
 def stacked(rows, count):
     """Each aircraft has this many others at its very point, 800 ft above one another."""
     stack = []

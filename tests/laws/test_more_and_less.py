@@ -1,13 +1,19 @@
 """Law 3: more never gives less. Law 4: less gives the same, or unknown."""
 
+import json
+import random
+
 import pytest
 
+from decode.earth import distance_nm
 from tests.laws import mishaps, routes
 from tests.laws.cases import departures, simulated
 from tests.laws.trial import broken, real_case, seeds
+from tests.support.skies import sky
 
 PLACES = "departure", "departure_runway", "arrival", "arrival_runway"
 SELECTIONS = {"altitude_selected", "heading_selected", "baro_set", "mode_changed"}
+FLOWN = "icao", "timestamp", "from_ft", "to_ft", "response_s", "reached_s", "overshoot_ft"
 NEAR_SECONDS = 60
 
 
@@ -48,6 +54,21 @@ def _lost(fewer_logs, more_logs, **more_options):
     yield from _without_match(
         kept, routes.table("events", *more_logs, **more_options), NEAR_SECONDS
     )
+    yield from _lost_selections(fewer_logs, more_logs, more_options)
+
+
+def _lost_selections(fewer_logs, more_logs, more_options):
+    """Each row is still there. Only from the same frames must it have the same numbers."""
+    more = routes.table("selections", *more_logs, **more_options)
+    for row in routes.table("selections", *fewer_logs):
+        if len(more_logs) > len(fewer_logs):
+            is_kept = any(
+                (each["icao"], each["to_ft"]) == (row["icao"], row["to_ft"]) for each in more
+            )
+        else:
+            is_kept = any(all(row[key] in (None, each[key]) for key in FLOWN) for each in more)
+        if not is_kept:
+            yield "selection", row["icao"], row["timestamp"], row["to_ft"]
 
 
 def an_antenna_loses_nothing(case):
@@ -159,6 +180,58 @@ def test_selections_of_a_simulated_sky(uphold):
     uphold(less_gives_no_other_selection, (simulated(seed, fades=False) for seed in seeds(1)))
 
 
-@broken("with no velocities, a response is timed from when the altitudes first show it")
 def test_selections_of_real_traffic(uphold, real):
     uphold(less_gives_no_other_selection, (real_case(real, seed, 15_000) for seed in seeds(1)))
+
+
+def _with_results(path, rows, results):
+    records = [{"timestamp": when, "hex": data.hex()} for when, data in rows]
+    records += [{"timestamp": when, "hex": data.hex(), "origin": "mlat"} for when, data in results]
+    records.sort(key=lambda each: each["timestamp"])
+    path.parent.mkdir(exist_ok=True)
+    path.write_text("".join(json.dumps(each) + "\n" for each in records))
+    return path
+
+
+def _miles_out(state, true):
+    nearest = min(true, key=lambda each: abs(each["timestamp"] - state["timestamp"]))
+    return distance_nm(*((each["latitude"], each["longitude"]) for each in (state, nearest)))
+
+
+@pytest.mark.parametrize("seed", seeds(1))
+@pytest.mark.parametrize(("fault", "gnss"), [("jamming", "lost"), ("spoofing", "implausible")])
+def test_mlat_results_place_an_aircraft_whose_gnss_fails(fault, gnss, seed, tmp_path):
+    """The results come from the same sky, with the trouble put off until it is over."""
+    made, sound = (
+        sky(seed, aircraft=1, seconds=300, faults=[f"{fault},{when}"], replaces=False)
+        for when in ("start=60,seconds=120", "start=299,seconds=1")
+    )
+    alone = routes.write_log(tmp_path / "alone/log.csv", made.rows)
+    events = routes.table("events", alone)
+    troubled = {each["icao"] for each in events if each["event"] == "gnss_lost"}
+    results = mishaps.mlat_results(sound.rows, {int(icao, 16) for icao in troubled})
+    helped = _with_results(tmp_path / "helped/log.jsonl", made.rows, results)
+
+    assert troubled
+    assert not list(_lost([alone], [helped]))
+    of_gnss = [each for each in events if each["event"].startswith("gnss")]
+    assert not _without_match(of_gnss, routes.table("events", helped), 10)
+
+    chance = random.Random(seed)
+    thin = [mishaps.faded(each, chance) for each in (made.rows, results)]
+    faded = _with_results(tmp_path / "faded/log.jsonl", *thin)
+    alerts = [each for each in routes.table("events", faded) if each["event"] in routes.ALERTS]
+    assert not _without_match(alerts, events, NEAR_SECONDS)
+
+    start = made.rows[0][0]
+    true = routes.table("states", routes.write_log(tmp_path / "true/log.csv", sound.rows))
+    for log, may_be_unknown in ((helped, False), (faded, True)):
+        for state in routes.table("states", log):
+            if state["icao"] not in troubled or not 90 < state["timestamp"] - start < 175:
+                continue
+            if may_be_unknown and state["origin"] != "mlat":
+                continue
+            own = [each for each in true if each["icao"] == state["icao"] and each["latitude"]]
+            assert state["origin"] == "mlat"
+            assert _miles_out(state, own) < 2
+            assert may_be_unknown or (state["gnss"], bool(state["layout"])) == (gnss, True)
