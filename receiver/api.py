@@ -278,8 +278,8 @@ def table(
         paths: Files and folders, or lists of them, as for `replay`. Or frames in memory, in any
             order: a DataFrame or an Arrow table, whose columns are found as in a CSV, or pairs
             of a time and a frame in hex or bytes. A row with no frame is skipped.
-        kind: "states", "events", "flights", "selections", "encounters", "weather", "traffic" or
-            "messages".
+        kind: "states", "events", "flights", "selections", "approaches", "encounters", "weather",
+            "traffic" or "messages".
             docs/archives.md has their columns. For several, `tables` is quicker.
         every: The seconds between an aircraft's states, from 0.1 to 3600, or a timedelta.
         aircraft: Only these addresses or callsigns.

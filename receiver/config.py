@@ -80,6 +80,7 @@ class Config:
     end: float | None = None
     area: Area | None = None
     db_file: str | None = None
+    runways: str | None = None
 
     # Outputs.
     output: str | None = None
@@ -207,6 +208,7 @@ class Config:
             self.location_accuracy,
             registry,
             *(self.start, self.end, self.area),
+            runways=self.runways,
         )
 
     @property

@@ -15,6 +15,8 @@ from decode.airfields.tables import Tables, given_tables, packaged_tables
 from decode.earth import DEGREE, Point, distance_nm
 
 HIGHEST_FIELD_FT: Final = 14_500  # Daocheng Yading is at 14,472 ft
+TERMINAL_NM: Final = 40.0
+JET_RUNWAY_NM: Final = 1.2
 CELLS_A_DEGREE: Final = 10
 CELL_NM: Final = 4.3  # from a cell's middle to its corner
 
@@ -28,6 +30,21 @@ def ground_elevation_ft(point: Point, nm: float, runways: str | None = None) -> 
     return feet
 
 
+def airline_elevation_ft(point: Point, runways: str | None = None) -> float | None:
+    """The elevation of the nearest airport with a runway for jets, within `TERMINAL_NM`."""
+    north, east = round(point[0] * CELLS_A_DEGREE), round(point[1] * CELLS_A_DEGREE)
+    return _airline_elevation_ft(north, east, runways)
+
+
+@functools.lru_cache(4096)
+def _airline_elevation_ft(north: int, east: int, runways: str | None) -> float | None:
+    middle = north / CELLS_A_DEGREE, east / CELLS_A_DEGREE
+    for _, airport in airports_within(TERMINAL_NM, middle, runways):
+        if any(each.length_nm >= JET_RUNWAY_NM for each in airport.runways):
+            return airport.elevation_ft
+    return None
+
+
 def airports_within(
     nm: float, point: Point, runways: str | None = None
 ) -> list[tuple[float, Airport]]:
@@ -39,11 +56,6 @@ def airports_within(
 def airports_around(point: Point, nm: float, runways: str | None = None) -> list[Airport]:
     """All within this distance, and some that are a few miles further."""
     return _cell(round(point[0] * CELLS_A_DEGREE), round(point[1] * CELLS_A_DEGREE), nm, runways)
-
-
-def check_runways(runways: str) -> None:
-    """Read these tables now. Raises `ValueError` if they are not those of OurAirports."""
-    _tables(runways)
 
 
 def _miles(found: tuple[float, Airport]) -> float:

@@ -25,6 +25,14 @@ _END_COLUMNS: Final = (
     *("latitude_deg", "longitude_deg", "ident"),
     *("elevation_ft", "displaced_threshold_ft"),
 )
+_RUNWAY_COLUMNS: Final = [
+    *(f"{end}_{name}" for end in ("le", "he") for name in _END_COLUMNS),
+    *("airport_ident", "closed"),
+]
+_AIRPORT_COLUMNS: Final = [
+    *("ident", "icao_code", "gps_code", "type", "iata_code"),
+    *("latitude_deg", "longitude_deg", "elevation_ft"),
+]
 
 
 class Listing(NamedTuple):
@@ -132,10 +140,9 @@ class Tables:
 
     def __init__(self, runways: Path, airports: list[tuple[str, ...]]) -> None:
         """Each airport is its latitude, longitude, ident, ICAO and IATA codes, and elevation."""
-        columns = [f"{end}_{name}" for end in ("le", "he") for name in _END_COLUMNS]
         placed: list[tuple[str, ...]] = []
         unplaced: dict[str, str] = {}
-        for row in rows(runways, [*columns, "airport_ident", "closed"]):
+        for row in rows(runways, _RUNWAY_COLUMNS):
             if row[11] == "1":
                 continue
             if row[0] and row[1] and row[5] and row[6]:
@@ -191,13 +198,20 @@ def airports_beside(runways: Path) -> Path:
     return packed if packed.exists() and not plain.exists() else plain
 
 
+def check_tables(runways: Path) -> None:
+    """Raise `ValueError` unless these begin as OurAirports' tables do. This reads a row of each."""
+    airports = airports_beside(runways)
+    for path, columns in ((runways, _RUNWAY_COLUMNS), (airports, _AIRPORT_COLUMNS)):
+        if path is airports and not airports.exists():
+            raise ValueError(f"{runways} needs OurAirports' airports.csv in the same folder")
+        if next(rows(path, columns, optional="icao_code"), None) is None:
+            raise ValueError(f"{path} has no rows")
+
+
 def given_tables(runways: Path) -> Tables:
     """OurAirports' runways.csv, and the airports.csv beside it."""
-    columns = ["ident", "icao_code", "gps_code", "type", "iata_code"]
-    columns += ["latitude_deg", "longitude_deg", "elevation_ft"]
-    next(rows(runways, ["airport_ident", "le_ident"]), None)  # so that its error comes first
     airports: list[tuple[str, ...]] = []
-    for row in rows(airports_beside(runways), columns, optional="icao_code"):
+    for row in rows(airports_beside(runways), _AIRPORT_COLUMNS, optional="icao_code"):
         ident, icao, gps, kind, iata, latitude, longitude, feet = row
         code = icao if icao and icao != ident else gps or ident
         if kind not in NOT_FOR_AEROPLANES:

@@ -12,12 +12,13 @@ EVENT_KEYS = (
 CONFLICT = "conflict"
 PASSED = "passed_selected_altitude"
 MISMATCH = "baro_mismatch"
+GO_AROUND = "go_around"
 NOTIFIED = ("emergency", "tcas_ra", PASSED, MISMATCH)  # by default
 ALERTS = (*NOTIFIED, CONFLICT)
 ENDED = "alert_ended"
 KINDS = (
     *("altitude_selected", "heading_selected", "heading_on", "heading_off", "baro_set"),
-    *("mode_changed", *ALERTS, "gnss_lost", "gnss_regained", ENDED),
+    *("mode_changed", *ALERTS, "gnss_lost", "gnss_regained", ENDED, GO_AROUND),
 )
 
 Setting = float | str | list[str] | None

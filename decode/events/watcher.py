@@ -4,9 +4,12 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from decode.airfields.atlas import HIGHEST_FIELD_FT, airline_elevation_ft
 from decode.cockpit import is_standard_pressure
 from decode.conditions import CLIMB
 from decode.events.alerts import Alerts
+from decode.events.approach import Approach
+from decode.events.approaches import Approaches
 from decode.events.event import (
     ALERTS,
     CONFLICT,
@@ -26,6 +29,7 @@ from decode.recent import Recent
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.phase import phase_of
+from decode.tracking.site import USUAL_TRANSITION_FT
 from decode.tracking.snapshots import snapshot_of
 from decode.traffic.conflicts import SLOT_SECONDS
 from decode.traffic.encounter import path_from
@@ -38,26 +42,30 @@ ACTIVE_SECONDS: Final = 1800.0  # of silence, after which a flight is over, and 
 PATHLESS_SLOTS: Final = 4  # an aircraft that sends no position reports after this many
 # Just below the transition altitude an arrival may rightly still be on standard pressure.
 TRANSITION_LAYER_FT: Final = 1500
+HIGH_TRANSITION_FT: Final = 4000  # above an airport that is too high for the usual one
 
 
 @mypyc_attr(serializable=True)
 class _Watch:
     """What has been reported of one aircraft. All that is known of it is the tracker's."""
 
-    def __init__(self, settle_seconds: float, alerts: Alerts) -> None:
+    def __init__(self, settle_seconds: float, alerts: Alerts, runways: str | None) -> None:
         self.alerts = alerts
+        self.approaches = Approaches(runways)
         self.gnss = GnssChanges()
         self.selections = Selections(settle_seconds)
         self.passing = Passing()
         self.may_mismatch = True
+        self.transition_ft = 0.0  # where its baro setting was last looked at
         self.baro_slot = -1  # the latest in which its baro setting was looked at
         self.path_slot = -1 - PATHLESS_SLOTS  # the latest in which it reported its path
 
 
 @mypyc_attr(serializable=True)
 class Watcher:
-    def __init__(self, limits: Thresholds, traffic: Traffic) -> None:
+    def __init__(self, limits: Thresholds, traffic: Traffic, runways: str | None = None) -> None:
         self._traffic = traffic
+        self._runways = runways
         self._settle_seconds = limits.settle_seconds
         self._margin_ft = limits.altitude_margin_ft
         self._findings: list[Finding] = []
@@ -92,8 +100,14 @@ class Watcher:
     def _watch_of(self, aircraft: Aircraft, now: float) -> _Watch:
         if not isinstance(watch := aircraft.watch, _Watch):
             alerts = self._alerts.get(aircraft.icao, now) or Alerts()
-            watch = aircraft.watch = _Watch(self._settle_seconds, alerts)
+            watch = aircraft.watch = _Watch(self._settle_seconds, alerts, self._runways)
         return watch
+
+    def approach_of(self, aircraft: Aircraft, record: Record) -> Approach | None:
+        """Its latest approach, with this position squitter taken in. `update` may follow."""
+        approaches = self._watch_of(aircraft, record.now).approaches
+        approaches.add(aircraft, record)
+        return approaches.latest
 
     def update(
         self, aircraft: Aircraft, record: Record, flight_id: str | None, events: list[Event]
@@ -120,6 +134,10 @@ class Watcher:
                 self._end_alerts_of_intent(aircraft, watch, record, flight_id, events)
             if record.type_code >= 0 and (finding := watch.gnss.update(aircraft, record)):
                 findings.append(finding)
+            if record.nic is not None:
+                watch.approaches.add(aircraft, record)
+                if finding := watch.approaches.take_finding():
+                    findings.append(finding)
             self._report_path(aircraft, watch, record, flight_id)
             if record.layout is not None or (record.bds and aircraft.intent(now) is record):
                 watch.selections.update(record, findings)
@@ -163,7 +181,11 @@ class Watcher:
         if alerts.is_back(aircraft, now, self._margin_ft) and alerts.may_end(now):
             alerts.passed_ft = None
             kind = PASSED
-        elif watch.may_mismatch and not _baro_check_applies(aircraft, now) and alerts.may_end(now):
+        elif (
+            watch.may_mismatch
+            and not _baro_check_applies(aircraft, watch, now)
+            and alerts.may_end(now)
+        ):
             watch.may_mismatch = False
             kind = MISMATCH
         else:
@@ -187,7 +209,8 @@ class Watcher:
             return
         watch.baro_slot = slot
         may_be_climbing = phase_of(aircraft, intent.now) in (CLIMB, None)
-        if not _ought_to_be_local(aircraft, intent, setting, may_be_climbing):
+        watch.transition_ft = self._transition_ft(aircraft)
+        if not _ought_to_be_local(aircraft, intent, setting, watch.transition_ft, may_be_climbing):
             return
         watch.may_mismatch = True
         latitude, longitude = _place_of(aircraft)
@@ -195,6 +218,15 @@ class Watcher:
         report = BaroReport(sender, latitude, longitude, setting, not may_be_climbing)
         if event := self._traffic.tell(report):
             events.append(event)
+
+    def _transition_ft(self, aircraft: Aircraft) -> float:
+        """The transition altitude that we were told, or else the usual one for the ground here."""
+        usual_ft, point = aircraft.altimeter.transition_ft, aircraft.position.value
+        feet = (aircraft.altitude_ft.value or 0) - TRANSITION_LAYER_FT - HIGH_TRANSITION_FT
+        if usual_ft != USUAL_TRANSITION_FT or point is None or feet > HIGHEST_FIELD_FT:
+            return usual_ft
+        ground_ft = airline_elevation_ft(point, self._runways)
+        return usual_ft if ground_ft is None else max(usual_ft, ground_ft + HIGH_TRANSITION_FT)
 
     def _judge_passing(
         self,
@@ -219,21 +251,26 @@ class Watcher:
 
 
 def _ought_to_be_local(
-    aircraft: Aircraft, intent: Record, setting_hpa: float, may_be_climbing: bool
+    aircraft: Aircraft,
+    intent: Record,
+    setting_hpa: float,
+    transition_ft: float,
+    may_be_climbing: bool,
 ) -> bool:
     """Whether the aircraft is low enough that its baro setting ought to be the local one."""
     altitude, altimeter = aircraft.altitude_ft.within(BRIEF, intent.now), aircraft.altimeter
     if altitude is None or aircraft.on_ground.value:
         return False
     if is_standard_pressure(setting_hpa, intent.layout):
-        return altitude < altimeter.transition_ft - TRANSITION_LAYER_FT and not may_be_climbing
-    return altitude + altimeter.sent_offset_ft < altimeter.transition_ft
+        return altitude < transition_ft - TRANSITION_LAYER_FT and not may_be_climbing
+    return altitude + altimeter.sent_offset_ft < transition_ft
 
 
-def _baro_check_applies(aircraft: Aircraft, now: float) -> bool:
+def _baro_check_applies(aircraft: Aircraft, watch: _Watch, now: float) -> bool:
     """Whether a wrong setting matters: not on the ground, nor well above the transition."""
     feet = aircraft.altitude_ft.within(BRIEF, now)
-    is_high = feet is not None and feet > aircraft.altimeter.transition_ft + TRANSITION_LAYER_FT
+    transition_ft = max(aircraft.altimeter.transition_ft, watch.transition_ft)
+    is_high = feet is not None and feet > transition_ft + TRANSITION_LAYER_FT
     return not is_high and not aircraft.on_ground.get(now)
 
 

@@ -16,9 +16,7 @@ class Site:
         antenna: Point | None = None,
         max_range_nm: float | None = None,
         transition_altitude_ft: float = USUAL_TRANSITION_FT,
-        runways: str | None = None,
     ) -> None:
         self.antenna, self.max_range_nm = antenna, max_range_nm
         self.transition_altitude_ft = transition_altitude_ft
-        self.runways = runways  # the path of a newer table than the packaged one
         self.beyond_horizon: Point | None = None  # a sure position that no antenna here could hear

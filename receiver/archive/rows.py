@@ -136,6 +136,7 @@ class Rows:
         self.events: list[tuple[Event, str]] = []  # each with its flight_id
         self.flights: list[dict[str, Any]] = []
         self.selections: list[dict[str, Any]] = []
+        self.approaches: list[dict[str, Any]] = []
         self._wants_messages = wants_messages
         self._air: Recent[int, list[float | None]] = Recent(RADAR_PASS_SECONDS)
 
@@ -152,6 +153,7 @@ class Rows:
         for ended in update.ended:
             self.flights.append(ended.summary.record)
             self.selections += ended.selections
+            self.approaches += ended.approaches
         for frame in frames if self._wants_messages else []:
             if (taken := (frame.original or frame).record) is not None:
                 self.messages.add(_row_of(frame, taken))

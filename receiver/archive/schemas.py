@@ -12,6 +12,7 @@ from decode.state import STATE_KEYS, State
 from decode.traffic.outcomes import ENCOUNTER_KEYS
 from receiver.archive.rows import TRAFFIC_KEYS, WEATHER_KEYS
 from receiver.station.flights import FLIGHT_KEYS
+from receiver.station.journey import APPROACH_KEYS
 from receiver.station.selections import SELECTION_KEYS
 
 FORMAT_VERSION = "1"
@@ -38,8 +39,10 @@ _TYPES |= {key: pa.float64() for key in FLIGHT_KEYS if key.endswith("itude")}
 _TYPES |= dict.fromkeys(("highest_altitude_ft", "frames", "events", "alerts"), pa.int32())
 _TYPES |= dict.fromkeys(("event", "from_text", "to_text", "station"), pa.string())
 _TYPES |= dict.fromkeys(("departure", "departure_runway", "arrival", "arrival_runway"), pa.string())
+_TYPES |= dict.fromkeys(("departure_runway_side", "arrival_runway_side"), pa.string())
+_TYPES |= dict.fromkeys(("airport", "runway", "runway_side", "outcome"), pa.string())
 _TYPES |= dict.fromkeys(("delay_s", "response_s", "reached_s"), pa.float64())
-_TYPES |= dict.fromkeys(("from_ft", "to_ft", "overshoot_ft"), pa.int32())
+_TYPES |= dict.fromkeys(("from_ft", "to_ft", "overshoot_ft", "height_ft"), pa.int32())
 _TYPES |= dict.fromkeys(("other_icao", "other_flight_id", "other_callsign"), pa.string())
 _TYPES |= dict.fromkeys(("distance_nm", "predicted_distance_nm"), pa.float64())
 _TYPES |= dict.fromkeys(("vertical_ft", "predicted_vertical_ft"), pa.int32())
@@ -57,6 +60,7 @@ _COLUMNS = {
     "encounters": ENCOUNTER_KEYS,
     "weather": WEATHER_KEYS,
     "traffic": tuple(TRAFFIC_KEYS),
+    "approaches": APPROACH_KEYS,
 }
 SCHEMAS = {
     kind: pa.schema(

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 CHUNK_ROWS = 4096  # few enough to stay in the CPU's cache
 
-FEW = ("events", "flights", "selections", "encounters")
+FEW = ("events", "flights", "selections", "approaches", "encounters")
 
 Row = dict[str, Any]
 Chunks = Iterator[tuple[str, pa.Table]]
@@ -113,6 +113,8 @@ class Tabulator:
             return self._outcomes.take_rows()
         if kind == "selections":
             return sorted(self.rows.selections, key=in_time_order)
+        if kind == "approaches":
+            return sorted(self.rows.approaches, key=in_time_order)
         return sorted(self.rows.flights, key=in_flight_order)
 
 

@@ -121,7 +121,7 @@ def verdicts(
             for count, batch in enumerate(batches):
                 if not count:
                     signals.wind_down_on_signals(source)
-                for ended, _, _ in examiner.take(batch).ended:
+                for ended, *_ in examiner.take(batch).ended:
                     if flight and flight.flight_id == ended.flight_id:
                         flight = ended
                 if time.monotonic() - shown_at >= SHOW_SECONDS:

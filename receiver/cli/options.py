@@ -52,6 +52,8 @@ def tracking(parser: ArgumentParser) -> None:
     add = decoding(parser)
     about = "refuse positions further than this from the antenna (default: a first one past 450)"
     add("--max-range", type=values.between(1, 11_000), metavar="NM", help=about)
+    about = "a newer runways.csv from OurAirports, with airports.csv beside it"
+    add("--runways", type=values.runways, metavar="FILE", help=about)
     add(
         "--aircraft",
         action="append",

@@ -4,8 +4,10 @@ import math
 import re
 from argparse import ArgumentTypeError
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar
 
+from decode.airfields.tables import check_tables
 from decode.events.event import KINDS, NOTIFIED
 from demod.frame import RATES
 from receiver.archive.check.expectations import Expectation
@@ -89,6 +91,13 @@ def _checked(read: Callable[[str], Value]) -> Callable[[str], Value]:
             raise ArgumentTypeError(str(error)) from None
 
     return value
+
+
+@_checked
+def runways(text: str) -> str:
+    """Its whole path, which an export's workers open too."""
+    check_tables(Path(text))
+    return str(Path(text).absolute())
 
 
 @_checked

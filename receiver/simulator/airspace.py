@@ -93,7 +93,7 @@ class Airspace:
         self._in_use = _in_use(ends, chance)
         self.home = self._in_use[0]
         self.antenna = self.home.point(self.home.length_nm / 2, 1.0)
-        self.qnh = qnh or _pressure_at(self.home, chance)
+        self.qnh = qnh or pressure_at(self.home, chance)
         self._destinations = _destinations(self.home)
         self._first_address = chance.randrange(0x400000, 0x700000)
         self._numbers = itertools.count(first_number)
@@ -267,7 +267,7 @@ def _put(
     flight.speed_kt = knots
 
 
-def _pressure_at(runway: Runway, chance: random.Random) -> float:
+def pressure_at(runway: Runway, chance: random.Random) -> float:
     """A QNH on which the runway's pressure altitude can be sent, even by the Dead Sea."""
     qnh = float(chance.randrange(992, 1032))
     while runway.elevation_ft - feet_above_standard(qnh) < LOWEST_FT + 100:

@@ -125,9 +125,34 @@ class Pilot:
         for _ in range(8):
             self._follow_centre_line(runway)
             yield 1
+        yield from self._take_off(runway)
+
+    def _take_off(self, runway: Runway) -> Crew:
         yield from self._roll(runway)
-        flight.note("takeoff", **runway.facts())
+        self.flight.note("takeoff", **runway.facts())
         yield from self._climb_out(runway)
+
+    def take_off(self, runway: Runway) -> Crew:
+        """From a standstill on the runway, with no taxi."""
+        flight = self.flight
+        self.park(runway, 0.02)
+        flight.latitude, flight.longitude = runway.point(0.02, 0)
+        flight.track_deg = runway.course_deg
+        flight.selected_ft = self._above(runway, 4000)
+        yield from self._take_off(runway)
+
+    def land(self, runway: Runway, final_nm: float) -> Crew:
+        """From the glide path, so far from the threshold, until it has slowed to a taxi."""
+        flight = self.flight
+        flight.latitude, flight.longitude = runway.point(runway.threshold_nm - final_nm, 0)
+        flight.track_deg = runway.course_deg
+        flight.speed_kt = self.model.final_kt
+        flight.baro_hpa = self.qnh
+        flight.selected_ft = self._above(runway, 4000)
+        feet = runway.elevation_ft + (final_nm + TOUCHDOWN_NM) * GLIDE_FT_A_NM
+        flight.altitude_ft = feet - feet_above_standard(self.qnh)
+        yield from self._final(runway, LANDED)
+        yield from self._slow_down(runway)
 
     def _roll(self, runway: Runway) -> Crew:
         self._set_speed(self.model.final_kt + 20, 4)
@@ -244,13 +269,16 @@ class Pilot:
             yield from self._climb_out(runway)
             yield from level_for(flight, 10)
 
-    def _taxi_in(self, runway: Runway) -> Crew:
-        flight = self.flight
-        flight.approach = False
+    def _slow_down(self, runway: Runway) -> Crew:
+        self.flight.approach = False
         self._set_speed(15, 4)
-        while flight.speed_kt > 15:
+        while self.flight.speed_kt > 15:
             self._follow_centre_line(runway)
             yield 1
+
+    def _taxi_in(self, runway: Runway) -> Crew:
+        flight = self.flight
+        yield from self._slow_down(runway)
         exit_nm = runway.place_of(flight.point)[0] + 0.05
         gate_nm = exit_nm * self.chance.uniform(0.3, 0.8)
         yield from self._taxi(runway, exit_nm, TAXIWAY_NM, 15)

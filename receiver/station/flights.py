@@ -14,7 +14,7 @@ from decode.freshness import NEVER
 from decode.recent import MOST_AIRCRAFT
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from receiver.station.journey import JOURNEY_KEYS, Journey
+from receiver.station.journey import Journey
 from receiver.station.selections import FlightSelections
 from receiver.station.track import Track
 from receiver.station.update import FlightSummary
@@ -39,14 +39,17 @@ FLIGHT_KEYS: Final = (
     *("flight_id", "icao", "callsign", "start", "end", "start_time", "end_time"),
     *("first_latitude", "first_longitude", "last_latitude", "last_longitude"),
     *("highest_altitude_ft", "layout", "frames", "events", "alerts", "category"),
-    *JOURNEY_KEYS,
+    *("departure", "departure_runway", "takeoff", "arrival", "arrival_runway", "landing"),
+    *("departure_runway_side", "arrival_runway_side"),
 )
 
 
 class Flight:
     """One flight as it goes on. `start` and `end` are Unix times, where frames have dates."""
 
-    def __init__(self, icao: str, start_time: float, start: float | None) -> None:
+    def __init__(
+        self, icao: str, start_time: float, start: float | None, runways: str | None
+    ) -> None:
         self.icao, self.start, self.end = icao, start, start
         self.start_time, self.end_time = start_time, start_time
         when = (
@@ -72,7 +75,7 @@ class Flight:
         self.was_landing = False  # when it was last heard
         self.resumed_at = NEVER  # after its latest silence
         self.inherited_alerts: list[Event] = []  # an earlier run's, until the rules take them over
-        self.journey = Journey()
+        self.journey = Journey(runways)
         self.track: Track | None = None  # if tracks are kept
         self.selections: FlightSelections | None = None  # if they are wanted
         self._summary: FlightSummary | None = None  # until it changes
@@ -183,8 +186,9 @@ class Flight:
         values: list[Any] = [self.flight_id, self.icao, self.callsign, self.start, self.end]
         values += [self.start_time, self.end_time, first[0], first[1], last[0], last[1]]
         values += [self.highest_altitude_ft, self.layout, self.frames, self.events, self.alerts]
-        values += [self.journey.category, *self.journey.values()]
-        return dict(zip(FLIGHT_KEYS, values, strict=True))
+        values.append(self.journey.category)
+        row = dict(zip(FLIGHT_KEYS, values, strict=False)) | self.journey.values()
+        return {key: row[key] for key in FLIGHT_KEYS}
 
     def _progress(self) -> dict[str, Any]:
         """All that another run needs to go on with it. Times count from its latest frame."""
@@ -197,11 +201,13 @@ class Flight:
         return kept | {"start": self.start, "points": [self.first_point, self.last_point]}
 
 
-def _resumed(icao: str, kept: dict[str, Any], now: float, timestamp: float) -> Flight | None:
+def _resumed(
+    icao: str, kept: dict[str, Any], now: float, timestamp: float, runways: str | None
+) -> Flight | None:
     silence = timestamp - kept["end"]
     if not 0 < silence <= APART_SECONDS:
         return None
-    flight = Flight(icao, now, float(kept["start"]))
+    flight = Flight(icao, now, float(kept["start"]), runways)
     for name in _KEPT_AS_THEY_ARE:
         setattr(flight, name, kept[name])
     for name in KEPT_TIMES:
@@ -222,7 +228,8 @@ def _is_flying(aircraft: Aircraft, record: Record) -> bool:
 class Flights:
     """The open flights. Those that have ended wait until they are taken away."""
 
-    def __init__(self, unfinished: dict[str, dict[str, Any]]) -> None:
+    def __init__(self, unfinished: dict[str, dict[str, Any]], runways: str | None = None) -> None:
+        self._runways = runways
         self.open: dict[int, Flight] = {}  # by address
         self.ended: list[Flight] = []
         self.unfinished = dict(unfinished)  # the progress of an earlier run's, by address
@@ -235,7 +242,7 @@ class Flights:
             timestamp = self.epoch + record.now
         if flight is None and timestamp is not None and aircraft.icao in self.unfinished:
             kept = self.unfinished.pop(aircraft.icao)
-            flight = _resumed(aircraft.icao, kept, record.now, timestamp)
+            flight = _resumed(aircraft.icao, kept, record.now, timestamp, self._runways)
             if flight is not None:
                 self.open[aircraft.address] = flight
         if flight is not None and flight.ends_before(aircraft, record, timestamp):
@@ -245,7 +252,7 @@ class Flights:
             if len(self.open) >= 2 * MOST_AIRCRAFT:
                 times = sorted([each.end_time for each in self.open.values()])
                 self._end_those_before(times[len(times) // 16] + 1e-6)
-            flight = Flight(aircraft.icao, record.now, timestamp)
+            flight = Flight(aircraft.icao, record.now, timestamp, self._runways)
             self.open[aircraft.address] = flight
         flight.add(aircraft, record, timestamp)
         return flight

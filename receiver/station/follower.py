@@ -40,8 +40,8 @@ class Follower:
         limits = settings.thresholds
         site = Site(settings.antenna, settings.max_range_nm, limits.transition_altitude_ft)
         self.sky = Sky(settings.layout, site, traffic)
-        self.watcher = Watcher(limits, traffic)
-        self.flights = Flights(unfinished)
+        self.watcher = Watcher(limits, traffic, settings.runways)
+        self.flights = Flights(unfinished, settings.runways)
         self._health = health
         self._settings = settings
         self._only = set(settings.only)
@@ -131,6 +131,8 @@ class Follower:
         if aircraft is not None:
             self._remark_on(aircraft, record, frame)
             flight = self.flights.take(aircraft, record) if self._follows_flights else None
+            if flight is not None and record.nic is not None:
+                self._follow_approach(flight, aircraft, record)
             if flight is not None and is_chosen:
                 flight.is_chosen = True
                 frame.flight_id = flight.flight_id
@@ -142,6 +144,12 @@ class Follower:
             frame.record = record
             update.frames.append(frame)
             update.messages.append(record)
+
+    def _follow_approach(self, flight: Flight, aircraft: Aircraft, record: Record) -> None:
+        if record.time is not None and record.was_believed():
+            approach = self.watcher.approach_of(aircraft, record)
+            if approach is not None:
+                flight.journey.follow(approach)
 
     def _remark_on(self, aircraft: Aircraft, record: Record, frame: Reception) -> None:
         if aircraft.is_shared(record.now):

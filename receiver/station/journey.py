@@ -3,80 +3,52 @@
 import math
 from typing import Any, Final
 
-from decode.conditions import AEROPLANES
-from decode.earth import Point, distance_nm, moved, variation_deg
+from decode.airfields.atlas import HIGHEST_FIELD_FT
+from decode.airfields.matching import ARRIVING, LEAVING, ON_FIELD_FT, ROLLING_KT, Place, place_of
+from decode.airfields.sighting import NEED_NO_RUNWAY, Sighting
+from decode.earth import Point
+from decode.events.approach import (
+    GROUND_FRAMES,
+    LANDED,
+    LARGE,
+    MOVING_FPM,
+    STOPPED_KT,
+    Approach,
+    limits_of,
+)
 from decode.freshness import NEVER
 from decode.record import Record
 from decode.taxi import SurfacePosition, placed
 from decode.tracking.aircraft import Aircraft
-from receiver.station.airports import airports_within
+from decode.tracking.sightings import HEARD_SECONDS, sighting_of
 
-JOURNEY_KEYS: Final = (
-    *("departure", "departure_runway", "takeoff"),
-    *("arrival", "arrival_runway", "landing"),
+DEPARTURE_KEYS: Final = ("departure", "departure_runway", "departure_runway_side", "takeoff")
+ARRIVAL_KEYS: Final = ("arrival", "arrival_runway", "arrival_runway_side", "landing")
+APPROACH_KEYS: Final = (
+    *("flight_id", "icao", "airport", "runway", "runway_side"),
+    *("timestamp", "height_ft", "outcome", "time"),
 )
-HEARD_SECONDS: Final = 15.0  # with a longer gap around it, the moment was not heard
+MOST_APPROACHES: Final = 500  # a day of circuits
 # Some transponders say that they fly whenever they are faster than 50 or 100 kt.
 ROLL_SECONDS: Final = 75.0
 FLARE_SECONDS: Final = 6.0
-GROUND_FRAMES: Final = 3  # fewer may be a flicker, or another aircraft's
 STAYED_SECONDS: Final = 20.0  # in the air or on the ground
 STOPPING_KT: Final = 50.0  # too slow to go around
 LIFTED_FT: Final = 100
-MOVING_FPM: Final = 200.0
-GLIDE_FT_A_NM: Final = 318.0
-ROLL_NM: Final = 0.5  # from where it touches to the middle of its runway
-HIGHEST_FIELD_FT: Final = 16_000
-AIRLINER_KT: Final = 120.0
-# How far above the field it may be first or last heard, and still show the airport; the runway.
-LOW_FT: Final = 1200
-SMALL_LOW_FT: Final = 600
-ALIGNED_FT: Final = 700
-ON_FIELD_FT: Final = 250  # with room for a GNSS height, which is above the ellipsoid
-STRAIGHT_DPS: Final = 0.7
-WEATHER_FT: Final = 1200  # between a pressure altitude and the true one
-# From an airport's one point. Schiphol's furthest runway ends 3.8 NM from it.
-LARGE_NM: Final = 4.0
-SMALL_NM: Final = 1.5
-HELICOPTER_NM: Final = 1.0
-
-
-class Sighting:
-    """An aircraft in the air, at one end of its flight."""
-
-    def __init__(self) -> None:
-        self.time = NEVER
-        self.point: Point | None = None
-        self.feet: float | None = None
-        self.is_true_height = False
-        self.track_deg: float | None = None
-        self.speed_kt = 0.0
-        self.rate_fpm = 0.0
-        self.is_straight = False
-
-    def take(self, aircraft: Aircraft, now: float) -> None:
-        altimeter, feet = aircraft.altimeter, aircraft.altitude_ft.within(HEARD_SECONDS, now)
-        height = aircraft.gnss_altitude_ft.within(HEARD_SECONDS, now)
-        self.time, self.point = now, aircraft.position.value
-        self.is_true_height = height is not None or altimeter.sent_offset_ft != 0.0
-        if feet is not None and (altimeter.sent_offset_ft or height is None):
-            self.feet = feet + altimeter.sent_offset_ft
-        else:
-            self.feet = None if height is None else float(height)
-        self.track_deg = aircraft.track_deg.within(HEARD_SECONDS, now)
-        self.speed_kt = aircraft.ground_speed_kt.within(HEARD_SECONDS, now) or 0.0
-        is_fresh = aircraft.trend.is_fresh(now)
-        self.rate_fpm = aircraft.trend.rate_fpm if is_fresh else 0.0
-        self.is_straight = is_fresh and abs(aircraft.trend.turn_dps) < STRAIGHT_DPS
+ALIGNED_FT: Final = 700  # first or last heard any higher, it may have used another runway
 
 
 class Journey:
-    def __init__(self) -> None:
+    def __init__(self, runways: str | None) -> None:
         self.category: str | None = None
         self.first_ground_point: Point | None = None  # if it had to be placed afterwards
         self.earlier: dict[str, Any] = {}  # what an earlier run found
-        self._first, self._last = Sighting(), Sighting()
-        self._sinking = Sighting()
+        self._runways = runways
+        self._approaches: list[Approach] = []
+        self._first: Sighting | None = None  # these four are in the air, by its transponder
+        self._first_fast: Sighting | None = None  # its first with a track that may be a runway's
+        self._last: Sighting | None = None
+        self._sinking: Sighting | None = None
         self._climbing_at = NEVER
         self._first_unplaced: SurfacePosition | None = None
         self._left_from: Point | None = None
@@ -100,17 +72,27 @@ class Journey:
             self._on_the_ground(aircraft, now, is_placed)
             return
         if not self._has_flown:
-            self._leaving(aircraft, now, is_placed)
+            self._leaving(aircraft, record)
         if self._climbing_at == NEVER and aircraft.trend.rate_fpm >= MOVING_FPM:
             self._climbing_at = now if now - self._airborne_at <= FLARE_SECONDS else self._lifted_at
         self._airborne_at, self._ground_frames, self._ground_point = now, 0, None
-        if is_placed and now - self._last.time >= 0.9:
-            if (aircraft.altitude_ft.value or 0) < HIGHEST_FIELD_FT:
-                self._last.take(aircraft, now)
-                if self._last.rate_fpm <= -MOVING_FPM:
-                    self._sinking.take(aircraft, now)
-            else:
-                self._last.point = None
+        if (aircraft.altitude_ft.value or 0) > HIGHEST_FIELD_FT + LARGE.low_ft:
+            self._last = None
+        elif is_placed and (self._last is None or now - self._last.time >= 0.9):
+            seen = self._last = sighting_of(aircraft, record)
+            if seen is not None and seen.rate_fpm <= -MOVING_FPM:
+                self._sinking = seen
+
+    def follow(self, approach: Approach) -> None:
+        """Note the approach that its aircraft is on, which goes on changing."""
+        known = self._approaches
+        if approach.is_over or (known and known[-1] is approach):
+            return
+        if approach.touched_at > NEVER and self._airborne_at == NEVER:
+            return  # it was the landing of the flight before
+        if known and not known[-1].is_final():
+            known.pop()
+        self._approaches = [*known[1 - MOST_APPROACHES :], approach]
 
     def _on_the_ground(self, aircraft: Aircraft, now: float, is_placed: bool) -> None:
         if not self._ground_frames:
@@ -121,114 +103,162 @@ class Journey:
         if is_placed and self._ground_point is None:
             self._ground_point = aircraft.position.value
         if not self._has_flown and self._ground_frames >= GROUND_FRAMES:
-            self._first, self._lifted_at, self._lowest_ft = Sighting(), NEVER, math.inf
-            self._climbing_at = NEVER
+            self._first = self._first_fast = None
+            self._lifted_at = self._climbing_at = NEVER
+            self._lowest_ft = math.inf
             self._left_from = aircraft.position.value if is_placed else self._left_from
         if self._first_unplaced is None and aircraft.position.time == NEVER:
             self._first_unplaced = aircraft.unplaced
 
-    def _leaving(self, aircraft: Aircraft, now: float, is_placed: bool) -> None:
+    def _leaving(self, aircraft: Aircraft, record: Record) -> None:
         """Until it is surely flying. Some transponders say so early in the roll, or by mistake."""
+        now = record.now
         if self._lifted_at == NEVER:
             self._lifted_at, was_grounded = now, self._ground_frames >= GROUND_FRAMES
             self._is_liftoff_heard = was_grounded and now - self._grounded_at <= HEARD_SECONDS
-        fix, first = aircraft.position.value, self._first
-        if is_placed and fix is not None and (first.point is None or first.track_deg is None):
-            first.take(aircraft, now)
+        seen = sighting_of(aircraft, record)
+        has_velocity = aircraft.trend.is_fresh(now)  # until then, its track may be from the taxi
+        if seen is not None and (self._first is None or self._first.speed_kt is None):
+            self._first = seen
+            seen.speed_kt = seen.speed_kt if has_velocity else None
             if aircraft.unplaced is not None and self._first_unplaced is not None:
                 self._left_from = self._left_from or aircraft.taxi_reference
                 self.first_ground_point = placed(self._first_unplaced, aircraft.taxi_reference)
+        speed_kt = 0.0 if seen is None or not has_velocity else seen.speed_kt or 0.0
+        if self._first_fast is None and speed_kt >= ROLLING_KT:
+            self._first_fast = seen
         feet = aircraft.altitude_ft.get(now) or aircraft.gnss_altitude_ft.get(now)
         if feet is not None:
             self._lowest_ft = min(self._lowest_ft, float(feet))
         has_risen = feet is not None and feet - self._lowest_ft >= LIFTED_FT
-        has_stayed = now - self._lifted_at >= STAYED_SECONDS and first.point is not None
-        is_away = has_risen or self._grounded_at == NEVER or self._last.speed_kt > STOPPING_KT
-        self._has_flown = has_stayed and is_away
+        has_stayed = now - self._lifted_at >= STAYED_SECONDS and self._first is not None
+        is_away = has_risen or speed_kt > STOPPING_KT
+        self._has_flown = has_stayed and (is_away or not self._began_at_rest())
 
-    def _is_large(self, seen: Sighting) -> bool:
-        category = self.category or "A0"
-        return category in AEROPLANES or (category[1] in "06" and seen.speed_kt >= AIRLINER_KT)
+    def _began_at_rest(self) -> bool:
+        """Whether it was heard on the ground, or standing while it said that it flew."""
+        return self._grounded_at > NEVER or (self._first is not None and _is_still(self._first))
 
-    def _airport(self, seen: Sighting, ground: Point | None, way: int) -> tuple[str | None, float]:
-        """Also its height above it. `way` is 1 for an arrival and -1 for a departure."""
-        point, is_large = ground or seen.point, self._is_large(seen)
-        if point is None or (ground is None and seen.rate_fpm * way > -MOVING_FPM):
-            return None, math.inf
-        slack = 300 if seen.is_true_height else WEATHER_FT
-        scores: list[tuple[float, str, float]] = []
-        for miles, airport in airports_within(2 * LARGE_NM, point):
-            above = math.inf if seen.feet is None else seen.feet - airport.elevation_ft
-            if ground is None:
-                if seen.track_deg is None or not -slack <= above <= (
-                    LOW_FT if is_large else SMALL_LOW_FT
-                ):
-                    continue
-                slope = GLIDE_FT_A_NM if way > 0 else 60 * seen.rate_fpm / max(seen.speed_kt, 30.0)
-                run = way * (max(above, 0.0) / slope + ROLL_NM * is_large)
-                miles = distance_nm(moved(point, seen.track_deg, run), airport.point)
-            reach = LARGE_NM if is_large and airport.iata else SMALL_NM
-            is_off_field = self.category == "A7" and not (ground and airport.iata)  # as it may be
-            if miles <= (HELICOPTER_NM if is_off_field else reach):
-                scores.append((miles / reach, airport.icao, above))
-        scores.sort()
-        if not scores or (len(scores) > 1 and scores[1][0] < 1.5 * scores[0][0]):
-            return None, math.inf
-        return scores[0][1], scores[0][2]
+    def _standing_at(self, point: Point, like: Sighting | None) -> Place | None:
+        """The airport on which this point lies."""
+        seen = Sighting(0.0, point, self.category)
+        seen.on_ground = True
+        seen.speed_kt = None if like is None else like.speed_kt  # which may show its size
+        return place_of(seen, ARRIVING, 0.0, self._runways)
 
-    def _runway(self, seen: Sighting, is_aligned: bool) -> str | None:
-        has_runway = self.category not in ("A7", "B2", "B3") and seen.speed_kt >= 40
-        if seen.track_deg is None or seen.point is None or not (is_aligned and has_runway):
+    def _resting_at(self, seen: Sighting) -> Place | None:
+        """The airport on which it stands or rolls, if it is as low as that while it "flies"."""
+        place = self._standing_at(seen.point, seen)
+        if place is None or seen.feet is None:
             return None
-        date = None if self._epoch is None else self._epoch + seen.time
-        return f"{(round((seen.track_deg - variation_deg(seen.point, date)) / 10) - 1) % 36 + 1:02}"
+        is_still = _is_still(seen)
+        if not seen.is_true_height:
+            return place if is_still and abs(seen.feet - place.elevation_ft) <= ALIGNED_FT else None
+        is_level_with_it = abs(seen.feet - place.elevation_ft) <= ON_FIELD_FT
+        return place if is_level_with_it and (is_still or seen.is_large()) else None
 
-    def _dated(self, time: float, is_heard: bool) -> float | None:
-        return round(self._epoch + time, 6) if is_heard and self._epoch is not None else None
+    def _dated(self, time: float) -> float | None:
+        return None if self._epoch is None else round(self._epoch + time, 6)
 
     def _departure(self) -> list[Any]:
+        first, fast = self._first, self._first_fast
         if self.earlier.get("has_flown"):
-            return [self.earlier.get(key) for key in JOURNEY_KEYS[:3]]
-        if not self._has_flown:
-            return [None, None, None]
-        seen = self._first
-        is_soon = seen.time - self._lifted_at <= HEARD_SECONDS
+            return [self.earlier.get(key) for key in DEPARTURE_KEYS]
+        if not self._has_flown or first is None:
+            return [None, None, None, None]
+        seen = fast or first
+        first.category = seen.category = self.category or seen.category
         has_rolled = FLARE_SECONDS < self._climbing_at - self._lifted_at <= ROLL_SECONDS
-        airport, above = self._airport(seen, self._left_from, -1)
-        if airport is None and has_rolled and abs(seen.rate_fpm) < MOVING_FPM:
-            airport, above = self._airport(seen, seen.point, -1)  # first heard on its take-off run
-            is_on_it = self._is_large(seen) and seen.is_true_height and abs(above) <= ON_FIELD_FT
-            airport = airport if is_on_it else None
-        is_aligned = (self._is_liftoff_heard and is_soon) or (
-            above <= ALIGNED_FT and seen.is_straight
-        )
-        runway = self._runway(seen, is_aligned and airport is not None)
+        field = None if self._left_from is None else self._standing_at(self._left_from, seen)
+        if self._left_from is None and abs(first.rate_fpm) < MOVING_FPM:
+            field = self._resting_at(first) if has_rolled or _is_still(first) else None
+        path = None
+        if field is not None or (self._left_from is None and seen.rate_fpm >= MOVING_FPM):
+            path = place_of(seen, LEAVING, limits_of(seen).low_ft, self._runways)
+        is_soon = self._is_liftoff_heard and seen.time - self._lifted_at <= HEARD_SECONDS
+        if path is None or (field is not None and field.airport != path.airport):
+            values = _named(field, False)
+        else:
+            values = _named(path, is_soon or (seen.feet or 0.0) - path.elevation_ft <= ALIGNED_FT)
         time = self._climbing_at if has_rolled else self._lifted_at
-        return [airport, runway, self._dated(time, self._is_liftoff_heard)]
+        return [*values, self._dated(time) if self._is_liftoff_heard else None]
+
+    def _last_approach(self) -> Approach | None:
+        """The approach from which it has landed, or on which it was last heard."""
+        approach = self._approaches[-1] if self._approaches else None
+        if approach is None or approach.is_over or approach.is_rising:
+            return None
+        if approach.touched_at > NEVER:
+            return approach
+        is_low = approach.height_ft() <= limits_of(approach.lowest).low_ft
+        is_on_it = self._airborne_at - approach.fitted_at <= FLARE_SECONDS
+        return approach if is_low and is_on_it else None
+
+    def _touched_at(self) -> float | None:
+        """When it landed, if that was heard."""
+        time, last, sinking = self._grounded_from, self._last, self._sinking
+        has_stayed = self._has_slowed or self._grounded_at - time >= STAYED_SECONDS
+        is_down = self._ground_frames >= GROUND_FRAMES
+        if not (is_down and has_stayed and time - self._airborne_at <= HEARD_SECONDS):
+            return None
+        if self.category in NEED_NO_RUNWAY:  # at rest, it sends a position only every 5 s
+            return self._airborne_at if time - self._airborne_at <= FLARE_SECONDS else time
+        if last is None or sinking is None:
+            return time
+        has_rolled = time - last.time <= HEARD_SECONDS and (
+            FLARE_SECONDS < time - sinking.time <= ROLL_SECONDS
+        )
+        is_level = abs((sinking.feet or 0.0) - (last.feet or 0.0)) <= LIFTED_FT
+        return sinking.time if has_rolled and is_level else time
+
+    def _may_have_arrived(self) -> bool:
+        has_come_down = bool(self._approaches) and self._approaches[-1].is_established()
+        return self.has_flown() or has_come_down or not self._began_at_rest()
 
     def _arrival(self) -> list[Any]:
         if self._airborne_at == NEVER:
-            return [self.earlier.get(key) for key in JOURNEY_KEYS[3:]]
-        if not (self._has_flown or self.earlier.get("has_flown") or self._grounded_at == NEVER):
-            return [None, None, None]
-        seen, is_down = self._last, self._ground_frames >= GROUND_FRAMES
-        is_heard = is_down and self._grounded_from - self._airborne_at <= HEARD_SECONDS
-        has_stayed = self._has_slowed or self._grounded_at - self._grounded_from >= STAYED_SECONDS
-        if not is_down and self._airborne_at - seen.time > HEARD_SECONDS:
-            return [None, None, None]  # it flew on, with no position to trust
-        airport, above = self._airport(seen, self._ground_point if is_down else None, 1)
-        is_soon = is_heard and self._grounded_from - seen.time <= HEARD_SECONDS
-        time, sinking = self._grounded_from, self._sinking
-        has_rolled = is_soon and FLARE_SECONDS < time - sinking.time <= ROLL_SECONDS
-        if has_rolled and abs((sinking.feet or 0.0) - (seen.feet or 0.0)) <= LIFTED_FT:
-            time, seen = sinking.time, sinking
-        is_aligned = is_soon or (above <= ALIGNED_FT and seen.is_straight)
-        runway = self._runway(seen, is_aligned and airport is not None)
-        return [airport, runway, self._dated(time, is_heard and has_stayed)]
+            return [self.earlier.get(key) for key in ARRIVAL_KEYS]
+        if not self._may_have_arrived():
+            return [None, None, None, None]
+        approach, last = self._last_approach(), self._last
+        if approach is not None:
+            is_down = approach.touched_at > NEVER
+            values = _named(approach.place, is_down or approach.height_ft() <= ALIGNED_FT)
+        elif self._ground_frames >= GROUND_FRAMES and self._ground_point is not None:
+            values = _named(self._standing_at(self._ground_point, last), False)
+        else:
+            values = _named(None, False)
+        time = self._touched_at()
+        return [*values, None if time is None else self._dated(time)]
 
-    def values(self) -> list[Any]:
-        """Of JOURNEY_KEYS."""
-        return self._departure() + self._arrival()
+    def values(self) -> dict[str, Any]:
+        keys = [*DEPARTURE_KEYS, *ARRIVAL_KEYS]
+        return dict(zip(keys, self._departure() + self._arrival(), strict=True))
+
+    def approaches(self, flight_id: str, icao: str) -> list[dict[str, Any]]:
+        """Its rows of that table."""
+        rows: list[dict[str, Any]] = []
+        for approach in self._approaches if self._may_have_arrived() else []:
+            if not approach.is_final():
+                continue
+            time = approach.lowest.time if approach.touched_at == NEVER else approach.touched_at
+            if approach.outcome == LANDED and approach is self._last_approach():
+                time = self._touched_at() or time
+            values: list[Any] = [flight_id, icao, *_named(approach.place, True), self._dated(time)]
+            values += [approach.reported_height_ft(), approach.outcome, time]
+            rows.append(dict(zip(APPROACH_KEYS, values, strict=True)))
+        return rows
 
     def has_flown(self) -> bool:
         return self._has_flown or bool(self.earlier.get("has_flown"))
+
+
+def _is_still(seen: Sighting) -> bool:
+    return seen.speed_kt is not None and seen.speed_kt < STOPPED_KT
+
+
+def _named(place: Place | None, has_runway: bool) -> list[Any]:
+    """An airport, a runway and a side."""
+    if place is None:
+        return [None, None, None]
+    return [place.airport, place.runway, place.side] if has_runway else [place.airport, None, None]

@@ -120,7 +120,8 @@ class Station:
             _complete_track(flight, update)
             track = flight.track.points() if flight.track else []
             selections = flight.selections.rows if flight.selections else []
-            update.ended.append(EndedFlight(flight.summary(), track, selections))
+            approaches = flight.journey.approaches(flight.flight_id, flight.icao)
+            update.ended.append(EndedFlight(flight.summary(), track, selections, approaches))
         update.time, update.epoch = self.time, self.epoch
         self._events.extend(update.events)
         self.health.events += len(update.events)

@@ -46,6 +46,7 @@ class EndedFlight(NamedTuple):
     summary: FlightSummary
     track: list[Point]  # if tracks are kept
     selections: list[dict[str, Any]]  # its rows of that table, if they are wanted
+    approaches: list[dict[str, Any]]  # its rows of that table
 
 
 class Tick(NamedTuple):

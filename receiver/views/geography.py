@@ -10,7 +10,7 @@ import numpy as np
 import orjson
 from numpy.typing import NDArray
 
-from receiver.station.airports import rows as airport_rows
+from decode.airfields.tables import airportsdata_rows
 from receiver.system.optional import has_extra
 
 # The widest box, in degrees, for each of the data's resolutions: about 1, 5 and 25 km.
@@ -122,7 +122,7 @@ def _airports() -> list[_Airport]:
             round(float(lat), 4),
             round(float(lon), 4),
         )
-        for name, iata, icao, lat, lon in airport_rows("name", "iata", "icao", "lat", "lon")
+        for name, iata, icao, lat, lon in airportsdata_rows("name", "iata", "icao", "lat", "lon")
     )
 
 

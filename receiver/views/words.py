@@ -31,6 +31,7 @@ _MODES: Final = {
 _KINDS: Final = {
     "tcas_ra": "TCAS advisory",
     "passed_selected_altitude": "level bust",
+    "go_around": "go-around",
     "gnss_lost": "GNSS lost",
     "gnss_regained": "GNSS regained",
 }
@@ -107,11 +108,11 @@ def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str
 
 
 def route(flight: Mapping[str, Any]) -> str:
-    """As in `LFBO 32 → EHAM 06`, from a flight's row."""
-    ends = [
-        " ".join([each for each in (flight.get(end), flight.get(f"{end}_runway")) if each])
-        for end in ("departure", "arrival")
-    ]
+    """As in `LFBO 32R → EHAM 06`, from a flight's row."""
+    ends = []
+    for end in ("departure", "arrival"):
+        runway = (flight.get(f"{end}_runway") or "") + (flight.get(f"{end}_runway_side") or "")
+        ends.append(f"{flight.get(end) or ''} {runway}".strip())
     return f"{ends[0] or '?'} → {ends[1] or '?'}" if any(ends) else ""
 
 
@@ -140,6 +141,8 @@ def sentence(event: Event) -> str:
             return f"emergency: {emergency(after)}"
         case "conflict":
             return f"predicted conflict with {after}"
+        case "go_around":
+            return f"went around at {after}" + ("" if before is None else f", from {feet(before)}")
         case "alert_ended":
             return f"{kind(before)} has ended"
         case "gnss_lost":

@@ -110,6 +110,7 @@ def event_keys(events):
 FLIGHT_COLUMNS = (
     *("flight_id", "callsign", "frames", "events", "alerts", "highest_altitude_ft"),
     *("departure", "departure_runway", "arrival", "arrival_runway"),
+    *("departure_runway_side", "arrival_runway_side"),
     *("start", "end", "takeoff", "landing"),
 )
 

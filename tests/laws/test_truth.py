@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import intent1090
 from receiver.errors import ReceiverError
 from receiver.simulator.fault_kinds import KINDS
-from tests.laws.trial import FIRST_SEED, broken
+from tests.laws.trial import FIRST_SEED
 from tests.support.frames import type_code
 from tests.support.running import records
 from tests.support.skies import sky
@@ -116,64 +116,54 @@ def test_each_flight_is_one_row_with_its_callsign_and_times(seed):
         assert row["start"].timestamp() == pytest.approx(flight["start"], abs=10)
         assert row["end"].timestamp() == pytest.approx(flight["end"], abs=1)
         assert_moment(case, flight, "takeoff")
-        if flight["role"] != "helicopter":
-            assert_moment(case, flight, "landing")
+        assert_moment(case, flight, "landing")
 
 
 @law
 @given(SEEDS)
-def test_aeroplanes_have_their_airports(seed):
+def test_flights_have_their_airports_and_runways(seed):
     case = ordinary(seed)
     for flight in case.flights:
-        if flight["role"] != "helicopter":
-            assert_airports(case, flight, "")
+        assert_airports(case, flight, "", "_runway", "_runway_side")
 
 
-MISNUMBERED = broken("a runway's number is worked out from the track, and not looked up")
-
-
-@pytest.mark.parametrize(
-    "runway",
-    [
-        *("EGLL/27L", "YSSY/34L"),
-        *(pytest.param(each, marks=MISNUMBERED) for each in ("LSZH/14", "SCEL/17L", "LFPG/27R")),
-    ],
-)
+@pytest.mark.parametrize("runway", ["EGLL/27L", "YSSY/34L", "LSZH/14", "SCEL/17L", "LFPG/27R"])
 def test_a_runway_has_the_number_that_is_painted_on_it(runway):
     case = one_flight(FIRST_SEED, "arrival", runway)
-    assert_airports(case, case.flights[0], "", "_runway")
+    assert_airports(case, case.flights[0], "", "_runway", "_runway_side")
 
 
-@broken("airportsdata has Brussels 23 NM from its runways")
-def test_a_landing_has_its_airport_wherever_a_list_puts_that():
-    case = one_flight(1, "arrival", "EBBR/25L")
+@pytest.mark.parametrize("runway", ["EBBR/25L", "ELLX", "EBCI", "LFSB"])
+def test_a_landing_has_its_airport_wherever_a_list_puts_that(runway):
+    case = one_flight(1, "arrival", runway)
+    assert case.flights[0]["arrival"]
     assert_airports(case, case.flights[0], "")
 
 
-@broken("`flights` has no column for the side")
 def test_a_runway_has_its_side():
     case = one_flight(1, "departure", "EGLL/27L", 500)
     assert_airports(case, case.flights[0], "_runway_side")
 
 
-@broken("a helicopter's pad must be within 1 NM of the airport's one point")
 def test_a_helicopter_has_its_airport():
     case = one_flight(1, "helicopter", "LFPG/26L")
     assert_airports(case, case.flights[0], "")
 
 
-@broken("a hover before it touches down is taken for a landing roll")
 def test_a_helicopter_has_its_landing_time():
     case = one_flight(1, "helicopter", "LFPG/26L")
     assert_moment(case, case.flights[0], "landing")
 
 
-@broken("a go-around leaves no trace")
 def test_a_go_around_is_an_event():
     case = one_flight(1, "go_around", "EGLL", 900)
     (flight,) = case.flights
     found = [row for row in case.rows("events", flight) if row["event"] == "go_around"]
-    assert len(found) == len(flight["approaches"])
+    (flown,) = [each for each in flight["approaches"] if each["outcome"] == "go_around"]
+    (event,) = found
+    assert event["to_text"] == f"EGLL {flown['runway']}{flown['side']}"
+    assert event["from"] == pytest.approx(flown["height_ft"], abs=100)
+    assert event["timestamp"].timestamp() - event["delay_s"] == pytest.approx(flown["time"], abs=8)
 
 
 @pytest.mark.parametrize("kind", EVENTS)
@@ -205,7 +195,6 @@ def test_an_incident_raises_its_alert_and_no_other(name, seed):
     assert_alerts(case, ALERTS)
 
 
-@broken("an aircraft is low only under 6,000 ft above the sea, however high the ground is")
 def test_a_wrong_baro_setting_is_found_at_a_high_field():
     assert_alerts(incident(1, "wrong_baro", airport="KDEN"), ALERTS)
 

@@ -48,7 +48,7 @@ def table(folder, frames, kind):
 )
 def test_airports_runways_and_times(tmp_path, legs, start, expected):
     (row,) = table(tmp_path, trip(legs, **start), "flights").to_pylist()
-    found = [row[key] for key in list(row)[-6:]]
+    found = [row[key] for key in list(row)[-8:-2]]
     for place in (2, 5):
         found[place] = found[place] and pytest.approx(found[place].timestamp() - HOUR, abs=3)
     assert (row["category"], *found) == ("A3", *expected)

@@ -68,12 +68,12 @@ PIPELINE = """--show -o --output --layout --effort --lat --lon --web --http-port
     --avr-port --sbs-port --bind --push --write-json --settle-seconds --altitude-margin-ft
     --baro-margin-hpa --transition-altitude-ft --nearby-nm --mode-ac --log-dir --aircraft
     --max-range --beast-in-port --avr-in-port --forward-mlat --location-accuracy --db-file
-    --sbs-in-port --uat-in
+    --sbs-in-port --uat-in --runways
     --remeasure-since
     --state-dir --keep-days --notify --notify-on --watch --mqtt --public-url --separation-nm
     --separation-ft"""
 FILES = """--format --rate --frequency --clock --trust-replies --effort --layout --lat --lon
-    --max-range --aircraft --settle-seconds --altitude-margin-ft --baro-margin-hpa
+    --runways --max-range --aircraft --settle-seconds --altitude-margin-ft --baro-margin-hpa
     --transition-altitude-ft --nearby-nm --start --end --area --separation-nm --separation-ft"""
 FLAGS = {
     "demo": f"--seconds --seed --rate {PIPELINE}",

@@ -26,7 +26,10 @@ from receiver.errors import ReceiverError
 
 HIDDEN = ".intent1090"
 GROUP_ROWS = 32_768
-KINDS = ("states", "events", "messages", "flights", "selections", "encounters", "weather")
+KINDS = (
+    *("states", "events", "messages", "flights"),
+    *("selections", "approaches", "encounters", "weather"),
+)
 _SEAL = b',"checksum":"%08x"}'
 
 

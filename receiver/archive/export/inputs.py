@@ -14,7 +14,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from receiver.archive.export.folder import Folder, fingerprint
+from decode.airfields.tables import airports_beside
+from receiver.archive.export.folder import Folder, checksum_of, fingerprint
 from receiver.archive.export.record import Entry, Record
 from receiver.archive.export.repeats import Kept, Repeats
 from receiver.archive.job import Job, Reading
@@ -65,9 +66,16 @@ def options_of(job: Job) -> dict[str, Any]:
         "lat and --lon": settings.antenna,
         "max-range": settings.max_range_nm,
         "trust-replies": settings.trust_replies,
+        "runways": settings.runways and _runways_mark(settings.runways),
     } | {key.replace("_", "-"): v for key, v in dataclasses.asdict(settings.thresholds).items()}
     plain: dict[str, Any] = json.loads(json.dumps(options))
     return plain
+
+
+def _runways_mark(runways: str) -> str:
+    """The tables are known by what they hold, wherever they are kept."""
+    paths = Path(runways), airports_beside(Path(runways))
+    return f"checksum {fingerprint([checksum_of(path) for path in paths])}"
 
 
 def spool_entry(entry: Entry, job: Job, folder: Folder) -> None:

@@ -52,14 +52,15 @@ class _Joiner:
         self._to_clock = 0.0  # what the clock adds to the time
         self._reports: list[tuple[list[Any], int]] = []  # each with its unit's number
         self._events: list[Row] = []
-        self._selections: list[Row] = []
+        self._timed: dict[str, list[Row]] = {"selections": [], "approaches": []}
         self._flights: dict[str, Row] = {}
 
     def add(self, notes: dict[str, Any], number: int) -> None:
         self._reports += [(row, number) for row in notes["traffic"]]
         self._until = max(self._until, notes["until"])
         self._events += notes["events"]
-        self._selections += notes["selections"]
+        for kind, rows in self._timed.items():
+            rows += notes[kind]
         self._flights |= {row["flight_id"]: row for row in notes["flights"]}
 
     def _add_event(self, event: Event, flight_id: str) -> None:
@@ -98,10 +99,11 @@ class _Joiner:
         due = bisect.bisect_left(self._events, time, key=lambda row: row["time"] or 0.0)
         yield "events", self._events[:due]
         del self._events[:due]
-        self._selections.sort(key=in_time_order)
-        due = bisect.bisect_left(self._selections, time, key=lambda row: row["time"])
-        yield "selections", self._selections[:due]
-        del self._selections[:due]
+        for kind, rows in self._timed.items():
+            rows.sort(key=in_time_order)
+            due = bisect.bisect_left(rows, time, key=lambda row: row["time"])
+            yield kind, rows[:due]
+            del rows[:due]
         flights = sorted(self._flights.values(), key=in_flight_order)
         ended = list(
             itertools.takewhile(lambda row: row["end_time"] + SLOT_SECONDS < time, flights)

@@ -41,7 +41,7 @@ def pages_of(paths: list[str], job: Job, terms: Terms) -> tuple[list[Page], list
         for event, flight_id, _, _ in update.occurrences:
             if len(events[flight_id]) < MOST_EVENTS:
                 events[flight_id].append(event)
-        for (flight, track, _), verdict in verdicts:
+        for (flight, track, *_), verdict in verdicts:
             pages.append(Page(flight, verdict, track, events.pop(flight.flight_id, [])))
             count += has_flown(pages[-1])
             pages.sort(key=lambda p: (not has_flown(p), -p.flight.frames, p.flight.start_time))

@@ -4,10 +4,10 @@ import time
 from typing import Any
 
 from decode import Event
+from decode.airfields.atlas import airports_within
 from decode.conditions import EMERGENCY_SQUAWKS
 from decode.earth import Point, bearing_deg, distance_nm
 from decode.state import State
-from receiver.station.airports import airports_within
 from receiver.station.settings import Settings
 from receiver.views import words
 
@@ -32,7 +32,7 @@ def place_of(point: Point, antenna: Point | None) -> str:
     if antenna:
         return _from(antenna, "the antenna", point)
     for _, airport in airports_within(NEAR_AIRPORT_NM, point):
-        if airport.iata:
+        if airport.iata and not airport.is_disputed:
             return _from(airport.point, f"{airport.iata} ({airport.icao})", point)
     north, east = point
     return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"

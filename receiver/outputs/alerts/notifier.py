@@ -132,7 +132,7 @@ class Notifier(Output):
         for occurrence in update.occurrences[done:]:
             self._take(occurrence, [])
         self._announce(update.time)
-        for flight, _, _ in update.ended:
+        for flight, *_ in update.ended:
             self._arrivals.forget(flight.flight_id)
             self._advisories.pop(flight.flight_id, None)
         for facts in self.silence.news() if self.silence else ():

@@ -82,7 +82,7 @@ class Journal:
             events.append(event_row(event, timestamp, flight_id))
         for flight_id, point in update.points:
             self._points.setdefault(flight_id, []).append(point)
-        for flight, _, _ in update.ended:
+        for flight, *_ in update.ended:
             self._note(flight, has_ended=True, is_last=True)
             hearings.pop(flight.flight_id, None)
             self._points.pop(flight.flight_id, None)

@@ -13,7 +13,7 @@ from decode.events.event import ALERTS, ENDED
 from receiver.outputs.store.changes import FLIGHT_COLUMNS, SAME_SECONDS, Overlap, Row, Stretch
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
 from receiver.station.flights import APART_SECONDS, TURNAROUND_SECONDS
-from receiver.station.journey import JOURNEY_KEYS
+from receiver.station.journey import ARRIVAL_KEYS, DEPARTURE_KEYS
 from receiver.station.point import STORED_FIELDS
 
 ROUNDING_SECONDS = 1.0  # a point's time is a whole second, this near to its frames
@@ -142,8 +142,8 @@ def _row_of(own: Flight, parts: list[Flight]) -> Flight:
     for names, flights in (
         (("first_latitude", "first_longitude"), by_start),
         (("last_latitude", "last_longitude", "layout", "category"), by_end),
-        (JOURNEY_KEYS[:3], _until_it_flew(by_start)),
-        (JOURNEY_KEYS[3:], _until_it_flew(by_end)),
+        (DEPARTURE_KEYS, _until_it_flew(by_start)),
+        (ARRIVAL_KEYS, _until_it_flew(by_end)),
         (("callsign", "registration", "type", "operator"), by_length),
     ):
         for name in names:

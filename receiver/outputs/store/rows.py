@@ -13,6 +13,7 @@ from decode import Event
 from receiver.outputs.ledger import EVERY_RULE
 from receiver.outputs.store.changes import FLIGHT_COLUMNS
 from receiver.station.flights import KEPT_TIMES, LONGEST_SECONDS
+from receiver.station.journey import ARRIVAL_KEYS, DEPARTURE_KEYS
 from receiver.station.point import STORED_FIELDS, Point
 
 MOST_POINTS = 50_000
@@ -24,7 +25,7 @@ COLUMNS = ", ".join(f'"{name}"' for name in FLIGHT_COLUMNS)
 FLIGHTS = f"SELECT {COLUMNS} FROM flights"
 EVENTS = """SELECT flight_id, time, timestamp, icao, e.callsign, event, "from", "to", origin,
     delay_s, latitude, longitude, altitude_ft, other_icao"""
-_JOURNEY_WORDS = "category", "departure", "departure_runway", "arrival", "arrival_runway"
+_JOURNEY_WORDS = "category", *DEPARTURE_KEYS[:-1], *ARRIVAL_KEYS[:-1]
 POINT = ", ".join(STORED_FIELDS)
 OVERLAPS = f'start BETWEEN :since - {LONGEST_FLIGHT} AND :until AND "end" >= :since'
 
