@@ -27,8 +27,10 @@ from receiver.station.station import Station
 from receiver.station.update import Needs
 from receiver.stream import Batch
 
-FINAL_SECONDS = 35
-LONGEST_SECONDS = 75
+FINAL_SECONDS = 20
+LONGEST_SECONDS = 70
+HEARD_SECONDS = {"departure": (-6, 24), "arrival": (-25, 22)}  # around the lift-off or touchdown
+TYPE_CODES = range(1, 20)  # identification, position and velocity
 SAME_PLACE_NM = 3.0
 
 
@@ -51,7 +53,12 @@ def flight_row(runway, end, seed):
     final_nm = model.final_kt * FINAL_SECONDS / 3600
     flight.crew = pilot.take_off(runway) if end == "departure" else pilot.land(runway, final_nm)
     sent = broadcast(Path(flight, LONGEST_SECONDS), [], np.random.default_rng(seed)).rows()
-    frames = [Reception(data, time) for time, data in sent if data[0] >> 3 == 17]
+    first, last = (flight.notes[-1].time + each for each in HEARD_SECONDS[end])
+    frames = [
+        Reception(data, time)
+        for time, data in sent
+        if first <= time <= last and data[0] >> 3 == 17 and data[4] >> 3 in TYPE_CODES
+    ]
     station = Station(Health(), Settings(), Needs(flights=True))
     station.take(Batch(frames, epoch=USUAL_START))
     (ended,) = station.end_flights().ended

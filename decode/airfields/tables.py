@@ -5,17 +5,19 @@ and only the rows near some aircraft are ever converted.
 """
 
 import csv
+import functools
 import gzip
 import importlib.util
 import math
 import operator
 import re
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from decode.earth import Point, turn_deg
+from decode.earth import Point
 
 MOST_ROWS: Final = 500_000  # OurAirports has under 90,000
 LONGEST_LINE: Final = 100_000
@@ -76,7 +78,7 @@ def rows(path: Path, columns: list[str], optional: str = "") -> Iterator[tuple[s
             is_packed = file.read(2) == b"\x1f\x8b"
         opener = gzip.open if is_packed else open
         with opener(path, "rt", encoding="utf-8-sig", errors="replace", newline="") as text:
-            lines = csv.reader(iter(lambda: text.readline(LONGEST_LINE), ""))
+            lines = csv.reader(iter(functools.partial(text.readline, LONGEST_LINE), ""))
             header = [name.strip() for name in next(lines, [])]
             missing = [name for name in columns if name not in header and name != optional]
             if missing:
@@ -118,20 +120,33 @@ class _Bands:
     """Rows that begin with a latitude and a longitude."""
 
     def __init__(self, table: list[tuple[str, ...]]) -> None:
-        lines: dict[int, list[str]] = {}
+        lines: dict[int, list[str]] = defaultdict(list)
         for row in table:
-            latitude, line = _number(row[0], 90.0), "\t".join(row)
-            if latitude is not None and line.count("\t") < len(row) and "\n" not in line:
-                lines.setdefault(math.floor(latitude), []).append(line)
+            latitude = _number(row[0], 90.0)
+            if latitude is not None:
+                lines[math.floor(latitude)].append("\t".join(row))
+        self._width = len(table[0]) if table else 2
         self._bands = {band: "\n".join(each) for band, each in lines.items()}
+        self._squares: dict[int, dict[int, str]] = {}  # the bands in use, by degree of longitude
+
+    def _squares_of(self, band: int) -> dict[int, str]:
+        if band not in self._squares:
+            lines: dict[int, list[str]] = defaultdict(list)
+            for line in self._bands.get(band, "").split("\n"):
+                cells = line.split("\t")
+                longitude = _number(cells[1], 180.0) if len(cells) == self._width else None
+                if longitude is not None:
+                    lines[math.floor(longitude) % 360].append(line)
+            self._squares[band] = {west: "\n".join(each) for west, each in lines.items()}
+        return self._squares[band]
 
     def around(self, middle: Point, north_deg: float, east_deg: float) -> list[list[str]]:
         found: list[list[str]] = []
+        wests = range(math.floor(middle[1] - east_deg), math.floor(middle[1] + east_deg) + 1)
         for band in range(math.floor(middle[0] - north_deg), math.floor(middle[0] + north_deg) + 1):
-            for line in self._bands[band].split("\n") if band in self._bands else []:
-                longitude = _number(line.split("\t", 2)[1], 180.0)
-                if longitude is not None and abs(turn_deg(middle[1], longitude)) <= east_deg:
-                    found.append(line.split("\t"))
+            squares = self._squares_of(band)
+            for west in sorted({each % 360 for each in wests} & squares.keys()):
+                found += [line.split("\t") for line in squares[west].split("\n")]
         return found
 
 
