@@ -29,6 +29,8 @@ def is_date(time: Any) -> bool:
 
 def seconds_of(time: Any, name: str) -> Any:
     """A number stays as it is, and a date becomes Unix seconds. NaN and NaT are no time."""
+    if isinstance(time, float) and math.isfinite(time):
+        return time
     if time is None or type(time).__name__ in ("NAType", "NaTType") or time != time:
         return None
     if type(time).__name__ in ("datetime64", "timedelta64"):

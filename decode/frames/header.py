@@ -115,13 +115,18 @@ def frame_bytes(frame: object) -> bytes:
         if not (hasattr(frame, "__iter__") or hasattr(frame, "__bytes__")):
             raise TypeError(f"a frame is hex or bytes, not {frame!r}")
         return bytes(frame)  # type: ignore[call-overload, no-any-return]
-    digits = frame
-    if not (len(digits) in (14, 28) and not digits.strip("0123456789abcdefABCDEF")):
-        digits = re.sub(r"^(\*|@[0-9a-f]{12}|0x)|;$", "", frame.strip(), flags=re.IGNORECASE)
-        if stray := re.search("[^0-9a-fA-F]", digits):
-            raise FrameError(f"{stray[0]!a} is not a hex digit")
-        if len(digits) not in (14, 28):
-            raise FrameError(f"a frame has 14 or 28 hex digits, not {len(digits)}")
+    if len(frame) in (14, 28):  # nearly all are plain hex, and this is several times as fast
+        try:
+            data = bytes.fromhex(frame)
+        except ValueError:
+            data = b""
+        if 2 * len(data) == len(frame):
+            return data
+    digits = re.sub(r"^(\*|@[0-9a-f]{12}|0x)|;$", "", frame.strip(), flags=re.IGNORECASE)
+    if stray := re.search("[^0-9a-fA-F]", digits):
+        raise FrameError(f"{stray[0]!a} is not a hex digit")
+    if len(digits) not in (14, 28):
+        raise FrameError(f"a frame has 14 or 28 hex digits, not {len(digits)}")
     return bytes.fromhex(digits)
 
 

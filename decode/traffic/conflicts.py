@@ -87,16 +87,15 @@ class Conflicts:
 
     def _is_close(self, pair: Pair, is_told: bool) -> bool:
         share = CLEAR_SHARE if is_told else 1.0
-        to_close_nm = pair.apart_nm(0) - share * self._nm
+        closing_nm_s = pair.fastest_closing_nm_s()
+        next_possible = 0.0
         for seconds in range(0, AHEAD_SECONDS + 1, STEP_SECONDS):
-            if seconds * 0.4 < to_close_nm:  # no two close faster than 1,440 kt
+            if seconds < next_possible or abs(pair.above_ft(seconds)) >= share * self._feet:
                 continue
-            if (
-                abs(pair.above_ft(seconds)) < share * self._feet
-                and pair.apart_nm(seconds) < share * self._nm
-                and pair.closeness(seconds, self._nm, self._feet) < share
-            ):
+            to_close_nm = pair.apart_nm(seconds) - share * self._nm
+            if to_close_nm < 0 and pair.closeness(seconds, self._nm, self._feet) < share:
                 return not pair.is_at_an_airport()
+            next_possible = seconds + to_close_nm / closing_nm_s
         return False
 
     def judge(self) -> list[tuple[Event, str]]:

@@ -105,7 +105,7 @@ class Pair:
         """The elevation of the airport that they are near, or 0. It is looked up only if needed."""
         if self._ground_ft is None:
             self._ground_ft = 0.0
-            lowest = min(self.one[HEIGHTS:] + self.other[HEIGHTS:])
+            lowest = min(self.one[HEIGHTS], self.one[-1], self.other[HEIGHTS], self.other[-1])
             if lowest < HIGHEST_FIELD_FT + LOW_FT + LOWEST_FT:
                 start = self.one[0] / 1e4, self.one[1] / 1e4
                 bearing = math.degrees(math.atan2(self._east, self._north))
@@ -135,6 +135,18 @@ class Pair:
         east = self.other[PLACES] - self.one[PLACES]
         north = self.other[PLACES + 1] - self.one[PLACES + 1]
         return math.sqrt(east * east + north * north) * 36 / PLACE_SECONDS
+
+    def fastest_closing_nm_s(self) -> float:
+        """A bound on how fast their distance changes, on any leg."""
+        most = 1
+        east_before = north_before = 0
+        for at in range(PLACES, HEIGHTS, 2):
+            east = self.other[at] - self.one[at]
+            north = self.other[at + 1] - self.one[at + 1]
+            most = max(most, abs(east - east_before) + abs(north - north_before))
+            east_before = east
+            north_before = north
+        return most / 100 / PLACE_SECONDS
 
     def closeness(self, seconds: int, nm: float, feet: float) -> float:
         """As a share of the minima: under 1 is within both."""
