@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+import intent1090
 from decode.earth import distance_nm
 from tests.laws import mishaps, routes
 from tests.laws.cases import departures, simulated
@@ -41,33 +42,26 @@ def _same_flights(these, those):
     ]
 
 
+def _results(logs, **options):
+    tables = intent1090.tables(*logs, kinds=("flights", "events", "selections"), **options)
+    return {kind: routes.in_seconds(table) for kind, table in tables.items()}
+
+
 def _lost(fewer_logs, more_logs, **more_options):
-    flights = routes.table("flights", *fewer_logs)
-    for before, after in _same_flights(
-        flights, routes.table("flights", *more_logs, **more_options)
-    ):
+    fewer, more = _results(fewer_logs), _results(more_logs, **more_options)
+    for before, after in _same_flights(fewer["flights"], more["flights"]):
         for key in PLACES:
             if before[key] not in (None, after[key]):
                 yield before["flight_id"], key, before[key], after[key]
-    events = routes.table("events", *fewer_logs)
-    kept = [each for each in events if each["event"] in SELECTIONS | routes.ALERTS - {"conflict"}]
-    yield from _without_match(
-        kept, routes.table("events", *more_logs, **more_options), NEAR_SECONDS
-    )
-    yield from _lost_selections(fewer_logs, more_logs, more_options)
-
-
-def _lost_selections(fewer_logs, more_logs, more_options):
-    """Each row is still there. Only from the same frames must it have the same numbers."""
-    more = routes.table("selections", *more_logs, **more_options)
-    for row in routes.table("selections", *fewer_logs):
-        if len(more_logs) > len(fewer_logs):
-            is_kept = any(
-                (each["icao"], each["to_ft"]) == (row["icao"], row["to_ft"]) for each in more
-            )
-        else:
-            is_kept = any(all(row[key] in (None, each[key]) for key in FLOWN) for each in more)
-        if not is_kept:
+    kinds = SELECTIONS | routes.ALERTS - {"conflict"}
+    kept = [each for each in fewer["events"] if each["event"] in kinds]
+    yield from _without_match(kept, more["events"], NEAR_SECONDS)
+    # Another station may hear a selection sooner, which changes its times.
+    keys = ("icao", "to_ft") if len(more_logs) > len(fewer_logs) else FLOWN
+    for row in fewer["selections"]:
+        if not any(
+            all(row[key] in (None, each[key]) for key in keys) for each in more["selections"]
+        ):
             yield "selection", row["icao"], row["timestamp"], row["to_ft"]
 
 
