@@ -28,7 +28,7 @@ LANDED_SECONDS: Final = 20.0  # for less, the air and ground state may only be f
 SWEEP_SECONDS: Final = 60.0
 MOST_CALLSIGNS: Final = 8
 MOST_SQUAWKS: Final = 32
-CLOCK_STEP_SECONDS: Final = 60.0  # a wall clock that goes back by more begins a new flight
+CLOCK_STEP_SECONDS: Final = 60.0  # a wall clock that steps by more begins a new flight
 _KEPT_AS_THEY_ARE: Final = (
     *("flight_id", "highest_altitude_ft", "layout", "frames", "events", "alerts", "callsigns"),
     *("latest_callsign", "was_landing", "end", "squawks"),
@@ -96,7 +96,10 @@ class Flight:
             return True
         if self.start is not None and self.end is not None and timestamp is not None:
             days = int(timestamp / LONGEST_SECONDS) - int(self.start / LONGEST_SECONDS)
-            if days > 1 or timestamp < self.end - CLOCK_STEP_SECONDS:
+            is_stepped = (
+                not -CLOCK_STEP_SECONDS <= timestamp - self.end <= silence + CLOCK_STEP_SECONDS
+            )
+            if days > 1 or is_stepped:
                 return True
         if self.airborne_at == NEVER:
             return False
@@ -132,7 +135,9 @@ class Flight:
             self._name(record.callsign, 1 if aircraft.on_ground.value else 1000)
         if record.category is not None:
             self.journey.category = record.category
-        elif record.nic is not None and record.rank == aircraft.squitter.rank:
+        elif record.nic is not None and (
+            record.rank == aircraft.squitter.rank or aircraft.is_placed_at(now)
+        ):
             self.journey.add(aircraft, record, timestamp)
         if aircraft.is_placed_at(now):
             self.last_point = aircraft.position.value

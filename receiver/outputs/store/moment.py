@@ -12,7 +12,7 @@ from decode.freshness import MINUTE, MOTION
 from decode.intent import Intent
 from decode.outlook.motion import HorizontalMotion, VerticalMotion
 from decode.phase import phase_in_flight
-from decode.snapshot import Link, Snapshot, readings_of
+from decode.snapshot import WITHOUT_GNSS, Link, Snapshot, readings_of
 from receiver.outputs.store.rows import Row
 from receiver.station.point import BY_REPLY, About, Point, about_in, crew_ft_of, place_of
 from receiver.station.track import SILENCE_SECONDS
@@ -174,7 +174,7 @@ def snapshot_at(
         phase = GROUND
     elif rate is not None:
         phase = phase_in_flight(intent, past.altitude_ft, past.speed_kt, rate, rate)
-    is_trusted = about.gnss not in UNTRUSTED
+    is_trusted = about.gnss not in UNTRUSTED or about.origin in WITHOUT_GNSS
     return Snapshot(
         icao=flight["icao"],
         time=now,
