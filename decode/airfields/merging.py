@@ -11,6 +11,7 @@ from decode.airfields.tables import Listing, Strip
 from decode.earth import Point, distance_nm
 
 ON_FIELD_NM: Final = 0.7  # a listing this near a runway is of that airport, whatever its code
+SAME_RUNWAY_NM: Final = 0.1
 AGREED_NM: Final = 3.0
 MISPLACED_NM: Final = 30.0  # further off, its code has been given to another airport
 SHORTEST_NM: Final = 0.08
@@ -27,8 +28,12 @@ def merged(listings: list[Listing], strips: list[Strip]) -> list[Airport]:
     airports: list[Airport] = []
     absorbed: set[str] = set()
     disputed: set[str] = set()
-    for ident, group in groups.items():
+    # The listed ones come first, because an airport may be in the table again by another name.
+    for ident in sorted(groups, key=lambda each: each not in by_ident):
+        group = groups[ident]
         runways = _runways(group, 0.0)
+        if ident not in by_ident and any(_repeats(runways, each) for each in airports):
+            continue
         listing = by_ident.get(ident)
         if listing is not None and _nm_from(runways, listing.point) > MISPLACED_NM:
             listing = None
@@ -48,6 +53,11 @@ def merged(listings: list[Listing], strips: list[Strip]) -> list[Airport]:
             names = each.other_runways
             airports.append(Airport(each.icao, each.iata, each.point, feet, [], names, is_disputed))
     return airports
+
+
+def _repeats(runways: list[Runway], airport: Airport) -> bool:
+    start = runways[0].start
+    return _is_on(airport.runways, start) and _nm_from(airport.runways, start) <= SAME_RUNWAY_NM
 
 
 def _has_iata(listing: Listing) -> bool:

@@ -214,12 +214,12 @@ def airports_beside(runways: Path) -> Path:
 
 
 def check_tables(runways: Path) -> None:
-    """Raise `ValueError` unless these begin as OurAirports' tables do. This reads a row of each."""
+    """Raise `ValueError` unless these are OurAirports' tables, and whole."""
     airports = airports_beside(runways)
     for path, columns in ((runways, _RUNWAY_COLUMNS), (airports, _AIRPORT_COLUMNS)):
         if path is airports and not airports.exists():
             raise ValueError(f"{runways} needs OurAirports' airports.csv in the same folder")
-        if next(rows(path, columns, optional="icao_code"), None) is None:
+        if not sum(1 for _ in rows(path, columns, optional="icao_code")):
             raise ValueError(f"{path} has no rows")
 
 

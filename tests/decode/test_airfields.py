@@ -16,8 +16,13 @@ def test_the_ground_is_that_of_the_nearest_airport(point, feet):
 
 @pytest.mark.parametrize(
     ("point", "code", "runway"),
-    [((50.90, 4.48), "EBBR", "25L"), ((47.59, 7.53), "LFSB", "15"), ((23.84, 90.4), "VGHS", "14")],
-    ids=["misplaced in one source", "listed twice", "with a new code"],
+    [
+        ((50.90, 4.48), "EBBR", "25L"),
+        ((47.59, 7.53), "LFSB", "15"),
+        ((23.84, 90.4), "VGHS", "14"),
+        ((48.35, 11.78), "EDDM", "08L"),
+    ],
+    ids=["misplaced in one source", "listed twice", "with a new code", "with its runways twice"],
 )
 def test_an_airport_is_found_once_at_its_runways(point, code, runway):
     ((_, airport),) = airports_within(1.5, point)

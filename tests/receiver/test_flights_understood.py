@@ -10,6 +10,7 @@ import pytest
 import intent1090
 from decode.earth import distance_nm
 from receiver.simulator import transponder
+from receiver.simulator.trips import HELICOPTER
 from tests.support.frames import AIR_DATA, HOUR, as_csv, flight, flown
 from tests.support.running import run, saved
 from tests.support.store import rows
@@ -89,6 +90,20 @@ def test_first_heard_level_it_departs_only_if_it_is_on_the_runway(tmp_path, feet
     frames = trip([(12, 140, 0), (60, 170, 2000)], along_nm=0.5, feet=feet, baro_hpa=1012.0)
     (row,) = table(tmp_path, frames, "flights").to_pylist()
     assert (row["departure"], row["departure_runway"], row["takeoff"]) == (airport, runway, None)
+
+
+def test_a_long_taxi_keeps_its_departure_when_the_antenna_is_given(tmp_path):
+    log = saved(tmp_path, as_csv(trip([(400, 2, None), *TAKE_OFF[1:]])))
+    (row,) = intent1090.table(log, kind="flights", antenna=(23.9, 90.4)).to_pylist()
+    assert (row["departure"], row["departure_runway"]) == ("VGHS", "14")
+
+
+@pytest.mark.parametrize(("feet", "airport"), [(25, "VGHS"), (1000, None)])
+def test_a_helicopter_that_flies_on_its_pad_departs_if_that_is_the_ground(tmp_path, feet, airport):
+    helicopter = {"avionics": HELICOPTER.avionics, "baro_hpa": 1012.0}
+    frames = trip([(200, 1, 0), (60, 60, 700)], along_nm=0.5, feet=feet, **helicopter)
+    (row,) = table(tmp_path, frames, "flights").to_pylist()
+    assert (row["departure"], row["departure_runway"]) == (airport, None)
 
 
 def test_a_restart_keeps_the_departure(tmp_path):
