@@ -28,6 +28,7 @@ SMALL_NM: Final = 1.5
 HELICOPTER_NM: Final = 1.0
 POINT_SCORE: Final = 0.3  # is added, so that a runway which fits is preferred to a point
 CLEARLY: Final = 1.5  # times the best score, which any other airport's must exceed
+RIVAL_SCORE: Final = 0.05  # a parallel runway must fit worse by this much, too
 LARGE_RUNWAY_NM: Final = 0.4  # the least for an aeroplane of over 7 t
 ALIGNED_DEG: Final = 20.0
 # How far beside the centre line it may be, and how much more for each mile from the runway.
@@ -49,6 +50,7 @@ class _Fit(NamedTuple):
     airport: Airport
     runway: Runway | None
     beside: float  # how far it is from the centre line, as a share of the most
+    away_nm: float = 0.0  # from the runway
 
 
 def place_of(seen: Sighting, way: int, highest_ft: float, runways: str | None) -> Place | None:
@@ -111,7 +113,7 @@ def _add_fits(
         is_past = along > runway.length_nm if way == ARRIVING else along < 0
         score = math.sqrt(miss * miss + beside * beside + turn * turn / 4)
         if score <= 1 and not is_past:
-            fits.append(_Fit(score, airport, runway, beside))
+            fits.append(_Fit(score, airport, runway, beside, away_nm))
 
     ground = seen.point
     if not seen.on_ground:
@@ -147,8 +149,10 @@ def _on_runway(best: _Fit, fits: list[_Fit]) -> Place:
     runway = best.runway
     assert runway is not None
     names = [runway.name]
+    # A small error in a runway's ends moves its centre line further with each mile.
+    rival_score = 2 * best.score + RIVAL_SCORE * (1 + best.away_nm)
     for other in fits:
-        is_rival = other.airport is best.airport and other.score <= 2 * best.score + 0.05
+        is_rival = other.airport is best.airport and other.score <= rival_score
         if is_rival and other.runway is not None:
             names.append(other.runway.name)
     number, side = _agreed(names)
