@@ -22,7 +22,7 @@ from decode.earth import Point
 MOST_ROWS: Final = 500_000  # OurAirports has under 90,000
 LONGEST_LINE: Final = 100_000
 NOT_FOR_AEROPLANES: Final = ("closed", "heliport", "balloonport")
-_RUNWAY_NAME: Final = re.compile(r"0?([1-9]|[12][0-9]|3[0-6])([LCR]?)[A-Z]?")
+_RUNWAY_NAME: Final = re.compile(r"0?([1-9]|[12][0-9]|3[0-6])(?:\.0)?([LCR]?)[A-Z]?")
 _END_COLUMNS: Final = (
     *("latitude_deg", "longitude_deg", "ident"),
     *("elevation_ft", "displaced_threshold_ft"),
@@ -79,7 +79,7 @@ def rows(path: Path, columns: list[str], optional: str = "") -> Iterator[tuple[s
         opener = gzip.open if is_packed else open
         with opener(path, "rt", encoding="utf-8-sig", errors="replace", newline="") as text:
             lines = csv.reader(iter(functools.partial(text.readline, LONGEST_LINE), ""))
-            header = [name.strip() for name in next(lines, [])]
+            header = [name.strip().lower() for name in next(lines, [])]
             missing = [name for name in columns if name not in header and name != optional]
             if missing:
                 raise ValueError(f"{path} has no column {missing[0]}, as OurAirports' table has")
@@ -219,7 +219,14 @@ def check_tables(runways: Path) -> None:
     for path, columns in ((runways, _RUNWAY_COLUMNS), (airports, _AIRPORT_COLUMNS)):
         if path is airports and not airports.exists():
             raise ValueError(f"{runways} needs OurAirports' airports.csv in the same folder")
-        if not sum(1 for _ in rows(path, columns, optional="icao_code")):
+        numbers = [at for at, name in enumerate(columns) if name.endswith(("_deg", "_ft"))]
+        count = 0
+        for count, row in enumerate(rows(path, columns, optional="icao_code"), 1):
+            for at in numbers:
+                if row[at].strip() and _number(row[at], 1e6) is None:
+                    about = f"{columns[at]} in row {count + 1} is {row[at][:40]!r}"
+                    raise ValueError(f"{path}: {about}, which is not a number")
+        if not count:
             raise ValueError(f"{path} has no rows")
 
 

@@ -155,6 +155,7 @@ def test_an_airport_that_newer_tables_lack_is_kept(tmp_path):
         ("runways.csv", RUNWAYS.encode(), "has no rows"),
         ("runways.csv", gzip.compress(RUNWAYS.encode())[:30], "cannot read"),
         ("runways.csv", (RUNWAYS + "A,0,09,,,,,27,,,,\nB,0,09").encode(), "columns in row 3"),
+        ("runways.csv", (RUNWAYS + "A,0,09,n/a,,,,27,,,,").encode(), "deg in row 2 is 'n/a'"),
     ],
 )
 def test_bad_tables_are_refused_with_the_cause(tmp_path, name, content, cause):
