@@ -219,6 +219,7 @@ def tables(
     start: "Time | None" = None,
     end: "Time | None" = None,
     area: str | Sequence[float] | None = None,
+    runways: str | os.PathLike[str] | None = None,
 ) -> "dict[str, pa.Table]":
     """Make several tables in one pass over the frames, and return them by kind.
 
@@ -240,6 +241,7 @@ def tables(
         start=None if start is None else unix_time_of(start),
         end=None if end is None else unix_time_of(end),
         area=None if area is None else Area.of(area),
+        runways=None if runways is None else arguments.runways(runways),
     )
     job, wanted = Job.of(config), arguments.names("kinds", kinds, "the tables' names")
     if not wanted:
@@ -268,6 +270,7 @@ def table(
     start: "Time | None" = None,
     end: "Time | None" = None,
     area: str | Sequence[float] | None = None,
+    runways: str | os.PathLike[str] | None = None,
 ) -> "pa.Table":
     """Track the aircraft in these files or frames, and return a `pyarrow.Table`.
 
@@ -287,6 +290,7 @@ def table(
         start, end: Only this span. Each is Unix seconds, ISO 8601 text or a datetime, and is
             in UTC unless it has a zone.
         area: Only within (south, west, north, east), in degrees.
+        runways: A newer runways.csv from OurAirports, with its airports.csv beside it.
         format, rate, frequency, effort, layout, antenna, clock, trust_replies: As for `replay`.
 
     Raises:
@@ -313,4 +317,5 @@ def table(
         start=start,
         end=end,
         area=area,
+        runways=runways,
     )[kind]

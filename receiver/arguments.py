@@ -4,9 +4,11 @@ import datetime
 import math
 import os
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from decode import Thresholds
+from decode.airfields.tables import check_tables
 from decode.earth import Point
 
 
@@ -101,3 +103,11 @@ def paths(given: Iterable[Any]) -> tuple[str, ...]:
                 "For frames in memory, use `table` or a `Tracker`"
             )
     return tuple(found)
+
+
+def runways(value: Any) -> str:
+    """The whole path of a table of runways, which is checked."""
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"`runways` is the path of a runways.csv, not {value!r}")
+    check_tables(Path(value))
+    return str(Path(value).absolute())

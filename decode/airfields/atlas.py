@@ -17,6 +17,7 @@ from decode.earth import DEGREE, Point, distance_nm
 HIGHEST_FIELD_FT: Final = 14_500  # Daocheng Yading is at 14,472 ft
 TERMINAL_NM: Final = 40.0
 JET_RUNWAY_NM: Final = 1.2
+GROUND_NM: Final = 25.0  # heights count from the nearest airport within this
 CELLS_A_DEGREE: Final = 10
 CELL_NM: Final = 4.3  # from a cell's middle to its corner
 

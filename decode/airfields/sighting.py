@@ -18,6 +18,7 @@ class Sighting:
         self.date: float | None = None  # Unix s
         self.point = point
         self.category = category or "A0"
+        self.is_placed = True  # if not, `point` is where it last was
         self.on_ground = False
         self.feet: float | None = None  # above the sea
         self.is_true_height = False  # if not, `feet` is a pressure altitude

@@ -94,6 +94,17 @@ class Approach:
     def is_established(self) -> bool:
         return self._aligned_ft is not None and self._aligned_ft - self._lowest_ft >= ESTABLISHED_FT
 
+    def by_altitude(self, now: float, altitude_ft: float, rate_fpm: float) -> Sighting:
+        """A sighting of an aircraft that has lost its position on this approach."""
+        latest = self._latest
+        seen = Sighting(now, latest.point, latest.category)
+        seen.is_placed = False
+        seen.feet = (self.lowest.feet or 0.0) + altitude_ft - self._lowest_ft
+        seen.is_true_height = self.lowest.is_true_height
+        seen.speed_kt = latest.speed_kt
+        seen.rate_fpm = rate_fpm
+        return seen
+
     def fly(
         self, seen: Sighting, altitude_ft: float, selected_ft: float | None, runways: str | None
     ) -> None:
@@ -134,13 +145,16 @@ class Approach:
             self._unheard_seconds = max(self._unheard_seconds, seconds)
 
     def _sink(self, seen: Sighting, altitude_ft: float, runways: str | None) -> None:
-        place = place_of(seen, ARRIVING, limits_of(seen).final_ft, runways)
+        place: Place | None = self.place
+        if seen.is_placed:
+            place = place_of(seen, ARRIVING, limits_of(seen).final_ft, runways)
         if place is None:
             return
         self._move_to(place, self.height_ft() <= ON_FIELD_FT or altitude_ft >= self._lowest_ft)
         if place.is_aligned and self._aligned_ft is None:
             self._aligned_ft = altitude_ft
-        if place.is_aligned or seen.rate_fpm <= -MOVING_FPM or self.height_ft() <= ON_FIELD_FT:
+        is_aligned = place.is_aligned and seen.is_placed
+        if is_aligned or seen.rate_fpm <= -MOVING_FPM or self.height_ft() <= ON_FIELD_FT:
             self.fitted_at = seen.time
             self._away_seconds = 0.0
         if altitude_ft < self._lowest_ft:

@@ -6,15 +6,17 @@ from mypy_extensions import mypyc_attr
 
 from decode.airfields.atlas import HIGHEST_FIELD_FT
 from decode.airfields.matching import ARRIVING, place_of
+from decode.conditions import LOST, UNTRUSTED
 from decode.events.approach import LARGE, MOVING_FPM, Approach, limits_of
 from decode.events.event import GO_AROUND, Finding
 from decode.freshness import BRIEF, NEVER
+from decode.phase import FASTEST_FINAL_KT
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
+from decode.tracking.phase import rate_of
 from decode.tracking.sightings import sighting_of
 
 HIGHEST_FINAL_FT: Final = HIGHEST_FIELD_FT + LARGE.final_ft
-FASTEST_FINAL_KT: Final = 260.0
 
 
 @mypyc_attr(serializable=True)
@@ -47,12 +49,17 @@ class Approaches:
         feet = aircraft.altitude_ft.within(BRIEF, now)
         if feet is None:
             feet = aircraft.gnss_altitude_ft.within(BRIEF, now)
-        if feet is None or second == self._second or not aircraft.trend.is_fresh(now):
+        if feet is None or second == self._second:
             return
         is_fast = (aircraft.ground_speed_kt.value or 0.0) > FASTEST_FINAL_KT
         if approach is None and (feet > HIGHEST_FINAL_FT or is_fast):
             return
-        if (seen := sighting_of(aircraft, record)) is None:
+        seen = sighting_of(aircraft, record) if aircraft.trend.is_fresh(now) else None
+        if seen is None and approach is not None and approach.is_established():
+            rate_fpm = rate_of(aircraft, now)
+            if rate_fpm is not None and aircraft.gnss(now) in (LOST, *UNTRUSTED):
+                seen = approach.by_altitude(now, float(feet), rate_fpm)
+        if seen is None:
             return
         self._second = second
         if approach is None:

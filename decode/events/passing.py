@@ -7,13 +7,12 @@ the crew may not be. docs/events.md lists the cases that are passed over.
 from typing import Final
 
 from decode.cockpit import LEAST_OFFSET_FT, dialled_altitude
-from decode.conditions import HIGHEST_PLATFORM_FT
 from decode.events.event import PASSED, Finding, Passage
 from decode.freshness import BRIEF
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 from decode.tracking.altimeter import LOWEST_TRANSITION_FT, is_flight_level
-from decode.tracking.phase import may_be_on_approach
+from decode.tracking.phase import is_low_for_an_approach, may_be_on_approach
 
 APPROACHED_FT: Final = 100
 ON_STANDARD_FT: Final = 150  # a level-off this near the selection shows the setting
@@ -68,7 +67,7 @@ class Passing:
             self._has_approached = True
 
         is_level = aircraft.band.is_level()
-        if self._direction < 0 and selected <= HIGHEST_PLATFORM_FT:
+        if self._direction < 0 and is_low_for_an_approach(aircraft, selected, now):
             is_there = least + (LEAST_OFFSET_FT if is_unknown else 0.0) <= margin_ft
             if (
                 is_there

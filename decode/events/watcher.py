@@ -134,7 +134,7 @@ class Watcher:
                 self._end_alerts_of_intent(aircraft, watch, record, flight_id, events)
             if record.type_code >= 0 and (finding := watch.gnss.update(aircraft, record)):
                 findings.append(finding)
-            if record.nic is not None:
+            if record.nic is not None or record.type_code == 0:
                 watch.approaches.add(aircraft, record)
                 if finding := watch.approaches.take_finding():
                     findings.append(finding)

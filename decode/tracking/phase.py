@@ -4,10 +4,11 @@ from typing import TYPE_CHECKING, Final
 
 from decode.conditions import (
     GROUND,
+    HIGHEST_PLATFORM_FT,
     LEVEL_SECONDS,
 )
 from decode.freshness import BRIEF, NEVER
-from decode.phase import may_be_an_approach, phase_in_flight
+from decode.phase import approach_height_ft, may_be_an_approach, phase_in_flight
 from decode.record import Record
 
 if TYPE_CHECKING:
@@ -56,10 +57,23 @@ def speed_of(aircraft: "Aircraft", now: float) -> float | None:
     return None if airspeed is None else float(airspeed)
 
 
+def height_of(aircraft: "Aircraft", altitude_ft: int | None, now: float) -> int | None:
+    """An altitude as a height above the airport that it may be approaching."""
+    return approach_height_ft(altitude_ft, aircraft.position.value, speed_of(aircraft, now))
+
+
+def is_low_for_an_approach(aircraft: "Aircraft", altitude_ft: int, now: float) -> bool:
+    if altitude_ft <= HIGHEST_PLATFORM_FT:
+        return True
+    return (height_of(aircraft, altitude_ft, now) or 0) <= HIGHEST_PLATFORM_FT
+
+
 def may_be_on_approach(aircraft: "Aircraft", intent: Record | None, now: float) -> bool:
     """Whether its descent may be an approach."""
-    altitude, speed = aircraft.altitude_ft.get(now), speed_of(aircraft, now)
-    return may_be_an_approach(intent, altitude, speed, rate_of(aircraft, now) or 0.0)
+    height = height_of(aircraft, aircraft.altitude_ft.get(now), now)
+    return may_be_an_approach(
+        intent, height, speed_of(aircraft, now), rate_of(aircraft, now) or 0.0
+    )
 
 
 def phase_of(aircraft: "Aircraft", now: float) -> str | None:
@@ -68,5 +82,7 @@ def phase_of(aircraft: "Aircraft", now: float) -> str | None:
     if (rate := rate_of(aircraft, now)) is None:
         return None
     usual = aircraft.trend.usual_rate_fpm if aircraft.trend.is_fresh(now) else rate
-    altitude, speed = aircraft.altitude_ft.get(now), speed_of(aircraft, now)
-    return phase_in_flight(aircraft.intent(now), altitude, speed, rate, usual)
+    height = aircraft.altitude_ft.get(now)
+    if rate < 0:
+        height = height_of(aircraft, height, now)
+    return phase_in_flight(aircraft.intent(now), height, speed_of(aircraft, now), rate, usual)

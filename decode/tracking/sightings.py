@@ -8,6 +8,12 @@ from decode.tracking.aircraft import Aircraft
 
 HEARD_SECONDS: Final = 15.0
 STRAIGHT_DPS: Final = 0.7
+GEOID_FT: Final = 400.0  # the most by which a GNSS height differs from one on the QNH
+
+
+def _is_qnh(offset_ft: float, gnss_offset_ft: int) -> bool:
+    """Whether its baro setting gives its height above the sea. It may be a QFE, or stuck."""
+    return offset_ft != 0.0 and abs(offset_ft - gnss_offset_ft) <= GEOID_FT
 
 
 def sighting_of(aircraft: Aircraft, record: Record) -> Sighting | None:
@@ -26,7 +32,7 @@ def sighting_of(aircraft: Aircraft, record: Record) -> Sighting | None:
     feet = aircraft.altitude_ft.within(HEARD_SECONDS, now)
     height = aircraft.gnss_altitude_ft.within(HEARD_SECONDS, now)
     seen.is_true_height = height is not None or offset_ft != 0.0
-    if feet is not None and (offset_ft or height is None):
+    if feet is not None and (height is None or _is_qnh(offset_ft, height - feet)):
         seen.feet = feet + offset_ft
     elif height is not None:
         seen.feet = float(height)

@@ -3,7 +3,7 @@
 import math
 from typing import Final, NamedTuple
 
-from decode.airfields.atlas import HIGHEST_FIELD_FT, ground_elevation_ft
+from decode.airfields.atlas import GROUND_NM, HIGHEST_FIELD_FT, ground_elevation_ft
 from decode.conditions import APPROACH, LOST
 from decode.earth import DEGREE, moved, turn_deg
 from decode.frames.origin import ADSR_RANK, rank_of
@@ -24,7 +24,6 @@ LOWEST_FT: Final = 1500
 CIRCUIT_FT: Final = 3500
 CIRCUIT_KT: Final = 190.0
 CIRCUIT_SECONDS: Final = 120.0  # where the ground is not known, only its turns show a circuit
-GROUND_NM: Final = 25.0  # heights count from the nearest airport within this
 
 # A path is a list of: the latitude and longitude in 0.0001 degrees; whether that is from the
 # ground, as by MLAT; its `_airport_height_ft`; each later place, east and north in 0.01 NM; and the
@@ -166,5 +165,10 @@ def closest_approach(pair: Pair, nm: float, feet: float) -> Approach:
     """The nearest over the ground, while they are within the minima if they ever are."""
     times = list(range(AHEAD_SECONDS + 1))
     within = [each for each in times if pair.closeness(each, nm, feet) < 1]
+    # A conflict is raised as the paths' ends touch the minima, so they are carried on from there.
+    while within and AHEAD_SECONDS <= within[-1] < 2 * AHEAD_SECONDS:
+        if pair.closeness(within[-1] + 1, nm, feet) >= 1:
+            break
+        within.append(within[-1] + 1)
     miles, seconds = min([(pair.apart_nm(each), each) for each in within or times])
     return Approach(seconds, miles, pair.above_ft(seconds), bool(within))

@@ -75,6 +75,10 @@ class Outcomes:
             return
         if one.flight_id is None:
             one, other = other, one
+        for each in self._followed:
+            if (each.one.icao, each.other.icao) == (one.icao, other.icao):
+                each.ended = None  # raised again, as after a fade, it is the same encounter
+                return
         pair = _Followed(one, other, predicted, ground_ft)
         if len(self._followed) >= MOST_FOLLOWED:
             self._rows.append(self._row(pair))

@@ -137,7 +137,10 @@ class Follower:
                 flight.is_chosen = True
                 frame.flight_id = flight.flight_id
                 if record.was_believed():
-                    self._describe(flight, aircraft, record, update)
+                    self._describe(aircraft, record, update)
+            is_timed = record.time is not None and record.was_believed()
+            if flight is not None and self._follows_selections and is_timed:
+                _selections_of(flight).add(aircraft, record, is_chosen)
             if self._follows_events:
                 self._watch(aircraft, record, flight, is_chosen, update)
         if is_chosen:
@@ -161,11 +164,9 @@ class Follower:
         elif aircraft.position.time == record.now:
             self._newest_feed = frame.station
 
-    def _describe(self, flight: Flight, aircraft: Aircraft, record: Record, update: Update) -> None:
+    def _describe(self, aircraft: Aircraft, record: Record, update: Update) -> None:
         """Gather what the tables want of single frames."""
         now = record.now
-        if self._follows_selections and record.time is not None:
-            _selections_of(flight).add(aircraft, record)
         has_weather = record.wind_speed_kt is not None or record.temperature_c is not None
         if self._gives_weather and has_weather and record.bds is not None:
             update.weather.append((record, self.snapshot(aircraft, now, record.timestamp)))
@@ -201,8 +202,8 @@ class Follower:
             flight.count(event)
             if is_chosen:
                 update.occurrences.append(Occurrence(event, flight_id, snapshot))
-                if self._follows_selections and event.event == ALTITUDE:
-                    _selections_of(flight).change(event)
+            if self._follows_selections and event.event == ALTITUDE:
+                _selections_of(flight).change(event, is_chosen)
 
     def judge_conflicts(self, clock: float, update: Update) -> None:
         if not self.sky.traffic.conflicts.is_due(clock):

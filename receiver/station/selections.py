@@ -4,13 +4,13 @@ from collections import deque
 from typing import Any, Final
 
 from decode.cockpit import dialled_altitude
-from decode.conditions import HIGHEST_PLATFORM_FT, LEVEL_FPM, LEVEL_SECONDS
+from decode.conditions import LEVEL_FPM, LEVEL_SECONDS
 from decode.events.event import Event
 from decode.events.selections import FORGOTTEN_SECONDS
 from decode.freshness import NEVER, SLOW
 from decode.record import Record
 from decode.tracking.aircraft import Aircraft
-from decode.tracking.phase import may_be_on_approach, rate_of
+from decode.tracking.phase import is_low_for_an_approach, may_be_on_approach, rate_of
 
 SELECTION_KEYS: Final = (
     *("flight_id", "icao", "timestamp", "from_ft", "to_ft", "altitude_ft"),
@@ -40,8 +40,14 @@ class _Sample:
         # Only a rate that it sends will do: its altitudes show a climb some seconds late.
         self.rate_at = max(aircraft.baro_rate_fpm.time, aircraft.gnss_rate_fpm.time)
         self.rate_fpm = rate_of(aircraft, now) if now - self.rate_at <= GAP_SECONDS else None
-        self.may_be_on_approach = self.feet <= HIGHEST_PLATFORM_FT and may_be_on_approach(
-            aircraft, aircraft.intent(now), now
+        self.may_be_on_approach = (
+            (rate_of(aircraft, now) or 0.0) <= 0
+            and is_low_for_an_approach(aircraft, self.feet, now)
+            and may_be_on_approach(aircraft, aircraft.intent(now), now)
+        )
+        # Low down, its crew's altimeter may be hundreds of feet from its pressure altitude.
+        self.is_setting_unknown = aircraft.altimeter.setting_hpa is None and is_low_for_an_approach(
+            aircraft, self.feet, now
         )
 
 
@@ -93,6 +99,7 @@ class _Selection:
         self._reached_at = NEVER
         self._levelled_at = NEVER
         self._furthest_ft = 0
+        self._unconfirmed_s: float | None = None  # `reached_s`, until a level-off bears it out
         self._is_over = False
         if before is not None:
             row["altitude_ft"] = before.feet
@@ -136,8 +143,11 @@ class _Selection:
             self._reached_at = sample.time
             # If it is the altimeter's setting that brought it there, it got there at no one time.
             has_jumped = abs(sample.crew_ft - sample.feet - last.crew_ft + last.feet) > AT_FT
-            if is_heard and not has_jumped:
-                self.row["reached_s"] = round(sample.time - self._time, 1)
+            seconds = round(sample.time - self._time, 1) if is_heard and not has_jumped else None
+            if sample.is_setting_unknown:
+                self._unconfirmed_s = seconds
+            else:
+                self.row["reached_s"] = seconds
         elif sample.time - last.time > SHORT_GAP_SECONDS:
             # So near, it may have been there and drifted off again.
             self._is_over = min(beyond, self._beyond_ft(last)) >= -AT_FT - LEFT_FT
@@ -150,7 +160,11 @@ class _Selection:
             self._is_over = True
         elif sample.is_level and since >= LEVEL_SECONDS:
             self._is_over, self._levelled_at = True, sample.time
+            if sample.is_setting_unknown and abs(beyond) > AT_FT // 2:
+                return
             self.row["overshoot_ft"] = self._furthest_ft
+            if self._unconfirmed_s is not None:
+                self.row["reached_s"] = self._unconfirmed_s
 
     def end(self, last_heard_at: float) -> None:
         """Take back what happened after it was last heard, as another may have stood by then."""
@@ -166,6 +180,7 @@ class FlightSelections:
     def __init__(self, flight_id: str) -> None:
         self.rows: list[dict[str, Any]] = []  # each is filled in as the flight goes on
         self._flight_id = flight_id
+        self._is_chosen = True
         self._callsign: str | None = None
         self._samples: deque[_Sample] = deque(maxlen=MOST_SAMPLES)
         self._stands: deque[_Stand] = deque(maxlen=MOST_STANDS)
@@ -174,7 +189,9 @@ class FlightSelections:
         self._current: _Selection | None = None
         self._aircraft: Aircraft | None = None  # the tracker forgets one after a long silence
 
-    def add(self, aircraft: Aircraft, record: Record) -> None:
+    def add(self, aircraft: Aircraft, record: Record, is_chosen: bool) -> None:
+        """Only a selection that is made while it `is_chosen` gets a row."""
+        self._is_chosen = is_chosen
         now, selected = record.now, record.selected_altitude_ft
         if record.callsign is not None:
             self._name(aircraft.callsign.value)
@@ -210,7 +227,8 @@ class FlightSelections:
             if self._current is None or self._current.target_ft != feet:
                 self._begin(aircraft.icao, now, record.timestamp, None, selected)
 
-    def change(self, event: Event) -> None:
+    def change(self, event: Event, is_chosen: bool) -> None:
+        self._is_chosen = is_chosen
         record, delay = event.to_record(), event.delay_s or 0.0
         timestamp = None if event.timestamp is None else round(event.timestamp - delay, 6)
         time = round((event.time or 0.0) - delay, 6)
@@ -244,4 +262,5 @@ class FlightSelections:
         for sample in self._samples:
             if sample.time >= time:
                 current.add(sample)
-        self.rows.append(row)
+        if self._is_chosen:
+            self.rows.append(row)

@@ -121,6 +121,7 @@ class Station:
             track = flight.track.points() if flight.track else []
             selections = flight.selections.rows if flight.selections else []
             approaches = flight.journey.approaches(flight.flight_id, flight.icao)
+            approaches = [each for each in approaches if self.settings.covers(each["timestamp"])]
             update.ended.append(EndedFlight(flight.summary(), track, selections, approaches))
         update.time, update.epoch = self.time, self.epoch
         self._events.extend(update.events)

@@ -9,10 +9,10 @@ import pytest
 import intent1090
 from receiver.views import words
 from tests.laws import mishaps, routes
-from tests.support.frames import HOUR, as_csv
+from tests.support.frames import HOUR, as_csv, without_gnss
 from tests.support.running import records, run, saved
 from tests.support.skies import sky
-from tests.support.trips import trip
+from tests.support.trips import DHAKA_14, trip
 
 UNHEARD = {"is_heard": False}
 AS_SET = {"selected_ft": 3000}  # the missed-approach altitude
@@ -165,3 +165,62 @@ def test_bad_tables_are_refused_with_the_cause(tmp_path, name, content, cause):
         (tmp_path / name).write_bytes(content)
     log = saved(tmp_path, as_csv(trip([TO_275_FT], **FINAL)))
     assert cause in run("replay", log, "--runways", runways, status=2).stderr
+
+
+def test_a_go_around_is_found_by_its_altitudes_when_gnss_is_lost(tmp_path):
+    frames = without_gnss(trip([TO_275_FT, UP], **FINAL), 95)
+    (row,), events = made(tmp_path, frames)
+    assert (row["outcome"], len(events)) == ("go_around", 1)
+    assert row["height_ft"] == pytest.approx(215, abs=40)
+    assert routes.table("flights", saved(tmp_path, as_csv(frames)))[0]["arrival"] is None
+
+
+@pytest.mark.parametrize("hpa", [800.0, 946.0, 990.0])
+def test_a_gnss_height_overrules_a_baro_setting_that_is_no_qnh(tmp_path, hpa):
+    start = FINAL | {"baro_hpa": hpa, "geometric_above_ft": 0}
+    (row,), _ = made(tmp_path, trip([TO_275_FT, UP], **start))
+    assert (row["outcome"], row["height_ft"]) == ("go_around", pytest.approx(250, abs=40))
+
+
+@pytest.mark.parametrize(
+    ("runway", "field_ft"), [(DHAKA_14, 25), ((4.7132, -74.1522, 127), 8360)], ids=["low", "high"]
+)
+def test_a_glide_path_from_a_platform_is_no_level_bust_at_any_airport(tmp_path, runway, field_ft):
+    platform_ft = round(field_ft + 3000, -2)
+    legs = [(60, 200, -1000), (40, 175, 0), (90, 160, -800)]
+    frames = trip(legs, -14, platform_ft + 1000, runway, selected_ft=platform_ft, baro_hpa=1013.2)
+    events = routes.table("events", saved(tmp_path, as_csv(frames)))
+    assert {each["event"] for each in events} & routes.ALERTS == set()
+
+
+@pytest.mark.parametrize(("above_ft", "overshoot_ft"), [(0, 0), (375, None)])
+def test_with_no_baro_setting_a_low_selection_is_measured_only_on_standard_pressure(
+    tmp_path, above_ft, overshoot_ft
+):
+    legs = [(20, 220, 0), (10, 220, 0, {"selected_ft": 5000}), (60, 220, 2000), (40, 220, 0)]
+    frames = trip(legs, 20, 3000 + above_ft, selected_ft=3000, layout="do260a")
+    row = routes.table("selections", saved(tmp_path, as_csv(frames)))[-1]
+    assert (row["to_ft"], row["overshoot_ft"]) == (5000, overshoot_ft)
+    assert (row["reached_s"] is None) == (overshoot_ft is None)
+
+
+@pytest.mark.parametrize("cut", [30, 60, 120])
+def test_two_adjoining_spans_have_each_row_once(tmp_path, cut):
+    legs = [(50, 140, -750), (50, 140, -750, AS_SET), UP]
+    log = saved(tmp_path, as_csv(trip(legs, **FINAL)))
+    kinds = "approaches", "selections"
+    whole = intent1090.tables(log, kinds=kinds)
+    before = intent1090.tables(log, kinds=kinds, end=HOUR + cut)
+    after = intent1090.tables(log, kinds=kinds, start=HOUR + cut)
+    for kind in kinds:
+        assert whole[kind].to_pylist() == before[kind].to_pylist() + after[kind].to_pylist() != []
+
+
+def test_table_takes_newer_runways_too(tmp_path):
+    runways = newer_tables(tmp_path, "EXXX,0,09,,,,,27,,,,", "EXXX,small_airport,50,5,30,,,")
+    log = saved(tmp_path, as_csv(trip([TO_275_FT, UP], runway=(50, 4.99, 90), **FINAL)))
+    assert intent1090.table(log, kind="approaches", runways=runways)["airport"].to_pylist() == [
+        "EXXX"
+    ]
+    with pytest.raises(ValueError, match="cannot read"):
+        intent1090.table(log, runways=tmp_path / "absent.csv")

@@ -35,6 +35,7 @@ def test_a_near_miss_has_its_real_distance_time_and_place(other, nm, feet):
     assert row["distance_nm"] == pytest.approx(nm, abs=0.1)
     assert row["vertical_ft"] == pytest.approx(feet, abs=25)
     assert row["predicted_vertical_ft"] == pytest.approx(feet, abs=25)
+    assert row["predicted_distance_nm"] == pytest.approx(nm, abs=0.25)
     assert row["timestamp"].timestamp() - HOUR == pytest.approx(150, abs=2)
     assert distance_nm((52.3, 4.7), (row["latitude"], row["longitude"])) == pytest.approx(
         450 * 150 / 3600, abs=0.3
@@ -57,6 +58,7 @@ def test_a_conflict_that_a_level_off_resolves_is_followed_until_they_pass():
     ("gap", "is_known", "is_lost"),
     [
         ((50, 90), True, True),
+        ((30, 110), True, True),
         ((145, 154), True, True),
         ((140, 165), False, True),
         ((120, 180), False, None),
@@ -65,7 +67,7 @@ def test_a_conflict_that_a_level_off_resolves_is_followed_until_they_pass():
 )
 def test_a_fade_leaves_the_closest_approach_the_same_or_unknown(gap, is_known, is_lost):
     one, other = pair(seconds=240, other={"latitude": NORTH_BY_2_NM})
-    row = rows(one, without(other, *gap))[0]
+    (row,) = rows(one, without(other, *gap))
     assert row["distance_nm"] == (pytest.approx(2, abs=0.1) if is_known else None)
     assert row["lost_separation"] is is_lost
 

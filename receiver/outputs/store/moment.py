@@ -11,7 +11,7 @@ from decode.frames.origin import ADSB, Origin
 from decode.freshness import MINUTE, MOTION
 from decode.intent import Intent
 from decode.outlook.motion import HorizontalMotion, VerticalMotion
-from decode.phase import phase_in_flight
+from decode.phase import approach_height_ft, phase_in_flight
 from decode.snapshot import WITHOUT_GNSS, Link, Snapshot, readings_of
 from receiver.outputs.store.rows import Row
 from receiver.station.point import BY_REPLY, About, Point, about_in, crew_ft_of, place_of
@@ -173,7 +173,8 @@ def snapshot_at(
     if last.on_ground:
         phase = GROUND
     elif rate is not None:
-        phase = phase_in_flight(intent, past.altitude_ft, past.speed_kt, rate, rate)
+        height_ft = approach_height_ft(past.altitude_ft, past.place, past.speed_kt)
+        phase = phase_in_flight(intent, height_ft, past.speed_kt, rate, rate)
     is_trusted = about.gnss not in UNTRUSTED or about.origin in WITHOUT_GNSS
     return Snapshot(
         icao=flight["icao"],
