@@ -30,7 +30,7 @@ class Approaches:
 
     def add(self, aircraft: Aircraft, record: Record) -> None:
         """Take a position squitter. To give the same one again changes nothing."""
-        if record.now == self._taken_at or record.rank != aircraft.squitter.rank:
+        if record.now == self._taken_at or not aircraft.is_followed_by(record):
             return
         self._taken_at = record.now
         approach = self.latest

@@ -159,7 +159,8 @@ class Watcher:
         clock = record.clock()
         slot = slot_of(clock, SLOT_SECONDS)
         slots_since = abs(slot - watch.path_slot)
-        if slots_since == 0 or (record.nic is None and slots_since <= PATHLESS_SLOTS):
+        is_position = record.nic is not None and aircraft.is_followed_by(record)
+        if slots_since == 0 or (not is_position and slots_since <= PATHLESS_SLOTS):
             return
         watch.path_slot = slot
         path: list[int] = []

@@ -151,6 +151,12 @@ class Aircraft:
             now - self.position.time <= within_s and self.position.origin in WITHOUT_GNSS
         )
 
+    def is_followed_by(self, position: Record) -> bool:
+        """Whether this position squitter is of the source that places it, or would if it could."""
+        if self.is_placed_without_gnss(position.now, BRIEF):
+            return position.origin in WITHOUT_GNSS
+        return position.rank == self.squitter.rank
+
     def is_trusted(self, now: float) -> bool:
         """Whether its position, if it has one, can be relied on."""
         return not self.is_gnss_false(now) or self.is_placed_without_gnss(now)

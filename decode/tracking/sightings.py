@@ -7,6 +7,7 @@ from decode.record import Record
 from decode.tracking.aircraft import Aircraft
 
 HEARD_SECONDS: Final = 15.0
+STALE_SECONDS: Final = 2.0
 STRAIGHT_DPS: Final = 0.7
 GEOID_FT: Final = 400.0  # the most by which a GNSS height differs from one on the QNH
 
@@ -31,6 +32,9 @@ def sighting_of(aircraft: Aircraft, record: Record) -> Sighting | None:
     offset_ft = aircraft.altimeter.sent_offset_ft
     feet = aircraft.altitude_ft.within(HEARD_SECONDS, now)
     height = aircraft.gnss_altitude_ft.within(HEARD_SECONDS, now)
+    if height is not None and feet is not None:  # it has climbed or sunk since that was sent
+        seconds = aircraft.altitude_ft.time - aircraft.gnss_altitude_ft.time
+        height += round(aircraft.trend.rate_fpm * seconds / 60) if seconds > STALE_SECONDS else 0
     seen.is_true_height = height is not None or offset_ft != 0.0
     if feet is not None and (height is None or _is_qnh(offset_ft, height - feet)):
         seen.feet = feet + offset_ft

@@ -249,7 +249,9 @@ def _take_velocity(aircraft: Aircraft, record: Record) -> None:
         _take_heading(aircraft, record.magnetic_heading_deg, record)
     else:
         _take_ground_velocity(aircraft, record)
-    if record.rank == aircraft.squitter.rank:
+    # A jammed aircraft may stop sending velocities altogether.
+    is_the_only = record.rank == rate.rank and aircraft.is_placed_without_gnss(record.now)
+    if record.rank == aircraft.squitter.rank or is_the_only:
         aircraft.trend.add(record)
     altitude, above = aircraft.altitude_ft.within(2, record.now), GNSS_ABOVE_BARO.whole(me)
     if altitude is not None and above is not None:

@@ -135,9 +135,7 @@ class Flight:
             self._name(record.callsign, 1 if aircraft.on_ground.value else 1000)
         if record.category is not None:
             self.journey.category = record.category
-        elif record.nic is not None and (
-            record.rank == aircraft.squitter.rank or aircraft.is_placed_at(now)
-        ):
+        elif record.nic is not None and aircraft.is_followed_by(record):
             self.journey.add(aircraft, record, timestamp)
         if aircraft.is_placed_at(now):
             self.last_point = aircraft.position.value

@@ -73,8 +73,12 @@ class Journey:
             return
         if not self._has_flown:
             self._leaving(aircraft, record)
-        if self._climbing_at == NEVER and aircraft.trend.rate_fpm >= MOVING_FPM:
-            self._climbing_at = now if now - self._airborne_at <= FLARE_SECONDS else self._lifted_at
+        if self._climbing_at == NEVER:
+            was_unheard = now - self._airborne_at > FLARE_SECONDS
+            if was_unheard and now > self._lifted_at:  # its climb may have begun at any time
+                self._climbing_at = self._lifted_at
+            elif aircraft.trend.rate_fpm >= MOVING_FPM:
+                self._climbing_at = now
         self._airborne_at, self._ground_frames, self._ground_point = now, 0, None
         if (aircraft.altitude_ft.value or 0) > HIGHEST_FIELD_FT + LARGE.low_ft:
             self._last = None

@@ -89,8 +89,9 @@ class _Response:
 class _Selection:
     """Fills in one row, as the aircraft flies to its selected altitude."""
 
-    def __init__(self, row: dict[str, Any], before: _Sample | None) -> None:
+    def __init__(self, row: dict[str, Any], before: _Sample | None, is_timed: bool) -> None:
         self.row = row
+        self._is_timed = is_timed  # if it was made in a gap, there is no moment to count from
         self.target_ft = dialled_altitude(row["to_ft"])
         self._time: float = row["time"]
         self._last = before
@@ -143,7 +144,8 @@ class _Selection:
             self._reached_at = sample.time
             # If it is the altimeter's setting that brought it there, it got there at no one time.
             has_jumped = abs(sample.crew_ft - sample.feet - last.crew_ft + last.feet) > AT_FT
-            seconds = round(sample.time - self._time, 1) if is_heard and not has_jumped else None
+            is_known = is_heard and self._is_timed and not has_jumped
+            seconds = round(sample.time - self._time, 1) if is_known else None
             if sample.is_setting_unknown:
                 self._unconfirmed_s = seconds
             else:
@@ -233,9 +235,8 @@ class FlightSelections:
         timestamp = None if event.timestamp is None else round(event.timestamp - delay, 6)
         time = round((event.time or 0.0) - delay, 6)
         before: int | None = record["from"]
-        if before is not None and not self._was_heard_to_leave(dialled_altitude(before), time):
-            before = None
-        self._begin(event.icao, time, timestamp, before, record["to"])
+        was_heard = before is not None and self._was_heard_to_leave(dialled_altitude(before), time)
+        self._begin(event.icao, time, timestamp, before if was_heard else None, record["to"])
 
     def _was_heard_to_leave(self, feet: int, time: float) -> bool:
         """Whether the intent had no gap from when it last had this value until this time."""
@@ -258,7 +259,8 @@ class FlightSelections:
         row.update(flight_id=self._flight_id, icao=icao, timestamp=timestamp, time=time)
         row.update(from_ft=before, to_ft=after, callsign=self._callsign)
         earlier = [each for each in self._samples if time - GAP_SECONDS <= each.time < time]
-        current = self._current = _Selection(row, earlier[-1] if earlier else None)
+        is_timed = before is not None or old is None
+        current = self._current = _Selection(row, earlier[-1] if earlier else None, is_timed)
         for sample in self._samples:
             if sample.time >= time:
                 current.add(sample)

@@ -7,9 +7,10 @@ import pyarrow.parquet as pq
 import pytest
 
 import intent1090
+from decode.frames.header import type_code
 from receiver.views import words
 from tests.laws import mishaps, routes
-from tests.support.frames import HOUR, as_csv, without_gnss
+from tests.support.frames import HOUR, as_csv, spoofed, with_mlat, without_gnss
 from tests.support.running import records, run, saved
 from tests.support.skies import sky
 from tests.support.trips import DHAKA_14, trip
@@ -224,3 +225,30 @@ def test_table_takes_newer_runways_too(tmp_path):
     ]
     with pytest.raises(ValueError, match="cannot read"):
         intent1090.table(log, runways=tmp_path / "absent.csv")
+
+
+def without_gnss_or_velocity(frames, start):
+    blind = without_gnss(frames, start)
+    return [(time, frame) for time, frame in blind if time < start or type_code(frame) != 19]
+
+
+@pytest.mark.parametrize("trouble", [without_gnss, without_gnss_or_velocity, spoofed])
+def test_mlat_results_show_a_go_around_when_gnss_fails(tmp_path, trouble):
+    frames = trip([TO_275_FT, UP], **FINAL)
+    log = with_mlat(tmp_path, trouble(frames, 10), frames)
+    (row,) = routes.table("approaches", log)
+    assert (row["outcome"], row["runway"]) == ("go_around", "14")
+    assert row["height_ft"] == pytest.approx(215, abs=60)
+
+
+def test_a_take_off_just_before_a_fade_keeps_its_time(tmp_path):
+    legs = [(30, 80, None), (2, 140, 0), (35, 150, 2000, UNHEARD), UP]
+    (row,) = routes.table("flights", saved(tmp_path, as_csv(trip(legs))))
+    assert row["takeoff"] - HOUR == pytest.approx(30, abs=3)
+
+
+def test_a_selection_that_was_made_in_a_gap_has_no_time_to_reach_it(tmp_path):
+    legs = [(20, 220, 0), (30, 220, 2000, UNHEARD | {"selected_ft": 14_000}), (30, 220, 2000)]
+    frames = trip([*legs, (30, 220, 0)], 20, 12_000, selected_ft=12_000, baro_hpa=1013.2)
+    row = routes.table("selections", saved(tmp_path, as_csv(frames)))[-1]
+    assert (row["from_ft"], row["reached_s"], row["overshoot_ft"]) == (None, None, 0)

@@ -6,7 +6,7 @@ import intent1090
 from decode.earth import distance_nm
 from tests.receiver.test_conflicts import pair
 from tests.support.archive import exported
-from tests.support.frames import HOUR, as_csv
+from tests.support.frames import HOUR, as_csv, spoofed, with_mlat
 from tests.support.running import records, run, saved
 
 NORTH_BY_2_NM = 52.3 + 2 / 60
@@ -98,3 +98,10 @@ def test_every_route_has_the_same_rows_and_places(tmp_path):
     assert [[each[key] for key in keys] for each in replayed] == [
         [each[key] for key in keys] for each in events
     ]
+
+
+def test_a_spoofed_aircraft_is_measured_by_its_mlat_results(tmp_path):
+    one, other = pair(seconds=240, other={"latitude": NORTH_BY_2_NM})
+    log = with_mlat(tmp_path, one + spoofed(other, 20), other)
+    (row,) = intent1090.table(log, kind="encounters").to_pylist()
+    assert (row["distance_nm"], row["lost_separation"]) == (pytest.approx(2, abs=0.1), True)

@@ -1,5 +1,6 @@
 """Frames and flights for tests. The named frames were received from real aircraft."""
 
+import json
 import random
 
 import numpy as np
@@ -153,3 +154,23 @@ def _heading_and_speed(plane):
 
 # BDS 5,0 and 6,0 of an airliner at 35,000 ft and Mach 0.78, into a wind of 20 kt.
 AIR_DATA = [(_track_and_turn, 4, 4.01), (_heading_and_speed, 1.9, 2)]
+
+
+def with_mlat(folder, own, true):
+    """A log of an aircraft's own frames, with an MLAT result every second from the true ones."""
+    records = [{"timestamp": HOUR + time, "hex": frame.hex()} for time, frame in own]
+    for time, frame in true:
+        if type_code(frame) in (11, 19) and time % 2 < 1:
+            result = seal(b"\x92" + frame[1:11]).hex()
+            records.append({"timestamp": HOUR + time + 0.05, "hex": result, "origin": "mlat"})
+    records.sort(key=lambda each: each["timestamp"])
+    (folder / "mlat.jsonl").write_text("".join(json.dumps(each) + "\n" for each in records))
+    return folder / "mlat.jsonl"
+
+
+def spoofed(frames, start):
+    """Its positions are 30 NM out, from this time on."""
+    return [
+        (time, displaced(frame, 30) if time >= start and type_code(frame) == 11 else frame)
+        for time, frame in frames
+    ]
