@@ -152,7 +152,7 @@ def _on_runway(best: _Fit, fits: list[_Fit]) -> Place:
     # A small error in a runway's ends moves its centre line further with each mile.
     rival_score = 2 * best.score + RIVAL_SCORE * (1 + best.away_nm)
     for other in fits:
-        is_rival = other.airport is best.airport and other.score <= rival_score
+        is_rival = other.airport.icao == best.airport.icao and other.score <= rival_score
         if is_rival and other.runway is not None:
             names.append(other.runway.name)
     number, side = _agreed(names)
