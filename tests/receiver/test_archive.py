@@ -39,6 +39,7 @@ def archive(tmp_path_factory):
     whole = saved(folder, as_csv(frames))
     run("replay", whole, "-o", "none", "--log-dir", folder / "hours")
     kinds = "events", "flights", "messages", "selections", "states", "weather"
+    kinds += "approaches", "encounters"
     tables = {kind: in_order(receiver.table(whole, kind=kind)) for kind in kinds}
     column = tables["messages"].schema.get_field_index("station")
     stations = pa.array(

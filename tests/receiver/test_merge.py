@@ -21,7 +21,7 @@ from tests.support.running import records, run, saved
 
 TRAFFIC = Traffic(1, 2, staged=True)
 SKY = [(each.time, each.data) for end in range(1, 90) for each in TRAFFIC.until(end)]
-KINDS = "states", "events", "flights", "selections", "weather"
+KINDS = "states", "events", "flights", "selections", "weather", "approaches", "encounters"
 
 
 def heard_by(stations, seed, share=0.6):
