@@ -57,7 +57,8 @@ class Approaches:
         seen = sighting_of(aircraft, record) if aircraft.trend.is_fresh(now) else None
         if seen is None and approach is not None and approach.is_established():
             rate_fpm = rate_of(aircraft, now)
-            if rate_fpm is not None and aircraft.gnss(now) in (LOST, *UNTRUSTED):
+            gnss = aircraft.gnss(now)
+            if rate_fpm is not None and (gnss == LOST or gnss in UNTRUSTED):
                 seen = approach.by_altitude(now, float(feet), rate_fpm)
         if seen is None:
             return
