@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Final
 
-from decode.fields.codings import Coding
+from decode.fields.codings import Coding, Scale
 from decode.fields.common import TYPE_CODE
 from decode.fields.field import Field
 from decode.message import TargetState
@@ -32,6 +32,9 @@ class Layout:
 
     def encode(self, state: TargetState) -> int:
         """Values go to the nearest code. Those that the layout has no field for are left out."""
+        for field in self.claimed_but_not_given(state):
+            if field.coding.decode(field.coding.unknown_code) is not None:
+                raise ValueError(self.invention(field, state))
         codes = {TYPE_CODE: TARGET_TYPE_CODE, SUBTYPE: self.subtype}
         known = [field for key, field in self.by_key.items() if getattr(state, key) is not None]
         vouching = [field.needs or field for field in known]
@@ -49,6 +52,25 @@ class Layout:
                 raise ValueError(self.refusal(field, value))
             codes[field] = code
         return sum([code << field.shift for field, code in codes.items()])
+
+    def claimed_but_not_given(self, state: TargetState) -> list[Field]:
+        """The altitudes and angles that its other values would mark as valid, and that it lacks."""
+        given = [field for key, field in self.by_key.items() if getattr(state, key) is not None]
+        vouching = [field.needs or field for field in given]
+        return [
+            field
+            for field in self.by_key.values()
+            if isinstance(field.coding, Scale) and field.needs in vouching and field not in given
+        ]
+
+    def invention(self, missing: Field, state: TargetState) -> str:
+        """Says which of its values cannot be sent without the missing one."""
+        keys = [
+            key
+            for key, field in self.by_key.items()
+            if (field.needs or field) is missing.needs and getattr(state, key) is not None
+        ]
+        return f"{self.name} carries {' and '.join(keys)} only with {missing.key}"
 
     def refusal(self, field: Field, value: object) -> str:
         allowed = field.coding.allowed(field.top)

@@ -173,6 +173,6 @@ def check(config: Config, _stderr: StderrLog) -> int:
     if config.output == "text":
         stdout.write([text.encode(line) for line in (*totals.by_cause(), DISCLAIMER)])
         if totals.flights.total() == 1 and not config.brief:  # the top has scrolled away
-            stdout.write([text.encode(next(wording.lines(flight, verdict)))])
+            stdout.write([text.encode(line) for line in wording.summary(flight, verdict)])
     log.info("Flights: %s.", totals)
     return int(bool(status or totals.has_failure))

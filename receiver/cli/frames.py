@@ -101,7 +101,10 @@ def encode(config: Config, _stderr: StderrLog) -> int:
     layout = LAYOUTS["do260b" if config.layout == STANDARD else config.layout]
     try:
         settings: dict[str, Any] = dict(_setting(layout, word) for word in config.values)
-        frame = encode_frame(config.icao, TargetState(layout=layout.name, **settings))
+        state = TargetState(layout=layout.name, **settings)
+        for missing in layout.claimed_but_not_given(state):
+            raise ReceiverError(layout.invention(missing, state))
+        frame = encode_frame(config.icao, state)
     except ValueError as error:
         raise ReceiverError(str(error)) from None
     carried = read_alone(frame, layout.name if layout.name in READINGS else STANDARD)

@@ -79,8 +79,9 @@ NOT_CHECKED = {
     "see when a value changed on board; nor the power in (b). (d)(15), (d)(16), (d)(17), (d)(18) "
     "and (d)(19) are NACp, NACv, NIC, SDA and SIL above",
     EASA: "Not checked: CS-ACNS Subpart D on data sources, antennas, latency, integrity and "
-    "continuity, which a receiver cannot see. * The element is from that paragraph. We could not "
-    "read Appendix H, so the limit is the FAA's, or for GVA ours",
+    "continuity, which a receiver cannot see. * The element is from that paragraph. We have not "
+    "read its limit in Appendix H, so a value passes at the FAA's limit, fails if it is 0, which "
+    "means no data, and is unknown in between",
 }
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from decode.record import ANONYMOUS
+from receiver.archive.check.easa import under_easa
 from receiver.archive.check.evidence import ENTERED, OF_GNSS, VEHICLE_KT, Evidence
 from receiver.archive.check.expectations import Expectation
 from receiver.archive.check.outcome import (
@@ -22,6 +23,7 @@ from receiver.archive.check.rates import rate_checks
 from receiver.archive.check.rules import (
     AIR,
     ALWAYS,
+    EASA,
     FAA,
     GROUND,
     NOT_CHECKED,
@@ -172,6 +174,8 @@ def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Ch
         and not shown.has_had_no_emergency
     ):
         check.verdict, check.note = UNKNOWN, "declared all the while, on an ordinary squawk"
+    if name == "level_off":  # a level bust is an event, and no share of the flight
+        check.failed_share = None
     if name == "motion" and check.verdict == UNKNOWN and not check.note:
         check.note = "it needs positions and velocities for over 20 s"
     if evidence.implausible and (
@@ -263,6 +267,8 @@ def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
     if evidence.squitters < LEAST_SQUITTERS:
         for check in [each for each in checks if each.verdict == FAIL]:
             check.verdict, check.note = UNKNOWN, "too few frames"
+    if terms.rules == EASA:
+        checks = [under_easa(check, evidence.tallies.get(check.name)) for check in checks]
     expected = [_as_expected(each, evidence, seconds) for each in terms.expected]
 
     parts = [AIR] * (evidence.airborne_squitters >= LEAST_IN_THE_AIR)

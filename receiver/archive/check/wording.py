@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
-from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check, Moment
+from receiver.archive.check.easa import BETWEEN
+from receiver.archive.check.findings import finding
+from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check
 from receiver.archive.check.rules import AIR, GROUND
 from receiver.archive.check.verdicts import NO_SQUITTERS, PERHAPS_SPOOFED, Verdict
 from receiver.station.update import FlightSummary
@@ -34,6 +36,8 @@ def headline(verdict: Verdict) -> str:
     titles = [check.title for check in verdict.checks if check.name in verdict.missing]
     if any(check.note == PERHAPS_SPOOFED for check in verdict.checks):
         return f"UNKNOWN: {PERHAPS_SPOOFED}"
+    if between := [check.title for check in verdict.checks if check.note == BETWEEN]:
+        return f"UNKNOWN: {', '.join(between)} below the FAA's limit, and EASA's is not known"
     if NO_SQUITTERS in verdict.notes:
         return f"UNKNOWN: {NO_SQUITTERS}"
     if len(titles) > MOST_NAMED:
@@ -70,25 +74,20 @@ class Totals:
                 yield f"{self.flights[kind]} {kind}, by cause: {', '.join(counts)}"
 
 
-def _moment(moment: Moment) -> str:
-    at = words.clock(moment["time"], moment["timestamp"])
-    return f"at {at} for {moment['seconds']:,.0f} s ({moment['value']}), as in {moment['frame']}"
-
-
 def details(check: Check) -> list[str]:
-    said = [check.note[0].upper() + check.note[1:]] if check.note else []
-    if check.verdict == FAIL and check.first_failure:
-        said.append(
-            f"Failed in {check.failed_share:.1%} of the flight, "
-            f"first {_moment(check.first_failure)}"
-        )
-        if check.longest_failure and check.longest_failure != check.first_failure:
-            said.append(f"Longest {_moment(check.longest_failure)}")
-    return said
+    return [check.note[0].upper() + check.note[1:]] if check.note else []
+
+
+def summary(flight: FlightSummary, verdict: Verdict) -> Iterator[str]:
+    """The headline, and then each failure in words."""
+    yield f"{flight.callsign or words.UNKNOWN}  {flight.icao}  {when(flight)}  {headline(verdict)}"
+    for check in verdict.checks:
+        for number, sentence in enumerate(finding(check)):
+            yield ("    " if number else "  ") + sentence
 
 
 def lines(flight: FlightSummary, verdict: Verdict) -> Iterator[str]:
-    yield f"{flight.callsign or words.UNKNOWN}  {flight.icao}  {when(flight)}  {headline(verdict)}"
+    yield from summary(flight, verdict)
     if verdict.scope and any(check.verdict != UNKNOWN for check in verdict.checks):
         for check in verdict.checks:
             mark = check.verdict.upper() if check.verdict == FAIL else check.verdict

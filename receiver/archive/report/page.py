@@ -9,7 +9,8 @@ import orjson
 
 from decode.events.event import ALERTS
 from receiver.archive.check import wording
-from receiver.archive.check.outcome import Check
+from receiver.archive.check.findings import finding
+from receiver.archive.check.outcome import FAIL, Check
 from receiver.archive.check.rules import DISCLAIMER
 from receiver.archive.report.flights import Page
 from receiver.station.update import FlightSummary
@@ -83,6 +84,11 @@ def _check_row(check: Check) -> str:
     )
 
 
+def _finding_item(check: Check) -> str:
+    what, *more = map(escape, finding(check))
+    return f"<li><b>{what}</b> {' '.join(more)}"
+
+
 def _article(page: Page, number: int) -> str:
     flight, verdict = page.flight, page.verdict
     charts = "".join(
@@ -93,12 +99,15 @@ def _article(page: Page, number: int) -> str:
         f"<time>{words.clock(event.time, event.timestamp)}</time> {escape(words.sentence(event))}"
         for event in page.events
     )
+    failed = [check for check in verdict.checks if check.verdict == FAIL]
+    others = [check for check in verdict.checks if check.verdict != FAIL]
     return f"""<article id=flight-{number}>
 <header><div><h2>{escape(_name(page))}</h2>
 <p class=dim>{escape(flight.icao)} · {wording.when(flight)}{escape(_journey(flight))}</div></header>
 <section><p class='verdict {verdict.verdict}'>{escape(wording.headline(verdict))}
+<ul class=findings>{"".join(map(_finding_item, failed))}</ul>
 <table><tr class=titles><th>Check<th>Verdict<th>Measured<th>Limit<th>From
-{"".join(map(_check_row, verdict.checks))}</table>
+{"".join(map(_check_row, failed + others))}</table>
 <ul class=notes>{"".join(f"<li>{escape(note)}" for note in [*verdict.notes, DISCLAIMER])}</ul>
 {charts}
 <div class=columns><div><h3>Track<span class=scale></span></h3><canvas></canvas></div>
