@@ -219,11 +219,15 @@ KINDS = {
         Size(1000, 0, 20_000, "ft", sound=0),
         shows=AIR,
     ),
-    "squawk_mismatch": Kind("Its squawk is not that of its replies", "", _other_squawk),
-    "callsign_mismatch": Kind("Its callsign is not that of BDS 2,0", "", _sets(callsign="OTHER1")),
+    "squawk_mismatch": Kind(
+        "Its squawk is not that of its replies", "squawk_and_replies", _other_squawk
+    ),
+    "callsign_mismatch": Kind(
+        "Its callsign is not that of BDS 2,0", "callsign_and_replies", _sets(callsign="OTHER1")
+    ),
     "altitude_mismatch": Kind(
         "Its altitude is not that of its replies",
-        "",
+        "altitude_and_replies",
         _adds("altitude_ft"),
         Size(500, -900, 10_000, "ft", sound=0),
         shows=AIR,
@@ -237,15 +241,28 @@ KINDS = {
     ),
     "track_error": Kind(
         "Its track is wrong",
-        "motion surface_motion",
+        "motion surface_motion velocity_and_replies velocity_accuracy",
         _adds("track_deg"),
         Size(40, -180, 180, "degrees", sound=0),
     ),
     "speed_error": Kind(
-        "Its speed is wrong, with NACv 4", "", _too_fast, Size(15, -90, 100, "%", sound=0)
+        "Its speed is wrong, with NACv 4",
+        "velocity_accuracy velocity_and_replies",
+        _too_fast,
+        Size(15, -90, 100, "%", sound=0),
+    ),
+    "rate_error": Kind(
+        "Its vertical rate is wrong",
+        "velocity_and_replies altitude_plausible",
+        _adds("vertical_fpm"),
+        Size(1500, -6000, 6000, "ft/min", sound=0),
+        shows=AIR,
     ),
     "position_noise": Kind(
-        "Its fix scatters, with NACp 10", "", _noisy, Size(127, 0, 5000, "m", sound=0)
+        "Its fix scatters, with NACp 10",
+        "position_accuracy",
+        _noisy,
+        Size(127, 0, 5000, "m", sound=0),
     ),
     "position_jumps": Kind(
         "A tenth of its positions are displaced",
@@ -256,7 +273,7 @@ KINDS = {
     ),
     "baro_stuck": Kind(
         "The baro setting that it sends is stuck",
-        "",
+        "baro_plausible",
         _baro_stuck,
         Size(800, 800, 1200, "hPa"),
         in_replies=True,

@@ -13,18 +13,11 @@ from tests.support.skies import sky
 
 ONLY_OF_EASA = {name for name, rule in RULES.items() if not rule.faa}
 # What `check` lets pass, and why.
-SET_ASIDE = "replies that contradict the squitters are set aside as doubtful"
 STARTING = "what is wrong from the gate on is put down to its GNSS starting"
 MISSED = {
-    "squawk_mismatch": SET_ASIDE,
-    "callsign_mismatch": SET_ASIDE,
-    "altitude_mismatch,size=200": SET_ASIDE,
-    "position_noise,size=40": "NACp is not held against the scatter of the positions",
     "adsb_stops": "a message is missed only while other squitters go on, and replies do not count",
     "no_status": "with no TC 31, DO-260B's target states leave the version unknown",
     "callsign_space": "the callsign is stripped before it is judged",
-    "speed_error": "NACv is not held against the positions",
-    "baro_stuck": "the baro setting is held only against BDS 4,0",
     "sent_twice": "a repeat is taken for another receiver's copy",
     "no_taxi_track": STARTING,
     "nac_p,size=0,ground": STARTING,
@@ -60,7 +53,7 @@ def test_the_flight_passes_with_no_fault(tmp_path, rules):
 DEFECTS = [name for name, kind in KINDS.items() if not kind.is_sound]
 PARTIAL = ["nac_p,start=200", "sil,start=200,seconds=30", "nac_p,size=0,ground"]
 PARTIAL += ["nic,size=0,ground", "nac_v,ground", "sda,ground"]
-# At their usual sizes these two fail only by the way, as a level bust and as jumps.
+# At their usual sizes these two would also fail as a level bust and as jumps.
 PARTIAL += ["altitude_mismatch,size=200", "position_noise,size=40"]
 
 

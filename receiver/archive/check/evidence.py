@@ -17,6 +17,7 @@ from receiver.archive.check.intent import Intent
 from receiver.archive.check.kinematics import Kinematics, height_above_ft
 from receiver.archive.check.tally import Tally
 from receiver.archive.check.timing import SWITCHED_OFF_SECONDS, Timing
+from receiver.archive.check.witnesses import Witnesses
 
 VERSIONS: Final = (2, 3)
 LEAST_NAC_V: Final = 1
@@ -26,7 +27,8 @@ OF_GNSS: Final = {
     *("nac_p", "nac_v", "nic", "sil", "position", "velocity", "gnss_altitude", "motion", "gva"),
     *("position_jumps", "surface_motion", "vertical_rate", "altitude_plausible:height"),
     *("altitude_plausible:climb", "antenna_offset", "surface_motion:legs"),
-    *("stopped:position", "stopped:velocity"),
+    *("stopped:position", "stopped:velocity", "position_accuracy", "velocity_accuracy"),
+    *("velocity_and_replies:ground", "velocity_and_replies:air"),
 }
 ENTERED: Final = ("callsign", "squawk", "registration")  # by the crew, before they set off
 
@@ -76,6 +78,7 @@ class Evidence:
         self._on_ground = False
         self._speed_kt = 0.0
         self._has_surface_status = False
+        self._witnesses = Witnesses(self.judge)
         self._kinematics = Kinematics(self.judge)
         self._stood_at: dict[int, Cpr] = {}  # by format
         self._has_had_speed = False
@@ -110,6 +113,7 @@ class Evidence:
             self.judge(name, value >= least, value, record)
 
     def add(self, record: Record) -> None:
+        self._witnesses.add(record)
         tc = record.type_code
         if tc < 0:
             self._add_reply(record)

@@ -10,6 +10,9 @@ from receiver.archive.check.kinematics import Judge
 
 TOGETHER_SECONDS: Final = 2.0
 SETTLED_SECONDS: Final = 5.0  # two messages may differ for a moment after a change
+# No pressure outside these has been measured at sea level.
+LOWEST_HPA: Final = 870.0
+HIGHEST_HPA: Final = 1085.0
 
 
 class Intent:
@@ -44,6 +47,9 @@ class Intent:
                 record.sil,
             ):
                 self._target_changed = record.now
+        if (setting := record.baro_setting_hpa) is not None:
+            fits = LOWEST_HPA <= setting <= HIGHEST_HPA
+            self._judge("baro_plausible", fits, "plausible" if fits else f"{setting} hPa", record)
         self.layouts[record.layout] = self.layouts.get(record.layout, 0) + 1
         breach = self._breach or (
             None if last is None or last.layout == record.layout else "a second layout"

@@ -18,6 +18,11 @@ VELOCITY_SECONDS: Final = 5.0
 LEG_SECONDS: Final = 20.0
 LEG_SLACK_NM: Final = 0.3  # and a share of its length; a log may have only whole seconds
 LEG_SLACK_SHARE: Final = 0.1
+# By NACv, the error in knots that 95 % of its velocities are within.
+CLAIMED_KT: Final = {1: 19.4, 2: 5.8, 3: 1.9, 4: 0.6}
+CLAIM_TOLERANCE: Final = 2.0  # times that
+CLAIM_SLACK_SHARE: Final = 0.05  # of a leg, for a second's error in its time
+CLAIM_SLACK_NM: Final = 0.05  # for the error in its two positions
 TAXIED_NM: Final = 0.05
 LINE_SECONDS: Final = 6.0  # for which a position is held against the last good one
 ASIDE_NM: Final = 0.2
@@ -200,5 +205,21 @@ class Kinematics:
             off = math.hypot(moved[0] - self._leg_east - east, moved[1] - self._leg_north - north)
             fits = off <= LEG_SLACK_NM + LEG_SLACK_SHARE * math.hypot(moved[0], moved[1])
             self._judge("motion", fits, "consistent" if fits else f"{off:.1f} NM apart", record)
+            self._judge_claim(record, velocity, off, math.hypot(moved[0], moved[1]))
         self._leg_start, self._leg_began = point, record.now
         self._leg_east, self._leg_north = -east, -north
+
+    def _judge_claim(self, record: Record, velocity: Record, off_nm: float, leg_nm: float) -> None:
+        """Whether a leg bears out the accuracy that its velocities claim, their NACv."""
+        claimed_kt, hours = (
+            CLAIMED_KT.get(velocity.nac_v or 0),
+            (record.now - self._leg_began) / 3600,
+        )
+        if claimed_kt is None:
+            return
+        slack_nm = CLAIM_SLACK_NM + CLAIM_SLACK_SHARE * leg_nm
+        fits = off_nm <= CLAIM_TOLERANCE * claimed_kt * hours + slack_nm
+        said = f"{off_nm / hours:.0f} kt from its positions, and NACv {velocity.nac_v} claims "
+        self._judge(
+            "velocity_accuracy", fits, "borne out" if fits else f"{said}{claimed_kt} kt", record
+        )

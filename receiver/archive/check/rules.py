@@ -70,10 +70,22 @@ RULES = {
     "altitude_plausible": _ours("Altitude plausibility", "fits its height and climb", AIR, 0.01),
     "position_jumps": _ours("Position continuity", "under 1 % are 0.2 NM aside", AIR, 0.01),
     "registration": _ours("N-number against address", "the address that it gives"),
+    "squawk_and_replies": _ours("Squawk against replies", "the same", None, 0.1),
+    "callsign_and_replies": _ours("Callsign against BDS 2,0", "the same", None, 0.1),
+    "altitude_and_replies": _ours("Altitude against replies", "within 100 ft", None, 0.1),
+    "velocity_and_replies": _ours(
+        "Velocity against Comm-B", "within 20 kt, 8° and 1,000 ft/min", None, 0.1
+    ),
+    "position_accuracy": _ours("Scatter against NACp", "within twice its claim", None, 0.1),
+    "velocity_accuracy": _ours("Velocity against NACv", "within twice its claim", None, 0.25),
+    "baro_plausible": _ours("Baro setting plausibility", "870 to 1085 hPa"),
 }
 PART_SHARES = {"altitude_plausible:climb": 0.1, "surface_motion:legs": 0.25}  # of few samples
 # What a test set or a forced air state makes untrue, in an aircraft that stands still.
-OF_FLYING = ("air_ground", "motion", "level_off", "altitude_plausible", "position_jumps")
+OF_FLYING = (
+    *("air_ground", "motion", "level_off", "altitude_plausible", "position_jumps"),
+    *("velocity_and_replies", "velocity_accuracy"),
+)
 NOT_CHECKED = {
     FAA: "Not checked: 14 CFR 91.227(c)(2), (c)(3) and (e), the delays, since a receiver cannot "
     "see when a value changed on board; nor the power in (b). (d)(15), (d)(16), (d)(17), (d)(18) "

@@ -47,7 +47,10 @@ PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
 NO_SQUITTERS = "Mode S replies were heard from it, but no ADS-B"
 
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
-_SPOOFABLE = ("motion", "position_jumps", "altitude_plausible", "air_ground")
+_SPOOFABLE = (
+    *("motion", "position_jumps", "altitude_plausible", "air_ground"),
+    *("velocity_and_replies", "velocity_accuracy"),
+)
 _OF_INTENT = {"selected_altitude": "selected_altitude_ft", "baro_setting": "baro_setting_hpa"}
 
 
