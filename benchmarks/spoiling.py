@@ -5,16 +5,14 @@ from collections import Counter
 import intent1090
 from benchmarks.real_data import real
 from decode.explain import explain
-from receiver.archive.check.examiner import Examiner
-from receiver.archive.check.verdicts import Terms
-from receiver.reception import Reception
-from receiver.station.health import Health
-from receiver.station.settings import Settings
-from receiver.stream import Batch
 from tests.support.frames import with_bits
+from tests.support.spoilings import code_of, verdict_on
 
-SPEEDS, SURFACE = "velocity motion position_jumps air_ground", "surface_motion air_ground"
-HEIGHTS = "altitude vertical_rate gnss_altitude altitude_plausible level_off"
+SPEEDS, SURFACE = (
+    "velocity motion position_jumps air_ground velocity_and_replies velocity_accuracy",
+    "surface_motion air_ground",
+)
+HEIGHTS = "altitude vertical_rate gnss_altitude altitude_plausible level_off altitude_and_replies"
 # The fields that 14 CFR 91.227 requires, each with the checks that may name it.
 REQUIRED = {
     **dict.fromkeys(
@@ -30,8 +28,8 @@ REQUIRED = {
     "Resolution advisory": "advisory",
     "Emergency": "emergency",
     "Ident": "ident",
-    "Squawk": "squawk",
-    "Callsign": "callsign",
+    "Squawk": "squawk squawk_and_replies",
+    "Callsign": "callsign callsign_and_replies",
     "Category": "category",
     "Version": "version",
     "NACp": "nac_p intent_and_status",
@@ -47,16 +45,6 @@ def kind_of(data):
         return f"TC {code} subtype {data[4] & 7}"
     names = {19: "velocity", 29: "TC 29", -1: None}
     return names.get(code, "identification" if code < 5 else "surface" if code < 9 else "position")
-
-
-def code_of(data, first, last):
-    return int.from_bytes(data[4:11]) >> 56 - last & (1 << last - first + 1) - 1
-
-
-def verdict_on(frames):
-    heard = [Reception(data, time, time) for time, data in frames]
-    verdicts = Examiner(Health(), Settings(), Terms()).verdicts([Batch(heard)])
-    return max(verdicts, key=lambda each: each[0].frames)[1]
 
 
 def spoilings(frames):

@@ -29,11 +29,11 @@ SIGNATURES = {
     "clock=None, trust_replies=False",
     receiver.table: "*paths, kind='states', every=1.0, aircraft=(), format=None, rate=None, "
     f"frequency=None, effort='deep', {DECODING}, clock=None, trust_replies=False, thresholds=None, "
-    "start=None, end=None, area=None",
+    "start=None, end=None, area=None, runways=None",
     receiver.tables: "*sources, kinds=('states', 'events', 'flights', 'selections', 'weather'), "
     "every=1.0, aircraft=(), format=None, rate=None, frequency=None, effort='deep', "
     f"{DECODING}, clock=None, trust_replies=False, thresholds=None, start=None, end=None, "
-    "area=None",
+    "area=None, runways=None",
     receiver.live: "device=0, *, gain=None, ppm=0, bias_tee=False, rate=2000000.0, seconds=None, "
     f"effort='deep', {DECODING}",
     receiver.connect: f"host, port=30005, *, seconds=None, {DECODING}",
@@ -60,7 +60,7 @@ SIGNATURES = {
     decode.Thresholds: "*, settle_seconds=3.0, altitude_margin_ft=300.0, baro_margin_hpa=6.0, "
     "transition_altitude_ft=6000.0, nearby_nm=50.0, separation_nm=5.0, separation_ft=700.0",
     decode.Event: "*, time, timestamp, icao, callsign, event, before=None, after=None, "
-    "origin=None, delay_s=None",
+    "origin=None, delay_s=None, latitude=None, longitude=None, altitude_ft=None, other_icao=None",
 }
 
 DONGLE = "--device --gain --ppm --bias-tee --rate --seconds --bandwidth --rtlsdr-library"
@@ -102,7 +102,8 @@ RECORD_KEYS = """time timestamp icao df tc hex rssi_dbfs corrected_bits callsign
     tas_kt mach magnetic_heading_deg true_heading_deg roll_deg track_rate_dps wind_speed_kt
     wind_from_deg temperature_c adsb_version nic category advisory level_off_s
     nac_v sda gnss"""
-EVENT_KEYS = "time timestamp icao callsign event from to origin delay_s"
+EVENT_KEYS = """time timestamp icao callsign event from to origin delay_s
+    latitude longitude altitude_ft other_icao"""
 EXPLANATION_KEYS = "first last label bits code meaning"
 NAVIGATION_KEYS = "nav_altitude_mcp nav_qnh nav_heading nav_modes nav_source nav_layout"
 METRICS = """frames_total target_states_total repaired_frames_total strong_frames_total

@@ -13,7 +13,7 @@ _NOUNS = {
     "gva": "geometric vertical accuracy (GVA)",
     "ident": "IDENT",
 }
-_ABSENT = ("none", "never sent", "not given", "no data", "blank")
+_ABSENT = ("none", "never sent", "never sent, so 0", "not given", "no data", "blank")
 
 
 def _noun(check: Check) -> str:
