@@ -20,7 +20,8 @@ def flown(real):
 
 def test_real_replies_bear_a_real_flight_out(flown):
     verdicts = {check.name: check.verdict for check in verdict_on(flown).checks}
-    for name in WITNESSED:
+    assert verdicts["squawk_and_replies"] == "unknown"  # a squawk of 1000 is not broadcast
+    for name in WITNESSED[1:]:
         assert {verdicts[each] for each in SPOILINGS[name][2]} == {"pass"}
 
 

@@ -44,8 +44,10 @@ def _is_airborne(data):
 
 
 def _other_squawk(data, _):
-    is_squawk = type_code(data) == 28 and code_of(data, 6, 8) == 1
-    return [with_bits(data, 12, 24, code_of(data, 12, 24) ^ 2) if is_squawk else data]
+    """Neither real flight sends TC 28, so one with the squawk 1200 follows each callsign."""
+    if not 1 <= type_code(data) <= 4:
+        return [data]
+    return [data, with_bits(data, 1, 56, 0xE1_0808 << 32)]
 
 
 def _other_callsign(data, _):
