@@ -19,6 +19,7 @@ SELECTION_KEYS: Final = (
 GAP_SECONDS: Final = 10.0  # what happened in a longer one was not heard
 SHORT_GAP_SECONDS: Final = 5.0  # a longer one can hide a brief selection, or a pause in a climb
 SAME_MOMENT_SECONDS: Final = 0.05
+STOOD_SECONDS: Final = 3.0
 SAMPLE_SECONDS: Final = 0.4
 MOST_SAMPLES: Final = 180  # more than the longest --settle-seconds
 MOST_STANDS: Final = 64
@@ -183,6 +184,7 @@ class FlightSelections:
         self.rows: list[dict[str, Any]] = []  # each is filled in as the flight goes on
         self._flight_id = flight_id
         self._is_chosen = True
+        self._first_heard: Record | None = None  # a first value that has no row yet
         self._callsign: str | None = None
         self._samples: deque[_Sample] = deque(maxlen=MOST_SAMPLES)
         self._stands: deque[_Stand] = deque(maxlen=MOST_STANDS)
@@ -226,8 +228,14 @@ class FlightSelections:
         self._stands[-1].until = now
         if aircraft is not self._aircraft or silence > FORGOTTEN_SECONDS:
             self._aircraft = aircraft  # to the rules it is a first value, which raises no event
-            if self._current is None or self._current.target_ft != feet:
-                self._begin(aircraft.icao, now, record.timestamp, None, selected)
+            is_new = self._current is None or self._current.target_ft != feet
+            self._first_heard = record if is_new else None
+        first = self._first_heard
+        if first is None or dialled_altitude(first.selected_altitude_ft or 0) != feet:
+            return
+        # After a silence it must stand like any change, or hearing more could take its row away.
+        if self._current is None or now - first.now >= STOOD_SECONDS:
+            self._begin(aircraft.icao, first.now, first.timestamp, None, selected)
 
     def change(self, event: Event, is_chosen: bool) -> None:
         self._is_chosen = is_chosen
@@ -252,6 +260,7 @@ class FlightSelections:
     def _begin(
         self, icao: str, time: float, timestamp: float | None, before: int | None, after: int
     ) -> None:
+        self._first_heard = None
         if (old := self._current) is not None:
             heard = [each.until for each in self._stands if each.feet == old.target_ft]
             old.end(heard[-1] if heard else time)

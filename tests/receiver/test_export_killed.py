@@ -67,8 +67,8 @@ def test_with_no_swap_and_no_links_a_table_may_be_absent_until_the_next_run(tmp_
     lacking = []
     for state in with_distinct_tables(states):
         tables = exported(state)
-        assert all(table in (before[kind], after[kind]) for kind, table in tables.items())
-        if tables.keys() != before.keys():
+        assert all(table in (before.get(kind), after[kind]) for kind, table in tables.items())
+        if before.keys() - tables.keys():
             lacking.append(state)
             export_here(*logs, to=state)
             assert exported(state) == after

@@ -75,7 +75,10 @@ def test_an_export_of_1_3_0_keeps_its_window_and_takes_another(tmp_path):
     assert len(after["messages"]) == len(before["messages"]) + len(sky_of(1))
     for kind, old in before.items():
         now = after[kind].select(old.schema.names).to_pylist()
-        assert [row for row in old.to_pylist() if row not in now] == []
+        rows = old.to_pylist()
+        if kind == "selections":  # 1.3.0 stopped following this one at the window's end
+            rows[1] |= {"reached_s": 59.2, "overshoot_ft": 0}
+        assert [row for row in rows if row not in now] == []
 
 
 def test_a_time_beyond_the_calendar_is_named_in_seconds(logs, tmp_path):

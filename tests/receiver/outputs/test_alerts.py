@@ -64,7 +64,9 @@ def test_an_emergency_is_sent_once_and_remembered_across_a_restart(webhook, brok
     (message,), (event,) = webhook.messages, published(broker)
     assert "4840d6" in message
     assert "reports an emergency: general, at " in message
-    assert event.items() >= {k: v for k, v in events[0].items() if k != "callsign"}.items()
+    # A message waits a moment for these, which came after the event.
+    later = "callsign", "latitude", "longitude"
+    assert event.items() >= {k: v for k, v in events[0].items() if k not in later}.items()
     assert broker.under("intent1090/status") == ["online", "offline"] * 3  # the first is its will
     assert [each["icao"] for each in json.loads(broker.under("intent1090/alerts")[-1])] == [
         "4840d6"
