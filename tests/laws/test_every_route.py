@@ -2,7 +2,7 @@
 
 from tests.laws import mishaps, routes
 from tests.laws.cases import faulty_transponder, garbled_fleet, simulated, spoofed_together
-from tests.laws.trial import broken, differences, real_case, seeds
+from tests.laws.trial import differences, real_case, seeds
 
 
 def same_by_every_route(case):
@@ -79,6 +79,5 @@ def test_a_tracker_that_is_given_only_timestamps(uphold):
     uphold(same_from_timestamps_alone, (simulated(seed, seconds=400) for seed in seeds(1)))
 
 
-@broken("a fault while taxiing is excused once the aircraft has flown")
 def test_check_live_and_from_a_file(uphold):
     uphold(same_verdict_live, (faulty_transponder(seed) for seed in seeds(3)))

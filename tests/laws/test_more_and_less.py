@@ -9,7 +9,7 @@ import intent1090
 from decode.earth import distance_nm
 from tests.laws import mishaps, routes
 from tests.laws.cases import departures, simulated
-from tests.laws.trial import broken, real_case, seeds
+from tests.laws.trial import real_case, seeds
 from tests.support.skies import sky
 
 PLACES = "departure", "departure_runway", "arrival", "arrival_runway"
@@ -150,9 +150,7 @@ LAWS = [
     mlat_results_lose_nothing,
     a_database_loses_nothing,
     less_gives_no_other_alert_or_place,
-    pytest.param(
-        less_gives_no_fail, marks=broken("what was filtered from the log counts as not sent")
-    ),
+    less_gives_no_fail,
 ]
 
 

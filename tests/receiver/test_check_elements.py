@@ -178,7 +178,12 @@ def test_easa_asks_for_the_intent_that_it_gives_to_radar():
 
     silent = [each for each in SOUND if type_code(each[1]) != 29]
     assert under_easa(SOUND)["verdict"] == checked(silent)[0]["verdict"] == "pass"
-    assert named(under_easa(silent), "fail") == {"selected_altitude", "baro_setting"}
+    assert named(under_easa(silent), "fail") == set()  # TC 29 may have been filtered out
+    other = flown(flight(address=0x4B0000, latitude=50, squawk="4322"), 20, CONFORMING)
+    beside = sorted(silent + later(10, other))
+    flights = records("check", "-", "--rules", "easa", input=as_csv(beside), status=1)
+    (own,) = [each for each in flights if each["icao"] == "4840d6"]
+    assert named(own, "fail") == {"selected_altitude", "baro_setting"}
     assert named(under_easa(taxiing(offset=0) + later(100, SOUND)), "fail") == {"antenna_offset"}
 
 

@@ -12,36 +12,21 @@ from tests.support.running import records, run
 from tests.support.skies import sky
 
 ONLY_OF_EASA = {name for name, rule in RULES.items() if not rule.faa}
-# What `check` lets pass, and why.
-STARTING = "what is wrong from the gate on is put down to its GNSS starting"
-MISSED = {
-    "adsb_stops": "a message is missed only while other squitters go on, and replies do not count",
-    "no_status": "with no TC 31, DO-260B's target states leave the version unknown",
-    "callsign_space": "the callsign is stripped before it is judged",
-    "sent_twice": "a repeat is taken for another receiver's copy",
-    "no_taxi_track": STARTING,
-    "nac_p,size=0,ground": STARTING,
-    "nic,size=0,ground": STARTING,
-    "nac_v,ground": STARTING,
-}
+# Alone in a log, these cannot be told from a filter's work.
+NEVER_SENT = ["no_velocity", "no_squawk", "no_status", "no_target_state"]
 
 
-def checked(path, *faults, rules="faa"):
+def checked(path, *faults, rules="faa", aircraft=1):
     """The truth of one flight, which takes off after two minutes, and the checks that it fails."""
     roles = [] if faults else ["departure"]
-    flown = sky(2, aircraft=1, seconds=400, faults=faults, roles=roles, replaces=False)
+    flown = sky(2, aircraft=aircraft, seconds=400, faults=faults, roles=roles, replaces=False)
     job = Job.of(Config(command="check"))
     reading = Reading([str(flown.save(path / "sky.csv"))], job)
     verdicts = Examiner(reading.health, job.settings, Terms(rules)).verdicts(reading.batches())
-    flight = flown.truth["flights"][-1]
+    flights = flown.truth["flights"]
+    flight = next((each for each in flights if each["faults"]), flights[-1])
     (verdict,) = [verdict for each, verdict in verdicts if each.icao == flight["icao"]]
     return flight, verdict.verdict, {each.name for each in verdict.checks if each.verdict == "fail"}
-
-
-def case(text):
-    cause = MISSED.get(text)
-    marks = [pytest.mark.xfail(strict=True, raises=AssertionError, reason=cause)] if cause else []
-    return pytest.param(text, marks=marks)
 
 
 @pytest.mark.parametrize("rules", ["faa", "easa"])
@@ -57,17 +42,20 @@ PARTIAL += ["nic,size=0,ground", "nac_v,ground", "sda,ground"]
 PARTIAL += ["altitude_mismatch,size=200", "position_noise,size=40"]
 
 
-@pytest.mark.parametrize("fault", [case(each) for each in DEFECTS + PARTIAL])
+@pytest.mark.parametrize("fault", DEFECTS + PARTIAL)
 def test_a_faulty_flight_fails_for_its_fault(tmp_path, fault):
     due = set(KINDS[fault.split(",")[0]].fails.split())
+    rules = "easa" if due & ONLY_OF_EASA else "faa"
+    if fault in NEVER_SENT:
+        assert checked(tmp_path, fault, rules=rules)[1:] == ("unknown", set())
     flight, verdict, failed = checked(
-        tmp_path, fault, rules="easa" if due & ONLY_OF_EASA else "faa"
+        tmp_path, fault, rules=rules, aircraft=2 if fault in NEVER_SENT else 1
     )
     assert flight["verdict"] == verdict == "fail"
     assert failed & due or not due
 
 
-@pytest.mark.parametrize("fault", [case(name) for name in KINDS if name not in DEFECTS])
+@pytest.mark.parametrize("fault", [name for name in KINDS if name not in DEFECTS])
 def test_an_incident_is_not_held_against_the_transponder(tmp_path, fault):
     flight, _, failed = checked(tmp_path, fault)
     assert flight["verdict"] == "pass"

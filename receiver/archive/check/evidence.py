@@ -1,6 +1,7 @@
 """What one flight's frames show of its transponder."""
 
 import re
+from collections.abc import Callable
 from typing import Final
 
 from decode.conditions import AEROPLANES, GOOD_NAC_P, GOOD_NIC, IMPLAUSIBLE
@@ -27,13 +28,19 @@ OF_GNSS: Final = {
     *("nac_p", "nac_v", "nic", "sil", "position", "velocity", "gnss_altitude", "motion", "gva"),
     *("position_jumps", "surface_motion", "vertical_rate", "altitude_plausible:height"),
     *("altitude_plausible:climb", "antenna_offset", "surface_motion:legs"),
-    *("stopped:position", "stopped:velocity", "position_accuracy", "velocity_accuracy"),
+    *("position_accuracy", "velocity_accuracy"),
     *("velocity_and_replies:ground", "velocity_and_replies:air"),
 }
 ENTERED: Final = ("callsign", "squawk", "registration")  # by the crew, before they set off
+_OF_INSTALLATION: Final = ("sil", "sda", "antenna_offset")  # right as soon as there is a fix
+# Buildings shade the antenna of a parked aircraft, and its crew may not be ready.
+_NOT_WHEN_PARKED: Final = {*OF_GNSS, *ENTERED} - {*_OF_INSTALLATION, "surface_motion:legs"}
+_NOT_WHEN_STARTING: Final = {*OF_GNSS, *_OF_INSTALLATION}
 
 MOST_VALUES: Final = 2000
 PARKED_KT: Final = 3.0
+PUSHBACK_KT: Final = 6.0
+SPACE: Final = 32  # in a callsign
 SLOWEST_FLIGHT_KT: Final = 40.0  # of an aeroplane over 7 t
 FASTEST_ROLL_KT: Final = 220.0
 FASTEST_SURFACE_CODE_KT: Final = 175.0
@@ -51,9 +58,10 @@ _LETTERS: Final = Callsign()
 
 
 class Evidence:
-    def __init__(self, reading: str) -> None:
+    def __init__(self, reading: str, may_lack: Callable[[str], bool]) -> None:
+        self.may_lack = may_lack  # whether the log may lack a message for every aircraft
         self.tallies: dict[str, Tally] = {}
-        self.at_the_gate: dict[str, Tally] = {}  # failures before it moved, or after it parked
+        self.unjudged: dict[str, Tally] = {}  # what was wrong while parked, or as GNSS started
         self.first: Record | None = None
         self.airborne_squitters = 0  # positions and velocities, of which four come a second
         self.squitters = 0
@@ -64,7 +72,7 @@ class Evidence:
         self.has_stood_still = False  # on the ground, where it has no track
         self.indications = Indications(self.judge)
         self.intent = Intent(reading, self.judge, self._note)
-        self.timing = Timing(self.judge)
+        self.timing = Timing()
         self.seen: dict[str, dict[object, None]] = {}  # by the keys of --expect
         self.latest: dict[str, object] = {}
         self.latest_in: dict[str, Record] = {}
@@ -88,17 +96,18 @@ class Evidence:
 
     def judge(self, name: str, is_right: bool, value: object, record: Record) -> None:
         """A check may have several tallies, as NAME:PART."""
-        tallies, is_of_gnss = self.tallies, name in OF_GNSS
-        if not is_right:
-            is_new = name not in tallies and (is_of_gnss or name in ENTERED)
-            is_parked = self._on_ground and (is_new or self._speed_kt < PARKED_KT)
-            is_parked = is_parked and name != "surface_motion:legs"
-            is_starting = self._may_be_starting or not (self.has_had_position or self._has_set_off)
-            if is_parked or (is_of_gnss and is_starting):
-                tallies = self.at_the_gate
+        is_excused = not is_right and (
+            (name in _NOT_WHEN_PARKED and self._on_ground and self._speed_kt < PUSHBACK_KT)
+            or (name in _NOT_WHEN_STARTING and self._is_starting())
+        )
+        tallies = self.unjudged if is_excused else self.tallies
         if (tally := tallies.get(name)) is None:
             tally = tallies[name] = Tally()
-        tally.add(is_right, value, record, self.is_gnss_shared and is_of_gnss)
+        is_shared = self.is_gnss_shared and name in OF_GNSS
+        tally.add(is_right, value, record, is_shared, self.timing.faded_seconds)
+
+    def _is_starting(self) -> bool:
+        return self._may_be_starting or not (self.has_had_position or self._has_set_off)
 
     def _note(self, key: str, value: object, record: Record) -> None:
         if value is not None:
@@ -113,6 +122,8 @@ class Evidence:
             self.judge(name, value >= least, value, record)
 
     def add(self, record: Record) -> None:
+        if record.type_code < 0 or record.rank == ADSB_RANK:
+            self.timing.add_frame(record)
         self._witnesses.add(record)
         tc = record.type_code
         if tc < 0:
@@ -163,7 +174,12 @@ class Evidence:
                 self.indications.add_squawk(record.squawk, record)
 
     def _sent(self, name: str, record: Record) -> None:
-        self.timing.add_sent(name, record, self.airborne_squitters, self._on_ground)
+        lacks_gnss = self.is_gnss_shared or self._is_starting()
+        self.timing.add_sent(name, record, self._on_ground, lacks_gnss)
+
+    def _witness(self, record: Record) -> None:
+        if not (self._on_ground or record.on_ground or self.is_gnss_shared):
+            self.timing.add_witness(record)
 
     def _time(self, kind: str, record: Record) -> None:
         if not self._on_ground:  # there the rates are others
@@ -172,8 +188,7 @@ class Evidence:
     def _add_position(self, record: Record) -> None:
         tc, has_fix = record.type_code, record.nic is not None
         if not self.has_had_position and has_fix and (tc != 8 or bool(record.nic)):
-            self.has_had_position = True  # what failed until now was its GNSS starting
-            self.at_the_gate = {k: each for k, each in self.at_the_gate.items() if k not in OF_GNSS}
+            self.has_had_position = True
         self.judge("position", has_fix, "sent" if has_fix else "none", record)
         if tc != 8 or self._has_surface_status:  # its NIC is in the supplements
             self._at_least("nic", record.nic, GOOD_NIC, record)
@@ -212,6 +227,8 @@ class Evidence:
             return
         self._speed_kt, self.surface_positions = knots or 0.0, self.surface_positions + 1
         self.fastest_kt = max(self.fastest_kt, self._speed_kt)
+        if self._speed_kt >= PUSHBACK_KT:
+            self._has_set_off, self._may_be_starting = True, False
         self._kinematics.add_surface(record)
         is_right = self._speed_kt < FASTEST_SURFACE_CODE_KT
         said = "consistent" if is_right else "on the ground, too fast"
@@ -263,7 +280,10 @@ class Evidence:
         self._time("identification", record)
         text, category = _LETTERS.letters(CALLSIGN.code(record.me)), record.category or "A0"
         self.indications.category = category
-        self.judge("callsign", _A_CALLSIGN.fullmatch(text) is not None, text or "blank", record)
+        is_indented = bool(text) and CALLSIGN.code(record.me) >> 42 == SPACE
+        is_right = _A_CALLSIGN.fullmatch(text) is not None and not is_indented
+        said = f"a space, then {text}" if is_indented else text or "blank"
+        self.judge("callsign", is_right, said, record)
         self.judge("category", _A_CATEGORY.fullmatch(category) is not None, category, record)
         self._note("callsign", text or None, record)
         self._note("category", category, record)
@@ -274,6 +294,8 @@ class Evidence:
     def _add_status(self, record: Record) -> None:
         self._time("status", record)
         self._has_surface_status = record.nac_v is not None
+        if not self._has_surface_status:
+            self._witness(record)
         self.judge("version", record.adsb_version in VERSIONS, record.adsb_version, record)
         self._at_least("sda", record.sda, LEAST_SDA, record)
         self.indications.add_status(record)
@@ -281,8 +303,10 @@ class Evidence:
 
     def _add_reply(self, record: Record) -> None:
         self.doubtful += record.doubtful
+        self.timing.add_reply(record)
+        if record.altitude_ft is not None and record.was_believed():
+            self._witness(record)
         if record.squawk is not None and record.was_believed():
-            self.timing.add_replied_squawk(record)
             self._note("squawk", record.squawk, record)
             self.indications.add_squawk(record.squawk, record)
         if record.bds == INTENT_BDS:

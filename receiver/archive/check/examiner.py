@@ -1,11 +1,13 @@
 """Gather each flight's evidence from a station's updates, and give its verdict when it ends."""
 
+import itertools
 from collections.abc import Iterable, Iterator
 
 from decode.conditions import GOOD, GROUND, HIGHEST_PLATFORM_FT
 from decode.earth import is_within
 from decode.events.event import PASSED
 from decode.snapshot import Snapshot
+from receiver.archive.check.carried import Carried
 from receiver.archive.check.evidence import Evidence
 from receiver.archive.check.verdicts import Terms, Verdict, verdict_on
 from receiver.reception import Reception
@@ -17,6 +19,7 @@ from receiver.stream import Batch
 
 STEP_SECONDS = 1.0
 NEARBY_NM = 150.0  # about how far a jammer reaches at cruising height
+TOGETHER_SECONDS = 120.0
 AT_SELECTION_FT = 200
 ALTITUDE_SECONDS = 5.0
 
@@ -32,10 +35,16 @@ class Examiner:
         self._layout = settings.layout
         self._terms = terms
         self._evidence: dict[str, Evidence] = {}  # by flight_id
-        self._once_good: set[str] = set()  # the flights that have had a good GNSS position
+        self._good_at: dict[str, float] = {}  # when each flight last had a good GNSS position
+        self._seconds = 0.0
+        self._carried = Carried()
+
+    def _new_evidence(self) -> Evidence:
+        return Evidence(self._layout, self._carried.may_lack)
 
     def take(self, batch: Batch) -> Update:
         """Give a batch to the station, and add what it shows to the evidence."""
+        self._carried.add(batch.frames)
         update, done = self.station.take(batch), 0
         for tick in update.ticks:
             self._hear(update.frames[done : tick.frames_before])
@@ -69,7 +78,7 @@ class Examiner:
         return update, verdicts
 
     def evidence_of(self, flight: FlightSummary) -> Evidence:
-        return self._evidence.get(flight.flight_id) or Evidence(self._layout)
+        return self._evidence.get(flight.flight_id) or self._new_evidence()
 
     def verdict_on(self, flight: FlightSummary) -> Verdict:
         seconds = flight.end_time - flight.start_time
@@ -78,17 +87,18 @@ class Examiner:
     def forget_the_ended(self, but: FlightSummary | None = None) -> None:
         kept = self.station.open_flight_ids() | ({but.flight_id} if but else set())
         self._evidence = {key: each for key, each in self._evidence.items() if key in kept}
-        self._once_good &= kept
+        self._good_at = {key: each for key, each in self._good_at.items() if key in kept}
 
     def _hear(self, frames: list[Reception]) -> None:
         for frame in frames:
             if frame.record is not None and frame.flight_id is not None:
                 if (evidence := self._evidence.get(frame.flight_id)) is None:
-                    evidence = self._evidence[frame.flight_id] = Evidence(self._layout)
+                    evidence = self._evidence[frame.flight_id] = self._new_evidence()
                 evidence.add(frame.record)
 
     def _look_at(self, tick: Tick) -> None:
         """Note level flight, and whether an aircraft's GNSS trouble is also its neighbours'."""
+        self._seconds += STEP_SECONDS
         troubled: list[tuple[Snapshot, Evidence]] = []
         for snapshot in tick.snapshots:
             flight_id = snapshot.flight_id or ""
@@ -97,13 +107,20 @@ class Examiner:
             _note_level_flight(snapshot, evidence)
             evidence.is_gnss_shared = False
             if snapshot.gnss == GOOD:
-                self._once_good.add(flight_id)
+                self._good_at[flight_id] = self._seconds
             elif snapshot.gnss is not None and snapshot.phase != GROUND:
                 troubled.append((snapshot, evidence))
-        witnesses = [each for each, _ in troubled if each.flight_id in self._once_good]
+        witnesses = [each for each, _ in troubled if each.flight_id in self._good_at]
         for snapshot, evidence in troubled:
-            others = (other for other in witnesses if other is not snapshot)
-            evidence.is_gnss_shared = any(_is_near(snapshot, other) for other in others)
+            near = (each for each in witnesses if each is not snapshot and _is_near(snapshot, each))
+            evidence.is_gnss_shared = self._is_shared(snapshot, list(itertools.islice(near, 2)))
+
+    def _is_shared(self, own: Snapshot, near: list[Snapshot]) -> bool:
+        """One neighbour may have a fault of its own, unless both lost GNSS at about one time."""
+        if len(near) != 1:
+            return bool(near)
+        ours, theirs = (self._good_at.get(each.flight_id or "") for each in (own, near[0]))
+        return ours is not None and theirs is not None and abs(ours - theirs) <= TOGETHER_SECONDS
 
 
 def _is_near(one: Snapshot, other: Snapshot) -> bool:

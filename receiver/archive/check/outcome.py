@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from decode.record import Record
-from receiver.archive.check.tally import Failure, Tally
+from receiver.archive.check.tally import LEAST_SAMPLES, Failure, Tally
+from receiver.archive.check.timing import Lapse
 
 PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
-LEAST_SAMPLES, LASTING_SECONDS = 3, 12.0
 _SURE_AT_ONCE = ("callsign", "category", "registration", "size", "antenna_offset", "motion")
 
 Moment = dict[str, Any]
@@ -25,6 +25,10 @@ class Check:
     first_failure: Moment | None = None
     longest_failure: Moment | None = None
     note: str | None = None
+
+    def is_suspect(self) -> bool:
+        """Something was amiss, but too little was heard to fail it."""
+        return self.verdict == UNKNOWN and bool(self.failed_share or self.first_failure)
 
 
 def _moment(failure: Failure | None) -> Moment | None:
@@ -44,6 +48,18 @@ def throughout(check: Check, measured: str, record: Record | None, seconds: floa
     return check
 
 
+def with_lapses(check: Check, lapses: list[Lapse], is_sure: bool, note: str) -> Check:
+    """A lapse is an event, and so has no share."""
+    failures = [Failure(lapse.record, lapse.said) for lapse in lapses]
+    for failure, lapse in zip(failures, lapses, strict=True):
+        failure.seconds = lapse.seconds
+    longest = max(failures, key=lambda failure: failure.seconds)
+    check.verdict, check.measured = FAIL if is_sure else UNKNOWN, str(longest.value)
+    check.first_failure, check.longest_failure = _moment(failures[0]), _moment(longest)
+    check.failed_share, check.note = None, note
+    return check
+
+
 def measured_in(tally: Tally) -> str:
     values = sorted(tally.values, key=lambda value: -tally.values[value])
     numbers = [value for value in values if isinstance(value, int)]
@@ -52,7 +68,8 @@ def measured_in(tally: Tally) -> str:
     return "mostly " * (len(values) > 1) + "".join(map(str, values[:1]))
 
 
-def from_tally(check: Check, most_share: float, tally: Tally) -> Check:
+def from_tally(check: Check, most_share: float, tally: Tally, heard_share: float) -> Check:
+    """It fails only if it would with all that was lost in fades counted as right."""
     tally = tally.settled()
     check.measured, least = measured_in(tally), 1 if check.name == "level_off" else LEAST_SAMPLES
     if tally.excused:
@@ -65,11 +82,14 @@ def from_tally(check: Check, most_share: float, tally: Tally) -> Check:
     check.failed_share = round(tally.failed / tally.samples, 4)
     check.first_failure, check.longest_failure = _moment(tally.first), _moment(tally.longest)
     longest = tally.longest
-    lasts = longest and longest.seconds >= LASTING_SECONDS and longest.samples >= least
-    if lasts or (tally.failed >= least and check.failed_share > most_share):
+    share = tally.failed / tally.samples if tally.failed >= least else 0.0
+    is_event = check.name == "level_off"
+    if tally.has_lasted or is_event or share * heard_share > most_share:
         check.verdict = FAIL
         if longest and isinstance(longest.value, str) and len(tally.values) > 1:
             check.measured = longest.value
+    elif tally.may_have_lasted or share > most_share:
+        check.note = "it was wrong for a moment, and fades hide whether that was all"
     elif 2 * tally.failed < tally.samples:
         check.verdict = PASS
     return check

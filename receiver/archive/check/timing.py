@@ -1,14 +1,15 @@
-"""How often each message of a flight comes, and whether one stops."""
+"""How often each message of a flight comes, and whether one stops or is sent twice."""
 
 from typing import Final
 
 from decode.freshness import NEVER
 from decode.record import Record
-from receiver.archive.check.kinematics import Judge
 
 MOST_GAPS: Final = 4000  # of each squitter
 COPY_SECONDS: Final = 0.1
+REPEAT_SECONDS: Final = 0.35  # no squitter is due again so soon
 SWITCHED_OFF_SECONDS: Final = 60.0
+FADE_SECONDS: Final = 4.0
 # A message has stopped if 30 were due, counted in the positions and velocities that were heard.
 STOPPED_AFTER: Final = {
     "position": 60,
@@ -17,41 +18,141 @@ STOPPED_AFTER: Final = {
     "callsign": 600,
     "squawk": 600,
 }
+QUICK: Final = ("position", "velocity")
+# Seconds in which other frames came from the air, and no position or velocity.
+SUSPECT_SECONDS: Final = 10
+SURE_SECONDS: Final = 30
+LEAST_REPEATS: Final = 20  # positions in a row
+LEAST_REPLIES: Final = 5
 SILENT_SQUAWK: Final = "1000"  # with this one set, a transponder leaves it out of its squitters
 
 
+class Lapse:
+    """A time for which something was amiss, from `record` on."""
+
+    def __init__(self, record: Record, said: str) -> None:
+        self.record, self.said = record, said
+        self.seconds = 0.0
+        self.is_sure = False  # or else it is only suspected
+
+
+class _Message:
+    """One that must keep coming."""
+
+    def __init__(self, first: Record) -> None:
+        self.last = first  # or the flight's first squitter, until this message comes
+        self.has_come = False
+        self.missed_in_air = 0  # positions and velocities that were heard since
+        self.missed = 0  # with those on the ground
+        self.lapse: Lapse | None = None
+
+
 class Timing:
-    def __init__(self, judge: Judge) -> None:
+    def __init__(self) -> None:
         self.gaps: dict[str, list[float]] = {}
         self.heard: dict[str, Record] = {}  # the latest squitter of each kind, in the air
         self.first_of: dict[str, Record] = {}
-        self.stopped: dict[str, Record] = {}  # the last of a message, before it first stopped
+        self.lapses: dict[str, list[Lapse]] = {}  # by check; up to MOST_GAPS of each
         self.replied_squawk: str | None = None
-        self.has_squawk_lapsed = False  # with no reply to show whether it was set to 1000
-        self._last_sent: dict[str, tuple[Record, int]] = {}  # with the count then
+        self.heard_seconds = 0.0
+        self.faded_seconds = 0.0
+        self._heard_at = NEVER
+        self._messages: dict[str, _Message] = {}
         self._replied_at = NEVER
-        self._judge = judge
+        self._quick: Record | None = None  # the latest position or velocity
+        self._silence: Lapse | None = None
+        self._witnessed_at = NEVER
+        self._witnessed = 0
+        self._position: Record | None = None
+        self._was_repeated = False
+        self._repeats: Lapse | None = None
+        self._repeated = 0
+        self._reply: Record | None = None
+        self._replies = 0  # while positions are repeated
+        self._repeated_replies = 0
 
-    def add_replied_squawk(self, record: Record) -> None:
-        self.replied_squawk, self._replied_at = record.squawk, record.now
+    def _note(self, name: str, lapse: Lapse, now: float, is_sure: bool) -> None:
+        lapses = self.lapses.setdefault(name, [])
+        if not lapse.seconds and len(lapses) < MOST_GAPS:
+            lapses.append(lapse)
+        lapse.seconds, lapse.is_sure = now - lapse.record.now, is_sure
 
-    def add_sent(self, name: str, record: Record, count: int, on_ground: bool) -> None:
-        """`count` is of the positions and velocities that were heard in the air so far."""
-        self._last_sent[name] = record, count
-        if count % 4 or on_ground or name not in ("position", "velocity"):
+    def add_frame(self, record: Record) -> None:
+        if self._heard_at != NEVER:
+            gap = record.now - self._heard_at
+            if gap > FADE_SECONDS:
+                self.faded_seconds += gap
+            else:
+                self.heard_seconds += gap
+        self._heard_at = record.now
+
+    def add_reply(self, record: Record) -> None:
+        if record.squawk is not None and record.was_believed():
+            self.replied_squawk, self._replied_at = record.squawk, record.now
+        self._replies += 1
+        self._repeated_replies += _is_repeat(record, self._reply)
+        self._reply = record
+
+    def add_witness(self, record: Record) -> None:
+        """Another frame which shows that it is in the air and in range."""
+        last = self._quick
+        if last is None or record.time is None or record.now - self._witnessed_at < 1.0:
             return
-        for each, (last, count_then) in self._last_sent.items():
-            has_stopped = count - count_then > STOPPED_AFTER[each]
-            if has_stopped and each == "squawk":
-                self.has_squawk_lapsed = self._replied_at < last.now + SWITCHED_OFF_SECONDS
-                has_stopped = not self.has_squawk_lapsed and self.replied_squawk != SILENT_SQUAWK
-            elif each == "squawk":
-                self.has_squawk_lapsed = False
-            if has_stopped:
-                self.stopped.setdefault(each, last)
-            self._judge(
-                "stopped:" + each, not has_stopped, "stopped" if has_stopped else "sent", record
-            )
+        self._witnessed_at, self._witnessed = record.now, self._witnessed + 1
+        if self._witnessed >= SUSPECT_SECONDS:
+            self._silence = self._silence or Lapse(last, "stopped")
+            is_long = record.now - last.now >= SWITCHED_OFF_SECONDS
+            is_sure = is_long and self._witnessed >= SURE_SECONDS
+            self._note("position", self._silence, record.now, is_sure)
+
+    def add_sent(self, name: str, record: Record, on_ground: bool, lacks_gnss: bool) -> None:
+        """`lacks_gnss` if that is not its fault, so that no position or velocity is due."""
+        if not self._messages:
+            self._messages = {each: _Message(record) for each in STOPPED_AFTER}
+        own = self._messages[name]
+        own.last, own.has_come, own.lapse = record, True, None
+        own.missed = own.missed_in_air = 0
+        if name not in QUICK:
+            return
+        self._quick, self._silence, self._witnessed = record, None, 0
+        if name == "position":
+            self._look_for_repeats(record)
+        for each, message in self._messages.items():
+            if message is own or (each in QUICK and (on_ground or lacks_gnss)):
+                continue
+            message.missed += 2 if on_ground else 1  # there it sends no velocities
+            message.missed_in_air += not on_ground
+            if message.missed * (1 if each in QUICK else 3) > STOPPED_AFTER[each]:
+                self._miss(each, message, record.now)
+
+    def _miss(self, name: str, message: _Message, now: float) -> None:
+        is_sure = message.has_come and message.missed_in_air > STOPPED_AFTER[name]
+        if name == "squawk":
+            if self.replied_squawk == SILENT_SQUAWK:
+                if message.lapse is not None and not message.lapse.is_sure:
+                    message.lapse.seconds = 0.0
+                message.missed, message.missed_in_air, message.lapse = 0, 0, None
+                return
+            is_sure = is_sure and self._replied_at >= message.last.now + SWITCHED_OFF_SECONDS
+        said = "stopped" if message.has_come else "began late"
+        message.lapse = message.lapse or Lapse(message.last, said)
+        self._note(name, message.lapse, now, is_sure)
+
+    def _look_for_repeats(self, record: Record) -> None:
+        """A log of two receivers repeats the replies as well, and a transponder does not."""
+        last, was_repeated = self._position, self._was_repeated
+        self._position, self._was_repeated = record, _is_repeat(record, last)
+        if not self._was_repeated:
+            if not was_repeated:
+                self._repeats = None
+            return
+        if self._repeats is None:
+            self._repeats = Lapse(record, "sent twice")
+            self._repeated = self._replies = self._repeated_replies = 0
+        self._repeated += 1
+        if self._repeated >= LEAST_REPEATS and 4 * self._repeated_replies <= self._replies:
+            is_sure = self._replies >= LEAST_REPLIES and not self._repeated_replies
+            self._note("position_rate", self._repeats, record.now, is_sure or self._repeats.is_sure)
 
     def add_interval(self, kind: str, record: Record) -> None:
         if record.time is None:
@@ -63,3 +164,10 @@ class Timing:
         elif len(self.gaps[kind]) < MOST_GAPS:
             self.gaps[kind].append(record.now - last.now)
         self.heard[kind] = record
+
+
+def _is_repeat(record: Record, last: Record | None) -> bool:
+    """One with the very same time is a line that the log has twice."""
+    if last is None or record.time is None or record.data != last.data:
+        return False
+    return 0.0 < record.now - last.now < REPEAT_SECONDS

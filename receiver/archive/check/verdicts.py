@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 from decode.record import ANONYMOUS
 from receiver.archive.check.easa import under_easa
-from receiver.archive.check.evidence import ENTERED, OF_GNSS, VEHICLE_KT, Evidence
+from receiver.archive.check.evidence import VEHICLE_KT, Evidence
 from receiver.archive.check.expectations import Expectation
 from receiver.archive.check.outcome import (
     FAIL,
-    LEAST_SAMPLES,
     PASS,
     UNKNOWN,
     Check,
     from_tally,
     measured_in,
     throughout,
+    with_lapses,
 )
 from receiver.archive.check.rates import rate_checks
 from receiver.archive.check.rules import (
@@ -32,8 +32,9 @@ from receiver.archive.check.rules import (
     RULES,
     Rule,
 )
+from receiver.archive.check.tally import LEAST_SAMPLES
 from receiver.archive.check.timing import SILENT_SQUAWK
-from receiver.views.words import LAYOUT_NAMES, clock
+from receiver.views.words import LAYOUT_NAMES
 
 LEAST_EXPECTED = 15  # the chance of missing so many by luck is under one in a million
 LEAST_SQUITTERS = 30
@@ -44,6 +45,7 @@ STILL_KT = 3.0
 MOST_SHOWN = 8
 VELOCITY_GAP_SHARE = 0.5  # real logs lack the velocities of healthy airliners for minutes on end
 PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
+FILTERED = "no aircraft was heard to send this message, so it may have been filtered out"
 NO_SQUITTERS = "Mode S replies were heard from it, but no ADS-B"
 
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
@@ -82,10 +84,11 @@ def _from_absence(check: Check, rule: Rule, evidence: Evidence, seconds: float) 
         check.verdict, check.measured = PASS, f"{SILENT_SQUAWK}, in replies"
     elif check.name == "squawk" and evidence.timing.replied_squawk is None:
         check.note = f"a squawk of {SILENT_SQUAWK} is not sent, and no reply shows what it was"
-    elif check.name == "version" and "do260b" in evidence.intent.layouts:
-        check.note = "its target states are those of version 2"
+    elif expected >= LEAST_EXPECTED and evidence.may_lack(check.name):
+        check.note = FILTERED
     elif expected >= LEAST_EXPECTED:
-        never = "never sent, so 0" if check.name == "version" else "never sent"
+        is_old = check.name == "version" and "do260b" not in evidence.intent.layouts
+        never = "never sent, so 0" if is_old else "never sent"
         return throughout(check, never, evidence.first, seconds)
     return check
 
@@ -108,6 +111,8 @@ def _intent(check: Check, evidence: Evidence, seconds: float) -> Check:
         check.verdict, check.measured = PASS, "sent"
     elif evidence.intent.replied[check.name] >= LEAST_SAMPLES and expected >= LEAST_EXPECTED:
         throughout(check, "only in BDS 4,0", evidence.first, seconds)
+        if evidence.may_lack("target_state"):
+            check.verdict, check.note = UNKNOWN, FILTERED
     else:
         check.note = "nothing shows that the aircraft has one"
     return check
@@ -116,15 +121,15 @@ def _intent(check: Check, evidence: Evidence, seconds: float) -> Check:
 def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
     name = check.name
     if keys := sorted(key for key in evidence.tallies if key.split(":")[0] == name):
+        timing = evidence.timing
+        heard = (timing.heard_seconds + 1) / (timing.heard_seconds + timing.faded_seconds + 1)
         shares = {key: PART_SHARES.get(key, rule.most_share) for key in keys}
         parts = [
-            from_tally(dataclasses.replace(check), shares[k], evidence.tallies[k]) for k in keys
+            from_tally(dataclasses.replace(check), shares[key], evidence.tallies[key], heard)
+            for key in keys
         ]
-        return min(parts, key=lambda part: (FAIL, PASS, UNKNOWN).index(part.verdict))
-    if parked := evidence.at_the_gate.get(name):
-        is_set_up = name not in OF_GNSS or (evidence.has_had_position and name != "surface_motion")
-        if name not in ENTERED and is_set_up:
-            return from_tally(check, rule.most_share, parked)
+        return max(parts, key=lambda p: (p.verdict == FAIL, p.is_suspect(), p.verdict == PASS))
+    if parked := evidence.unjudged.get(name):
         check.measured = measured_in(parked)
         check.note = "heard only before it set off, and perhaps before it was set up"
         return check
@@ -135,22 +140,27 @@ def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) ->
     return _from_absence(check, rule, evidence, seconds)
 
 
-def _unless_stopped(check: Check, rule: Rule, evidence: Evidence) -> Check:
-    last, tally = (
-        evidence.timing.stopped.get(check.name),
-        evidence.tallies.get(f"stopped:{check.name}"),
-    )
-    if check.verdict == PASS and last and tally:
-        stopped = from_tally(dataclasses.replace(check), rule.most_share, tally)
-        at = clock(last.time, last.timestamp)
-        check.note = stopped.note = f"it stopped at {at}, while its other squitters went on"
-        is_brief = (stopped.failed_share or 0.0) <= VELOCITY_GAP_SHARE
-        if stopped.verdict == FAIL and not (check.name == "velocity" and is_brief):
-            return stopped
-    if check.verdict == PASS and check.name == "squawk" and evidence.timing.has_squawk_lapsed:
-        check.verdict = UNKNOWN
-        check.note = f"it stopped, as it would for {SILENT_SQUAWK}, and no reply shows what was set"
-    return check
+def _unless_lapsed(check: Check, evidence: Evidence) -> Check:
+    """A message that was right when it came may still have stopped, or have come twice."""
+    lapses = [each for each in evidence.timing.lapses.get(check.name, []) if each.seconds]
+    if not lapses or check.verdict == FAIL or check.note == FILTERED:
+        return check
+    sure = [each for each in lapses if each.is_sure]
+    timing = evidence.timing
+    if check.name == "velocity":
+        flown = timing.heard_seconds + timing.faded_seconds
+        sure = sure if sum(each.seconds for each in sure) > VELOCITY_GAP_SHARE * flown else []
+    if check.name == "position_rate":
+        note = "its replies came once" if sure else "a log of two receivers would show the same"
+    elif check.verdict != PASS and not sure:
+        return check
+    elif sure:
+        note = "its other frames went on"
+    elif check.name == "squawk":
+        note = f"it was missing for a while, as it would be for {SILENT_SQUAWK}"
+    else:
+        note = "it was missing for a while, which reception may explain"
+    return with_lapses(check, sure or lapses, bool(sure), note)
 
 
 def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Check:
@@ -164,7 +174,7 @@ def _by_rule(check: Check, rule: Rule, evidence: Evidence, seconds: float) -> Ch
         return _level_off(check, evidence)
     if name in _OF_INTENT:
         return _intent(check, evidence, seconds)
-    check = _unless_stopped(_by_tallies(check, rule, evidence, seconds), rule, evidence)
+    check = _unless_lapsed(_by_tallies(check, rule, evidence, seconds), evidence)
     switches = {"ident": shown.idents, "advisory": [shown.advisory]}.get(name, [])
     if presses := max((each.times for each in switches), default=0):
         check.measured = check.measured if check.verdict == FAIL else f"came on {presses}x"
@@ -255,7 +265,7 @@ def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
         Check(name, rule.title, UNKNOWN, unheard, rule.limit, source)
         for name, rule in RULES.items()
         if (source := rule.source(terms.rules))
-        if name != "registration" or name in evidence.tallies or name in evidence.at_the_gate
+        if name != "registration" or name in evidence.tallies or name in evidence.unjudged
     ]
     if _is_no_aircraft(evidence) and not terms.is_on_bench:
         note = "It is a vehicle, an obstacle or a beacon, and is not judged as an aircraft"
@@ -266,7 +276,8 @@ def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
             check.measured = "not judged, as it stands still"
         else:
             checks[place] = _by_rule(check, RULES[check.name], evidence, seconds)
-    checks[20:20] = rate_checks(evidence)  # where they were first released
+    rates = [_unless_lapsed(check, evidence) for check in rate_checks(evidence)]
+    checks[20:20] = rates  # where they were first released
     if evidence.squitters < LEAST_SQUITTERS:
         for check in [each for each in checks if each.verdict == FAIL]:
             check.verdict, check.note = UNKNOWN, "too few frames"
@@ -279,7 +290,8 @@ def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
     needed = [
         check
         for check in checks
-        if check.name in RULES and RULES[check.name].needed in (ALWAYS, *(parts or [AIR]))
+        if check.is_suspect()
+        or (check.name in RULES and RULES[check.name].needed in (ALWAYS, *(parts or [AIR])))
         if not (is_still and check.name in OF_FLYING)
     ]
     missing = [check.name for check in needed + expected if check.verdict == UNKNOWN]
