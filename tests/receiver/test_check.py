@@ -55,9 +55,10 @@ def every_other(code):
 
 def test_a_sound_transponder_passes_every_check():
     (result,) = checked(SOUND)
-    assert (result["verdict"], named(result, "fail"), named(result, "unknown")) == (
-        *("pass", set(), {"size", "surface_motion"}),  # those are sent only on the ground
-    )
+    assert (result["verdict"], named(result, "fail")) == ("pass", set())
+    only_on_the_ground = {"size", "surface_motion"}
+    not_asked_for = {"callsign_and_replies", "squawk_and_replies", "velocity_and_replies"}
+    assert named(result, "unknown") == only_on_the_ground | not_asked_for
 
 
 FAULTS = {
@@ -89,7 +90,8 @@ FAULTS = {
 @pytest.mark.parametrize("name", FAULTS)
 def test_one_fault_fails_its_own_check_and_no_other(name):
     (result,) = checked(FAULTS[name])
-    assert named(result, "fail") == {name}
+    also = {"velocity_accuracy"} if name == "motion" else set()  # a wrong velocity belies NACv
+    assert named(result, "fail") == {name} | also
     (check,) = [each for each in result["checks"] if each["name"] == name]
     assert bytes.fromhex(check["first_failure"]["frame"]) in {data for _, data in FAULTS[name]}
 
@@ -231,6 +233,29 @@ def test_a_report_fits_a_phone_and_names_its_flight_on_every_printed_page(page, 
 def check_of(frames, name):
     (result,) = checked(frames)
     return next(each for each in result["checks"] if each["name"] == name)
+
+
+def test_a_stop_is_dated_from_the_last_squitter_and_lasts_while_replies_go_on():
+    frames = [each for each in SOUND if each[0] < 60 or each[1][0] >> 3 != 17]
+    check = check_of(frames, "position")
+    failure = check["first_failure"]
+    assert (check["verdict"], check["failed_share"]) == ("fail", None)
+    assert failure["time"] == pytest.approx(60, abs=1)
+    assert failure["seconds"] == pytest.approx(140, abs=6)
+
+
+def test_a_fade_between_two_brief_faults_does_not_join_them():
+    wrong = spoilt((19, 11, 13, 0))
+    frames = [each for each in SOUND if not 100 < each[0] < 122]
+    frames += [each for each in wrong if 100 < each[0] < 101 or 121 < each[0] < 122]
+    assert [each["verdict"] for each in checked(frames)] == ["unknown"]
+
+
+def test_a_neighbour_that_loses_gnss_later_does_not_excuse_it():
+    own = flown(flight(squawk="4321"), 400, SCHEDULE)
+    other = flown(flight(address=0x4B0000, squawk="4322", latitude=52.6), 400, SCHEDULE, seed=2)
+    results = checked(without_gnss(own, 30, 400) + without_gnss(other, 200, 400))
+    assert ["position" in named(each, "fail") for each in results] == [True, True]
 
 
 def test_a_rate_that_passes_shows_the_interval_that_passed():
