@@ -123,6 +123,9 @@ def on_real_flights():
                 for span in ((0, 1e9), (middle, 1e9), (middle, middle + 180)):
                     changed = spoilt(flight, name, size, *span)
                     verdict = verdict_on(changed)
+                    if verdict is None:  # with no squitter, no address is sure
+                        cells.append("no flight")
+                        continue
                     new = failed(verdict) - failed(before)
                     said = "caught" if new & due or (new and not due) else verdict.verdict
                     cells.append(None if changed == sorted(flight) else said)

@@ -24,6 +24,7 @@ from tests.support.frames import (
     without_gnss,
 )
 from tests.support.running import records, run, saved
+from tests.support.spoilings import failed, flight_in, verdict_on
 
 SCHEDULE = CONFORMING + transponder.RADAR_REPLIES
 SOUND = flown(flight(altitude_ft=9000, squawk="4321"), 200, SCHEDULE)
@@ -242,6 +243,34 @@ def test_a_stop_is_dated_from_the_last_squitter_and_lasts_while_replies_go_on():
     assert (check["verdict"], check["failed_share"]) == ("fail", None)
     assert failure["time"] == pytest.approx(60, abs=1)
     assert failure["seconds"] == pytest.approx(140, abs=6)
+
+
+def test_a_silence_that_begins_on_the_runway_fails(real):
+    rows = flight_in(real / "klm1302.csv.gz")
+    airborne = next(time for time, data in rows if 9 <= type_code(data) <= 18)
+    rows = [row for row in rows if -200 < row[0] - airborne < 300]
+    kept = [row for row in rows if type_code(row[1]) < 0 or not -15 < row[0] - airborne < 200]
+    assert (failed(verdict_on(rows)), failed(verdict_on(kept))) == (set(), {"position"})
+
+
+def test_positions_that_begin_late_are_no_pass():
+    frames = [each for each in SOUND if each[0] > 100 or type_code(each[1]) not in (11, 19)]
+    check = check_of(frames, "position")
+    assert (check["verdict"], check["measured"]) == ("unknown", "began late")
+
+
+@pytest.mark.parametrize("late", [0.8, 2.0])
+def test_late_copies_in_one_log_fail_nothing(late):
+    (result,) = checked(sorted(SOUND + [(time + late, data) for time, data in SOUND]))
+    assert named(result, "fail") == set()
+
+
+@pytest.mark.parametrize(
+    ("name", "bits"), [("nac_v", (19, 11, 13, 7)), ("nac_p", (31, 45, 48, 14))]
+)
+def test_a_reserved_accuracy_is_not_a_good_one(name, bits):
+    check = check_of(spoilt(bits), name)
+    assert (check["verdict"], check["measured"]) == ("fail", f"{bits[-1]}, a reserved code")
 
 
 def test_a_fade_between_two_brief_faults_does_not_join_them():

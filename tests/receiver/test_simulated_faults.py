@@ -39,6 +39,10 @@ DEFECTS = [name for name, kind in KINDS.items() if not kind.is_sound]
 PARTIAL = ["nac_p,start=200", "sil,start=200,seconds=30", "nac_p,size=0,ground"]
 PARTIAL += ["nic,size=0,ground", "nac_v,ground", "sda,ground"]
 # At their usual sizes these two would also fail as a level bust and as jumps.
+PARTIAL += [
+    f"{kind}_rate,start=200,seconds=90" for kind in ("velocity", "identification", "status")
+]
+PARTIAL += ["no_baro_setting,start=250"]
 PARTIAL += ["altitude_mismatch,size=200", "position_noise,size=40"]
 
 

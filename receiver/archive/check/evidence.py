@@ -24,6 +24,7 @@ VERSIONS: Final = (2, 3)
 LEAST_NAC_V: Final = 1
 LEAST_SDA: Final = 2
 LEAST_SIL: Final = 3
+_HIGHEST_CODE: Final = {"nac_p": 11, "nac_v": 4}
 OF_GNSS: Final = {
     *("nac_p", "nac_v", "nic", "sil", "position", "velocity", "gnss_altitude", "motion", "gva"),
     *("position_jumps", "surface_motion", "vertical_rate", "altitude_plausible:height"),
@@ -118,7 +119,9 @@ class Evidence:
                 seen[value] = None
 
     def _at_least(self, name: str, value: int | None, least: int, record: Record) -> None:
-        if value is not None:
+        if value is not None and value > _HIGHEST_CODE.get(name, value):
+            self.judge(name, False, f"{value}, a reserved code", record)
+        elif value is not None:
             self.judge(name, value >= least, value, record)
 
     def add(self, record: Record) -> None:
@@ -158,7 +161,7 @@ class Evidence:
         elif tc == TARGET_TYPE_CODE:
             self._time("target_state", record)
             self.indications.add_target_state(record)
-            self.intent.add_target_state(record)
+            self.intent.add_target_state(record, self.airborne_squitters)
         elif tc <= 4:
             self._add_identification(record)
             self._sent("callsign", record)
@@ -178,8 +181,9 @@ class Evidence:
         self.timing.add_sent(name, record, self._on_ground, lacks_gnss)
 
     def _witness(self, record: Record) -> None:
-        if not (self._on_ground or record.on_ground or self.is_gnss_shared):
-            self.timing.add_witness(record)
+        if not self.is_gnss_shared:
+            on_ground = self._on_ground if record.on_ground is None else record.on_ground
+            self.timing.add_witness(record, on_ground)
 
     def _time(self, kind: str, record: Record) -> None:
         if not self._on_ground:  # there the rates are others
@@ -294,8 +298,7 @@ class Evidence:
     def _add_status(self, record: Record) -> None:
         self._time("status", record)
         self._has_surface_status = record.nac_v is not None
-        if not self._has_surface_status:
-            self._witness(record)
+        self._witness(record)
         self.judge("version", record.adsb_version in VERSIONS, record.adsb_version, record)
         self._at_least("sda", record.sda, LEAST_SDA, record)
         self.indications.add_status(record)
@@ -304,10 +307,10 @@ class Evidence:
     def _add_reply(self, record: Record) -> None:
         self.doubtful += record.doubtful
         self.timing.add_reply(record)
-        if record.altitude_ft is not None and record.was_believed():
+        if (record.on_ground or record.altitude_ft is not None) and record.was_believed():
             self._witness(record)
         if record.squawk is not None and record.was_believed():
             self._note("squawk", record.squawk, record)
             self.indications.add_squawk(record.squawk, record)
         if record.bds == INTENT_BDS:
-            self.intent.add_reply(record)
+            self.intent.add_reply(record, self.airborne_squitters)

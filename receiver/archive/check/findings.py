@@ -47,6 +47,8 @@ def _length(seconds: float) -> str:
 
 def _when(moment: Moment) -> str:
     at = words.clock(moment["time"], moment["timestamp"])
+    if moment["value"] == "stopped":
+        return f"from {at} for {_length(moment['seconds'])}, after frame {moment['frame']}"
     if moment["seconds"] < 1:
         return f"at {at}, in frame {moment['frame']}"
     return f"from {at} for {_length(moment['seconds'])}, first in frame {moment['frame']}"

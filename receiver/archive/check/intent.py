@@ -10,6 +10,7 @@ from receiver.archive.check.kinematics import Judge
 
 TOGETHER_SECONDS: Final = 2.0
 SETTLED_SECONDS: Final = 5.0  # two messages may differ for a moment after a change
+STOPPED_AFTER: Final = 150  # positions and velocities, in which 30 target states were due
 # No pressure outside these has been measured at sea level.
 LOWEST_HPA: Final = 870.0
 HIGHEST_HPA: Final = 1085.0
@@ -28,13 +29,19 @@ class Intent:
         self._target_changed = NEVER
         self._breach: str | None = None
         self._reply: Record | None = None
+        self._sent_after: dict[str, int] = {}  # by check: after how many squitters it last came
 
     def _is_beside(self, sent: Record, record: Record) -> bool:
         is_settled = record.now - self._target_changed >= SETTLED_SECONDS
         return is_settled and record.now - sent.now <= TOGETHER_SECONDS
 
-    def add_target_state(self, record: Record) -> None:
+    def add_target_state(self, record: Record, squitters: int) -> None:
+        """`squitters` counts the flight's airborne positions and velocities so far."""
         last, self._target = self._target, record
+        if record.selected_altitude_ft is not None:
+            self._sent_after["selected_altitude"] = squitters
+        if record.baro_setting_hpa is not None:
+            self._sent_after["baro_setting"] = squitters
         if last is None or last.me != record.me:
             self._note("selected_altitude_ft", record.selected_altitude_ft, record)
             self._note("selected_heading_deg", record.selected_heading_deg, record)
@@ -83,13 +90,22 @@ class Intent:
                 "intent_and_status", not differences, ", ".join(differences) or "consistent", record
             )
 
-    def add_reply(self, record: Record) -> None:
+    def _note_replied(self, name: str, reply: Record, squitters: int) -> None:
+        """A value that TC 29 once had must go on there, for as long as the replies have it."""
+        self.replied[name] += 1
+        if name in self._sent_after:
+            is_sent = squitters - self._sent_after[name] <= STOPPED_AFTER
+            self._judge(name, is_sent, "sent" if is_sent else "only in BDS 4,0", reply)
+
+    def add_reply(self, record: Record, squitters: int) -> None:
         """Of BDS 4,0."""
         sent, last, self._reply = self._target, self._reply, record
         self.replies += 1
         if record.was_believed():
-            self.replied["selected_altitude"] += record.altitude_source == "mcp"
-            self.replied["baro_setting"] += record.baro_setting_hpa is not None
+            if record.altitude_source == "mcp":
+                self._note_replied("selected_altitude", record, squitters)
+            if record.baro_setting_hpa is not None:
+                self._note_replied("baro_setting", record, squitters)
         # One that disagrees with TC 29 is doubtful for that alone. Said twice, it is no stray.
         if sent is None or (record.doubtful and (last is None or last.me != record.me)):
             return

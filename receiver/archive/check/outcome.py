@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from decode.record import Record
+from receiver.archive.check.lapse import Lapse
 from receiver.archive.check.tally import LEAST_SAMPLES, Failure, Tally
-from receiver.archive.check.timing import Lapse
 
 PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
 _SURE_AT_ONCE = ("callsign", "category", "registration", "size", "antenna_offset", "motion")

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 
 from receiver.archive.check.evidence import Evidence
 from receiver.archive.check.outcome import PASS, UNKNOWN, Check, throughout
+from receiver.archive.check.pace import SLACK_SECONDS
 from receiver.archive.check.rules import RATES, STANDARD, Rate
 
 LEAST_GAPS, LEAST_GAPS_TO_FAIL, LEAST_SHARE_TO_FAIL = 8, 20, 0.4
-RATE_SLACK_SECONDS = 0.03
-STRETCH_SECONDS, STEADY_SHARE = 25.0, 0.85
 
 
 def _interval(gaps: list[float]) -> tuple[float, float] | None:
@@ -25,24 +24,10 @@ def _interval(gaps: list[float]) -> tuple[float, float] | None:
 def _right_interval(rate: Rate, gaps: list[float], seconds: float) -> float | None:
     """That interval if it is within the limits. Rough times shorten it, and not the median."""
     for low, high in filter(None, (rate.seconds, rate.also)):
-        if low - RATE_SLACK_SECONDS <= seconds <= high + RATE_SLACK_SECONDS:
+        if low - SLACK_SECONDS <= seconds <= high + SLACK_SECONDS:
             return seconds
     median = statistics.median(gaps)
     return median if rate.seconds[0] <= median <= rate.seconds[1] else None
-
-
-def _slow_share(rate: Rate, gaps: list[float]) -> float:
-    """The share of stretches in which it kept to a longer interval that no misses explain."""
-    low, high = rate.seconds
-    size = max(LEAST_GAPS, round(STRETCH_SECONDS / high))
-    stretches = [gaps[at : at + size] for at in range(0, len(gaps) - size + 1, size // 4)]
-    slow = 0
-    for stretch in stretches:
-        seconds, share = _interval(stretch) or (0.0, 0.0)
-        is_one_antenna = 1.7 * low <= seconds <= 2.2 * high
-        is_steady = share >= STEADY_SHARE and not is_one_antenna
-        slow += is_steady and seconds > high + RATE_SLACK_SECONDS
-    return slow / len(stretches) if slow else 0.0
 
 
 def rate_checks(evidence: Evidence) -> Iterator[Check]:
@@ -63,10 +48,7 @@ def rate_checks(evidence: Evidence) -> Iterator[Check]:
             is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
             # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
             is_sure &= interval < 1.7 * rate.seconds[0] or min(gaps) > rate.seconds[1]
-            if kind in right and (slow := _slow_share(rate, gaps)):
-                check.failed_share = round(slow, 4)
-                check.note = "for a stretch it came too seldom, or frames were missed"
-            elif kind in right:
+            if kind in right:
                 check.verdict, check.failed_share = PASS, 0.0
             elif is_sure and (not quick or quick & set(right)):
                 first, last = evidence.timing.first_of[kind], evidence.timing.heard[kind]

@@ -17,6 +17,7 @@ from decode.record import Record
 from receiver.archive.check.kinematics import Judge
 
 STEADY_REPLIES: Final = 4  # in a row, with none that agrees
+STEADY_CALLSIGNS: Final = 2  # radars seldom ask for it, and a stray does not spell one twice
 STEADY_SECONDS: Final = 8.0  # more than one pass of a radar's beam
 APART_SECONDS: Final = 60.0  # two replies that are further apart are not in a row
 MOST_WAITING: Final = 200  # replies
@@ -35,7 +36,8 @@ FLYING_KT: Final = 80.0  # slower than this, the systems differ about the track
 class _Steady:
     """Passes a disagreement on to the judge once it has proved to be steady."""
 
-    def __init__(self, name: str, judge: Judge) -> None:
+    def __init__(self, name: str, judge: Judge, least: int = STEADY_REPLIES) -> None:
+        self._least = least
         self._name = name
         self._judge = judge
         self._waiting: list[tuple[Record, str]] = []
@@ -58,7 +60,7 @@ class _Steady:
         if len(self._waiting) < MOST_WAITING:
             self._waiting.append((reply, said))
         has_lasted = reply.now - self._waiting[0][0].now >= STEADY_SECONDS
-        if self._is_steady or (has_lasted and len(self._waiting) >= STEADY_REPLIES):
+        if self._is_steady or (has_lasted and len(self._waiting) >= self._least):
             self._is_steady = True
             for earlier, words in self._waiting:
                 self._judge(self._name, False, words, earlier)
@@ -96,7 +98,7 @@ class Replies:
         self._altitudes = _Between(QUICK_SECONDS)
         self._velocities = _Between(QUICK_SECONDS)
         self._squawk = _Steady("squawk_and_replies", judge)
-        self._callsign = _Steady("callsign_and_replies", judge)
+        self._callsign = _Steady("callsign_and_replies", judge, STEADY_CALLSIGNS)
         self._altitude = _Steady("altitude_and_replies", judge)
         self._ground_velocity = _Steady("velocity_and_replies:ground", judge)
         self._air_velocity = _Steady("velocity_and_replies:air", judge)
@@ -142,7 +144,7 @@ class Replies:
         if abs(above) <= slack:
             self._altitude.agree(reply)
         else:
-            said = _both(f"{round(sent):,} ft", f"{reply.altitude_ft or 0:,} ft")
+            said = _both(f"{after.altitude_ft or 0:,} ft", f"{reply.altitude_ft or 0:,} ft")
             self._altitude.disagree(reply, above > 0, said)
 
     def _compare_velocity(self, before: Record, reply: Record, after: Record) -> None:

@@ -4,6 +4,8 @@ from typing import Final
 
 from decode.freshness import NEVER
 from decode.record import Record
+from receiver.archive.check.lapse import Lapse
+from receiver.archive.check.pace import Pace
 
 MOST_GAPS: Final = 4000  # of each squitter
 COPY_SECONDS: Final = 0.1
@@ -23,17 +25,10 @@ QUICK: Final = ("position", "velocity")
 SUSPECT_SECONDS: Final = 10
 SURE_SECONDS: Final = 30
 LEAST_REPEATS: Final = 20  # positions in a row
+RECENT_POSITIONS: Final = 64
+COPIED_SHARE: Final = 0.1
 LEAST_REPLIES: Final = 5
 SILENT_SQUAWK: Final = "1000"  # with this one set, a transponder leaves it out of its squitters
-
-
-class Lapse:
-    """A time for which something was amiss, from `record` on."""
-
-    def __init__(self, record: Record, said: str) -> None:
-        self.record, self.said = record, said
-        self.seconds = 0.0
-        self.is_sure = False  # or else it is only suspected
 
 
 class _Message:
@@ -57,12 +52,17 @@ class Timing:
         self.heard_seconds = 0.0
         self.faded_seconds = 0.0
         self._heard_at = NEVER
+        self._paces: dict[str, Pace] = {}
+        self._timed = dict.fromkeys(QUICK, 0)
         self._messages: dict[str, _Message] = {}
         self._replied_at = NEVER
         self._quick: Record | None = None  # the latest position or velocity
         self._silence: Lapse | None = None
         self._witnessed_at = NEVER
         self._witnessed = 0
+        self._witnessed_in_air = 0
+        self._recent: dict[bytes, tuple[float, int]] = {}  # when each first came, and how often
+        self._copied = 0
         self._position: Record | None = None
         self._was_repeated = False
         self._repeats: Lapse | None = None
@@ -93,17 +93,39 @@ class Timing:
         self._repeated_replies += _is_repeat(record, self._reply)
         self._reply = record
 
-    def add_witness(self, record: Record) -> None:
-        """Another frame which shows that it is in the air and in range."""
-        last = self._quick
-        if last is None or record.time is None or record.now - self._witnessed_at < 1.0:
+    def add_witness(self, record: Record, on_ground: bool) -> None:
+        """Another frame which shows that it is in range, so that its positions should be heard.
+
+        Only a stop in the air is sure. On the ground, or as it comes into range, the replies can
+        carry further than the squitters.
+        """
+        if record.time is None or record.now - self._witnessed_at < 1.0:
             return
-        self._witnessed_at, self._witnessed = record.now, self._witnessed + 1
-        if self._witnessed >= SUSPECT_SECONDS:
-            self._silence = self._silence or Lapse(last, "stopped")
-            is_long = record.now - last.now >= SWITCHED_OFF_SECONDS
-            is_sure = is_long and self._witnessed >= SURE_SECONDS
+        last = self._quick
+        if self._silence is None:
+            self._silence = Lapse(last, "stopped") if last else Lapse(record, "began late")
+        self._witnessed_at = record.now
+        self._witnessed += 1
+        self._witnessed_in_air += last is not None and not on_ground
+        if self._witnessed_in_air >= SUSPECT_SECONDS or self._witnessed >= SURE_SECONDS:
+            is_long = record.now - self._silence.record.now >= SWITCHED_OFF_SECONDS
+            is_sure = is_long and self._witnessed_in_air >= SURE_SECONDS
             self._note("position", self._silence, record.now, is_sure)
+
+    def has_late_copies(self) -> bool:
+        """Whether the log has its positions twice, as when a second receiver's come late."""
+        return self._copied > max(LEAST_REPEATS, COPIED_SHARE * self._timed["position"])
+
+    def _look_for_copies(self, record: Record) -> None:
+        """A position that is stuck comes more than twice."""
+        first_at, count = self._recent.get(record.data, (record.now, 0))
+        if count and record.now - first_at < REPEAT_SECONDS:
+            return
+        if len(self._recent) >= RECENT_POSITIONS:
+            del self._recent[next(iter(self._recent))]
+        self._recent[record.data] = first_at, count + 1
+        if count in (1, 2):
+            self._copied += 1 if count == 1 else -1
 
     def add_sent(self, name: str, record: Record, on_ground: bool, lacks_gnss: bool) -> None:
         """`lacks_gnss` if that is not its fault, so that no position or velocity is due."""
@@ -114,7 +136,8 @@ class Timing:
         own.missed = own.missed_in_air = 0
         if name not in QUICK:
             return
-        self._quick, self._silence, self._witnessed = record, None, 0
+        self._quick, self._silence = record, None
+        self._witnessed = self._witnessed_in_air = 0
         if name == "position":
             self._look_for_repeats(record)
         for each, message in self._messages.items():
@@ -152,18 +175,31 @@ class Timing:
         self._repeated += 1
         if self._repeated >= LEAST_REPEATS and 4 * self._repeated_replies <= self._replies:
             is_sure = self._replies >= LEAST_REPLIES and not self._repeated_replies
-            self._note("position_rate", self._repeats, record.now, is_sure or self._repeats.is_sure)
+            is_sure = is_sure or self._repeats.is_sure
+            self._repeats.note = (
+                "its replies came once" if is_sure else "a log of two receivers would show the same"
+            )
+            self._note("position_rate", self._repeats, record.now, is_sure)
 
     def add_interval(self, kind: str, record: Record) -> None:
         if record.time is None:
             return
+        if kind == "position":
+            self._look_for_copies(record)
         if (last := self.heard.get(kind)) is None:
             self.gaps[kind], self.first_of[kind] = [], record
+            self._paces[kind] = Pace(kind)
         elif record.now - last.now < COPY_SECONDS:
             return
         elif len(self.gaps[kind]) < MOST_GAPS:
             self.gaps[kind].append(record.now - last.now)
         self.heard[kind] = record
+        witnesses = self._timed["position"] + self._timed["velocity"] - self._timed.get(kind, 0)
+        gap = 0.0 if last is None else record.now - last.now
+        if slow := self._paces[kind].add(record, gap, witnesses, self.faded_seconds):
+            self._note(f"{kind}_rate", slow, record.now, slow.is_sure)
+        if kind in QUICK:
+            self._timed[kind] += 1
 
 
 def _is_repeat(record: Record, last: Record | None) -> bool:

@@ -46,12 +46,17 @@ MOST_SHOWN = 8
 VELOCITY_GAP_SHARE = 0.5  # real logs lack the velocities of healthy airliners for minutes on end
 PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
 FILTERED = "no aircraft was heard to send this message, so it may have been filtered out"
+COPIED = "the log has its frames twice, at different times, as from two receivers"
 NO_SQUITTERS = "Mode S replies were heard from it, but no ADS-B"
 
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
 _SPOOFABLE = (
     *("motion", "position_jumps", "altitude_plausible", "air_ground"),
     *("velocity_and_replies", "velocity_accuracy"),
+)
+_OF_TIMES = (
+    *("motion", "position_jumps", "altitude_plausible", "altitude_and_replies"),
+    *("velocity_and_replies", "velocity_accuracy", "position_accuracy", "surface_motion"),
 )
 _OF_INTENT = {"selected_altitude": "selected_altitude_ft", "baro_setting": "baro_setting_hpa"}
 
@@ -109,6 +114,8 @@ def _intent(check: Check, evidence: Evidence, seconds: float) -> Check:
     expected = evidence.airborne_squitters / SQUITTERS_A_SECOND / 1.25
     if _OF_INTENT[check.name] in evidence.seen:
         check.verdict, check.measured = PASS, "sent"
+        if check.name in evidence.tallies:
+            return _by_tallies(check, RULES[check.name], evidence, seconds)
     elif evidence.intent.replied[check.name] >= LEAST_SAMPLES and expected >= LEAST_EXPECTED:
         throughout(check, "only in BDS 4,0", evidence.first, seconds)
         if evidence.may_lack("target_state"):
@@ -143,15 +150,15 @@ def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) ->
 def _unless_lapsed(check: Check, evidence: Evidence) -> Check:
     """A message that was right when it came may still have stopped, or have come twice."""
     lapses = [each for each in evidence.timing.lapses.get(check.name, []) if each.seconds]
-    if not lapses or check.verdict == FAIL or check.note == FILTERED:
+    if not lapses or not evidence.squitters or check.verdict == FAIL or check.note == FILTERED:
         return check
     sure = [each for each in lapses if each.is_sure]
     timing = evidence.timing
     if check.name == "velocity":
         flown = timing.heard_seconds + timing.faded_seconds
         sure = sure if sum(each.seconds for each in sure) > VELOCITY_GAP_SHARE * flown else []
-    if check.name == "position_rate":
-        note = "its replies came once" if sure else "a log of two receivers would show the same"
+    if own_note := max(sure or lapses, key=lambda each: each.seconds).note:
+        note = own_note
     elif check.verdict != PASS and not sure:
         return check
     elif sure:
@@ -278,6 +285,10 @@ def verdict_on(evidence: Evidence, seconds: float, terms: Terms) -> Verdict:
             checks[place] = _by_rule(check, RULES[check.name], evidence, seconds)
     rates = [_unless_lapsed(check, evidence) for check in rate_checks(evidence)]
     checks[20:20] = rates  # where they were first released
+    if evidence.timing.has_late_copies():
+        for check in checks:
+            if check.verdict == FAIL and (check in rates or check.name in _OF_TIMES):
+                check.verdict, check.note = UNKNOWN, COPIED
     if evidence.squitters < LEAST_SQUITTERS:
         for check in [each for each in checks if each.verdict == FAIL]:
             check.verdict, check.note = UNKNOWN, "too few frames"

@@ -8,7 +8,7 @@ from receiver.archive.check.easa import BETWEEN
 from receiver.archive.check.findings import finding
 from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check
 from receiver.archive.check.rules import AIR, GROUND
-from receiver.archive.check.verdicts import NO_SQUITTERS, PERHAPS_SPOOFED, Verdict
+from receiver.archive.check.verdicts import FILTERED, NO_SQUITTERS, PERHAPS_SPOOFED, Verdict
 from receiver.station.update import FlightSummary
 from receiver.views import words
 
@@ -40,6 +40,8 @@ def headline(verdict: Verdict) -> str:
         return f"UNKNOWN: {', '.join(between)} below the FAA's limit, and EASA's is not known"
     if NO_SQUITTERS in verdict.notes:
         return f"UNKNOWN: {NO_SQUITTERS}"
+    if filtered := [check.title for check in verdict.checks if check.note == FILTERED]:
+        return f"UNKNOWN: {', '.join(filtered)}, which no aircraft in the log sent"
     if len(titles) > MOST_NAMED:
         return "UNKNOWN: too little was heard to tell"
     return "UNKNOWN: " + ", ".join(titles)
