@@ -247,9 +247,9 @@ def test_a_stop_is_dated_from_the_last_squitter_and_lasts_while_replies_go_on():
 
 def test_a_silence_that_begins_on_the_runway_fails(real):
     rows = flight_in(real / "klm1302.csv.gz")
-    airborne = next(time for time, data in rows if 9 <= type_code(data) <= 18)
+    airborne = next(time for time, data in rows if type_code(data) in range(9, 19))
     rows = [row for row in rows if -200 < row[0] - airborne < 300]
-    kept = [row for row in rows if type_code(row[1]) < 0 or not -15 < row[0] - airborne < 200]
+    kept = [row for row in rows if row[1][0] >> 3 != 17 or not -15 < row[0] - airborne < 200]
     assert (failed(verdict_on(rows)), failed(verdict_on(kept))) == (set(), {"position"})
 
 

@@ -88,7 +88,7 @@ def from_tally(check: Check, most_share: float, tally: Tally, heard_share: float
         check.verdict = FAIL
         if longest and isinstance(longest.value, str) and len(tally.values) > 1:
             check.measured = longest.value
-    elif tally.may_have_lasted or share > most_share:
+    elif tally.may_have_lasted or (tally.failed > 1 and check.failed_share > most_share):
         check.note = "it was wrong for a moment, and fades hide whether that was all"
     elif 2 * tally.failed < tally.samples:
         check.verdict = PASS

@@ -81,7 +81,6 @@ class Tally:
         self.first = self.first or failure
         if failure.samples >= LEAST_SAMPLES:
             self.has_lasted |= failure.seconds - failure.faded_seconds >= LASTING_SECONDS
-        if failure.samples > 1:
             self.may_have_lasted |= failure.seconds + self._faded_beside >= LASTING_SECONDS
         if self.longest is None or failure.seconds > self.longest.seconds:
             self.longest = failure
