@@ -1,23 +1,15 @@
-// The search of stored flights and events, and one flight from it.
+// The search of stored flights and events.
 
-import { mapLink, sheetLink } from "./address.js";
-import { dateOf, isoOf, offsetAt, secondsOf, timeOf, zone, zoneName } from "./clock.js";
+import { sheetLink } from "./address.js";
+import { dateOf, isoOf, secondsOf, zone, zoneName } from "./clock.js";
 import { byId, html, nameOf, number, setText } from "./dom.js";
-import { drawFlightChart, drawFlightMap } from "./flight.js";
+import { described, eventItem, otherNames } from "./items.js";
 import { get } from "./shell.js";
-import { inUnits, measure, unitOf } from "./units.js";
+import { measure } from "./units.js";
 
-const CHART_HEIGHTS = { heights: 230, headings: 120 };
 const form = byId("query");
 const isTime = (name) => name === "since" || name === "until";
 let timesAreUtc = false; // as the form has them
-
-const described = (row) => [row.route, row.registration, row.type, row.operator, row.icao].filter(Boolean).join(" · ");
-const otherNames = (row) =>
-  (row.names ?? "")
-    .split(" ")
-    .filter((name) => name && name !== row.callsign)
-    .map((name) => (/^[0-7]{4}$/.test(name) ? `squawk ${name}` : name));
 
 function flightRow(row) {
   const cell = (kind, ...content) => html("td", { class: kind }, ...content);
@@ -32,11 +24,6 @@ function flightRow(row) {
     cell("number", number(row.events)),
     cell("dim", [described(row), otherNames(row).join(" ")].filter(Boolean).join(" · ")),
   );
-}
-
-function eventItem(event, time, name) {
-  const moment = html("a", { href: mapLink(event.icao, Math.ceil(event.timestamp)), title: "Show this moment on the map" }, time);
-  return html("li", { class: event.alert ? "alert" : "" }, html("time", {}, moment), name, html("span", {}, inUnits(event.text)));
 }
 
 // The title says which of them these are, and has links to the others.
@@ -90,29 +77,5 @@ export const find = {
     showPages("events", "Events", events.length, eventCount, limit, query);
     byId("found-flights").replaceChildren(...flights.map(flightRow));
     byId("found-events").replaceChildren(...events.map((event) => eventItem(event, dateOf(event.timestamp), link(event))));
-  },
-};
-
-export const flight = {
-  load: (query) => get(`past/flight?${query}`),
-
-  draw(data) {
-    const { about, events } = data;
-    setText(byId("flight-name"), nameOf(about));
-    const when = `${dateOf(about.start, 16)} to ${timeOf(about.end, 16)} ${zoneName(about.end)}`;
-    const moments = [about.takeoff && `took off ${timeOf(about.takeoff)}`, about.landing && `landed ${timeOf(about.landing)}`];
-    setText(byId("flight-facts"), [described(about), otherNames(about).join(" "), about.layout, when, ...moments].filter(Boolean).join(" · "));
-    const at = Math.ceil(data.time[data.latitude.findIndex((lat) => lat !== null)] ?? data.time[0] ?? about.start);
-    byId("play-flight").href = mapLink(about.icao, at);
-    setText(byId("flight-unit"), unitOf("ft"));
-    for (const [kind, height] of Object.entries(CHART_HEIGHTS)) {
-      const chart = byId(`flight-${kind}`);
-      const inZone = { zero: -offsetAt(about.start), labelOf: (seconds, step) => timeOf(seconds - offsetAt(about.start), step < 60 ? 19 : 16) };
-      drawFlightChart(chart, kind, data, { width: chart.parentNode.clientWidth, height }, inZone);
-    }
-    byId("track").hidden = !data.map;
-    setText(byId("track-title"), data.map ? `Track${drawFlightMap(byId("track"), data)}` : "No position could be worked out.");
-    byId("flight-events").replaceChildren(...events.map((event) => eventItem(event, timeOf(event.time), html("b"))));
-    if (!events.length) byId("flight-events").append(html("li", { class: "dim" }, "None"));
   },
 };

@@ -3,7 +3,8 @@
 import { SHEETS } from "./address.js";
 import { days } from "./days.js";
 import { byId, showMessage } from "./dom.js";
-import { find, flight } from "./find.js";
+import { find } from "./find.js";
+import { flight } from "./whole.js";
 
 const AGAIN_MS = 2000;
 const BY_NAME = { find, flight, days };
