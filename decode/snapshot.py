@@ -70,6 +70,7 @@ class Link:
         target_gaps: Gaps = NO_GAPS,  # s: between its latest target states
         is_shared: bool = False,  # two aircraft seem to be using its address
         is_advisory_stuck: bool = False,  # its operational status always claims an advisory
+        is_on_uat: bool = False,  # its frames stand for messages on 978 MHz
     ) -> None:
         self.heard_at: Final = heard_at
         self.messages: Final = messages
@@ -78,6 +79,7 @@ class Link:
         self.target_gaps: Final = target_gaps
         self.is_shared: Final = is_shared
         self.is_advisory_stuck: Final = is_advisory_stuck
+        self.is_on_uat: Final = is_on_uat
 
 
 class Freshness:

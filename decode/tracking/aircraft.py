@@ -47,6 +47,7 @@ class Aircraft:
         self.sightings = 0  # frames that carried the address openly
         self.trusted_until = NEVER  # begun only by a frame that needed no repair
         self.last_heard = 0.0
+        self.on_uat_until = NEVER  # only its source can tell that a frame came by 978 MHz
         self.rssi_dbfs: float | None = None
         self.data: list[Datum[Any]] = []  # those of the values below that a snapshot reads
         self.watch: object = None  # what the event rules remember of it

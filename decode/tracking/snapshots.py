@@ -34,6 +34,7 @@ def _link(aircraft: Aircraft, now: float) -> Link:
         target_gaps=aircraft.target_meter.gaps(),
         is_shared=aircraft.is_shared(now),
         is_advisory_stuck=aircraft.distress.is_stuck,
+        is_on_uat=aircraft.last_heard <= aircraft.on_uat_until,
     )
 
 

@@ -12,6 +12,7 @@ from receiver.outputs import text
 from receiver.outputs.output import Output
 from receiver.outputs.stdout import Stdout
 from receiver.reception import Reception
+from receiver.station.naming import Callsigns
 from receiver.station.update import Update
 
 
@@ -42,7 +43,7 @@ class Records(Output):
             shown = (message for message in update.messages if message.tc == TARGET_TYPE_CODE)
         elif self._show == "intent":
             shown = (message for message in update.messages if message.is_intent())
-        lines = [self._line(each) for each in shown]
+        lines = [self._line(each, update.callsigns) for each in shown]
         if self._header and (lines or self._style == "csv"):
             lines.insert(0, text.encode(self._header))
             self._header = None
@@ -51,7 +52,7 @@ class Records(Output):
     def close(self) -> None:
         self._stdout.close()
 
-    def _line(self, item: Record | Event) -> bytes:
+    def _line(self, item: Record | Event, callsigns: Callsigns) -> bytes:
         if self._style == "json":
             # Adding makes a copy, which lets go of the several kB that orjson allots to each.
             return orjson.dumps(item.to_record()) + b"\n"
@@ -60,7 +61,7 @@ class Records(Output):
             cells = ["" if value is None else _cell(value) for value in values]
             return f"{','.join(cells)}\n".encode()
         if isinstance(item, Event):
-            return text.encode(text.event_line(item))
+            return text.encode(text.event_line(item, callsigns))
         line_for = text.frame_line if self._show == "all" else text.target_line
         return text.encode(line_for(item, self._reading))
 

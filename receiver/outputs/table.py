@@ -112,7 +112,8 @@ def render(station: Station, width: int, height: int, address: str | None = None
     below = [_line(f"! {note}", "yellow") for note in notes[:MOST_NOTES]]
     if latest:
         below.append(_line(""))
-    for event in map(event_view, latest):
+    callsigns = station.callsigns()
+    for event in (event_view(each, callsigns) for each in latest):
         mark, style = ("!", "bold red") if event["alert"] else (" ", "")
         below.append(_line(f"{event['clock']:>9} {mark} {event['name']:<8} {event['text']}", style))
     below += [_line(""), _line(_health_line(health_view(health), width), "dim")]

@@ -7,6 +7,7 @@ from decode.events.event import Event
 from decode.explain import Explanation, Row
 from decode.fields.field import bit_range
 from decode.record import TARGET_TYPE_CODE, Record
+from receiver.station.naming import Callsigns
 from receiver.views import words
 from receiver.views.words import UNKNOWN
 
@@ -65,9 +66,9 @@ def _remarks(message: Record, reading: str) -> list[str]:
 
 
 def _alerts(message: Record) -> list[str]:
-    alerts = ["TCAS resolution advisory"] if message.tcas_ra_active else []
+    alerts = [words.kind("tcas_ra")] if message.tcas_ra_active else []
     if message.advisory:
-        alerts = [f"TCAS resolution advisory: {message.advisory}"]
+        alerts = [f"{words.kind('tcas_ra')}: {message.advisory}"]
     if message.emergency not in (None, "none"):
         alerts.append(f"emergency: {words.emergency(str(message.emergency))}")
     return alerts
@@ -137,8 +138,8 @@ def frame_line(message: Record, reading: str) -> str:
     return f"{_who(message)}  {_kind(message):<9} {level:>9}  {contents}"
 
 
-def event_line(event: Event) -> str:
-    return f"{_who(event)}  {words.sentence(event)}"
+def event_line(event: Event, callsigns: Callsigns) -> str:
+    return f"{_who(event)}  {words.sentence(event, callsigns)}"
 
 
 def _rows(heading: str, rows: list[Row]) -> list[str]:

@@ -7,7 +7,7 @@ from decode.events.event import CONFLICT, Event
 from decode.events.selections import ALTITUDE
 from decode.events.watcher import Watcher
 from decode.frames.origin import MLAT, SBS
-from decode.freshness import BRIEF
+from decode.freshness import BRIEF, MINUTE
 from decode.record import INTENT_BDS, Record, address_of
 from decode.snapshot import Snapshot
 from decode.tracking.aircraft import Aircraft
@@ -15,7 +15,7 @@ from decode.tracking.site import Site
 from decode.tracking.sky import Sky
 from decode.tracking.snapshots import snapshot_of
 from decode.traffic.stage import Traffic
-from receiver.reception import FROM_MLAT, FROM_SBS, MODE_AC_BYTES, VOUCHED, Reception
+from receiver.reception import FROM_MLAT, FROM_SBS, FROM_UAT, MODE_AC_BYTES, VOUCHED, Reception
 from receiver.station.flights import Flight, Flights
 from receiver.station.health import Health
 from receiver.station.remarks import Remarks
@@ -129,6 +129,8 @@ class Follower:
             self.is_chosen(aircraft) and self._settings.covers(frame.timestamp)
         )
         if aircraft is not None:
+            if frame.marks & FROM_UAT:
+                aircraft.on_uat_until = record.now + MINUTE
             self._remark_on(aircraft, record, frame)
             flight = self.flights.take(aircraft, record) if self._follows_flights else None
             if flight is not None and record.nic is not None:

@@ -8,6 +8,7 @@ from decode.freshness import BRIEF, KEPT, MINUTE
 from decode.snapshot import Snapshot
 
 BY_REPLY: Final = "comm-b"
+ON_UAT: Final = "uat"
 ALTITUDE_CARRIED_AFTER_SECONDS: Final = 1.5
 
 
@@ -57,6 +58,7 @@ class About(NamedTuple):
     altitude_source: str | None = None
     heading_type: str | None = None
     tcas: str | None = None  # "1" if it is operational
+    link: str | None = None  # ON_UAT, or None for 1090 MHz
 
 
 def about_in(text: str) -> About:
@@ -75,6 +77,10 @@ def _about_text(snapshot: Snapshot, has_place: bool) -> str:
         tcas = None if intent.tcas_operational is None else str(int(intent.tcas_operational))
         layout = BY_REPLY if intent.is_reply else intent.layout
         values += [layout, intent.altitude_source, intent.heading_type, tcas]
+    if snapshot.link.is_on_uat:
+        while len(values) < About._fields.index("link"):
+            values.append(None)
+        values.append(ON_UAT)
     return ",".join([each or "" for each in values])
 
 

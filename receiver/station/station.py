@@ -19,6 +19,7 @@ from receiver.station.counting import count_frames
 from receiver.station.flights import APART_SECONDS, Flight
 from receiver.station.follower import TRACK_SECONDS, Follower
 from receiver.station.health import Health
+from receiver.station.naming import Callsigns, Naming
 from receiver.station.point import Point
 from receiver.station.settings import Settings
 from receiver.station.update import EndedFlight, FlightSummary, Needs, Sky, Update
@@ -51,6 +52,7 @@ class Station:
         self._decodes = needs.messages or needs.events or needs.flights or settings.is_narrowed
         self._dating: float | None = None  # from the latest frame's time to its date
         self._events: deque[Event] = deque(maxlen=RECENT_EVENTS)
+        self._naming = Naming()
         self._lock = threading.Lock()
 
     def take(self, batch: Batch) -> Update:
@@ -125,6 +127,8 @@ class Station:
             update.ended.append(EndedFlight(flight.summary(), track, selections, approaches))
         update.time, update.epoch = self.time, self.epoch
         self._events.extend(update.events)
+        self._naming.take(update.events, self._follower.sky)
+        update.callsigns = self._naming.callsigns
         self.health.events += len(update.events)
 
     def _date_of(self, now: float) -> float | None:
@@ -183,6 +187,11 @@ class Station:
     def recent_events(self) -> list[Event]:
         with self._lock:
             return list(self._events)
+
+    def callsigns(self) -> Callsigns:
+        """Those that the recent events lack."""
+        with self._lock:
+            return dict(self._naming.callsigns)
 
     def active_alerts(self) -> list[Event]:
         """Those of all aircraft, with an earlier run's until their aircraft are heard."""

@@ -7,6 +7,7 @@ from decode.events.event import Event
 from decode.record import Record
 from decode.snapshot import Snapshot
 from receiver.reception import Reception
+from receiver.station.naming import Callsigns
 from receiver.station.point import Point
 
 
@@ -88,6 +89,7 @@ class Update:
         self.frames: list[Reception] = []
         self.messages: list[Record] = []  # one for each Mode S frame, in the same order
         self.events: list[Event] = []
+        self.callsigns: Callsigns = {}  # those that recent events lack, until the next update
         self.occurrences: list[Occurrence] = []  # one for each event, if flights are followed
         self.ticks: list[Tick] = []
         self.positions: list[tuple[Record, Snapshot]] = []

@@ -7,16 +7,10 @@ from decode.cockpit import dialled_altitude, dialled_heading
 from decode.events.event import ALERTS, Event
 from decode.interval import REQUIRED_SECONDS, interval_of, is_as_required
 from decode.snapshot import ON_SCREEN, Snapshot
+from receiver.station.naming import Callsigns
 from receiver.station.point import direction_of
 from receiver.views import words
 
-LABELS = {  # an advisory comes first, because it is over in seconds
-    "tcas_ra": "TCAS RA",
-    "emergency": "EMERG",
-    "passed_selected_altitude": "BUST",
-    "baro_mismatch": "BARO",
-    "conflict": "CONFLICT",
-}
 _AS_THEY_ARE = (
     *("gnss", "ground_speed_kt", "track_deg", "vertical_rate_fpm", "level_off_s", "squawk"),
     "on_ground",
@@ -26,8 +20,8 @@ _AS_THEY_ARE = (
 def alerts_view(active: list[Event]) -> dict[str, Any]:
     by_kind = {each.event: each for each in active}
     alerts = [
-        {"label": label, "text": words.sentence(by_kind[kind]).replace(", now ", ", to ")}
-        for kind, label in LABELS.items()
+        {"label": label, "text": words.standing(by_kind[kind])}
+        for kind, label in words.LABELS.items()
         if kind in by_kind
     ]
     return {"alert": alerts[0]["label"] if alerts else None, "alerts": alerts}
@@ -78,14 +72,14 @@ def aircraft_view(aircraft: Snapshot, reading: str) -> dict[str, Any]:
     }
 
 
-def event_view(event: Event) -> dict[str, Any]:
+def event_view(event: Event, callsigns: Callsigns) -> dict[str, Any]:
     return {
         "time": event.time,
         "timestamp": event.timestamp,
-        "clock": words.clock(event.time, event.timestamp),
+        "clock": words.moment(event),
         "icao": event.icao,
-        "name": event.callsign or event.icao,
+        "name": words.name(event, callsigns),
         "event": event.event,
-        "text": words.sentence(event),
+        "text": words.sentence(event, callsigns),
         "alert": event.event in ALERTS,
     }

@@ -9,7 +9,6 @@ from decode.snapshot import Snapshot
 from decode.traffic.conflicts import is_together
 from decode.traffic.encounter import AHEAD_SECONDS, Pair, closest_approach, height_ft, path_from
 from receiver.views import words
-from receiver.views.aircraft import LABELS
 
 REACH_NM = 45.0  # two aircraft close by less than this in two minutes
 
@@ -45,7 +44,7 @@ def describe_conflicts(
         text = _with(other, *closest)
         view["conflict"] = {"icao": other.icao, "text": " ".join(closest).strip()}
         for alert in view["alerts"]:
-            if alert["label"] == LABELS[CONFLICT]:
+            if alert["label"] == words.LABELS[CONFLICT]:
                 alert["text"] = f"{text}. For study: we know neither the clearances nor the minima."
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from decode.earth import Point, distance_nm
+from decode.earth import Point, bearing_deg, distance_nm, moved
 from decode.freshness import KEPT
 from decode.outlook.course import turn_to_selection_deg
 from decode.outlook.path import LONGEST_SECONDS, path_of
@@ -11,9 +11,11 @@ from decode.snapshot import ON_SCREEN, Snapshot
 from receiver.station.settings import Settings
 from receiver.views.aircraft import aircraft_view, dialled
 from receiver.views.encounters import near_miss
+from receiver.views.words import origin_name
 
 AHEAD = [0.0, 10.0, 20.0, 30.0, 45.0, 60.0, 90.0, LONGEST_SECONDS]
 CHART_AHEAD = [5.0 * step for step in range(round(LONGEST_SECONDS / 5) + 1)]
+FURTHEST_LEVEL_OFF_SECONDS = 1800.0
 RECENT_EVENT_SECONDS = 600.0
 MOST_LOSSES, LOSS_SECONDS = 200, 3600.0  # the places on the map where GNSS was lost
 
@@ -25,11 +27,21 @@ def _outlook(snapshot: Snapshot, level_off_s: float | None) -> dict[str, Any]:
     path = [(each.latitude, each.longitude) for each in predictions]
     if path[0][0] is None:
         return {"path": [], "radii_nm": [], "level_off_at": None}
-    return {
-        "path": path,
-        "radii_nm": [each.radius_nm for each in predictions],
-        "level_off_at": path[ahead.index(level_off_s or 0.0)] if levels_off else None,
-    }
+    level_off_at = None
+    if levels_off:
+        level_off_at = path[ahead.index(level_off_s or 0.0)]
+    elif level_off_s is not None and level_off_s <= FURTHEST_LEVEL_OFF_SECONDS:
+        level_off_at = _straight_on(path, level_off_s)
+    radii_nm = [each.radius_nm for each in predictions]
+    return {"path": path, "radii_nm": radii_nm, "level_off_at": level_off_at}
+
+
+def _straight_on(path: list[Any], seconds: float) -> Point:
+    """Where it will be after its path ends, if it goes on as on the last leg."""
+    before, last = path[-2:]
+    legs = (seconds - AHEAD[-2]) / (AHEAD[-1] - AHEAD[-2])
+    north, east = moved(before, bearing_deg(before, last), legs * distance_nm(before, last))
+    return round(north, 4), round(east, 4)
 
 
 def map_view(
@@ -43,11 +55,13 @@ def map_view(
     """One aircraft in the list and on the map. `known` has the keys of aircraft.json's database."""
     view, antenna = aircraft_view(snapshot, settings.layout), settings.shown_antenna
     point = snapshot.value("position")
+    origin = snapshot.origin_of("position") if point else None
     return {
         **view,
         **_outlook(snapshot, view["level_off_s"]),
         "trail": trail,
-        "origin": snapshot.origin_of("position") if point else None,
+        "origin": origin,
+        "origin_name": origin_name(origin, is_on_uat=snapshot.link.is_on_uat),
         "category": snapshot.value("category", KEPT),
         "flight_id": snapshot.flight_id,
         "distance_nm": round(distance_nm(antenna, point), 1) if antenna and point else None,

@@ -6,9 +6,11 @@ from typing import Any, Final
 
 from decode.cockpit import dialled_altitude, dialled_heading, engaged_modes, is_standard_pressure
 from decode.events.event import Event
+from decode.frames.origin import ADSB, ADSR
 from decode.intent import Intent
 from decode.record import Record
 from decode.state import State
+from receiver.station.naming import Callsigns, other_of
 
 UNKNOWN: Final = "-"
 LAYOUT_NAMES: Final = {"do260a": "DO-260A", "do260b": "DO-260B", "proposal-2009": "2009"}
@@ -28,12 +30,19 @@ _MODES: Final = {
     "horizontal_capturing": "H-CAP",
     "horizontal_reserved": "H-?",
 }
-_KINDS: Final = {
+_KINDS: Final = {  # the others are their keys, with spaces
     "tcas_ra": "TCAS advisory",
     "passed_selected_altitude": "level bust",
     "go_around": "go-around",
     "gnss_lost": "GNSS lost",
     "gnss_regained": "GNSS regained",
+}
+LABELS: Final = {  # for a map or a list. An advisory comes first, because it is over in seconds
+    "tcas_ra": "TCAS RA",
+    "emergency": "EMERG",
+    "passed_selected_altitude": "BUST",
+    "baro_mismatch": "BARO",
+    "conflict": "CONFLICT",
 }
 _EMERGENCIES: Final = {
     "minfuel": "minimum fuel",
@@ -87,6 +96,13 @@ def carrier(intent: Record | Intent) -> str | None:
     return "Comm-B" if is_reply else LAYOUT_NAMES.get(intent.layout or "")
 
 
+def origin_name(origin: str | None, *, is_on_uat: bool) -> str | None:
+    """How an aircraft's position came, or None for plain ADS-B."""
+    if is_on_uat and origin in (None, ADSB, ADSR):
+        return "UAT"
+    return ORIGIN_NAMES.get(origin or "")
+
+
 def duration(seconds: float | None) -> str:
     return UNKNOWN if seconds is None else "{}:{:02}".format(*divmod(round(seconds), 60))
 
@@ -107,17 +123,55 @@ def clock(time: float | None, timestamp: float | None, decimals: int = 0) -> str
     return UNKNOWN if time is None else f"{time:.{decimals}f} s"
 
 
+def moment(event: Event) -> str:
+    """An event's time. With no date it is as `T+9:00`, which cannot be taken for an age."""
+    if event.timestamp is None and event.time is not None:
+        return f"T+{duration(event.time)}"
+    return clock(event.time, event.timestamp)
+
+
+def airfield(flight: Mapping[str, Any], end: str) -> str:
+    """As in `EHAM 06`, for the "departure" or the "arrival" in a flight's row."""
+    runway = (flight.get(f"{end}_runway") or "") + (flight.get(f"{end}_runway_side") or "")
+    return f"{flight.get(end) or ''} {runway}".strip()
+
+
 def route(flight: Mapping[str, Any]) -> str:
     """As in `LFBO 32R → EHAM 06`, from a flight's row."""
-    ends = []
-    for end in ("departure", "arrival"):
-        runway = (flight.get(f"{end}_runway") or "") + (flight.get(f"{end}_runway_side") or "")
-        ends.append(f"{flight.get(end) or ''} {runway}".strip())
+    ends = airfield(flight, "departure"), airfield(flight, "arrival")
     return f"{ends[0] or '?'} → {ends[1] or '?'}" if any(ends) else ""
 
 
-def sentence(event: Event) -> str:
-    record = event.to_record()
+def name(event: Event, callsigns: Callsigns) -> str:
+    """Its aircraft's callsign, or else the address."""
+    return event.callsign or callsigns.get((event.icao, event.time), event.icao)
+
+
+def with_whom(event: Event, callsigns: Callsigns) -> str:
+    """As in `with KLM12`, for a conflict or its end."""
+    other = other_of(event) or "another aircraft"
+    return f"with {callsigns.get((other, event.time), other)}"
+
+
+def standing(alert: Event) -> str:
+    """What follows an alert's label. It stays true for as long as the alert stands."""
+    record = alert.to_record()
+    before, after = record["from"], record["to"]
+    match alert.event:
+        case "passed_selected_altitude":
+            return f"went through its selected altitude {selected_feet(before)}"
+        case "baro_mismatch":
+            return f"had {baro(after)} set, where traffic nearby had {before:.0f} hPa"
+        case "emergency":
+            return f"declared: {emergency(after)}"
+        case "conflict":
+            return f"predicted {with_whom(alert, {})}"
+    return "reported by the aircraft"
+
+
+def sentence(event: Event, callsigns: Callsigns | None = None) -> str:
+    """What happened. All but a change of a selection is called by its kind's name."""
+    record, called = event.to_record(), kind(event.event)
     before, after = record["from"], record["to"]
     match event.event:
         case "altitude_selected":
@@ -134,22 +188,19 @@ def sentence(event: Event) -> str:
             changes = [f"{_MODES[mode]} on" for mode in after if mode not in before]
             return ", ".join(changes + [f"{_MODES[m]} off" for m in before if m not in after])
         case "passed_selected_altitude":
-            return f"passed selected altitude {selected_feet(before)}, now {feet(after)}"
+            return f"{called}: selected altitude {selected_feet(before)}, reached {feet(after)}"
         case "baro_mismatch":
-            return f"baro {baro(after)}, but traffic nearby has {before:.0f} hPa"
+            return f"{called}: {baro(after)}, but traffic nearby has {before:.0f} hPa"
         case "emergency":
-            return f"emergency: {emergency(after)}"
+            return f"{called}: {emergency(after)}"
         case "conflict":
-            return f"predicted conflict with {after}"
+            return f"predicted {called} {with_whom(event, callsigns or {})}"
         case "go_around":
-            return f"went around at {after}" + ("" if before is None else f", from {feet(before)}")
+            return f"{called} at {after}" + ("" if before is None else f", from {feet(before)}")
+        case "alert_ended" if before == "conflict":
+            return f"{kind(before)} {with_whom(event, callsigns or {})} has ended"
         case "alert_ended":
             return f"{kind(before)} has ended"
-        case "gnss_lost":
-            is_false = after == "implausible"
-            return (
-                "has a GNSS position that cannot be true" if is_false else "lost its GNSS position"
-            )
-        case "gnss_regained":
-            return "has its GNSS position again"
-    return "TCAS resolution advisory"
+        case "gnss_lost" if after == "implausible":
+            return f"{called}: its position cannot be true"
+    return called

@@ -92,7 +92,7 @@ def test_a_go_around_is_the_same_by_every_route(tmp_path):
 def test_a_go_around_in_words():
     about = {"time": 0.0, "timestamp": None, "icao": "400001", "callsign": None}
     event = intent1090.Event(**about, event="go_around", before=250, after="EGLL 27L")
-    assert words.sentence(event) == "went around at EGLL 27L, from 250 ft"
+    assert words.sentence(event) == "go-around at EGLL 27L, from 250 ft"
 
 
 def test_the_approaches_are_those_that_were_flown_and_fades_give_no_other(tmp_path):

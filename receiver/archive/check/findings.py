@@ -33,6 +33,8 @@ def _what(check: Check, value: object) -> str:
         return f"It stopped sending its {_noun(check)}"
     if check.name == "level_off":
         return f"It {value}" if str(value).startswith("went") else f"It was {value}"
+    if check.name == "expected_ident":
+        return "It sent no IDENT, though one was expected"
     if check.source == "--expect":
         return f"Its {check.name.removeprefix('expected_')} was {value}, and not {check.limit}"
     if isinstance(value, int) or check.name.endswith("_rate"):

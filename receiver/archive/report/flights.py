@@ -1,15 +1,15 @@
 """What the report's pages show of each flight."""
 
 import logging
-from collections import defaultdict
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from typing import Any, NamedTuple
 
-from decode import Event
 from receiver.archive.check.examiner import Examiner
 from receiver.archive.check.verdicts import Terms, Verdict
 from receiver.archive.job import Job, Reading
 from receiver.station.point import Point
 from receiver.station.update import FlightSummary
+from receiver.views.aircraft import event_view
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +20,8 @@ class Page(NamedTuple):
     flight: FlightSummary
     verdict: Verdict
     track: list[Point]
-    events: list[Event]
+    events: list[dict[str, Any]]  # the first, as views
+    event_count: int
 
 
 def pages_of(paths: list[str], job: Job, terms: Terms) -> tuple[list[Page], list[str]]:
@@ -30,7 +31,8 @@ def pages_of(paths: list[str], job: Job, terms: Terms) -> tuple[list[Page], list
     """
     reading = Reading(paths, job)
     examiner = Examiner(reading.health, job.settings, terms, keeps_tracks=True)
-    events: dict[str, list[Event]] = defaultdict(list)
+    events: dict[str, list[dict[str, Any]]] = defaultdict(list)
+    event_counts = Counter[str]()
     pages: list[Page] = []
     count = 0
 
@@ -39,10 +41,12 @@ def pages_of(paths: list[str], job: Job, terms: Terms) -> tuple[list[Page], list
 
     for update, verdicts in examiner.updates(reading.batches()):
         for event, flight_id, _, _ in update.occurrences:
+            event_counts[flight_id] += 1
             if len(events[flight_id]) < MOST_EVENTS:
-                events[flight_id].append(event)
+                events[flight_id].append(event_view(event, update.callsigns))
         for (flight, track, *_), verdict in verdicts:
-            pages.append(Page(flight, verdict, track, events.pop(flight.flight_id, [])))
+            happened = events.pop(flight.flight_id, []), event_counts.pop(flight.flight_id, 0)
+            pages.append(Page(flight, verdict, track, *happened))
             count += has_flown(pages[-1])
             pages.sort(key=lambda p: (not has_flown(p), -p.flight.frames, p.flight.start_time))
             del pages[MOST_FLIGHTS:]

@@ -7,7 +7,6 @@ from typing import Any
 
 import orjson
 
-from decode.events.event import ALERTS
 from receiver.archive.check import wording
 from receiver.archive.check.findings import finding
 from receiver.archive.check.outcome import FAIL, Check
@@ -15,17 +14,17 @@ from receiver.archive.check.rules import DISCLAIMER
 from receiver.archive.report.flights import Page
 from receiver.station.update import FlightSummary
 from receiver.views import words
-from receiver.views.aircraft import event_view
 from receiver.views.geography import box_around, map_of
 from receiver.views.series import series_of
 
 SHARED_SCRIPTS = ("dom.js", "units.js", "ground.js", "chart.js", "flight.js")
 _CHARTS = {
-    "heights": "Altitude on the crew's setting and <span class=intent>selected altitude</span>, ft",
+    "heights": "Altitude on the crew's setting and <span class=intent>selected altitude</span>, "
+    "<span class=unit>ft</span>",
     "headings": "Track, <span class=good>magnetic</span> and "
     "<span class=intent>selected</span> heading, degrees",
     "speeds": "Ground speed, <span class=good>true</span> and "
-    "<span class=reply>indicated</span> airspeed, kt",
+    "<span class=reply>indicated</span> airspeed, <span class=unit>kt</span>",
 }
 
 
@@ -55,8 +54,7 @@ def _drawn(page: Page) -> dict[str, Any]:
     epoch = flight.start and flight.start - flight.start_time
     series = series_of(page.track, epoch or 0)
     box = box_around(series["latitude"], series["longitude"])
-    events = list(map(event_view, page.events))
-    return series | {"epoch": epoch, "events": events, "map": box and map_of(box)}
+    return series | {"epoch": epoch, "events": page.events, "map": box and map_of(box)}
 
 
 def _name(page: Page) -> str:
@@ -89,15 +87,25 @@ def _finding_item(check: Check) -> str:
     return f"<li><b>{what}</b> {' '.join(more)}"
 
 
+def _events(page: Page) -> str:
+    items = "".join(
+        f"<li{' class=alert' * event['alert']}>"
+        f"<time>{event['clock']}</time> <span class=worded>{escape(event['text'])}</span>"
+        for event in page.events
+    )
+    listed = f"<ol>{items or '<li>None'}</ol>"
+    if left_out := page.event_count - len(page.events):
+        return (
+            f"{listed}<p class=dim>These are the first {len(page.events):,}. Left out: "
+            f"{left_out:,}. <code>intent1090 replay --show events</code> prints them all."
+        )
+    return listed
+
+
 def _article(page: Page, number: int) -> str:
     flight, verdict = page.flight, page.verdict
     charts = "".join(
         f"<h3>{title}</h3><svg class='chart {name}'></svg>" for name, title in _CHARTS.items()
-    )
-    events = "".join(
-        f"<li{' class=alert' * (event.event in ALERTS)}>"
-        f"<time>{words.clock(event.time, event.timestamp)}</time> {escape(words.sentence(event))}"
-        for event in page.events
     )
     failed = [check for check in verdict.checks if check.verdict == FAIL]
     others = [check for check in verdict.checks if check.verdict != FAIL]
@@ -112,7 +120,7 @@ def _article(page: Page, number: int) -> str:
 {charts}
 <div class=columns><div><h3>Track<span class=scale></span></h3><canvas></canvas></div>
 <div><h3>Events, for study and not for air traffic control</h3>
-<ol>{events or "<li>None"}</ol></div></div></section>
+{_events(page)}</div></div></section>
 </article>"""
 
 

@@ -2,9 +2,14 @@
 
 import { byId, html, setText } from "page/dom.js";
 import { drawFlightChart, drawFlightMap } from "page/flight.js";
+import { inUnits, unitOf } from "page/units.js";
 
 const CHART_WIDTH = 760;
 const CHART_HEIGHTS = { heights: 190, headings: 115, speeds: 115 };
+
+// The checks keep the units in which their limits are laid down.
+for (const unit of document.querySelectorAll(".unit")) setText(unit, unitOf(unit.textContent));
+for (const event of document.querySelectorAll(".worded")) setText(event, inUnits(event.textContent));
 
 JSON.parse(byId("flights").textContent).forEach((flight, index) => {
   const article = byId(`flight-${index}`);

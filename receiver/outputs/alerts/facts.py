@@ -59,21 +59,25 @@ def passing_words(nm: float, seconds: float) -> str:
 
 
 def _what(event: Event, state: State, detail: str | None) -> str:
-    what = words.sentence(event)
+    what, with_whom = words.sentence(event), detail or words.with_whom(event, {})
     match event.event:
         case "in_range":
             return detail or (f"matches {event.after}" if event.after else "has come into range")
         case "emergency":
             return f"reports an {what}"
         case "conflict":
-            return f"is in a predicted conflict {detail or f'with {event.after}'} (for study only)"
+            return f"is in a predicted conflict {with_whom} (for study only)"
         case "alert_ended" if event.before == "conflict":
-            return "has no conflict that can still be predicted"
+            return " ".join(
+                filter(None, ("has no conflict", with_whom, "that can still be predicted"))
+            )
         case "tcas_ra":
             return f"reports a {what}" + (f": {state.advisory}" if state.advisory else "")
         case "alert_ended":
             return f"is heard without its {words.kind(str(event.before))}"
-        case "baro_mismatch" | "mode_changed" | "heading_off":
+        case "passed_selected_altitude" | "baro_mismatch" | "go_around":
+            return f"has a {what}"
+        case "mode_changed" | "heading_off" | "gnss_lost" | "gnss_regained":
             return f"reports {what}"
     return what
 
@@ -105,7 +109,7 @@ class Describer:
         return f"{link}?at={int(moment) + 1}" if self.has_past else link
 
     def facts(self, event: Event, state: State, detail: str | None = None) -> Facts:
-        """`detail` is the other aircraft of a conflict, or how an arrival will pass."""
+        """`detail` is the other aircraft of a conflict or its end, or how an arrival will pass."""
         registry, point = self._settings.registry, state.point
         known = registry.facts(event.icao) if registry else {}
         facts = event.to_record() | {key: getattr(state, key) for key in _OF_STATE}

@@ -29,6 +29,7 @@ from receiver.outputs.ledger import Ledger
 from receiver.outputs.output import Output
 from receiver.station.station import Station
 from receiver.station.update import Occurrence, Tick, Update
+from receiver.views import words
 from receiver.views.encounters import conflict_words
 
 log = logging.getLogger(__name__)
@@ -210,7 +211,7 @@ class Notifier(Output):
         is_wanted = event.event in self._kinds or self._is_watched(snapshot)
         is_wanted &= CONFLICT in self._kinds or not is_of_a_conflict
         is_wanted &= not self._is_a_copy(event, state)
-        with_whom = None
+        with_whom = words.with_whom(event, self._station.callsigns()) if is_of_a_conflict else None
         if event.event == CONFLICT:  # a phone is told once of the two
             mirror = CONFLICT, event.after, event.icao, event.time
             is_wanted &= all((e.event, e.icao, e.after, e.time) != mirror for e in self._told)

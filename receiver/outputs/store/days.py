@@ -66,8 +66,8 @@ def timeline(db: sqlite3.Connection, span: Span) -> dict[str, Any]:
         first, last = (max(int(each - start), 0) // BIN_SECONDS for each in ends)
         for heard in bins[first : last + 1]:
             heard.add(icao)
-    query = f"""SELECT timestamp, icao, coalesce(e.callsign, icao), event FROM events e
-        CROSS JOIN flights ON id = flight WHERE event IN {ALERTS}
+    query = f"""SELECT timestamp, icao, coalesce(e.callsign, flights.callsign, icao), event
+        FROM events e CROSS JOIN flights ON id = flight WHERE event IN {ALERTS}
         AND timestamp >= :start AND timestamp < :end ORDER BY timestamp LIMIT {MOST_MARKS + 1}"""
     alerts = db.execute(query, limits).fetchall()
     return {

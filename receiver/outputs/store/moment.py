@@ -14,7 +14,7 @@ from decode.outlook.motion import HorizontalMotion, VerticalMotion
 from decode.phase import approach_height_ft, phase_in_flight
 from decode.snapshot import WITHOUT_GNSS, Link, Snapshot, readings_of
 from receiver.outputs.store.rows import Row
-from receiver.station.point import BY_REPLY, About, Point, about_in, crew_ft_of, place_of
+from receiver.station.point import BY_REPLY, ON_UAT, About, Point, about_in, crew_ft_of, place_of
 from receiver.station.track import SILENCE_SECONDS
 
 _ORIGINS = ("mlat", "sbs", "tisb", "adsr")
@@ -192,7 +192,7 @@ def snapshot_at(
         phase=phase,
         vertical=None if last.on_ground else past.vertical(intent, selection_ft, phase),
         horizontal=past.horizontal() if is_trusted and not last.on_ground else None,
-        link=Link(heard_at=heard.heard_at),
+        link=Link(heard_at=heard.heard_at, is_on_uat=about.link == ON_UAT),
         alerts=alerts,
         selection_ft=selection_ft,
     )

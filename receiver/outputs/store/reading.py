@@ -31,11 +31,13 @@ from receiver.outputs.store.rows import (
     as_point,
     as_progress,
     events_of,
+    flight_at,
     points_of,
 )
 from receiver.outputs.store.schema import DAY, HOUR
 from receiver.outputs.store.search import Found, Search, find, page_of_events
 from receiver.station.flights import APART_SECONDS
+from receiver.station.naming import Callsigns, unnamed_in
 from receiver.station.point import Point
 
 log = logging.getLogger(__name__)
@@ -146,6 +148,20 @@ class Reader:
     def events_of(self, flight_id: str) -> list[Event]:
         with self._connected() as db:
             return events_of(db, flight_id)
+
+    def flight_id_at(self, icao: str, when: float) -> str | None:
+        with self._connected() as db:
+            return flight_at(db, icao, when)[0]
+
+    def callsigns(self, events: list[Event]) -> Callsigns:
+        """Those that these dated events lack."""
+        found: Callsigns = {}
+        with self._connected() as db:
+            for event in events:
+                for icao in unnamed_in(event):
+                    if callsign := flight_at(db, icao, event.timestamp or 0.0)[1]:
+                        found[icao, event.time] = callsign
+        return found
 
     def legs(self, icao: str) -> list[tuple[str | None, list[Point]]]:
         """The callsign and points of each flight in an aircraft's latest day."""

@@ -12,7 +12,7 @@ import orjson
 from decode import Event
 from receiver.outputs.ledger import EVERY_RULE
 from receiver.outputs.store.changes import FLIGHT_COLUMNS
-from receiver.station.flights import KEPT_TIMES, LONGEST_SECONDS
+from receiver.station.flights import APART_SECONDS, KEPT_TIMES, LONGEST_SECONDS
 from receiver.station.journey import ARRIVAL_KEYS, DEPARTURE_KEYS
 from receiver.station.point import STORED_FIELDS, Point
 
@@ -67,6 +67,14 @@ def events_of(db: sqlite3.Connection, flight_id: str) -> list[Event]:
     query = f"""{EVENTS} FROM flights CROSS JOIN events e INDEXED BY events_by_flight
         ON id = flight WHERE flight_id = ? ORDER BY timestamp LIMIT {MOST_POINTS}"""
     return [as_event(row)[1] for row in db.execute(query, (flight_id,))]
+
+
+def flight_at(db: sqlite3.Connection, icao: str, when: float) -> tuple[str | None, str | None]:
+    """The flight_id and the callsign of the flight that an aircraft was on."""
+    query = f"""SELECT flight_id, callsign FROM flights WHERE flight_id BETWEEN ? AND ?
+        AND ? BETWEEN start - 1 AND "end" + {APART_SECONDS} ORDER BY flight_id DESC LIMIT 1"""
+    flight_id, callsign = db.execute(query, (f"{icao}-", f"{icao}.", when)).fetchone() or (None, "")
+    return flight_id, str(callsign) if callsign else None
 
 
 def progress_text(progress: Row, announced: set[str]) -> str:

@@ -66,6 +66,10 @@ class Moments:
         events = self._with_the_latest(self._reader.events_of(row["flight_id"]), row["start"], at)
         return [event for event in events if event.icao == row["icao"]]
 
+    def event_views(self, events: list[Event]) -> list[Row]:
+        callsigns = self._station.callsigns() | self._reader.callsigns(events)
+        return [event_view(event, callsigns) for event in events]
+
     def flight(self, flight_id: str) -> tuple[Row, list[Point], list[Event]]:
         """A whole flight so far, including what has yet to be stored."""
         icao = flight_id.partition("-")[0]
@@ -113,7 +117,7 @@ class Moments:
             "state": "past",
             "timestamp": at,
             "antenna": settings.shown_antenna,
-            "events": list(map(event_view, events[-RECENT_EVENTS:])),
+            "events": self.event_views(events[-RECENT_EVENTS:]),
             "aloft": [],
             "losses": self._reader.losses(at - LOSS_SECONDS, at, MOST_LOSSES),
             "aircraft": views,
@@ -128,7 +132,7 @@ class Moments:
         with contextlib.suppress(LookupError):
             whole = self._reader.flight(row["flight_id"])[1]
         track = [point for point in _in_order(whole, points) if point.timestamp <= at]
-        events = [event_view(e) | {"time": e.timestamp} for e in self._events_of(row, at)]
+        events = [e | {"time": e["timestamp"]} for e in self.event_views(self._events_of(row, at))]
         return (
             series_of(track)
             | {"icao": icao, "now": at, "events": events, "route": route(row)}

@@ -15,6 +15,7 @@ from receiver.errors import ReceiverError
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.search import Search
 from receiver.outputs.web.aloft import Aloft
+from receiver.station.naming import Callsigns
 from receiver.station.station import RECENT_EVENTS, Station
 from receiver.station.update import Update
 from receiver.views.aircraft import event_view
@@ -32,9 +33,11 @@ class PageData:
         self._station = station
         self._has_past = store is not None
         self._earlier: list[Event] = []
+        self._earlier_callsigns: Callsigns = {}
         with contextlib.suppress(ReceiverError):
             last_hour = Search(station.started - 3600, station.started, limit=RECENT_EVENTS)
             self._earlier = [event for _, event in store.events(last_hour)[::-1]] if store else []
+            self._earlier_callsigns = store.callsigns(self._earlier) if store else {}
         self._lock = threading.Lock()  # for the three below
         self._events: dict[str | None, deque[Event]] = {}  # by flight_id
         self._aloft = Aloft()
@@ -75,12 +78,16 @@ class PageData:
             "receivers": receivers_view(health),
             "pressure_hpa": sky.pressure_hpa,
             "event_count": health.events,
-            "events": list(map(event_view, events)),
+            "events": self._event_views(events),
             "aloft": aloft,
             "losses": losses,
             "aircraft": views,
         }
         return orjson.dumps(state)
+
+    def _event_views(self, events: list[Event]) -> list[dict[str, Any]]:
+        callsigns = self._earlier_callsigns | self._station.callsigns()
+        return [event_view(event, callsigns) for event in events]
 
     def _trail(self, icao: str, time: float) -> list[tuple[float, float]]:
         until = self._station.track_epoch + time
@@ -105,7 +112,7 @@ class PageData:
         station = self._station
         snapshot = station.snapshot(icao)
         detail: dict[str, Any] = series_of(station.track(icao), station.track_epoch)
-        events = list(map(event_view, self._events_of(snapshot)))
+        events = self._event_views(self._events_of(snapshot))
         detail |= {"icao": icao, "now": station.time, "events": events}
         if snapshot:
             detail |= self._present(snapshot)

@@ -14,7 +14,6 @@ from receiver.station.flights import FLIGHT_KEYS
 from receiver.station.point import STORED_FIELDS
 from receiver.station.station import Station
 from receiver.station.update import Update
-from receiver.views.aircraft import event_view
 from receiver.views.series import series_of
 from receiver.views.words import LAYOUT_NAMES, kind, route
 
@@ -123,7 +122,9 @@ class Past:
         if search.since > search.until:
             raise ValueError("From is later than To.")
         found = self._store().find(search, *skipped)
-        events = [event_view(event) | {"flight_id": key} for key, event in found.events]
+        views = Moments(self._station, self._store()).event_views([e for _, e in found.events])
+        keys = [key for key, _ in found.events]
+        events = [view | {"flight_id": key} for key, view in zip(keys, views, strict=True)]
         flights = [row | {"route": route(row)} for row in found.flights]
         return found._asdict() | {
             "flights": flights,
@@ -136,8 +137,9 @@ class Past:
     def flight(self, query: Query) -> Row:
         from receiver.views.geography import box_around, map_of
 
-        row, points, happened = Moments(self._station, self._store()).flight(query.get("id", ""))
-        events = [event_view(event) | {"time": event.timestamp} for event in happened]
+        moments = Moments(self._station, self._store())
+        row, points, happened = moments.flight(query.get("id", ""))
+        events = [view | {"time": view["timestamp"]} for view in moments.event_views(happened)]
         series = series_of(points)
         box = box_around(series["latitude"], series["longitude"])
         return series | {
@@ -165,4 +167,5 @@ class Past:
     def timeline(self, query: Query) -> Row:
         if len(spans := _spans(query.get("day", ""))) != 1:
             raise ValueError("expected one day, as START-END in Unix seconds")
-        return self._store().timeline(spans[0])
+        timeline = self._store().timeline(spans[0])
+        return timeline | {"alerts": [(*each, kind(each[3])) for each in timeline["alerts"]]}

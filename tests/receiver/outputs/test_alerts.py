@@ -99,7 +99,7 @@ def test_an_advisory_says_its_sense_and_the_place_is_from_the_antenna(webhook, t
     frames = sorted([*story((12, NORMAL)), (10.01, climb), (10.8, climb)])
     run("replay", saved(tmp_path, as_csv(frames)), "--notify", webhook.url, "--lat=52", "--lon=4.7")
     (message,) = webhook.messages
-    assert re.search("TCAS resolution advisory: climb.*18 NM north of the antenna", message)
+    assert re.search("TCAS advisory: climb.*18 NM north of the antenna", message)
     assert webhook.levels == ["failure"]
 
 

@@ -34,7 +34,7 @@ def test_a_finished_replay_shows_everything(page, finished):
     expect(page.locator("#status")).to_contain_text("Replay finished · <img src=x")
     expect(page.locator("#rows tr")).to_have_count(18)
     expect(page.locator("#health")).to_contain_text("1002 hPa")
-    page.get_by_role("button", name=re.compile("passed selected altitude")).click()
+    page.get_by_role("button", name=re.compile("level bust")).click()
     expect(page.locator("#name")).to_have_text("SIM111")
     expect(page.locator("#windows")).to_contain_text("12000")
     expect(page.get_by_label("AP on")).to_be_visible()
@@ -180,7 +180,8 @@ def test_each_alert_marks_its_aircraft_in_words(page, tmp_path, width):
             expect(tag).to_be_in_viewport(ratio=1)
         assert set(labels(page)) >= {f"{each[:6]} {each[6:]}" for each in marked}
         page.locator("#rows tr").first.click()
-        expect(page.locator("#alerts")).to_contain_text("BUST passed selected altitude 12,000 ft")
+        bust = "BUST went through its selected altitude 12,000 ft"
+        expect(page.locator("#alerts")).to_contain_text(bust)
         page.goto("about:blank")
 
 

@@ -119,7 +119,7 @@ def test_a_level_aircraft_on_a_low_qnh_is_level_in_the_past_too(page, station):
 def test_a_messages_link_shows_the_emergency_as_it_looked(page, station):
     page.goto(f"{station.url}#52c4fc?at={HOUR + 50}")
     expect(page.locator("#state")).to_have_text("Past: 2023-11-15 04:00:50 UTC+6")
-    expect(page.locator("#alerts")).to_have_text("EMERG emergency: general")
+    expect(page.locator("#alerts")).to_have_text("EMERG declared: general")
     expect(page.locator("#facts")).to_contain_text("squawk 7700 · DO-260B")
     expect(page.locator("#rows tr[aria-current] .tag")).to_have_text("EMERG")
     expect(page.locator("#events li", has_text="emergency")).to_have_count(1)

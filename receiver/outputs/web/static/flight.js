@@ -2,7 +2,7 @@
 
 import { drawChart } from "page/chart.js";
 import { Ground, Space, View, clearCanvas, drawLoss, drawTrack, themeColours, wrap } from "page/ground.js";
-import { convert, measure } from "page/units.js";
+import { convert, inUnits, measure } from "page/units.js";
 
 const FLIGHT_CHARTS = {
   heights: ["ft", { selected: "selected", altitude: "altitude" }, {}],
@@ -21,7 +21,7 @@ export function drawFlightChart(chart, kind, flight, size, timeAxis = {}) {
     .filter(([, key]) => flight[key])
     .map(([name, key]) => ({ name, time, values: flight[key].map((value) => (unit ? convert(value, unit) : value)), isStepped: name === "selected" }));
   chart.setAttribute("viewBox", `0 0 ${size.width} ${size.height}`);
-  const events = kind === "heights" ? flight.events : [];
+  const events = kind === "heights" ? flight.events.map((event) => ({ ...event, text: inUnits(event.text) })) : [];
   drawChart(chart, { series, size, events, from: time[0], to: Math.max(time.at(-1), time[0] + 10), zero: -(epoch ?? 0), labelOf, ...options, ...timeAxis });
 }
 
