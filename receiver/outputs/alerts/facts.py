@@ -68,9 +68,7 @@ def _what(event: Event, state: State, detail: str | None) -> str:
         case "conflict":
             return f"is in a predicted conflict {with_whom} (for study only)"
         case "alert_ended" if event.before == "conflict":
-            return " ".join(
-                filter(None, ("has no conflict", with_whom, "that can still be predicted"))
-            )
+            return f"has no conflict {with_whom} that can still be predicted"
         case "tcas_ra":
             return f"reports a {what}" + (f": {state.advisory}" if state.advisory else "")
         case "alert_ended":

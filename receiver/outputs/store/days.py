@@ -1,32 +1,39 @@
-"""The queries behind Days and the time bar, whose counts are exact."""
+"""The queries behind Days and the time bar. A count is exact, or marked as an estimate."""
 
+import math
 import sqlite3
 from typing import Any
 
+import orjson
+
 from decode.events.event import ALERTS
+from receiver.outputs.store.running_time import heard_in, seconds_run
 from receiver.outputs.store.schema import DAY, HOUR, hour_of
 
 MOST_HOURS = 24 * 400
 BIN_SECONDS = 600
 MOST_MARKS = 500
+MOST_STRETCHES = 100_000  # after these, only the hours in which a run begins or ends are read
 
 Span = tuple[int, int]
 
 
 def hours(db: sqlite3.Connection) -> list[tuple[Any, ...]]:
     """The latest first: its time, aircraft, frames, range, gain, and the seconds that were run."""
-    query = f"""SELECT hour, max(aircraft), sum(frames), max(range_nm), avg(gain_db), min(run)
-        FROM hours GROUP BY hour ORDER BY hour DESC LIMIT {MOST_HOURS}"""
+    query = f"""SELECT hour, max(aircraft), sum(frames), max(range_nm), avg(gain_db),
+        json_group_array(run) FROM hours GROUP BY hour ORDER BY hour DESC LIMIT {MOST_HOURS}"""
     rows = db.execute(query).fetchall()
-    first_runs, found = {row[0]: row[-1] for row in rows}, []
-    for hour, *counts, run in rows:
-        start, end = hour, hour + HOUR
-        begins, ends = run > hour or hour - HOUR not in first_runs, first_runs.get(end, 2e10) > end
-        if begins or ends:
-            query = "SELECT min(first), max(last) FROM heard WHERE hour = ?"
-            first, last = db.execute(query, (hour,)).fetchone()
-            start, end = first if first and begins else start, last if last and ends else end
-        found.append((hour, *counts, max(end - start, 1)))
+    runs = {row[0]: orjson.loads(row[-1]) for row in rows}
+    found, stretches = [], 0
+    for hour, *counts, _ in rows:
+        begins = min(runs[hour]) > hour or hour - HOUR not in runs
+        ends = min(runs.get(hour + HOUR, [math.inf])) > hour + HOUR
+        has_a_break = begins or ends or len(runs[hour]) > 1
+        heard = heard_in(db, hour) if has_a_break or stretches < MOST_STRETCHES else []
+        stretches += len(heard)
+        found.append(
+            (hour, *counts, seconds_run(hour, heard, runs[hour], begins=begins, ends=ends))
+        )
     return found
 
 
@@ -41,8 +48,13 @@ def _frames_before(db: sqlite3.Connection, when: int) -> float:
     return float(db.execute(query, {"when": when, "hour": hour_of(when)}).fetchone()[0])
 
 
+def _cuts_a_stretch(db: sqlite3.Connection, when: int) -> bool:
+    query = "SELECT 1 FROM heard WHERE hour = :hour AND first < :when AND last >= :when LIMIT 1"
+    return bool(db.execute(query, {"when": when, "hour": hour_of(when)}).fetchone())
+
+
 def day(db: sqlite3.Connection, span: Span) -> tuple[Any, ...]:
-    """Its start, aircraft, frames, range and gain."""
+    """Its start, aircraft, frames, range and gain, and whether its frames are an estimate."""
     start, end = span
     limits = {"start": start, "end": end, "first": hour_of(start), "last": hour_of(end)}
     query = """SELECT count(DISTINCT icao) FROM heard WHERE hour BETWEEN :first AND :last
@@ -52,7 +64,7 @@ def day(db: sqlite3.Connection, span: Span) -> tuple[Any, ...]:
         WHERE hour >= :first AND hour < :end"""
     frames, *others = db.execute(query, limits).fetchone()
     frames += round(_frames_before(db, end)) - round(_frames_before(db, start))
-    return start, aircraft, round(frames), *others
+    return start, aircraft, round(frames), *others, any(_cuts_a_stretch(db, edge) for edge in span)
 
 
 def timeline(db: sqlite3.Connection, span: Span) -> dict[str, Any]:

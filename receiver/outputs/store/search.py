@@ -22,39 +22,58 @@ from receiver.outputs.store.rows import (
 FEW_FLIGHTS = 2000  # with no more than these matching, events are found flight by flight
 
 
+def _pattern(text: str) -> str:
+    return re.sub(r"[%_\\]", r"\\\g<0>", text).replace("*", "%")
+
+
+def _like(pattern: str, *texts: str) -> str:
+    return " OR ".join(f"{text} LIKE {pattern} ESCAPE '\\'" for text in texts)
+
+
+def _airfield(end: str) -> str:
+    """As the page prints it: `EGLL 27L`."""
+    runway = f"' ' || {end}_runway || coalesce({end}_runway_side, '')"
+    return f"coalesce({end} || {runway}, {end}, '?')"
+
+
+_WENT_AROUND_AT = """json_extract("to", '$')"""
+_ROUTE = f"{_airfield('departure')} || ' → ' || {_airfield('arrival')}"
+# People put spaces and hyphens into a callsign, and leave them out of a registration.
+_BARE = "icao", "callsign", "names", "replace(registration, '-', '')"
+_HAS_THE_WORDS = f"""({_like(":bare", *_BARE)}
+    OR {_like(":like", "callsign", "type", "operator")}
+    OR coalesce(departure, arrival) NOTNULL AND {_like(":like", _ROUTE)}
+    OR :airport IN (departure, arrival) OR layout = :layout
+    OR id IN (SELECT flight FROM events WHERE event = 'go_around'
+        AND ({_like(":like", _WENT_AROUND_AT)} OR instr("to", :airport))))"""
+
+
 class Search(NamedTuple):
     since: float = -math.inf
     until: float = math.inf
     aircraft: str = ""  # a whole address or callsign, in which * is any text
-    words: str = ""  # part of those, of any squawk, or of the registration, type or operator
+    words: str = ""  # part of any text that the page prints of a flight
     kinds: Sequence[str] = ()
     limit: int = 200
+    airport: str | None = None  # the ICAO code that the words may stand for
+    emergency: str | None = None  # only events with this value
 
     def matching(self) -> tuple[str, Row]:
         """The condition on flights, and the values for a query."""
         text = f"*{self.words}*" if self.words else self.aircraft
-        like = re.sub(r"[%_\\]", r"\\\g<0>", text).replace("*", "%")
-        tests = "icao LIKE :like ESCAPE '\\' OR callsign LIKE :like ESCAPE '\\'"
+        bare = re.sub(r"[ -]", "", self.words)
+        values = {"since": self.since, "until": self.until, "limit": self.limit}
+        found: Row = values | {f"kind{i}": kind for i, kind in enumerate(self.kinds)}
+        found |= {"like": _pattern(text), "bare": _pattern(f"*{bare or self.words}*")}
+        found |= {"layout": bare.lower(), "airport": self.airport, "emergency": self.emergency}
         if self.words:
-            names = (
-                "icao",
-                "callsign",
-                "names",
-                "registration",
-                "type",
-                "operator",
-                "departure",
-                "arrival",
-            )
-            tests = " OR ".join(f"{name} LIKE :like ESCAPE '\\'" for name in names)
-        values = {"since": self.since, "until": self.until, "limit": self.limit, "like": like}
-        return f"({tests})" if text else "1", values | {
-            f"kind{i}": k for i, k in enumerate(self.kinds)
-        }
+            return _HAS_THE_WORDS, found
+        return f"({_like(':like', 'icao', 'callsign')})" if text else "1", found
 
     def of_its_kinds(self) -> str:
         marks = ", ".join(f":kind{index}" for index in range(len(self.kinds)))
-        return f"event IN ({marks})" if marks else "1"
+        value = ' AND "to" = json_quote(:emergency)' if self.emergency else ""
+        return f"event IN ({marks}){value}" if marks else "1"
 
 
 class Found(NamedTuple):

@@ -10,10 +10,12 @@ from receiver.outputs.store.moment import snapshot_at
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.rows import Row
 from receiver.outputs.store.search import Search
+from receiver.station.naming import Callsigns
 from receiver.station.point import Point
 from receiver.station.station import RECENT_EVENTS, Station
 from receiver.station.track import FURTHEST_SECONDS, LABELLED_SECONDS, SILENCE_SECONDS
 from receiver.views.aircraft import event_view
+from receiver.views.closest import encounters_in
 from receiver.views.encounters import describe_conflicts
 from receiver.views.page import (
     LOSS_SECONDS,
@@ -22,6 +24,7 @@ from receiver.views.page import (
     panel_view,
 )
 from receiver.views.series import series_of, trail_of
+from receiver.views.whole import encounter_view
 from receiver.views.words import route
 
 EVENT_SECONDS = 3600.0
@@ -66,8 +69,11 @@ class Moments:
         events = self._with_the_latest(self._reader.events_of(row["flight_id"]), row["start"], at)
         return [event for event in events if event.icao == row["icao"]]
 
+    def _callsigns(self, events: list[Event]) -> Callsigns:
+        return self._station.callsigns() | self._reader.callsigns(events)
+
     def event_views(self, events: list[Event]) -> list[Row]:
-        callsigns = self._station.callsigns() | self._reader.callsigns(events)
+        callsigns = self._callsigns(events)
         return [event_view(event, callsigns) for event in events]
 
     def flight(self, flight_id: str) -> tuple[Row, list[Point], list[Event]]:
@@ -82,6 +88,19 @@ class Moments:
             row, points, _ = self._reader.flight(flight_id)
         row |= flight.record
         return row, _in_order(points, self._station.track(icao)), self._events_of(row, math.inf)
+
+    def encounters(self, points: list[Point], events: list[Event]) -> list[Row]:
+        """Those of the flight that has these points and events."""
+        callsigns, limits = self._callsigns(events), self._station.settings.thresholds
+        views = []
+        for encounter in encounters_in(events):
+            flight_id = self._reader.flight_id_at(encounter.other_icao, encounter.since)
+            others: list[Point] = []
+            with contextlib.suppress(LookupError):
+                others = self.flight(flight_id)[1] if flight_id else []
+            view = encounter_view(encounter, points, others, callsigns, limits)
+            views.append(view | {"flight_id": flight_id})
+        return views
 
     def _sky(self, flights: Flights, at: float) -> list[Snapshot]:
         """A snapshot of each aircraft. Of two flights of one aircraft, it is the later's."""

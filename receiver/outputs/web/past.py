@@ -8,13 +8,15 @@ from collections.abc import Mapping
 from decode.events.event import KINDS
 from receiver.outputs.store.reading import Reader
 from receiver.outputs.store.rows import Row
-from receiver.outputs.store.search import Search
+from receiver.outputs.store.search import Found, Search
 from receiver.outputs.web.moments import Moments, identity_of
 from receiver.station.flights import FLIGHT_KEYS
 from receiver.station.point import STORED_FIELDS
 from receiver.station.station import Station
 from receiver.station.update import Update
+from receiver.views.meanings import airport_called, events_called
 from receiver.views.series import series_of
+from receiver.views.whole import runways_view
 from receiver.views.words import LAYOUT_NAMES, kind, route
 
 MOST_ROWS = 5000  # of /data/events.json and /data/flights.json
@@ -117,11 +119,23 @@ class Past:
     def aircraft(self, query: Query) -> Row:
         return Moments(self._station, self._store()).aircraft(query["icao"], moment_in(query))
 
+    def _found(self, search: Search, skipped_flights: int, skipped_events: int) -> Found:
+        """The events that the words name, if there are any, or else the flights that have them."""
+        named, emergency = events_called(search.words)
+        if kinds := [each for each in named if each in (search.kinds or KINDS)]:
+            of_events = search._replace(words="", kinds=kinds, emergency=emergency)
+            found = self._store().find(of_events, skipped_flights, skipped_events)
+            if found.event_count:
+                return found
+        text = re.sub(r"(?i)^squawk +", "", search.words)
+        of_flights = search._replace(words=text, airport=airport_called(text))
+        return self._store().find(of_flights, skipped_flights, skipped_events)
+
     def find(self, query: Query) -> Row:
         search, skipped = _search(query), [_count(query, name) for name in ("flights", "events")]
         if search.since > search.until:
             raise ValueError("From is later than To.")
-        found = self._store().find(search, *skipped)
+        found = self._found(search, *skipped)
         views = Moments(self._station, self._store()).event_views([e for _, e in found.events])
         keys = [key for key, _ in found.events]
         events = [view | {"flight_id": key} for key, view in zip(keys, views, strict=True)]
@@ -145,6 +159,8 @@ class Past:
         return series | {
             "about": row | {"route": route(row), "layout": LAYOUT_NAMES.get(row["layout"])},
             "events": events,
+            "runways": runways_view(row, happened),
+            "encounters": moments.encounters(points, happened),
             "epoch": 0,
             "map": box and map_of(box),
         }

@@ -30,6 +30,7 @@ export function altitudeColour(feet, isDark) {
   return isDark ? `hsl(${hue} 90% ${isBlue ? 72 : 56}%)` : `hsl(${hue} 85% ${isBlue ? 54 : 39}%)`;
 }
 
+/** @returns {Record<string, any>} The colours by name, and `isDark`. */
 export function themeColours() {
   const style = getComputedStyle(document.documentElement);
   const names = ["sea", "land", "coast", "border", "card", "text", "dim", "intent", "reply", "warn", "alert"];
@@ -96,6 +97,13 @@ export class Space {
       if (this.#cells.get(cell)?.some((b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h)) return false;
     }
     return true;
+  }
+
+  // The area of what is taken that this box would cover.
+  covered(a) {
+    const near = new Set([...this.#cellsOf(a)].flatMap((cell) => this.#cells.get(cell) ?? []));
+    const shared = (start, length, other, otherLength) => Math.max(Math.min(start + length, other + otherLength) - Math.max(start, other), 0);
+    return [...near].reduce((sum, b) => sum + shared(a.x, a.w, b.x, b.w) * shared(a.y, a.h, b.y, b.h), 0);
   }
 
   take(box) {

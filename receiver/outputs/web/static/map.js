@@ -10,6 +10,7 @@ const PICK_PX = 24;
 const [CLOSEST_FIT, CLOSEST] = [320, 60000]; // pixels a degree
 const SLIDE_PX = 200; // the canvas overhangs by this, so a short drag only slides it
 const RINGS_NM = [50, 100, 150, 200];
+const COVERS = "#aloft, .zoom, .legend"; // what lies over the map
 const CROWD = 150; // with more in view, they are drawn smaller
 
 export class TrafficMap {
@@ -40,6 +41,9 @@ export class TrafficMap {
         if (nearest) choose(nearest.aircraft.icao);
       },
     });
+    // Labels keep clear of these, which change their size as they open.
+    const covers = new ResizeObserver(() => this.#drawSoon());
+    for (const cover of document.querySelectorAll(COVERS)) covers.observe(cover);
     byId("zoom-in").addEventListener("click", () => this.#move(0, 0, 1.6));
     byId("zoom-out").addEventListener("click", () => this.#move(0, 0, 1 / 1.6));
     byId("zoom-fit").addEventListener("click", () => {
@@ -173,7 +177,7 @@ export class TrafficMap {
     const size = this.#blips.length > CROWD ? 0.75 : 1;
     const [{ left, top }, clear] = [this.#canvas.getBoundingClientRect(), byId("clear").getBoundingClientRect()];
     const space = new Space({ x: clear.left - left, y: clear.top - top, right: clear.right - left, bottom: clear.bottom - top });
-    for (const cover of document.querySelectorAll("#aloft, .zoom, .legend")) {
+    for (const cover of document.querySelectorAll(COVERS)) {
       const { x, y, width: w, height: h } = cover.getBoundingClientRect();
       space.take({ x: x - left, y: y - top, w, h });
     }

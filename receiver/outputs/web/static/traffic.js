@@ -1,13 +1,17 @@
 // Aircraft on the map: where each has been, where it will be, and a label if there is room.
 
 import { nameOf, threeDigits, trend } from "./dom.js";
-import { altitudeColour } from "./ground.js";
+import { altitudeColour, clamp } from "./ground.js";
 import { shapeOf } from "./shapes.js";
 import { convert, inUnits, units } from "./units.js";
 
 const LINE_PX = 13;
 const CLEAR_PX = 13; // around an aircraft
+const RING_PX = 16;
+const CORNERS = 6; // the places for a label right beside it
 const SHORTEST_PATH_PX = 14;
+const PATH_SECONDS = 120;
+const DISTANCES_PX = [0, 22, 44, 70]; // how far a label that must be shown may stand off
 const [NAME_FONT, LEVEL_FONT] = ["600 11px system-ui, sans-serif", "11px system-ui, sans-serif"];
 const MOST_WIDTHS = 5000;
 const widths = new Map();
@@ -61,8 +65,21 @@ export function drawPaths(pen, view, blip, colours, isChosen) {
   pen.setLineDash([5, 3]);
   pen.stroke();
   pen.setLineDash([]);
-  if (!aircraft.level_off_at) return;
+  if (aircraft.level_off_at) drawLevelOff(pen, view, aircraft, colours, isChosen);
+}
+
+// Beyond the end of its path, the place is only where it would be if it flew straight on.
+function drawLevelOff(pen, view, aircraft, colours, isChosen) {
   const { x, y } = view.project(...aircraft.level_off_at);
+  const isDistant = aircraft.level_off_s > PATH_SECONDS;
+  if (isDistant) {
+    trace(pen, view, view.project(...aircraft.path.at(-1)), [aircraft.level_off_at]);
+    pen.lineWidth = isChosen ? 1.6 : 1;
+    pen.globalAlpha = isChosen ? 1 : 0.6;
+    pen.setLineDash([1, 4]);
+    pen.stroke();
+    pen.setLineDash([]);
+  }
   pen.beginPath();
   for (const [dx, dy] of [
     [0, -5],
@@ -71,8 +88,11 @@ export function drawPaths(pen, view, blip, colours, isChosen) {
     [-5, 0],
   ])
     pen.lineTo(x + dx, y + dy);
-  pen.fillStyle = intentColour(aircraft, colours);
-  pen.fill();
+  pen.closePath();
+  pen.strokeStyle = pen.fillStyle = intentColour(aircraft, colours);
+  if (isDistant) pen.stroke();
+  else pen.fill();
+  pen.globalAlpha = 1;
 }
 
 export function drawConflict(pen, one, other, colours) {
@@ -88,7 +108,7 @@ export function drawAircraft(pen, { aircraft, x, y }, colours, isChosen, size) {
   const colour = altitudeColour(aircraft.on_ground ? null : aircraft.altitude_ft, colours.isDark);
   if (isChosen || aircraft.alert) {
     pen.beginPath();
-    pen.arc(x, y, 16, 0, 2 * Math.PI);
+    pen.arc(x, y, RING_PX, 0, 2 * Math.PI);
     pen.strokeStyle = aircraft.alert ? colours.alert : colours.text;
     pen.lineWidth = 1.5;
     pen.stroke();
@@ -115,6 +135,30 @@ function levels(aircraft) {
   return [now === null ? "" : hundreds(now) + trend(aircraft), differs ? ` → ${hundreds(wanted)}` : ""];
 }
 
+function boxesAround(x, y, w, h, away) {
+  const [right, left, rise] = [x + CLEAR_PX + away, x - CLEAR_PX - away - w, away / 2];
+  return [
+    [right, y - h - rise],
+    [right, y + rise],
+    [left, y - h - rise],
+    [left, y + rise],
+    [x - w / 2, y - CLEAR_PX - away - h],
+    [x - w / 2, y + CLEAR_PX + away],
+  ].map(([x, y]) => ({ x, y, w, h }));
+}
+
+// From the ring around an aircraft to a label that stands off.
+function drawLeader(pen, { x, y }, box, colour) {
+  const to = { x: clamp(x, box.x, box.x + box.w), y: clamp(y, box.y, box.y + box.h) };
+  const share = RING_PX / Math.hypot(to.x - x, to.y - y);
+  pen.strokeStyle = colour;
+  pen.lineWidth = 1;
+  pen.beginPath();
+  pen.moveTo(x + share * (to.x - x), y + share * (to.y - y));
+  pen.lineTo(to.x, to.y);
+  pen.stroke();
+}
+
 // A label keeps the corner that it had, so that labels do not hop about. With no room it gives way.
 export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, mustShow) {
   const marks = [aircraft.origin === "mlat" && "MLAT", isUnplaced(aircraft) && "GNSS?", ...aircraft.alerts.map(({ label }) => label)];
@@ -123,24 +167,18 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   const closest = aircraft.conflict?.icao > aircraft.icao ? inUnits(aircraft.conflict.text) : "";
   const w = Math.max(widthOf(pen, name, NAME_FONT), widthOf(pen, level + wanted, LEVEL_FONT), widthOf(pen, closest, LEVEL_FONT)) + 6;
   const h = (closest ? 3 : 2) * LINE_PX + 2;
-  const [right, left] = [x + CLEAR_PX, x - CLEAR_PX - w];
-  const boxes = [
-    [right, y - h],
-    [right, y],
-    [left, y - h],
-    [left, y],
-    [x - w / 2, y - CLEAR_PX - h],
-    [x - w / 2, y + CLEAR_PX],
-  ].map(([x, y]) => ({ x, y, w, h }));
+  const isInsistent = mustShow && !(aircraft.conflict && aircraft.alerts.length === 1); // its red line shows it
+  const boxes = (isInsistent ? DISTANCES_PX : [0]).flatMap((away) => boxesAround(x, y, w, h, away));
   const track = aircraft.track_deg ?? 0;
   const usual = corners.get(aircraft.icao) ?? (track % 180 < 90 ? 1 : 0); // beside its path
-  const inSight = [usual, 0, 1, 2, 3, 4, 5].filter((each) => space.holds(boxes[each]));
-  const isInsistent = mustShow && !(aircraft.conflict && aircraft.alerts.length === 1); // its red line shows it
-  const corner = inSight.find((each) => space.isFree(boxes[each])) ?? (isInsistent ? (inSight.includes(usual) ? usual : (inSight[0] ?? usual)) : null);
+  const inSight = [...(usual < CORNERS ? [usual] : []), ...boxes.keys()].filter((each) => space.holds(boxes[each]));
+  const leastCovering = () => inSight.toSorted((a, b) => space.covered(boxes[a]) - space.covered(boxes[b]))[0] ?? 0;
+  const corner = inSight.find((each) => space.isFree(boxes[each])) ?? (isInsistent ? leastCovering() : null);
   if (corner === null) return;
   corners.set(aircraft.icao, corner);
   const box = boxes[corner];
   space.take(box);
+  if (corner >= CORNERS) drawLeader(pen, { x, y }, box, aircraft.alert ? colours.alert : colours.text);
   pen.globalAlpha = 0.72;
   pen.fillStyle = colours.card;
   pen.fillRect(box.x, box.y, w, h);

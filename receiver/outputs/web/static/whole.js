@@ -1,6 +1,6 @@
 // The sheet of one whole flight.
 
-import { mapLink } from "./address.js";
+import { mapLink, sheetLink } from "./address.js";
 import { dateOf, offsetAt, timeOf, zoneName } from "./clock.js";
 import { byId, html, nameOf, setText } from "./dom.js";
 import { drawFlightChart, drawFlightMap } from "./flight.js";
@@ -10,6 +10,15 @@ import { unitOf } from "./units.js";
 
 const CHART_HEIGHTS = { heights: 230, headings: 120 };
 
+const otherFlight = ({ name, flight_id: id }) => (id ? html("a", { href: sheetLink("flight", { id }) }, name) : html("b", {}, name));
+
+// A list with no lines is hidden with its heading.
+function showLines(list, lines, nameIn) {
+  const undated = (line) => html("li", {}, html("time"), nameIn(line), html("span", {}, line.text));
+  list.replaceChildren(...lines.map((line) => (line.timestamp === null ? undated(line) : eventItem(line, timeOf(line.timestamp), nameIn(line)))));
+  list.parentNode.hidden = !lines.length;
+}
+
 export const flight = {
   load: (query) => get(`past/flight?${query}`),
 
@@ -17,8 +26,7 @@ export const flight = {
     const { about, events } = data;
     setText(byId("flight-name"), nameOf(about));
     const when = `${dateOf(about.start, 16)} to ${timeOf(about.end, 16)} ${zoneName(about.end)}`;
-    const moments = [about.takeoff && `took off ${timeOf(about.takeoff)}`, about.landing && `landed ${timeOf(about.landing)}`];
-    setText(byId("flight-facts"), [described(about), otherNames(about).join(" "), about.layout, when, ...moments].filter(Boolean).join(" · "));
+    setText(byId("flight-facts"), [described(about), otherNames(about).join(" "), about.layout, when].filter(Boolean).join(" · "));
     const at = Math.ceil(data.time[data.latitude.findIndex((lat) => lat !== null)] ?? data.time[0] ?? about.start);
     byId("play-flight").href = mapLink(about.icao, at);
     setText(byId("flight-unit"), unitOf("ft"));
@@ -29,6 +37,8 @@ export const flight = {
     }
     byId("track").hidden = !data.map;
     setText(byId("track-title"), data.map ? `Track${drawFlightMap(byId("track"), data)}` : "No position could be worked out.");
+    showLines(byId("flight-runways"), data.runways, () => html("b"));
+    showLines(byId("flight-encounters"), data.encounters, otherFlight);
     byId("flight-events").replaceChildren(...events.map((event) => eventItem(event, timeOf(event.time), html("b"))));
     if (!events.length) byId("flight-events").append(html("li", { class: "dim" }, "None"));
   },
