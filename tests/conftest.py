@@ -170,14 +170,7 @@ def zone():
 
 @pytest.fixture
 def page(browser, zone):
-    """Fails the test on any error in the page, and on a request to another host."""
-    page, problems = browser.new_page(viewport={"width": 1440, "height": 900}, timezone_id=zone), []
-    page.on("console", lambda message: problems.append(message.text))
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    here = "http://127.0.0.1:", "file:"
-    page.on("request", lambda request: request.url.startswith(here) or problems.append(request.url))
-    page.problems = problems
-    yield page
-    page.close()
-    may_fail = ("net::ERR_", "status of 404") if getattr(page, "may_fail", False) else ()
-    assert [each for each in problems if not any(word in each for word in may_fail)] == []
+    from tests.support.page import watched_page
+
+    with watched_page(browser, {"width": 1440, "height": 900}, zone) as page:
+        yield page

@@ -1,16 +1,18 @@
-"""What the page draws on its canvas, and a Firefox to open it in."""
+"""Browsers to open the page in, and what it draws on its canvas."""
 
 import asyncio
 import contextlib
 import json
+import re
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import aiohttp
 
 from tests.support.running import connect_to, free_port
 
-PHONE = {"width": 390, "height": 844}
+PHONE = {"width": 360, "height": 740}
 _WATCH = """
 window.drawn = [];
 const pen = CanvasRenderingContext2D.prototype;
@@ -32,6 +34,32 @@ note("fill", function (path, rule) {
 });
 note("stroke", function () { return { dashed: this.getLineDash().length > 0 }; });
 """
+
+
+@contextlib.contextmanager
+def watched_page(browser, viewport, zone):
+    """A page in a fresh browser context. Any error in it fails, as does a request to another host.
+
+    A test that breaks a request on purpose sets `may_fail` to a pattern for its error and its URL.
+    """
+    page = browser.new_page(viewport=viewport, timezone_id=zone)
+    page.add_init_script(path=Path(__file__).with_name("page_probes.js"))
+    page.may_fail = None
+    page.problems = problems = []
+    here = "http://127.0.0.1:", "file:"
+    page.on("console", lambda said: problems.append(f"{said.text} {said.location['url']}"))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(here) or problems.append(request.url))
+    try:
+        yield page
+    finally:
+        page.close()
+    assert [each for each in problems if not re.search(page.may_fail or "^$", each)] == []
+
+
+def settled(page):
+    """Wait until the page has the answer to what its address asks."""
+    page.wait_for_selector("body[aria-busy=false]:not(:has([aria-busy=true]))")
 
 
 def watch_the_map(page):

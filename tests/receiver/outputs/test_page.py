@@ -14,6 +14,8 @@ from tests.support.running import Running, free_port, saved, wait_for
 
 expect.set_options(timeout=30_000)
 
+WHILE_IT_IS_DOWN = r"net::ERR_(CONNECTION_\w+|EMPTY_RESPONSE) .*/page/(state|aircraft/|map)"
+
 
 def log_of(traffic, seconds):
     sent = [each for second in range(seconds) for each in traffic.until(second + 1)]
@@ -75,6 +77,7 @@ def test_it_fits_the_screen_in_both_themes(page, finished, width):
 
 def test_an_empty_sky_a_lost_connection_and_500_aircraft(page):
     options = ("replay", "-", "-o", "none", "--http-port", free_port())
+    page.may_fail = WHILE_IT_IS_DOWN
     with Running(*options) as command:
         page.goto(command.url)
         expect(page.locator("#list-empty")).to_contain_text("No aircraft yet")
@@ -86,7 +89,6 @@ def test_an_empty_sky_a_lost_connection_and_500_aircraft(page):
         page.locator("#rows tr").nth(400).click()
         expect(page.locator("#name")).to_have_text("SIM501")
         page.goto("about:blank")
-    page.may_fail = True
 
 
 def test_the_map_has_coasts_airports_and_predicted_paths(page, finished):
@@ -191,7 +193,7 @@ def test_units_change_nothing_else_and_are_remembered(page, finished):
     page.locator("#search").fill("sim110")
     page.keyboard.press("Enter")
     expect(page.locator("#name")).to_have_text("SIM110")
-    expect(page).to_have_url(re.compile("#52682f&q=sim110"))
+    expect(page).to_have_url(re.compile("#52682f&q=sim110&sort=speed"))
     expect(page.locator("#windows")).to_contain_text("ALT MCP ft4000")
     page.evaluate("window.isTheSamePage = true")
     for choice in ("units", "zone"):
@@ -233,7 +235,8 @@ def test_a_source_that_stalls_is_not_shown_as_live(page):
 
 
 def test_after_a_sleep_and_a_restart_it_has_the_stations_events(page):
-    options, page.may_fail = ("replay", "-", "-o", "none", "--http-port", free_port()), True
+    options = "replay", "-", "-o", "none", "--http-port", free_port()
+    page.may_fail = WHILE_IT_IS_DOWN
     with Running(*options) as command:
         command.send(as_csv(flown(flight(emergency="minfuel"), 100)).encode())
         page.goto(command.url)

@@ -232,7 +232,7 @@ def test_old_answers_go_when_the_station_is_down(page, station):
     expect(page.locator("#count")).to_have_text("18")
     page.get_by_role("link", name="Find").click()
     expect(page.locator("#found-flights tr").first).to_be_visible()
-    page.may_fail = True
+    page.may_fail = r"net::ERR_INTERNET_DISCONNECTED .*/page/"
     page.context.set_offline(True)
     find(page, "other")
     expect(page.locator("#problem")).to_have_text("The station does not answer.")
@@ -257,8 +257,7 @@ def test_each_released_url_opens_and_fits_a_phone(page, station, view, shown):
     page.set_viewport_size(PHONE)
     page.goto(f"{station.url}history{view}")
     expect(page.locator(shown).first).to_be_in_viewport(ratio=0.99)
-    widths = "[document.documentElement, ...document.querySelectorAll('.sheet')]"
-    assert max(page.evaluate(f"{widths}.map((each) => each.scrollWidth)")) <= PHONE["width"]
+    assert page.evaluate("probes.outOfSight()") == []
 
 
 def test_on_a_phone_events_are_one_press_away_and_time_fields_are_whole(page, station):
@@ -274,7 +273,7 @@ def test_on_a_phone_events_are_one_press_away_and_time_fields_are_whole(page, st
 
 
 def test_what_is_not_there_is_said(page, station):
-    page.may_fail = True
+    page.may_fail = r"status of 404 .*/page/past/flight"
     page.goto(f"{station.url}history#flight?id=<script>")
     expect(page.locator("#problem")).to_contain_text("no such flight")
     page.goto(station.url)

@@ -1,194 +1,162 @@
-// Fetches the sky, as it is now or as it was at the time bar's moment, and hands it to the views.
+// Draws what the address asks for: fetches the sky, now or at its moment, and hands it to the views.
 
-import { mapLink, readAddress } from "./address.js";
+import { CLOSED, change, followAddress, go, mapLink, readAddress, sheetLink } from "./address.js";
 import { showAloft } from "./aloft.js";
-import { dateOf, zoneName } from "./clock.js";
+import { dateOf } from "./clock.js";
 import { showDetail } from "./detail.js";
-import { byId, html, pair, setText } from "./dom.js";
+import { byId } from "./dom.js";
 import { EventLog } from "./events.js";
-import { Filters } from "./filters.js";
+import { bestMatch, matches, showFilters, startFilters } from "./filters.js";
 import { AircraftList } from "./list.js";
 import { TrafficMap } from "./map.js";
-import { drawSheet, openSheet } from "./sheets.js";
-import { get, startShell } from "./shell.js";
+import { showSheet } from "./sheets.js";
+import { get, showShell, startShell } from "./shell.js";
+import { showStatus } from "./status.js";
 import { TimeBar } from "./timebar.js";
 
-const [REFRESH_MS, STALE_MS, ADDRESS_MS] = [1000, 4000, 400];
-const STATUS = {
-  receiving: "Receiving",
-  quiet: "No frames are coming in",
-  deaf: "Deaf: no frames are coming in, and there should be some",
-  stalled: "The source is quiet. This is the last that it gave",
-  reconnecting: "Source lost, reconnecting",
-  finished: "Replay finished",
-};
+const REFRESH_MS = 1000;
+const LONGEST_FLIGHT_SECONDS = 6 * 3600; // for which one station can hear it
 const NOTHING = { state: "unknown", aircraft: [], events: [], aloft: [], losses: [], antenna: null };
 
-let state = null;
-let detail = null;
-let chosen = null;
-let mayChoose = true; // until someone has chosen or closed one, an aircraft with intent is shown
-let [problem, answeredAt, shownAt] = ["", 0, undefined];
-let [isAsking, isOutdated, wantsLatest, wantsView] = [false, false, false, false];
-let [sheet, addressTimer] = [null, null];
+// The station's latest answer. `question` is what it was asked.
+let answer = { question: null, at: null, sky: null, detail: null, isFlying: false, problem: "", answeredAt: 0 };
+let isAsking = false;
+let broughtIntoView = null;
 
 const list = new AircraftList(choose);
 const map = new TrafficMap(choose);
 const log = new EventLog(choose);
-const time = new TimeBar(moved, (icao, at) => {
-  time.goTo(at);
-  choose(icao);
-});
-const filters = new Filters(
-  () => {
-    writeAddress();
-    draw();
-  },
-  () => list.first && choose(list.first),
-);
+const time = new TimeBar();
 
-// What is drawn passes for the present only while answers keep coming. Sleep stops them too.
-function showStatus() {
-  const isLive = time.at === null;
-  const isStale = isLive && (state?.state === "past" || Date.now() - answeredAt > STALE_MS);
-  let [name, text] = [state?.state, STATUS[state?.state]];
-  if (problem) [name, text] = ["lost", isLive ? "Connection lost. Trying again…" : problem];
-  else if (!state || isStale) [name, text] = ["waiting", "Connecting…"];
-  else if (!isLive) [name, text] = ["past", `Past: ${dateOf(shownAt ?? time.at)} ${zoneName(shownAt ?? time.at)}`];
-  document.body.dataset.state = name;
-  setText(byId("state"), text);
-  setText(byId("source"), name in STATUS && state.source ? ` · ${state.source}` : "");
-  const pressure = (state?.pressure_hpa ?? null) === null ? "not known yet" : `${Math.round(state.pressure_hpa)} hPa`;
-  const facts = name in STATUS ? [["local pressure", pressure], ...Object.entries(state.health)] : [];
-  byId("health").replaceChildren(...facts.map((fact) => pair(...fact)));
-  showReceivers(name in STATUS ? (state.receivers ?? []) : []);
+// Opening the panel is a step that Back undoes.
+function choose(icao) {
+  const isOpen = ![null, CLOSED].includes(readAddress().icao);
+  broughtIntoView = null;
+  (isOpen ? change : go)({ icao });
 }
 
-function showReceivers(receivers) {
-  const [summary, heard] = [byId("receivers").firstElementChild, receivers.filter(([, isHeard]) => isHeard).length];
-  byId("receivers").hidden = !receivers.length;
-  setText(summary, `${heard} of ${receivers.length} receivers heard`);
-  summary.classList.toggle("warn", heard < receivers.length);
-  const line = ([words, isHeard]) => html("p", { class: isHeard ? "" : "warn" }, words);
-  byId("each-receiver").replaceChildren(...receivers.map(line));
+// The panel does not keep an aircraft that the list has lost.
+function filter(changes) {
+  const address = { ...readAddress(), ...changes };
+  const chosen = answer.sky?.aircraft.find((each) => each.icao === address.icao);
+  change({ ...changes, icao: chosen && !matches(chosen, address) ? null : address.icao });
+}
+
+// Until someone chooses or closes one, it is the aircraft with intent that has been heard longest.
+function chosenIn(sky, address) {
+  if (address.icao) return address.icao === CLOSED ? null : address.icao;
+  const began = ({ flight_id: id, icao }) => `${id?.slice(icao.length)} ${icao}`;
+  const withIntent = sky.aircraft.filter((each) => each.selected_ft !== null && matches(each, address));
+  return withIntent.sort((a, b) => (began(a) < began(b) ? -1 : 1))[0]?.icao ?? null;
+}
+
+function drawSky(address) {
+  const { sky, isFlying } = answer;
+  const chosen = chosenIn(sky, address);
+  const isPicked = chosen !== null && chosen === address.icao;
+  const aircraft = sky.aircraft.find((each) => each.icao === chosen);
+  const detail = answer.detail?.icao === chosen ? answer.detail : null;
+  const matching = sky.aircraft.filter((each) => matches(each, address));
+  document.body.classList.toggle("has-chosen", isPicked);
+  showDetail(chosen, aircraft, detail, sky);
+  Object.assign(byId("to-now"), { hidden: !detail || !isFlying, href: mapLink(chosen, null) });
+  list.show(sky, matching, chosen, address.sort);
+  log.show(sky);
+  showAloft(sky.aloft);
+  byId("nearest").hidden = !sky.nearest;
+  if (sky.nearest) {
+    byId("nearest").href = mapLink(null, sky.nearest);
+    byId("nearest").textContent = `Go to the nearest traffic, ${dateOf(sky.nearest, 16)}`;
+  }
+  if (!map.isHeld) map.show(sky, matching, chosen, detail, isPicked);
+  if (aircraft && broughtIntoView !== chosen) {
+    map.bringIntoView(aircraft);
+    broughtIntoView = chosen;
+  }
 }
 
 function draw() {
-  showStatus();
-  if (sheet) return drawSheet();
-  time.draw();
-  if (!state) return;
-  const [matching, known] = [state.aircraft.filter(filters.test()), detail?.icao === chosen ? detail : null];
-  const aircraft = state.aircraft.find((each) => each.icao === chosen);
-  document.body.classList.toggle("has-chosen", chosen !== null && !mayChoose);
-  filters.show(state.aircraft);
-  showDetail(chosen, aircraft, known, state);
-  list.show(state, matching, chosen);
-  log.show(state);
-  showAloft(state.aloft);
-  byId("nearest").hidden = !state.nearest;
-  if (state.nearest)
-    Object.assign(byId("nearest"), { href: mapLink(null, state.nearest), textContent: `Go to the nearest traffic, ${dateOf(state.nearest, 16)}` });
-  if (!map.isHeld) map.show(state, matching, chosen, known, !mayChoose);
-  if (wantsView && aircraft) map.bringIntoView(aircraft);
-  wantsView &&= !aircraft;
-}
-
-function writeAddress() {
-  clearTimeout(addressTimer);
-  addressTimer = null;
-  const hash = mapLink(mayChoose ? null : chosen, time.at, filters.words());
-  byId("to-map").href = hash;
-  byId("to-days").href = time.at === null ? "#days" : `#days?day=${Math.floor(time.at)}`;
-  if (!sheet)
-    history.replaceState(
-      null,
-      "",
-      hash !== "#" || location.pathname.endsWith("/history") ? `${hash}${hash === "#" ? "live" : ""}` : location.pathname + location.search,
-    );
-}
-
-function followAddress() {
   const address = readAddress();
-  sheet = address.sheet;
-  byId("sky").hidden = sheet !== null;
-  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.id === `to-${sheet ?? "map"}` ? "page" : null;
-  openSheet(sheet, address.query);
-  if (sheet) return time.pause();
-  [chosen, mayChoose, wantsView, wantsLatest] = [address.icao, address.icao === null, true, address.wantsLatest];
-  filters.set(address.words);
-  time.at = wantsLatest ? Date.now() / 1000 : address.at;
-  if (time.at === null) time.pause();
-  writeAddress();
-  draw();
-  refresh();
+  document.body.ariaBusy = String(!isAnswered(address));
+  showShell(address);
+  showStatus(answer, address.at);
+  byId("sky").hidden = address.sheet !== null;
+  showSheet(address);
+  if (address.sheet) return time.pause();
+  byId("to-map").href = mapLink(address.icao, address.at, address);
+  byId("to-days").href = sheetLink("days", address.at === null ? {} : { day: Math.floor(address.at) });
+  time.draw();
+  showFilters(address, answer.sky?.aircraft ?? []);
+  if (answer.sky) drawSky(address);
 }
 
-function choose(icao) {
-  [chosen, mayChoose, wantsView] = [icao, false, true];
-  writeAddress();
-  draw();
-  if (icao) refresh();
+const secondOf = ({ at }) => (at === null ? null : Math.floor(at));
+
+function questionOf(address, sky) {
+  return `${address.wantsLatest ? "latest" : secondOf(address)} ${sky && !address.sheet ? chosenIn(sky, address) : null}`;
 }
 
-// Browsers limit how often the address may change.
-function moved() {
-  if (time.at === null && readAddress().at !== null) history.pushState(null, "", location.href); // for Back
-  addressTimer ??= setTimeout(writeAddress, ADDRESS_MS);
-  showStatus();
-  refresh();
-}
+const isAnswered = (address) => answer.question === questionOf(address, answer.sky);
 
-async function fetchSky(at) {
+async function ask(address) {
+  const at = secondOf(address);
   const [folder, query] = at === null ? ["", ""] : ["past/", `?at=${at}`];
-  const [askedAt, sky] = [Date.now(), await get(`${folder}state${query}`)];
-  if (mayChoose && !sky.aircraft.some((each) => each.icao === chosen)) {
-    const withIntent = sky.aircraft.filter((each) => each.selected_ft !== null);
-    chosen = (withIntent.find((each) => each.level_off_s !== null) ?? withIntent[0])?.icao ?? null;
-  }
-  const panel = chosen && !sheet ? await get(`${folder}aircraft/${chosen}${query}`) : null;
-  [state, detail, shownAt, answeredAt, problem] = [sky, panel, at, askedAt, ""];
+  const answeredAt = Date.now();
+  const sky = await get(`${folder}state${query}`);
+  const chosen = address.sheet ? null : chosenIn(sky, address);
+  const detail = chosen && (await get(`${folder}aircraft/${chosen}${query}`));
+  const mayBeFlying = chosen && at !== null && sky.present - at < LONGEST_FLIGHT_SECONDS;
+  const isFlying = Boolean(mayBeFlying) && "ahead" in (await get(`aircraft/${chosen}`));
+  answer = { question: questionOf(address, sky), at, sky, detail, isFlying, problem: "", answeredAt };
   time.show(sky.present ?? sky.timestamp, sky.has_past ?? true);
-  if (wantsLatest && sky.nearest) time.goTo(sky.nearest);
-  wantsLatest = false;
+  if (readAddress().wantsLatest) change({ at: sky.nearest ?? at });
+}
+
+function fail(address, error) {
+  const keepsSky = address.at === null && answer.sky?.state !== "past";
+  const sky = keepsSky ? answer.sky : NOTHING;
+  answer = { ...answer, question: questionOf(address, sky), sky, problem: error.message };
+  if (keepsSky) return;
+  time.pause();
+  time.show(null, true);
 }
 
 // One request at a time, and then one more if the question has changed.
 async function refresh() {
-  isOutdated = true;
   if (isAsking) return;
   isAsking = true;
   try {
-    while (isOutdated) {
-      isOutdated = false;
-      const at = time.at;
-      await fetchSky(at).catch((error) => {
-        problem = error.message;
-        if (at === null && state?.state !== "past") return;
-        state = NOTHING;
-        time.pause();
-        time.show(null, true);
-      });
-      if (sheet) showStatus();
+    do {
+      const address = readAddress();
+      await ask(address).catch((error) => fail(address, error));
+      if (readAddress().sheet) showStatus(answer, null);
       else draw();
-    }
+    } while (!isAnswered(readAddress()));
   } finally {
     isAsking = false;
+    document.body.ariaBusy = "false";
   }
 }
 
 function tick() {
-  showStatus();
-  if (!document.hidden && !isAsking && (time.at === null || problem)) refresh();
+  const { at } = readAddress();
+  showStatus(answer, at);
+  if (!document.hidden && (at === null || answer.problem)) refresh();
 }
 
-addEventListener("hashchange", followAddress);
+const close = () => readAddress().sheet || change({ icao: CLOSED });
 document.addEventListener("visibilitychange", tick);
-byId("close").addEventListener("click", () => choose(null));
-addEventListener("keydown", ({ key }) => key === "Escape" && !sheet && choose(null));
+byId("close").addEventListener("click", close);
+addEventListener("keydown", ({ key }) => key === "Escape" && close());
 byId("aloft").open = matchMedia("(width >= 1200px)").matches;
 byId("key").open = matchMedia("(width >= 800px) and (height >= 600px)").matches;
 startShell(draw);
-followAddress();
-tick();
+startFilters(filter, () => {
+  const found = bestMatch(list.shown, readAddress().search);
+  if (found) choose(found.icao);
+});
+followAddress(() => {
+  draw();
+  if (!isAnswered(readAddress())) refresh();
+});
 setInterval(tick, REFRESH_MS);

@@ -2,7 +2,7 @@
 
 import { sheetLink } from "./address.js";
 import { drawChart } from "./chart.js";
-import { dayOf, daysOn, isoOf, offsetAt, zone, zoneName } from "./clock.js";
+import { dayOf, daysOn, isoOf, offsetAt, zoneName } from "./clock.js";
 import { UNKNOWN, byId, html, number, setText, svg } from "./dom.js";
 import { get } from "./shell.js";
 import { convert, unitOf } from "./units.js";
@@ -45,11 +45,10 @@ export const days = {
     const skipped = Number(query.get("skip")) || 0;
     const spans = all.slice(skipped, skipped + DAYS_AT_ONCE);
     const found = await get(`past/days?days=${spans.map((span) => span.join("-"))}`);
-    return { hours, days: found.days.filter(([, , frames]) => frames), skipped, hasMore: all.length > skipped + DAYS_AT_ONCE, isUtc: zone.isUtc };
+    return { hours, days: found.days.filter(([, , frames]) => frames), skipped, hasMore: all.length > skipped + DAYS_AT_ONCE };
   },
 
-  draw({ hours, days, skipped, hasMore, isUtc }, query) {
-    if (isUtc !== zone.isUtc) return dispatchEvent(new HashChangeEvent("hashchange"));
+  draw({ hours, days, skipped, hasMore }, query) {
     const [all, latest] = [measures(), dayOf(Number(query.get("day")) || (days[0]?.[0] ?? hours[0][0]))[0]];
     const charts = all.map(([title]) => svg("svg", { class: "chart", role: "img", "aria-label": `${title} by the hour` }));
     setText(byId("latest-day"), `${isoOf(latest, 10)} (${zoneName(latest)})`);
@@ -57,7 +56,7 @@ export const days = {
     for (const [i, [, , charted]] of all.entries()) drawHours(charts[i], hours, latest, (row) => charted(row[i + 1], row[5]));
     byId("day-columns").replaceChildren(html("th", {}, "Day"), ...all.map(([title]) => html("th", { class: "number" }, title)));
     const link = (day) => html("a", { href: sheetLink("days", { day, skip: skipped }), title: "Chart this day" }, isoOf(day, 10));
-    const flights = (day, text) => html("a", { href: sheetLink("find", { since: day, until: dayOf(day)[1] }), title: "Find its flights" }, text);
+    const flights = (day, text) => html("a", { href: sheetLink("find", { since: day, until: dayOf(day)[1] - 0.001 }), title: "Find its flights" }, text);
     const cells = (day, values) => all.map(([, text], i) => html("td", { class: "number" }, i ? text(values[i]) : flights(day, text(values[i]))));
     byId("day-rows").replaceChildren(...days.map(([day, ...values]) => html("tr", {}, html("td", {}, link(day)), ...cells(day, values))));
     const page = (text, skip) => html("a", { href: sheetLink("days", { skip: Math.max(skip, 0) }) }, text);

@@ -6,7 +6,6 @@ import { byId, duration, html, nameOf, number, pair, setText, showMessage, three
 import { convert, inUnits, measure, unitOf } from "./units.js";
 
 const LAMPS = ["AP", "VNAV", "LNAV", "ALT", "APP"];
-const ORIGINS = { mlat: "MLAT", sbs: "SBS", tisb: "TIS-B", adsr: "ADS-R" };
 const DO260A_LAMPS = ["V-ACQ", "V-CAP", "H-ACQ", "H-CAP"];
 
 function lamp(name, lit) {
@@ -86,8 +85,11 @@ function showChart(aircraft, detail, zeroName) {
 export function showDetail(icao, aircraft, detail, { state, has_past: hasPast = true }) {
   byId("open-flight").hidden = !hasPast || !aircraft?.flight_id;
   byId("open-flight").href = sheetLink("flight", { id: aircraft?.flight_id });
-  byId("bits").hidden = state === "past";
+  byId("panel").hidden = !aircraft?.layout;
+  byId("bits").hidden = state === "past" || !aircraft?.layout;
   byId("detail").hidden = !icao;
+  if (byId("detail").dataset.icao !== icao) byId("detail").scrollTop = 0;
+  byId("detail").dataset.icao = icao;
   byId("detail-body").hidden = !aircraft;
   showMessage(byId("detail-empty"), aircraft ? "" : state === "past" ? "Not heard at this time." : "Not heard in the last minute.");
   setText(byId("name"), aircraft ? nameOf(aircraft) : (icao ?? ""));
@@ -99,7 +101,7 @@ export function showDetail(icao, aircraft, detail, { state, has_past: hasPast = 
     aircraft.operator,
     aircraft.icao,
     aircraft.squawk && `squawk ${aircraft.squawk}`,
-    ORIGINS[aircraft.origin],
+    aircraft.origin_name,
     aircraft.layout,
     aircraft.interval_s && `every ${aircraft.interval_s.toFixed(2)} s`,
   ];

@@ -1,7 +1,9 @@
 // The search box and the filter buttons. An aircraft must pass all that are on.
 
+import { readAddress } from "./address.js";
 import { byId, html, setText, trend } from "./dom.js";
 
+/** @type {Record<string, [string, (aircraft: any) => boolean]>} */
 const FILTERS = {
   alert: ["Alerts", (a) => a.alert !== null],
   changing: ["Changing level", (a) => trend(a) !== "" && !a.on_ground],
@@ -9,50 +11,50 @@ const FILTERS = {
   intent: ["With intent", (a) => a.selected_ft !== null],
   gnss: ["Poor GNSS", (a) => (a.gnss ?? "good") !== "good"],
   mlat: ["MLAT", (a) => a.origin === "mlat"],
+  uat: ["UAT", (a) => a.origin_name === "UAT"],
 };
 
-export class Filters {
-  #buttons = new Map();
+// So that "KLM 1302" finds KLM1302, and "hbzzz" finds HB-ZZZ.
+const plain = (text) => text.toLowerCase().replace(/[\s-]/g, "");
+const namesOf = (a) => [a.callsign, a.icao, a.registration].filter(Boolean).map(plain);
 
-  constructor(changed, entered) {
-    for (const [name, [title]] of Object.entries(FILTERS)) {
-      const button = html("button", { type: "button", "aria-pressed": "false" }, title);
-      button.addEventListener("click", () => {
-        button.ariaPressed = button.ariaPressed !== "true";
-        changed();
-      });
-      this.#buttons.set(name, button);
-      byId("filters").append(button);
-    }
-    byId("search").addEventListener("input", changed);
-    byId("search").addEventListener("keydown", ({ key }) => key === "Enter" && entered());
-  }
+function wordsOf(a) {
+  const gnss = a.gnss && a.gnss !== "good" && `GNSS ${a.gnss}`;
+  const alerts = a.alerts.flatMap(({ label, text }) => [label, text]);
+  const others = [a.squawk, a.type, a.operator, a.modes, a.layout, a.origin_name, a.on_ground && "ground", gnss, ...alerts];
+  return [...namesOf(a), ...others.filter(Boolean).map(plain)];
+}
 
-  show(aircraft) {
-    const [button, count] = [this.#buttons.get("alert"), aircraft.filter((a) => a.alert !== null).length];
-    setText(button, count ? `Alerts: ${count}` : "Alerts");
-    button.classList.toggle("has-some", count > 0);
-  }
+export function matches(aircraft, { filters, search }) {
+  const passes = Object.entries(FILTERS).every(([name, [, test]]) => !filters.includes(name) || test(aircraft));
+  return passes && (!search || wordsOf(aircraft).some((word) => word.includes(plain(search))));
+}
 
-  #names() {
-    return [...this.#buttons].filter(([, button]) => button.ariaPressed === "true").map(([name]) => name);
-  }
+// The one with that very name, or else one whose name begins so, or else the first.
+export function bestMatch(aircraft, search) {
+  const wanted = plain(search);
+  const named = (test) => aircraft.find((each) => namesOf(each).some(test));
+  return named((name) => name === wanted) ?? named((name) => name.startsWith(wanted)) ?? aircraft[0];
+}
 
-  // For the address bar, and back from it.
-  words() {
-    const q = byId("search").value.trim();
-    return [...this.#names(), ...(q ? [new URLSearchParams({ q })] : [])];
+export function startFilters(filter, entered) {
+  for (const [name, [title]] of Object.entries(FILTERS)) {
+    const button = html("button", { type: "button", value: name }, title);
+    button.addEventListener("click", () => {
+      const { filters } = readAddress();
+      filter({ filters: filters.includes(name) ? filters.filter((each) => each !== name) : [...filters, name] });
+    });
+    byId("filters").append(button);
   }
+  byId("search").addEventListener("input", () => filter({ search: byId("search").value.trim() }));
+  byId("search").addEventListener("keydown", ({ key }) => key === "Enter" && entered());
+}
 
-  set(words) {
-    for (const [name, button] of this.#buttons) button.ariaPressed = words.includes(name);
-    byId("search").value = new URLSearchParams(words.join("&")).get("q") ?? "";
-  }
-
-  test() {
-    const [wanted, tests] = [byId("search").value.trim().toLowerCase(), this.#names().map((name) => FILTERS[name][1])];
-    const text = (a) =>
-      [a.callsign, a.icao, a.squawk, a.registration, a.type, a.operator, a.modes, a.layout, ...a.alerts.map(({ label }) => label)].join(" ").toLowerCase();
-    return (a) => tests.every((test) => test(a)) && (!wanted || text(a).includes(wanted));
-  }
+export function showFilters({ filters, search }, aircraft) {
+  for (const button of byId("filters").children) button.ariaPressed = String(filters.includes(button.value));
+  if (byId("search").value.trim() !== search) byId("search").value = search;
+  const alerts = byId("filters").firstElementChild;
+  const count = aircraft.filter((a) => a.alert !== null).length;
+  setText(alerts, count ? `Alerts: ${count}` : "Alerts");
+  alerts.classList.toggle("has-some", count > 0);
 }

@@ -1,6 +1,6 @@
 // The search of stored flights and events.
 
-import { sheetLink } from "./address.js";
+import { go, readAddress, sheetLink } from "./address.js";
 import { dateOf, isoOf, secondsOf, zone, zoneName } from "./clock.js";
 import { byId, html, nameOf, number, setText } from "./dom.js";
 import { described, eventItem, otherNames } from "./items.js";
@@ -8,8 +8,7 @@ import { get } from "./shell.js";
 import { measure } from "./units.js";
 
 const form = byId("query");
-const isTime = (name) => name === "since" || name === "until";
-let timesAreUtc = false; // as the form has them
+const WITHIN_MINUTE = { since: 0, until: 59.999 }; // To includes its own minute
 
 function flightRow(row) {
   const cell = (kind, ...content) => html("td", { class: kind }, ...content);
@@ -29,7 +28,7 @@ function flightRow(row) {
 // The title says which of them these are, and has links to the others.
 function showPages(kind, title, shown, count, limit, query) {
   const skipped = Number(query.get(kind) ?? 0);
-  const link = (text, skip) => html("a", { href: sheetLink("find", { ...Object.fromEntries(query), [kind]: Math.max(skip, 0) }) }, text);
+  const link = (text, skip) => html("a", { href: sheetLink("find", { ...Object.fromEntries(query), [kind]: Math.max(skip, 0) }, readAddress().tab) }, text);
   const part = shown && shown < count ? `${number(skipped + 1)} to ${number(skipped + shown)} of ` : "";
   setText(byId(`${kind}-title`), `${title}: ${part}${count ? number(count) : "none"}`);
   setText(byId(`${kind}-tab`), `${title}: ${number(count)}`);
@@ -42,21 +41,15 @@ function showPages(kind, title, shown, count, limit, query) {
 function showTimes(query) {
   for (const name of ["since", "until"]) form[name].value = query.get(name) ? isoOf(Number(query.get(name)), 16) : "";
   for (const label of form.querySelectorAll(".zone")) setText(label, zone.isUtc || zoneName() === "UTC" ? "UTC" : "local time");
-  timesAreUtc = zone.isUtc;
 }
 
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  const given = [...new FormData(form)].filter(([, text]) => text);
-  const hash = sheetLink(
-    "find",
-    given.map(([name, text]) => [name, isTime(name) ? String(secondsOf(text)) : String(text)]),
-  );
-  if (hash === location.hash) dispatchEvent(new HashChangeEvent("hashchange"));
-  else location.hash = hash;
-});
-
 export const find = {
+  submit() {
+    const given = [...new FormData(form)].filter(([, text]) => text);
+    const written = ([name, text]) => [name, name in WITHIN_MINUTE ? String(secondsOf(text) + WITHIN_MINUTE[name]) : String(text)];
+    go({ query: new URLSearchParams(given.map(written)) });
+  },
+
   ask(query) {
     form.q.value = query.get("q") ?? "";
     showTimes(query);
@@ -71,7 +64,6 @@ export const find = {
   },
 
   draw({ flights, flight_count: flightCount, events, event_count: eventCount, limit }, query) {
-    if (timesAreUtc !== zone.isUtc) showTimes(query);
     const link = (event) => html("a", { href: sheetLink("flight", { id: event.flight_id }) }, event.name);
     showPages("flights", "Flights", flights.length, flightCount, limit, query);
     showPages("events", "Events", events.length, eventCount, limit, query);

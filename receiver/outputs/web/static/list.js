@@ -1,11 +1,20 @@
 // The sortable list. Rows are kept and updated in place, so focus stays put.
 
+import { change, readAddress } from "./address.js";
 import { UNKNOWN, arrange, byId, duration, html, nameOf, number, setText, showMessage, trend } from "./dom.js";
+import { STATUS } from "./status.js";
 import { convert, unitOf } from "./units.js";
 
 const shown = (key, unit) => (a) => number(convert(a[key], unit));
-const numeric = (name, title, key, unit, text = shown(key, unit)) => ({ name: `${name} number`, title, unit, text, value: (a) => a[key] });
-const wordy = (name, title, value) => ({ name, title, unit: "", value, text: (a) => value(a) ?? UNKNOWN });
+const numeric = (name, title, key, unit, text = shown(key, unit)) => ({ id: name, name: `${name} number`, title, unit, text, value: (a) => a[key] });
+const wordy = (name, title, value) => ({ id: name, name, title, unit: "", value, text: (a) => value(a) ?? UNKNOWN });
+const WHY_EMPTY = {
+  finished: "No aircraft at the end of this replay.",
+  past: "No aircraft are stored for this time.",
+  reconnecting: `No aircraft. ${STATUS.reconnecting}.`,
+  deaf: `No aircraft. ${STATUS.deaf}.`,
+  unknown: "",
+};
 const isPhone = matchMedia("(width < 800px)");
 
 const COLUMNS = [
@@ -20,17 +29,34 @@ const COLUMNS = [
   wordy("modes", "Modes", (a) => (a.modes === "-" ? null : a.modes)),
 ];
 
+// In the address, "speed" sorts upwards and "-speed" downwards.
+function orderOf(sort) {
+  const column = COLUMNS.find(({ id }) => id === sort?.replace(/^-/, "")) ?? COLUMNS[0];
+  return /** @type {const} */ ([column, sort?.startsWith("-") ? -1 : 1]);
+}
+
+function sortBy(column) {
+  const [sorted, direction] = orderOf(readAddress().sort);
+  change({ sort: column === sorted && direction > 0 ? `-${column.id}` : column.id });
+}
+
+// Unknown values go last in either direction.
+function compare(a, b, column, direction) {
+  if (isPhone.matches && !a.alert !== !b.alert) return a.alert ? -1 : 1;
+  const [x, y] = [column.value(a), column.value(b)];
+  if (x === y) return a.icao < b.icao ? -1 : 1;
+  if (x === null || y === null) return x === null ? 1 : -1;
+  return x < y ? -direction : direction;
+}
+
 export class AircraftList {
   #rows = new Map();
-  #sorted = COLUMNS[0];
-  #direction = 1;
-  #shown = null;
-  first = null; // the address in the top row
+  shown = []; // the aircraft, from the top
 
   constructor(choose) {
     for (const column of COLUMNS) {
       const button = html("button", { type: "button" }, column.title);
-      button.addEventListener("click", () => this.#sortBy(column));
+      button.addEventListener("click", () => sortBy(column));
       byId("columns").append(html("th", { class: column.name, scope: "col" }, button, html("small")));
     }
     byId("rows").addEventListener("click", ({ target }) => choose(target.closest("tr").dataset.icao));
@@ -56,9 +82,9 @@ export class AircraftList {
     });
   }
 
-  show(state, matching, chosen) {
-    this.#shown = [state, matching, chosen];
-    const aircraft = matching.toSorted((a, b) => this.#compare(a, b));
+  show(state, matching, chosen, sort) {
+    const [sorted, direction] = orderOf(sort);
+    const aircraft = matching.toSorted((a, b) => compare(a, b, sorted, direction));
     byId("list").classList.toggle(
       "has-types",
       state.aircraft.some((a) => a.type),
@@ -67,35 +93,15 @@ export class AircraftList {
     const tabStop = aircraft.find((a) => a.icao === chosen) ?? aircraft[0];
     this.#rows = new Map(aircraft.map((a) => [a.icao, this.#row(a, a.icao === chosen, a === tabStop)]));
     arrange(byId("rows"), [...this.#rows.values()]);
-    this.first = aircraft[0]?.icao ?? null;
+    this.shown = aircraft;
     COLUMNS.forEach((column, index) => {
       setText(byId("columns").children[index].lastChild, unitOf(column.unit));
-      byId("columns").children[index].ariaSort = column !== this.#sorted ? null : this.#direction > 0 ? "ascending" : "descending";
+      byId("columns").children[index].ariaSort = column !== sorted ? null : direction > 0 ? "ascending" : "descending";
     });
     setText(byId("count"), aircraft.length < state.aircraft.length ? `${aircraft.length} of ${state.aircraft.length}` : `${aircraft.length}`);
-    const quiet =
-      { finished: "No aircraft at the end of this replay.", past: "No aircraft are stored for this time.", unknown: "" }[state.state] ??
-      "No aircraft yet. Listening…";
+    setText(byId("aircraft-tab"), `Aircraft ${byId("count").textContent}`);
+    const quiet = WHY_EMPTY[state.state] ?? "No aircraft yet. Listening…";
     showMessage(byId("list-empty"), aircraft.length ? "" : state.aircraft.length ? "No aircraft match." : quiet);
-  }
-
-  #redraw() {
-    if (this.#shown) this.show(...this.#shown);
-  }
-
-  #sortBy(column) {
-    this.#direction = column === this.#sorted ? -this.#direction : 1;
-    this.#sorted = column;
-    this.#redraw();
-  }
-
-  // Unknown values go last in either direction.
-  #compare(a, b) {
-    if (isPhone.matches && !a.alert !== !b.alert) return a.alert ? -1 : 1;
-    const [x, y] = [this.#sorted.value(a), this.#sorted.value(b)];
-    if (x === y) return a.icao < b.icao ? -1 : 1;
-    if (x === null || y === null) return x === null ? 1 : -1;
-    return x < y ? -this.#direction : this.#direction;
   }
 
   #row(aircraft, isChosen, isTabStop) {
@@ -107,7 +113,7 @@ export class AircraftList {
     }
     row.classList.toggle("alert", aircraft.alert !== null);
     row.classList.toggle("by-reply", aircraft.layout === "Comm-B");
-    row.classList.toggle("by-mlat", aircraft.origin === "mlat");
+    row.firstChild.dataset.origin = aircraft.origin_name ?? "";
     row.firstChild.dataset.gnss = aircraft.gnss ?? "";
     row.ariaCurrent = isChosen ? "true" : null;
     row.tabIndex = isTabStop ? 0 : -1;

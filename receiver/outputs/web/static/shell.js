@@ -1,11 +1,15 @@
-// Requests, and the choices that are remembered: units, zone and theme.
+// Requests, and what lies around every view: the links, the tabs, and the units, zone and theme.
 
+import { change, readAddress } from "./address.js";
 import { zone, zoneName } from "./clock.js";
 import { byId, html, number, setText } from "./dom.js";
 import { altitudeColour } from "./ground.js";
+import { recall, remember } from "./memory.js";
 import { convert, unitOf, units } from "./units.js";
 
 const PATIENCE_MS = 5000;
+const root = document.documentElement;
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 
 export async function get(path) {
   const response = await fetch(`page/${path}`, { signal: AbortSignal.timeout(PATIENCE_MS) }).catch((cause) => {
@@ -13,23 +17,6 @@ export async function get(path) {
   });
   if (!response.ok) throw new Error(await response.text());
   return response.json();
-}
-
-// A browser may forbid storage, and then they last for the visit.
-const chosen = {};
-function recall(name) {
-  try {
-    return chosen[name] ?? localStorage.getItem(name);
-  } catch {
-    return null;
-  }
-}
-
-function remember(name, value) {
-  chosen[name] = value;
-  try {
-    localStorage.setItem(name, value);
-  } catch {}
 }
 
 function showKey(isDark) {
@@ -40,38 +27,35 @@ function showKey(isDark) {
   byId("hundreds").hidden = units.isMetric;
 }
 
-export function startShell(draw) {
-  const [root, prefersDark] = [document.documentElement, matchMedia("(prefers-color-scheme: dark)")];
-  function apply() {
-    root.dataset.theme = recall("theme") ?? (prefersDark.matches ? "dark" : "light");
-    units.isMetric = (new URLSearchParams(location.search).get("units") ?? recall("units")) === "metric";
-    zone.isUtc = recall("zone") === "utc";
-    setText(byId("units"), unitOf("ft"));
-    setText(byId("zone"), zone.isUtc || zoneName() === "UTC" ? "UTC" : "Local");
-    showKey(root.dataset.theme === "dark");
-    draw();
-  }
-  function offer(name, next) {
-    byId(name).addEventListener("click", () => {
-      remember(name, next());
-      // The units are in the URL too, so that a link shows what its sender saw.
-      if (name === "units") history.replaceState(null, "", `${location.pathname}?units=${units.isMetric ? "feet" : "metric"}${location.hash}`);
-      apply();
-    });
-  }
-  offer("theme", () => (root.dataset.theme === "dark" ? "light" : "dark"));
-  offer("units", () => (units.isMetric ? "feet" : "metric"));
-  offer("zone", () => (zone.isUtc ? "local" : "utc"));
-  prefersDark.addEventListener("change", apply);
-  addEventListener("resize", draw);
-  apply();
+export function showShell(address) {
+  root.dataset.theme = recall("theme") ?? (prefersDark.matches ? "dark" : "light");
+  units.isMetric = address.units === "metric";
+  zone.isUtc = recall("zone") === "utc";
+  setText(byId("units"), unitOf("ft"));
+  setText(byId("zone"), zone.isUtc || zoneName() === "UTC" ? "UTC" : "Local");
+  showKey(root.dataset.theme === "dark");
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.id === `to-${address.sheet ?? "map"}` ? "page" : null;
+  // Where two lists do not fit side by side, tabs choose between them.
+  const tab = address.tab === "events" ? "events" : "";
+  document.body.dataset.tab = tab;
+  for (const button of document.querySelectorAll(".tabs button")) button.ariaPressed = String(button.getAttribute("value") === tab);
 }
 
-// Where two lists do not fit side by side, buttons choose between them.
-for (const tabs of document.querySelectorAll(".tabs")) {
-  tabs.addEventListener("click", ({ target }) => {
-    if (!(target instanceof HTMLButtonElement)) return;
-    for (const button of tabs.children) button.ariaPressed = String(button === target);
-    tabs.parentElement.dataset.tab = target.value;
+export function startShell(draw) {
+  byId("theme").addEventListener("click", () => {
+    remember("theme", root.dataset.theme === "dark" ? "light" : "dark");
+    draw();
   });
+  byId("zone").addEventListener("click", () => {
+    remember("zone", zone.isUtc ? "local" : "utc");
+    draw();
+  });
+  byId("units").addEventListener("click", () => {
+    const next = readAddress().units === "metric" ? "feet" : "metric";
+    remember("units", next);
+    change({ units: next });
+  });
+  for (const button of document.querySelectorAll(".tabs button")) button.addEventListener("click", () => change({ tab: button.getAttribute("value") }));
+  prefersDark.addEventListener("change", draw);
+  addEventListener("resize", draw);
 }

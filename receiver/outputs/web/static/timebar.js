@@ -1,5 +1,6 @@
 // The time bar: one day's traffic and alerts, and the moment that the page shows. Null is now.
 
+import { change, go, readAddress } from "./address.js";
 import { dayOf, daysOn, isoOf, secondsOf, timeOf, zoneName } from "./clock.js";
 import { byId, html, setText, showMessage, svg } from "./dom.js";
 import { get } from "./shell.js";
@@ -10,23 +11,20 @@ const KEY_SECONDS = { ArrowLeft: -60, ArrowDown: -60, ArrowRight: 60, ArrowUp: 6
 const MARK_PX = 30; // alerts that are closer share a mark
 
 export class TimeBar {
-  at = null;
   #present = null;
-  #moved;
-  #opened;
   #timer = null;
   #isDragged = false;
   #day = "";
   #askedAt = 0;
 
-  constructor(moved, opened) {
-    [this.#moved, this.#opened] = [moved, opened];
+  constructor() {
     const [slider, moment] = [byId("slider"), byId("moment")];
     byId("live").addEventListener("click", () => this.goTo(null));
     for (const button of document.querySelectorAll("[data-hours]")) {
       const hours = Number(button.getAttribute("data-hours"));
       button.addEventListener("click", () => this.goTo(hours % 24 ? this.#shown() + hours * HOUR : daysOn(this.#shown(), hours / 24)));
     }
+    addEventListener("popstate", () => this.pause());
     byId("run").addEventListener("click", () => (this.#timer ? this.pause() : this.#play()));
     // A year is typed digit by digit, and must not be taken for the future halfway.
     moment.addEventListener("input", () => secondsOf(moment.value) > 0 && this.goTo(secondsOf(moment.value)));
@@ -41,22 +39,23 @@ export class TimeBar {
   }
 
   #shown() {
-    return this.at ?? this.#present ?? Date.now() / 1000;
+    return readAddress().at ?? this.#present ?? Date.now() / 1000;
   }
 
-  goTo(time) {
-    this.at = time === null || time > Math.max(this.#present, Date.now() / 1000) ? null : Math.max(time, 0);
-    if (this.at === null) this.pause();
-    this.draw();
-    this.#moved();
+  // Leaving the present, or coming back to it, is a step that Back undoes.
+  goTo(time, others = {}) {
+    const at = time === null || time > Math.max(this.#present, Date.now() / 1000) ? null : Math.max(time, 0);
+    const isStep = (at === null) !== (readAddress().at === null);
+    (isStep ? go : change)({ ...others, at });
   }
 
   #play() {
     setText(byId("run"), "Pause");
     this.#timer = setInterval(() => {
-      if (this.#isDragged || document.hidden) return;
-      const next = this.at + (byId("speed").value * TICK_MS) / 1000;
-      this.goTo(this.at <= this.#present && next > this.#present ? null : next);
+      const { at } = readAddress();
+      if (at === null || this.#isDragged || document.hidden) return;
+      const next = at + (byId("speed").value * TICK_MS) / 1000;
+      this.goTo(at <= this.#present && next > this.#present ? null : next);
     }, TICK_MS);
   }
 
@@ -68,12 +67,13 @@ export class TimeBar {
 
   show(present, hasPast) {
     this.#present = present;
-    byId("time").hidden = !hasPast && this.at === null;
-    this.draw();
+    byId("time").hidden = !hasPast && readAddress().at === null;
   }
 
   draw() {
-    const [shown, isLive] = [this.#shown(), this.at === null];
+    const shown = this.#shown();
+    const isLive = readAddress().at === null;
+    if (isLive) this.pause();
     const [start, end] = dayOf(shown);
     byId("live").ariaPressed = String(isLive);
     for (const control of byId("time").querySelectorAll(".onwards")) control.disabled = isLive;
@@ -114,11 +114,12 @@ export class TimeBar {
 
   // Each press goes to the next of its alerts.
   #mark(group) {
-    const title = group.map(([time, , name, kind]) => `${timeOf(time)} ${name}: ${kind.replaceAll("_", " ")}`).join("\n");
+    const title = group.map(([time, , name, , kind]) => `${timeOf(time)} ${name}: ${kind}`).join("\n");
     const button = html("button", { type: "button", title, "aria-label": title }, "▼", html("small", {}, group.length > 1 ? String(group.length) : ""));
     button.addEventListener("click", () => {
-      const [time, icao] = group.find(([time]) => this.at !== null && Math.ceil(time) > this.at) ?? group[0];
-      this.#opened(icao, Math.ceil(time));
+      const { at } = readAddress();
+      const [time, icao] = group.find(([time]) => at !== null && Math.ceil(time) > at) ?? group[0];
+      this.goTo(Math.ceil(time), { icao });
     });
     return button;
   }
