@@ -8,6 +8,7 @@ from receiver.archive.check.lapse import Lapse
 from receiver.archive.check.tally import LEAST_SAMPLES, Failure, Tally
 
 PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
+BLIP_SECONDS = 5.0  # two messages may disagree for so long, as a value changes
 _SURE_AT_ONCE = ("callsign", "category", "registration", "size", "antenna_offset", "motion")
 
 Moment = dict[str, Any]
@@ -83,12 +84,13 @@ def from_tally(check: Check, most_share: float, tally: Tally, heard_share: float
     check.first_failure, check.longest_failure = _moment(tally.first), _moment(tally.longest)
     longest = tally.longest
     share = tally.failed / tally.samples if tally.failed >= least else 0.0
+    is_more_than_a_blip = bool(share or (longest and longest.seconds >= BLIP_SECONDS))
     is_event = check.name == "level_off"
     if tally.has_lasted or is_event or share * heard_share > most_share:
         check.verdict = FAIL
         if longest and isinstance(longest.value, str) and len(tally.values) > 1:
             check.measured = longest.value
-    elif tally.may_have_lasted or (tally.failed > 1 and check.failed_share > most_share):
+    elif tally.may_have_lasted or (is_more_than_a_blip and check.failed_share > most_share):
         check.note = "it was wrong for a moment, and fades hide whether that was all"
     elif 2 * tally.failed < tally.samples:
         check.verdict = PASS
