@@ -36,7 +36,7 @@ def test_a_finished_replay_shows_everything(page, finished):
     expect(page.locator("#status")).to_contain_text("Replay finished · <img src=x")
     expect(page.locator("#rows tr")).to_have_count(18)
     expect(page.locator("#health")).to_contain_text("1002 hPa")
-    page.get_by_role("button", name=re.compile("level bust")).click()
+    page.get_by_role("button", name=re.compile("level bust:")).click()
     expect(page.locator("#name")).to_have_text("SIM111")
     expect(page.locator("#windows")).to_contain_text("12000")
     expect(page.get_by_label("AP on")).to_be_visible()
