@@ -15,7 +15,7 @@ const same = (value) => value;
 /** @type {() => [string, Function, Function, string?][]} */
 const measures = () => [
   ["Aircraft", number, same],
-  ["Frames", number, (frames, seconds) => frames / seconds, "Frames a second"],
+  ["Frames", (frames, isEstimate) => `${isEstimate ? "≈ " : ""}${number(frames)}`, (frames, seconds) => frames / seconds, "Frames a second"],
   [`Range, ${unitOf("NM")}`, (miles) => number(convert(miles, "NM")), (miles) => convert(miles, "NM")],
   ["Gain, dB", (gain) => gain?.toFixed(1) ?? UNKNOWN, same],
 ];
@@ -57,7 +57,7 @@ export const days = {
     byId("day-columns").replaceChildren(html("th", {}, "Day"), ...all.map(([title]) => html("th", { class: "number" }, title)));
     const link = (day) => html("a", { href: sheetLink("days", { day, skip: skipped }), title: "Chart this day" }, isoOf(day, 10));
     const flights = (day, text) => html("a", { href: sheetLink("find", { since: day, until: dayOf(day)[1] - 0.001 }), title: "Find its flights" }, text);
-    const cells = (day, values) => all.map(([, text], i) => html("td", { class: "number" }, i ? text(values[i]) : flights(day, text(values[i]))));
+    const cells = (day, values) => all.map(([, text], i) => html("td", { class: "number" }, i ? text(values[i], values[4]) : flights(day, text(values[i]))));
     byId("day-rows").replaceChildren(...days.map(([day, ...values]) => html("tr", {}, html("td", {}, link(day)), ...cells(day, values))));
     const page = (text, skip) => html("a", { href: sheetLink("days", { skip: Math.max(skip, 0) }) }, text);
     byId("day-pages").replaceChildren(
