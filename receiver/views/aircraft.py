@@ -20,7 +20,7 @@ _AS_THEY_ARE = (
 def alerts_view(active: list[Event]) -> dict[str, Any]:
     by_kind = {each.event: each for each in active}
     alerts = [
-        {"label": label, "text": words.standing(by_kind[kind])}
+        {"label": label, "name": words.kind(kind), "text": words.standing(by_kind[kind])}
         for kind, label in words.LABELS.items()
         if kind in by_kind
     ]

@@ -18,7 +18,9 @@ def _plain(text: str) -> str:
 
 def events_called(text: str) -> tuple[list[str], str | None]:
     """The kinds of event that these words name, and the kind of emergency if they name one."""
-    phrase = _plain(text)
+    phrase = _plain(text).removeprefix(" predicted")
+    if phrase.endswith(" has ended "):
+        return ["alert_ended"], None
     if len(phrase.strip()) < SHORTEST_PHRASE or "*" in text:
         return [], None
     for emergency in EMERGENCIES:

@@ -183,12 +183,12 @@ def sentence(event: Event, callsigns: Callsigns | None = None) -> str:
         case "heading_off":
             return f"no selected heading, was {degrees(before)}"
         case "baro_set":
-            return f"set baro {baro(after)}, was {baro(before)}"
+            return f"{called} to {baro(after)}, was {baro(before)}"
         case "mode_changed":
             changes = [f"{_MODES[mode]} on" for mode in after if mode not in before]
             return ", ".join(changes + [f"{_MODES[m]} off" for m in before if m not in after])
         case "passed_selected_altitude":
-            return f"{called}: selected altitude {selected_feet(before)}, reached {feet(after)}"
+            return f"{called}: selected altitude {selected_feet(before)}, noticed at {feet(after)}"
         case "baro_mismatch":
             return f"{called}: {baro(after)}, but traffic nearby has {before:.0f} hPa"
         case "emergency":

@@ -16,6 +16,7 @@ from receiver.station.settings import Settings
 from receiver.station.station import Station
 from receiver.station.update import EndedFlight, FlightSummary, Needs, Tick, Update
 from receiver.stream import Batch
+from receiver.views import words
 
 STEP_SECONDS = 1.0
 NEARBY_NM = 150.0  # about how far a jammer reaches at cruising height
@@ -54,7 +55,7 @@ class Examiner:
         self._hear(update.frames[done:])
         for event, flight_id, snapshot, _ in update.occurrences:
             if event.event == PASSED and snapshot and snapshot.intent and snapshot.intent.frame:
-                said = f"went through {event.before} ft, to {event.after}"
+                said = words.standing(event)
                 self._evidence[flight_id].judge("level_off", False, said, snapshot.intent.frame)
         return update
 

@@ -46,6 +46,13 @@ def test_the_panel_follows_a_search_and_enter_opens_that_very_name(page, station
     expect(page.locator("#name")).to_have_text("KLM12")
 
 
+def test_the_search_takes_a_squawk_as_the_panel_prints_it(page, station):
+    page.goto(station.url + "#004008")
+    printed = re.search(r"squawk \d+", page.locator("#facts:not(:empty)").inner_text())[0]
+    page.fill("#search", printed)
+    expect(page.locator("#rows tr", has_text="KLM12").first).to_be_visible()
+
+
 def test_back_closes_the_panel_and_returns_to_the_place_in_a_list(page, station):
     page.set_viewport_size(PHONE)
     page.goto(station.url)

@@ -95,6 +95,7 @@ def test_the_terminal_and_a_message_name_the_other_aircraft(log, webhook):
         ("Minimum fuel", {"LATE1"}),
         ("emergency: minimum fuel", {"LATE1"}),
         ("conflict", {"KLM1302", "BAW7"}),
+        ("predicted conflict", {"KLM1302", "BAW7"}),
         ("DO-260B", {"KLM1302", "BAW7", "LATE1"}),
         ("lifeguard", set()),
         ("level bust", set()),

@@ -6,12 +6,21 @@ const MARGIN = { left: 52, right: 24, top: 12, bottom: 22 };
 const VALUE_STEPS = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000];
 const SECOND_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 43200];
 
-// A line is broken where a value is unknown, or leaps by `breakAt`, as a heading does at north.
+// A line is broken where a value is unknown. One that leaps by `breakAt` is a heading that passes north.
 function line({ name, time, values, isStepped }, x, y, breakAt) {
   const moves = values.map((value, i) => {
     if (value === null) return "";
     const [across, down] = [x(time[i]).toFixed(1), y(value).toFixed(1)];
-    if (i === 0 || values[i - 1] === null || Math.abs(value - values[i - 1]) > breakAt) return `M${across} ${down}h0.5`;
+    const last = values[i - 1] ?? null;
+    const passesNorth = last !== null && Math.abs(value - last) > breakAt;
+    if (last === null) return `M${across} ${down}h0.5`;
+    if (passesNorth && isStepped) return `H${across}M${across} ${down}h0.5`;
+    if (passesNorth) {
+      const [out, back] = last > value ? [360, 0] : [0, 360];
+      const share = Math.abs(out - last) / (360 - Math.abs(value - last) || 1);
+      const north = x(time[i - 1] + share * (time[i] - time[i - 1])).toFixed(1);
+      return `L${north} ${y(out)}M${north} ${y(back)}L${across} ${down}`;
+    }
     return isStepped ? `H${across}V${down}` : `L${across} ${down}`;
   });
   return svg("path", { class: name, d: moves.join("") });

@@ -20,8 +20,19 @@ const namesOf = (a) => [a.callsign, a.icao, a.registration].filter(Boolean).map(
 
 function wordsOf(a) {
   const gnss = a.gnss && a.gnss !== "good" && `GNSS ${a.gnss}`;
-  const alerts = a.alerts.flatMap(({ label, text }) => [label, text]);
-  const others = [a.squawk, a.type, a.operator, a.modes, a.layout, a.origin_name, a.on_ground && "ground", gnss, ...alerts];
+  const alerts = a.alerts.flatMap(({ label, name, text }) => [label, name, text]);
+  const others = [
+    a.squawk && `squawk ${a.squawk}`,
+    a.alert && "alert",
+    a.type,
+    a.operator,
+    a.modes,
+    a.layout,
+    a.origin_name,
+    a.on_ground && "ground",
+    gnss,
+    ...alerts,
+  ];
   return [...namesOf(a), ...others.filter(Boolean).map(plain)];
 }
 

@@ -23,7 +23,7 @@ const COLUMNS = [
   numeric("selected", "Selected", "selected_ft", "ft"),
   numeric("level-off", "Level in", "level_off_s", "min:s", (a) => duration(a.level_off_s)),
   numeric("speed", "Speed", "ground_speed_kt", "kt"),
-  numeric("distance", "Away", "distance_nm", "NM"),
+  numeric("distance", "Distance", "distance_nm", "NM"),
   wordy("squawk", "Squawk", (a) => a.squawk),
   wordy("type", "Type", (a) => a.type),
   wordy("modes", "Modes", (a) => (a.modes === "-" ? null : a.modes)),

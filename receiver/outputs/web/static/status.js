@@ -29,7 +29,8 @@ export function showStatus(answer, at) {
   const isPartly = name === "receiving" && heard < receivers.length;
   document.body.dataset.state = isPartly ? "partly" : name;
   setText(byId("state"), isPartly ? `${text} from ${heard} of ${receivers.length} receivers` : text);
-  setText(byId("source"), live?.source ? ` · ${live.source}` : "");
+  const source = isPartly ? receivers.find(([, isHeard]) => !isHeard)[0] : live?.source;
+  setText(byId("source"), source ? ` · ${source}` : "");
   const pressure = (live?.pressure_hpa ?? null) === null ? "not known yet" : `${Math.round(live.pressure_hpa)} hPa`;
   const facts = live ? [["local pressure", pressure], ...Object.entries(live.health)] : [];
   byId("health").replaceChildren(...facts.map((fact) => pair(...fact)));

@@ -167,7 +167,8 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   const closest = aircraft.conflict?.icao > aircraft.icao ? inUnits(aircraft.conflict.text) : "";
   const w = Math.max(widthOf(pen, name, NAME_FONT), widthOf(pen, level + wanted, LEVEL_FONT), widthOf(pen, closest, LEVEL_FONT)) + 6;
   const h = (closest ? 3 : 2) * LINE_PX + 2;
-  const isInsistent = mustShow && !(aircraft.conflict && aircraft.alerts.length === 1); // its red line shows it
+  // Of two in a conflict, the label with their closest approach is enough.
+  const isInsistent = mustShow && (closest || !aircraft.conflict || aircraft.alerts.length > 1);
   const boxes = (isInsistent ? DISTANCES_PX : [0]).flatMap((away) => boxesAround(x, y, w, h, away));
   const track = aircraft.track_deg ?? 0;
   const usual = corners.get(aircraft.icao) ?? (track % 180 < 90 ? 1 : 0); // beside its path
@@ -178,7 +179,7 @@ export function drawLabel(pen, { aircraft, x, y }, colours, space, corners, must
   corners.set(aircraft.icao, corner);
   const box = boxes[corner];
   space.take(box);
-  if (corner >= CORNERS) drawLeader(pen, { x, y }, box, aircraft.alert ? colours.alert : colours.text);
+  if (corner >= CORNERS) drawLeader(pen, { x, y }, box, colours.text);
   pen.globalAlpha = 0.72;
   pen.fillStyle = colours.card;
   pen.fillRect(box.x, box.y, w, h);
