@@ -1,7 +1,14 @@
 """Has an aircraft gone through its selected altitude? When in doubt, it has not.
 
 A selected altitude is not a clearance, and the reported altitude is on standard pressure while
-the crew may not be. docs/events.md lists the cases that are passed over.
+the crew may not be. An aircraft must be beyond the margin on two target states in a row, and
+these raise nothing:
+
+- A descent through a low selection that may be an approach, or after levelling off there.
+- One that is within the margin on standard pressure, where the setting that it sends may be stale.
+- One that sends no setting, as in DO-260A, and is within the margin on the local pressure. If that
+  is unknown, any likely pressure will do. decode/traffic/pressure.py judges this case.
+- One that is level, or whose target state was not heard for a while.
 """
 
 from typing import Final

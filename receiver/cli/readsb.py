@@ -218,6 +218,7 @@ def _with_station(config: Config, flags: Flags) -> Config:
     return replace(
         config,
         antenna=(lat, lon) if lat or lon else config.antenna,  # to readsb, 0 and 0 is no place
+        # 450 NM is the default in readsb's code, though its help says 300.
         max_range=flags.value("max-range", values.between(0, 1e9), 450.0) or 11_000,
         location_accuracy=flags.value("json-location-accuracy", values.whole_between(0, 2), 2),
         write_json=flags.text("write-json"),

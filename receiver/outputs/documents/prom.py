@@ -1,4 +1,9 @@
-"""stats.prom: the last minute of stats.json, under the names that readers of readsb's know."""
+"""stats.prom: the last minute of stats.json, under the names that readers of readsb's know.
+
+It leaves out what we do not count: readsb's reasons for refusing a position, duplicate and garbage
+positions, SBS lines, malformed bytes, delayed messages, the least distance, preambles, the
+estimated ppm, and its API, trace writes and `cpu_remove_stale`.
+"""
 
 import statistics
 import time

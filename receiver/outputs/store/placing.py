@@ -1,7 +1,19 @@
 """Know a replay's frames again where their times do not tell: with no dates, or with other ones.
 
 A position in flight is as good as never sent twice, so several of the store's marks that come
-again, the same time apart, are the same frames.
+again, the same time apart, are the same frames. Dating such a log takes two readings of it, so
+one that the store has is refused from a pipe.
+
+These are not recognised as copies, and are stored a second time:
+
+- A copy, with no dates or other dates, of frames that were received live or stored in format 1.
+  They have no marks, and are known only by their times.
+- A copy of any log with its times removed.
+- An undated log that is given twice in one run.
+- A second demo, which is dated from the start of its run.
+
+A copy with its times cut to whole seconds adds no flight or event, but up to a second of frames
+is counted twice where an aircraft comes into hearing or leaves it.
 """
 
 from collections import defaultdict

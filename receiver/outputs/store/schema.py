@@ -7,6 +7,10 @@ FORMAT_VERSION = 3
 APPLICATION_ID = 0x31303930  # "1090"
 HOUR, DAY = 3600, 86_400
 
+# docs/history.md has the public tables. Of the others, `unfinished` has the flights in progress,
+# `heard` when each address was heard, `ages` and `keeping` how long the station has run, `outbox`
+# the unsent messages, and `inputs` and `marks` a few frames by which a replayed log is recognised.
+#
 # What a station writes grows at its end, in the order of time, so that a commit changes few pages.
 # A store is checked against these statements, so their text is part of the format.
 _FORMAT_1 = """

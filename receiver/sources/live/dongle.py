@@ -1,4 +1,18 @@
-"""An RTL-SDR dongle on this machine, through pyrtlsdr."""
+"""An RTL-SDR dongle on this machine, through pyrtlsdr.
+
+On Debian's librtlsdr, or through SoapySDR, the chips end up as `rtl_sdr -g 49.6` leaves them,
+except that the bias tee's pin is always driven. On the bundled fork, all three amplifiers are
+fixed at the same codes, and these registers differ:
+
+- Tuner 0x0A, 0x0B and 0x1E, the IF and the PLL. The fork has its own filters, and we take the
+  first that is as wide as the rate: 2.2 and 3 MHz, where `rtl_sdr` has 2.05 and 2.43.
+- RTL2832 page 1, 0x02-0x07, 0x12 and 0xC7-0xCE, and page 0, 0x11-0x12. The fork sets up the gain
+  loop, which drives a pin that the tuner ignores while bit 4 of its 0x0C is clear.
+- Tuner 0x05 bit 7, 0x0C bit 7 and 0x06. The fork turns off the loop-through output and a
+  detector's converter, which are not used, and sets the LNA's power one step lower.
+- On a Blog V4, tuner 0x14-0x17. Debian 12's library takes its crystal for 16 MHz, and so tunes
+  far from 1090 MHz.
+"""
 
 import logging
 import re
