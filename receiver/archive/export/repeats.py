@@ -1,6 +1,7 @@
 """What becomes of an export's kept logs when new ones have some of the same frames.
 
-This finds how they overlap, and does what `WHAT_TO_DO` says.
+This finds how they overlap, and does what `WHAT_TO_DO` says. One repeat is not recognised: a copy
+of a dated log whose times count from its start. Both are then kept.
 """
 
 import functools
