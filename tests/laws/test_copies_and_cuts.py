@@ -10,7 +10,7 @@ import pytest
 
 from tests.laws import mishaps, routes
 from tests.laws.cases import late_trouble, simulated
-from tests.laws.trial import differences, real_case, seeds
+from tests.laws.trial import differences, real_case, seeds, uphold
 
 FORGOTTEN_SECONDS = 600
 
@@ -105,23 +105,23 @@ COPIES = [
 
 
 @pytest.mark.parametrize("copies", COPIES)
-def test_a_copy_of_a_simulated_sky(copies, uphold):
+def test_a_copy_of_a_simulated_sky(copies):
     uphold(nothing_changes(copies), (simulated(seed, aircraft=2, seconds=500) for seed in seeds(1)))
 
 
 @pytest.mark.parametrize("copies", COPIES)
-def test_a_copy_of_real_traffic(copies, uphold, real):
+def test_a_copy_of_real_traffic(copies, real):
     uphold(nothing_changes(copies), (real_case(real, seed, 8000) for seed in seeds(1)))
 
 
-def test_whole_seconds_in_a_simulated_sky(uphold):
+def test_whole_seconds_in_a_simulated_sky():
     skies = (simulated(seed, aircraft=8, seconds=150, fades=False) for seed in seeds(1))
     uphold(whole_seconds_are_read_alike, skies)
 
 
-def test_a_cut_in_a_simulated_sky(uphold):
+def test_a_cut_in_a_simulated_sky():
     uphold(a_cut_is_forgotten, (late_trouble(seed) for seed in seeds(1)))
 
 
-def test_a_cut_in_real_traffic(uphold, real):
+def test_a_cut_in_real_traffic(real):
     uphold(a_cut_is_forgotten, (real_case(real, seed, 40_000) for seed in seeds(1)))

@@ -2,7 +2,7 @@
 
 from tests.laws import mishaps, routes
 from tests.laws.cases import faulty_transponder, garbled_fleet, simulated, spoofed_together
-from tests.laws.trial import differences, real_case, seeds
+from tests.laws.trial import differences, real_case, seeds, uphold
 
 
 def same_by_every_route(case):
@@ -55,29 +55,29 @@ def same_verdict_live(case):
                     yield "fails live, and passes from a file", icao, failed
 
 
-def test_files_and_programs_on_simulated_skies(uphold):
+def test_files_and_programs_on_simulated_skies():
     uphold(same_by_every_route, (simulated(seed) for seed in seeds(1)))
 
 
-def test_files_and_programs_on_real_traffic(uphold, real):
+def test_files_and_programs_on_real_traffic(real):
     uphold(same_by_every_route, (real_case(real, seed) for seed in seeds(1)))
 
 
-def test_a_feed(uphold):
+def test_a_feed():
     uphold(same_from_a_feed, (simulated(seed, aircraft=2, seconds=400) for seed in seeds(1)))
 
 
-def test_an_export_of_a_fleet_whose_replies_go_astray(uphold):
+def test_an_export_of_a_fleet_whose_replies_go_astray():
     uphold(same_in_an_export, (garbled_fleet(seed) for seed in seeds(2)))
 
 
-def test_an_export_of_spoofed_aircraft(uphold):
+def test_an_export_of_spoofed_aircraft():
     uphold(same_in_an_export, (spoofed_together(seed) for seed in seeds(1)))
 
 
-def test_a_tracker_that_is_given_only_timestamps(uphold):
+def test_a_tracker_that_is_given_only_timestamps():
     uphold(same_from_timestamps_alone, (simulated(seed, seconds=400) for seed in seeds(1)))
 
 
-def test_check_live_and_from_a_file(uphold):
+def test_check_live_and_from_a_file():
     uphold(same_verdict_live, (faulty_transponder(seed) for seed in seeds(3)))

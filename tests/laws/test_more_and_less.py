@@ -9,7 +9,7 @@ import intent1090
 from decode.earth import distance_nm
 from tests.laws import mishaps, routes
 from tests.laws.cases import departures, simulated
-from tests.laws.trial import real_case, seeds
+from tests.laws.trial import real_case, seeds, uphold
 from tests.support.skies import sky
 
 PLACES = "departure", "departure_runway", "arrival", "arrival_runway"
@@ -155,24 +155,24 @@ LAWS = [
 
 
 @pytest.mark.parametrize("law", LAWS)
-def test_on_simulated_skies(law, uphold):
+def test_on_simulated_skies(law):
     uphold(law, (simulated(seed, seconds=600, fades=False) for seed in seeds(1)))
 
 
 @pytest.mark.parametrize("law", LAWS)
-def test_on_real_traffic(law, uphold, real):
+def test_on_real_traffic(law, real):
     uphold(law, (real_case(real, seed, 15_000) for seed in seeds(1)))
 
 
-def test_an_antenna_at_departures(uphold):
+def test_an_antenna_at_departures():
     uphold(an_antenna_loses_nothing, (departures(seed) for seed in seeds(1, first=3)))
 
 
-def test_selections_of_a_simulated_sky(uphold):
+def test_selections_of_a_simulated_sky():
     uphold(less_gives_no_other_selection, (simulated(seed, fades=False) for seed in seeds(1)))
 
 
-def test_selections_of_real_traffic(uphold, real):
+def test_selections_of_real_traffic(real):
     uphold(less_gives_no_other_selection, (real_case(real, seed, 15_000) for seed in seeds(1)))
 
 

@@ -10,7 +10,7 @@ from decode.cockpit import dialled_altitude, dialled_heading
 from decode.earth import distance_nm
 from tests.laws import routes
 from tests.laws.cases import simulated
-from tests.laws.trial import real_case, seeds
+from tests.laws.trial import real_case, seeds, uphold
 from tests.support import store
 
 MOST_FT, MOST_NM = 200, 0.5
@@ -154,10 +154,10 @@ VIEWS = [page_agrees_with_the_log, traces_agree_with_the_log, report_agrees_with
 
 
 @pytest.mark.parametrize("law", VIEWS)
-def test_on_simulated_skies(law, uphold):
+def test_on_simulated_skies(law):
     uphold(law, (simulated(seed) for seed in seeds(1)))
 
 
 @pytest.mark.parametrize("law", VIEWS)
-def test_on_real_traffic(law, uphold, real):
+def test_on_real_traffic(law, real):
     uphold(law, (real_case(real, seed, 15_000) for seed in seeds(1)))

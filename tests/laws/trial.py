@@ -11,8 +11,6 @@ import random
 import tempfile
 from pathlib import Path
 
-import pytest
-
 from tests.laws import mishaps
 from tests.laws.routes import write_log
 
@@ -39,11 +37,6 @@ class Case:
     @functools.cached_property
     def log(self):
         return write_log(self.folder / "log.csv", self.rows)
-
-
-def broken(cause):
-    """Mark a law that is known to be broken."""
-    return pytest.mark.xfail(reason=cause, raises=AssertionError, strict=True)
 
 
 def seeds(count, first=0):
@@ -95,16 +88,14 @@ def shrunk(law, case):
     return case
 
 
-def uphold(law, cases, *, shrinks=True):
+def uphold(law, cases):
     """Raise AssertionError at the first breach, and keep the short log that shows it."""
     for case in cases:
-        if not (breaches := _breaches(law, case)):
+        if not _breaches(law, case):
             continue
-        where = case.name
-        if shrinks:
-            case = shrunk(law, case)
-            breaches = _breaches(law, case)
-            where = write_log(FAILURES / f"{law.__name__}-{case.name}.csv", case.rows)
+        case = shrunk(law, case)
+        breaches = _breaches(law, case)
+        where = write_log(FAILURES / f"{law.__name__}-{case.name}.csv", case.rows)
         shown = "\n".join(map(str, breaches[:12]))
         raise AssertionError(f"{len(breaches)} breaches in {where}, seed {case.seed}:\n{shown}")
 
