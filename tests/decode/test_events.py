@@ -3,6 +3,7 @@ import random
 import pytest
 
 from decode import Monitor, Thresholds, Tracker
+from decode.earth import distance_nm
 from decode.frame import seal
 from receiver.packing import identity_code
 from receiver.simulator.flight import feet_above_standard
@@ -168,15 +169,28 @@ def test_an_emergency_squawk_in_replies_must_come_twice():
 @pytest.mark.parametrize(("qnh", "seed"), [(978, 1), (1041, 2)])
 def test_an_hour_of_ordinary_traffic_cries_no_wolf(qnh, seed):
     traffic, chance = Traffic(seed, 12, qnh=qnh), random.Random(seed)
-    sent = (each for second in range(3600) for each in traffic.until(second + 1))
-    heard = (
-        (time, data)
-        for time, data, plane in sent
-        if chance.random() < 0.7 and (time + plane.address) % 170 > 15
-    )
-    # No controller keeps the simulated aircraft apart, so they do meet.
-    events = [each for each in events_of(heard) if "conflict" not in (each.event, each.before)]
-    assert {event.event for event in events} == {
+    heard, flown_at = [], {}
+    for second in range(3600):
+        for time, data, plane in traffic.until(second + 1):
+            place = (plane.latitude, plane.longitude), plane.altitude_ft
+            flown_at[f"{plane.address:06x}", second] = place
+            if chance.random() < 0.7 and (time + plane.address) % 170 > 15:
+                heard.append((time, data))
+
+    def came_close(conflict):
+        """No controller keeps them apart, so some meet. A crew may leave the level in time."""
+        apart = []
+        for second in range(int(conflict.time) - 5, int(conflict.time) + 180):
+            one, other = (flown_at.get((icao, second)) for icao in (conflict.icao, conflict.after))
+            if one and other:
+                apart.append((distance_nm(one[0], other[0]), abs(one[1] - other[1])))
+        return any(miles < 5 and min(feet, apart[0][1]) < 700 for miles, feet in apart)
+
+    events = events_of(heard)
+    conflicts = [each for each in events if each.event == "conflict"]
+    assert [each for each in conflicts if not came_close(each)] == []
+    assert {each.before for each in events if each.event == "alert_ended"} <= {"conflict"}
+    assert {event.event for event in events} - {"conflict", "alert_ended"} == {
         "altitude_selected",
         "heading_selected",
         "heading_on",

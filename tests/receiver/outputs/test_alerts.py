@@ -9,7 +9,7 @@ import time
 import pytest
 
 from decode.frame import squitter
-from tests.support.frames import CONFORMING, HOUR, as_csv, flight, flown, pack, reply
+from tests.support.frames import CONFORMING, HOUR, as_csv, flight, flown, pack, reply, type_code
 from tests.support.listeners import Webhook, webhook_url
 from tests.support.running import Running, connect_to, free_port, records, run, saved, wait_for
 
@@ -47,10 +47,12 @@ def published(broker):
 
 def test_an_emergency_is_sent_once_and_remembered_across_a_restart(webhook, broker, tmp_path):
     options = "--notify", webhook.url, "--mqtt", f"mqtt://127.0.0.1:{broker.port}"
+    # Its callsign and its place come first. A message would wait for them, and the event not.
+    frames = sorted(mayday(), key=lambda each: type_code(each[1]) == 28)
     for ending in (signal.SIGKILL, signal.SIGTERM, signal.SIGINT):
         with Running(*STATION, *options, "--state-dir", tmp_path / "state") as station:
             station.await_saying("Publishing")
-            station.feed(mayday())
+            station.feed(frames)
             wait_for(lambda: webhook.messages)
             time.sleep(1)  # for the store to learn that it was sent
             events = station.json("data/events.json")["events"]
@@ -64,9 +66,8 @@ def test_an_emergency_is_sent_once_and_remembered_across_a_restart(webhook, brok
     (message,), (event,) = webhook.messages, published(broker)
     assert "4840d6" in message
     assert "reports an emergency: general, at " in message
-    # A message waits a moment for these, which came after the event.
-    later = "callsign", "latitude", "longitude"
-    assert event.items() >= {k: v for k, v in events[0].items() if k not in later}.items()
+    assert [{key: event[key] for key in events[0]}] == events
+    assert None not in (event["callsign"], event["latitude"])
     assert broker.under("intent1090/status") == ["online", "offline"] * 3  # the first is its will
     assert [each["icao"] for each in json.loads(broker.under("intent1090/alerts")[-1])] == [
         "4840d6"
@@ -189,7 +190,7 @@ def test_an_alert_from_before_a_watched_callsign_comes_with_its_arrival(webhook,
     frames = [(at, data) for at, data in mayday(seconds=20) if at > 9 or data[4] >> 3 > 4]
     options = "--notify", webhook.url, "--notify-on", "tcas_ra", "--watch", "TEST1"
     run("replay", saved(tmp_path, as_csv(frames)), *options)
-    assert sorted(webhook.levels) == ["failure", "info"]
+    assert webhook.levels == ["info", "failure"]
 
 
 def test_an_emergency_is_sent_again_after_an_error_status_and_after_no_answer(webhook, apprise):
@@ -388,7 +389,7 @@ def test_a_replay_sends_only_when_its_own_command_line_asks(webhook, tmp_path):
     assert webhook.messages == []
     urls = saved(tmp_path, f"\ufeff# phone\r\n{webhook.url}\r\n", "urls")
     run("replay", log, "--notify", f"@{urls}", "--notify-on", "tcas_ra", "--watch", "4840*")
-    assert sorted("come into range" in each for each in webhook.messages) == [False, True]
+    assert ["come into range" in each for each in webhook.messages] == [True, False]
 
 
 def test_the_doctor_sends_a_test_message_and_shows_no_secret(webhook, broker, dongle):
