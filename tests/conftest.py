@@ -154,7 +154,7 @@ def apprise(request):
     return {"PYTHONPATH": str(OLDEST_APPRISE)}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def browser(program):
     from playwright.sync_api import sync_playwright
 

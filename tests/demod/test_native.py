@@ -64,6 +64,7 @@ def test_another_cpus_library_is_not_loaded(monkeypatch):
     assert library.load(JUDGE) is None
 
 
+@pytest.mark.builds
 def test_a_damaged_library_is_built_again_and_a_build_that_fails_is_not(judge, monkeypatch):
     judge.unlink()
     monkeypatch.setenv("CC", "false")
@@ -111,6 +112,7 @@ def start(before="", cwd=ROOT, **env):
     return run(command=[sys.executable, "-c", before + PROGRAM], env=env, cwd=cwd).stdout.strip()
 
 
+@pytest.mark.builds
 def test_numbas_cache_cut_short_is_rebuilt(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert start(**cache) == "42 compiled"
@@ -121,6 +123,7 @@ def test_numbas_cache_cut_short_is_rebuilt(tmp_path):
     assert start(**cache) == "42 cached"
 
 
+@pytest.mark.builds
 def test_an_unwritable_cache_does_not_stop_a_start(tmp_path):
     shutil.copytree(
         ROOT / "demod", tmp_path / "demod", ignore=shutil.ignore_patterns("__pycache__")
@@ -140,5 +143,6 @@ def test_an_unwritable_cache_does_not_stop_a_start(tmp_path):
     ],
     ids=["they cannot be imported", "they fail midway"],
 )
+@pytest.mark.builds
 def test_a_numba_on_which_the_shortcuts_fail_does_not_stop_a_start(change, tmp_path):
     assert start(change, NUMBA_CACHE_DIR=str(tmp_path)) == "42 compiled"

@@ -12,6 +12,15 @@ from tests.support.running import Running, run, wait_for
 WITH_NO_SECOND_PYTHON = (
     "import sys; sys.executable = '/absent'; from receiver.cli.main import main; main()"
 )
+# A busy machine would lower the effort, and then the frames would say nothing of the kernels.
+AT_FULL_EFFORT = """
+from receiver.sources.live import overload
+overload.BEHIND_SECONDS = float("inf")
+from receiver.cli.main import main
+main()
+"""
+
+pytestmark = pytest.mark.builds
 
 
 @pytest.fixture(scope="module")
@@ -44,11 +53,7 @@ def test_with_no_compiler_a_dongle_gives_the_same_frames(new_home, real, usb_mod
     said = run("doctor", "--seconds", 1, status=None, **in_numba).stdout
     assert "in numba, as there is no C compiler" in said
     arguments = "live", "--seconds", samples.stat().st_size / 4e6, "-o", "avr"
-
-    def heard(**how):
-        """A busy machine lowers the effort, and that run says nothing of the kernels."""
-        runs = (run(*arguments, **how) for _ in range(5))
-        return next(each.stdout for each in runs if "Falling behind" not in each.stderr)
-
-    assert heard(**in_numba) == (frames := heard(env=dongle.env))
+    command = [sys.executable, "-c", AT_FULL_EFFORT]
+    frames = run(*arguments, command=command, env=dongle.env).stdout
+    assert run(*arguments, command=command, **in_numba).stdout == frames
     assert frames.count("\n") > 1500

@@ -37,6 +37,7 @@ FRAMES = [
 
 @pytest.mark.usefixtures("compiled")
 @pytest.mark.parametrize("log", ["afr34zg.jsonl.gz", "germany.avr.gz", "klm1302.csv.gz"])
+@pytest.mark.builds
 def test_both_builds_give_the_same_on_real_flights(real, log, tmp_path):
     def results(name, env):
         run("export", real / log, "--to", tmp_path / name, "--messages", "--workers", 1, env=env)
@@ -47,6 +48,7 @@ def test_both_builds_give_the_same_on_real_flights(real, log, tmp_path):
     assert (tables, verdicts) == results("interpreted", INTERPRETED)
 
 
+@pytest.mark.builds
 def test_an_edit_is_never_hidden_by_an_extension(compiled_checkout, tmp_path, monkeypatch):
     monkeypatch.delenv(build.SWITCH, raising=False)
     for package in ("decode", "receiver"):

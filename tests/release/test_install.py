@@ -23,6 +23,7 @@ def root():
 
 
 @pytest.mark.usefixtures("usb_model")
+@pytest.mark.builds
 def test_a_station_is_installed_runs_unprivileged_and_is_taken_away(root, program, recording):
     analyze, setpriv = program("systemd-analyze"), program("setpriv")
     if os.geteuid():

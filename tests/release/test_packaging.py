@@ -13,6 +13,7 @@ PACKAGES = ("decode", "demod", "intent1090", "receiver")
 
 
 @pytest.mark.parametrize("has_compiler", [True, False])
+@pytest.mark.builds
 def test_the_wheel_works_outside_the_checkout(has_compiler, tmp_path, request):
     if has_compiler:
         source, env = request.getfixturevalue("compiled_checkout"), environment()
