@@ -36,6 +36,7 @@ log = logging.getLogger(__name__)
 
 _IN_THE_URGENT_LANE = (*URGENT, SILENCE, HEARING)
 PLACING_SECONDS = 3.5  # for a first fix: an aircraft may be in an emergency when it is first heard
+HEAD_START_SECONDS = 2.0  # of urgent messages over news, when both wait at the end of a run
 SAME_AIRCRAFT_NM, SAME_AIRCRAFT_FT = 2.0, 500
 
 
@@ -247,7 +248,12 @@ class Notifier(Output):
         for facts in self.silence.at_the_end() if self.silence else ():
             self._post(facts, self._urgent)
         self._hand_over()
-        for outbox in self._outboxes:
+        for outbox in self._urgent:
+            outbox.hang_up()
+        head_start_ends = time.perf_counter() + HEAD_START_SECONDS
+        for outbox in self._urgent:
+            outbox.await_end(head_start_ends - time.perf_counter())
+        for outbox in [*self._news, *self.brokers]:
             outbox.hang_up()
         for outbox in self._outboxes:
             outbox.close()

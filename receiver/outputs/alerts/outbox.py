@@ -156,6 +156,10 @@ class Outbox:
         self._is_closing, self._moved_at = True, time.perf_counter()
         self.try_now()
 
+    def await_end(self, seconds: float) -> None:
+        """After `hang_up`, wait at most this long for its last notes to go."""
+        self._thread.join(max(seconds, 0.0))
+
     def close(self) -> None:
         while self._thread.is_alive() and time.perf_counter() - self._moved_at < CLOSE_SECONDS:
             self._thread.join(0.05)

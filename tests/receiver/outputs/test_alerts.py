@@ -190,7 +190,7 @@ def test_an_alert_from_before_a_watched_callsign_comes_with_its_arrival(webhook,
     frames = [(at, data) for at, data in mayday(seconds=20) if at > 9 or data[4] >> 3 > 4]
     options = "--notify", webhook.url, "--notify-on", "tcas_ra", "--watch", "TEST1"
     run("replay", saved(tmp_path, as_csv(frames)), *options)
-    assert webhook.levels == ["info", "failure"]
+    assert webhook.levels == ["failure", "info"]
 
 
 def test_an_emergency_is_sent_again_after_an_error_status_and_after_no_answer(webhook, apprise):
@@ -389,7 +389,7 @@ def test_a_replay_sends_only_when_its_own_command_line_asks(webhook, tmp_path):
     assert webhook.messages == []
     urls = saved(tmp_path, f"\ufeff# phone\r\n{webhook.url}\r\n", "urls")
     run("replay", log, "--notify", f"@{urls}", "--notify-on", "tcas_ra", "--watch", "4840*")
-    assert ["come into range" in each for each in webhook.messages] == [True, False]
+    assert ["come into range" in each for each in webhook.messages] == [False, True]
 
 
 def test_the_doctor_sends_a_test_message_and_shows_no_secret(webhook, broker, dongle):
