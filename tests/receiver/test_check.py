@@ -159,7 +159,8 @@ def test_a_report_gives_each_flight_its_verdict_and_a_page(page, tmp_path):
     expect(good.locator(".verdict.pass")).to_be_visible()
     expect(bad.locator(".verdict.fail")).to_contain_text("SDA")
     expect(bad.get_by_role("row", name="SDA fail")).to_contain_text("91.227(c)(1)(iv)")
-    assert 2 <= page.pdf().count(b"/Type /Page\n") <= 4
+    index, of_each_flight = 1, 2
+    assert page.pdf().count(b"/Type /Page\n") == index + 2 * of_each_flight
 
 
 @pytest.mark.parametrize("layout", ["do260b", "do260a", "proposal-2009"])

@@ -193,7 +193,7 @@ def test_each_receiver_has_its_frames_its_own_share_and_its_silence(page):
         page.goto(command.url)
         page.get_by_text("2 of 3 receivers heard").click()
         for text in (f"{names[1]}: 40 frames, 50% only here, heard", f"{names[2]}: not heard yet"):
-            expect(page.get_by_text(text)).to_be_in_viewport()
+            expect(page.locator("p:not(#status)", has_text=text)).to_be_in_viewport()
         page.goto("about:blank")
         for each in (*servers, *links):
             each.close()

@@ -119,8 +119,10 @@ def test_avr_and_sbs_feeds():
         command.send(avr_log(frames).encode())
         wait_for(lambda: command.metric("frames_total") == len(frames))
         assert command.stop() == 0
-    assert read_to_end(avr).decode() == "".join(f"*{frame.hex().upper()};\n" for frame in frames)
-    *lines, rest = read_to_end(sbs).decode().split("\r\n")
+    # On a machine that stalls for 10 s, a heartbeat comes too.
+    sent = read_to_end(avr).decode().replace("*0000;\n", "")
+    assert sent == "".join(f"*{frame.hex().upper()};\n" for frame in frames)
+    *lines, rest = read_to_end(sbs).decode().replace("\r\n\r\n", "\r\n").lstrip().split("\r\n")
     assert (rest, {len(line.split(",")) for line in lines}) == ("", {22})
     parsed = {
         message.transmission_type: message for message in map(py1090.Message.from_string, lines)

@@ -126,4 +126,4 @@ def test_a_distant_level_off_is_where_it_will_be_flown(tmp_path):
     (shown,) = Replayed(saved(tmp_path, as_csv(flown(plane, 40))), tmp_path).live["aircraft"]
     assert shown["level_off_s"] > 300
     flown(plane, 40 + round(shown["level_off_s"]))
-    assert distance_nm(shown["level_off_at"], (plane.latitude, plane.longitude)) < 1
+    assert distance_nm(tuple(shown["level_off_at"]), (plane.latitude, plane.longitude)) < 1
