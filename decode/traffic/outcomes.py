@@ -188,7 +188,8 @@ def _is_at_an_edge(closest: _Moment, stretches: list[list[_Moment]], pair: _Foll
     """Whether they were first or last heard at this moment, so that it may not be the closest."""
     time = closest.own.time
     is_last = pair.ended is not None and time >= pair.ended + AHEAD_SECONDS - GAP_SECONDS
-    if time == pair.one.time or is_last:
+    is_parting_from_the_start = time == pair.one.time and len(stretches[0]) > 1
+    if is_parting_from_the_start or is_last:
         return False
     return any(time in (each[0].own.time, each[-1].own.time) for each in stretches)
 

@@ -105,3 +105,11 @@ def test_a_spoofed_aircraft_is_measured_by_its_mlat_results(tmp_path):
     log = with_mlat(tmp_path, one + spoofed(other, 20), other)
     (row,) = intent1090.table(log, kind="encounters").to_pylist()
     assert (row["distance_nm"], row["lost_separation"]) == (pytest.approx(2, abs=0.1), True)
+
+
+def test_a_log_that_ends_just_after_the_prediction_gives_no_closest_approach():
+    one, other = pair(seconds=100)
+    raised = rows(one, other)[0]["start_time"]
+    ends = [raised + tenths / 10 for tenths in range(0, 80, 2)]
+    found = [row for end in ends for row in rows(without(one, end, 999), without(other, end, 999))]
+    assert {(row["distance_nm"], row["lost_separation"]) for row in found} == {(None, None)}
