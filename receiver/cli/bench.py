@@ -49,7 +49,7 @@ def _on_the_bench(
         level = (aircraft.link.rssi_dbfs if aircraft else None) or -99.0
         return flight.icao in wanted, flight.callsign in wanted, level // 6, flight.frames
 
-    heard = station.flights()
+    heard = examiner.open_flights()
     if shown and all(each.flight_id != shown.flight_id for each in heard):  # it has ended
         heard.append(shown)
     return max(heard, key=claim, default=None)
@@ -84,7 +84,7 @@ def _checklist(examiner: Examiner, flight: FlightSummary | None, health: Health)
         measured = "" if check.measured == "not heard" else check.measured
         rows.append(row := Text(f"{mark:<4} {title}  {measured}".rstrip(), style))
         row.truncate(38, overflow="ellipsis")
-    others = len(examiner.station.flights()) - 1
+    others = len(examiner.open_flights()) - 1
     name = f"{flight.callsign or '-'}  {flight.icao}  {flight.frames:,} frames"
     name += f"  ({others} more heard: choose with --aircraft)" * (others > 0)
     hint = "Press IDENT and turn the knobs. Ctrl-C gives the verdict."

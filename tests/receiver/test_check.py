@@ -310,3 +310,17 @@ def test_a_transponder_with_no_ads_b_is_not_taken_for_poor_reception():
     replies = [each for each in SOUND if each[1][0] >> 3 != 17]
     said = run("check", "-", "--brief", input=as_csv(replies)).stdout
     assert "UNKNOWN: Mode S replies were heard from it, but no ADS-B" in said
+
+
+@pytest.mark.parametrize("name", ["callsign", "icao"])
+def test_a_flight_that_is_asked_for_is_judged_whole(tmp_path, name):
+    named_late = [each for each in SOUND if each[0] > 100 or type_code(each[1]) != 4]
+    other = flown(flight(address=0x4B0007, callsign="OTHER1"), 200, SCHEDULE, seed=2)
+    log = saved(tmp_path, as_csv(sorted(named_late + other)))
+    (among_all,) = [each for each in records("check", log, status=None) if each["icao"] != "4b0007"]
+    assert records("check", log, "--aircraft", among_all[name], status=None) == [among_all]
+
+
+def test_seconds_that_a_logs_clock_lost_are_not_held_against_an_aircraft():
+    rows = [(t if t < 100 else t - 7, data) for t, data in SOUND if not 93 <= t < 100]
+    assert "position_jumps" not in failed(verdict_on(rows))

@@ -1,5 +1,6 @@
 """Gather each flight's evidence from a station's updates, and give its verdict when it ends."""
 
+import dataclasses
 import itertools
 from collections.abc import Iterable, Iterator
 
@@ -32,13 +33,24 @@ class Examiner:
         self, health: Health, settings: Settings, terms: Terms, *, keeps_tracks: bool = False
     ) -> None:
         needs = Needs(events=True, flights=True, tracks=keeps_tracks, tick_seconds=STEP_SECONDS)
-        self.station = Station(health, settings, needs)
+        # A flight is judged whole and beside its neighbours, whichever aircraft are asked for.
+        self.station = Station(health, dataclasses.replace(settings, only=()), needs)
+        self._only = set(settings.only)
         self._layout = settings.layout
         self._terms = terms
         self._evidence: dict[str, Evidence] = {}  # by flight_id
         self._good_at: dict[str, float] = {}  # when each flight last had a good GNSS position
         self._seconds = 0.0
         self._carried = Carried()
+
+    def is_asked_for(self, flight: FlightSummary) -> bool:
+        callsigns = flight.progress["callsigns"]
+        names = {flight.icao.upper(), flight.callsign, *callsigns}
+        return not self._only or bool(self._only & names)
+
+    def open_flights(self) -> list[FlightSummary]:
+        """Those that are asked for."""
+        return list(filter(self.is_asked_for, self.station.flights()))
 
     def _new_evidence(self) -> Evidence:
         return Evidence(self._layout, self._carried.may_lack)
@@ -73,7 +85,11 @@ class Examiner:
 
     def _judged(self, update: Update) -> tuple[Update, Verdicts]:
         ended = sorted(update.ended, key=lambda each: (each.summary.start_time, each.summary.icao))
-        verdicts = [(each, self.verdict_on(each.summary)) for each in ended]
+        verdicts = [
+            (each, self.verdict_on(each.summary))
+            for each in ended
+            if self.is_asked_for(each.summary)
+        ]
         if ended:
             self.forget_the_ended()
         return update, verdicts

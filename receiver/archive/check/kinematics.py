@@ -157,7 +157,8 @@ class Kinematics:
         aside = east * math.cos(track) - north * math.sin(track)
         slack, off = ASIDE_NM + TURNING_SHARE * per_second * seconds, math.hypot(ahead, aside)
         fits = abs(aside) <= slack and abs(ahead) <= slack + per_second * TIMING_SECONDS
-        if fits:
+        # A step along its track may be the log's clock, so it counts once.
+        if fits or (abs(aside) <= slack and not record.is_set_aside):
             self._good, self._good_at = point, record.now
         if fits or not record.is_set_aside:
             seen = "no jumps" if fits else f"{off:.1f} NM off"

@@ -50,6 +50,9 @@ def pages_of(paths: list[str], job: Job, terms: Terms) -> tuple[list[Page], list
             count += has_flown(pages[-1])
             pages.sort(key=lambda p: (not has_flown(p), -p.flight.frames, p.flight.start_time))
             del pages[MOST_FLIGHTS:]
+        for flight, *_ in update.ended:
+            events.pop(flight.flight_id, None)
+            event_counts.pop(flight.flight_id, None)
     if count > MOST_FLIGHTS:
         log.warning(
             "A report holds the %s best heard flights. Choose others with --aircraft.", MOST_FLIGHTS
