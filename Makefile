@@ -14,7 +14,7 @@ NO_UDEV := echo "warning: udev is not running, as in a container. Open the dongl
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := INTENT1090_COMPILE=0 $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo fast extensions warm test quick laws lint bench test-oldest test-arm recordings install uninstall switch switch-back
+.PHONY: demo fast extensions warm test test-builds quick laws lint bench test-oldest test-arm recordings install uninstall switch switch-back
 
 # Off a terminal nobody can press Ctrl-C, so the demo ends by itself.
 demo: $(VENV)/.run
@@ -34,7 +34,11 @@ warm: $(VENV)/.test
 # Compiling saves more time than it takes. Many tests wait in real time, so two cores take four workers.
 test:
 	$(MAKE) --no-print-directory -j 3 extensions warm $(VENV)/oldest-apprise
-	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal -m 'not builds' $(ARGS)
+
+# The second tier: the tests that compile or install.
+test-builds: $(VENV)/.test extensions
+	$(BIN)/pytest -n 2 --dist worksteal -m builds $(ARGS)
 
 quick: $(VENV)/.test
 	$(BIN)/pytest -n auto --maxprocesses 4 tests/decode tests/demod $(ARGS)
