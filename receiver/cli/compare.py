@@ -119,7 +119,7 @@ def _lines(result: dict[str, Any]) -> Iterator[str]:
     if result["rate"] != running.PEER_RATE:
         yield f"{name} got them resampled to 2.4 MS/s, its own rate, which is the fairer test."
     if ours["range_nm"] is None:
-        yield "For the range, add --lat and --lon. They are not shown."
+        yield "For the range, add --lat and --lon. Your position is never printed."
 
 
 def compare(config: Config, _stderr: StderrLog) -> int:
