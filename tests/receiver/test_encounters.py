@@ -4,6 +4,7 @@ import pytest
 
 import intent1090
 from decode.earth import distance_nm
+from tests.decode.test_plausibility import later
 from tests.receiver.test_conflicts import pair
 from tests.support.archive import exported
 from tests.support.frames import HOUR, as_csv, spoofed, with_mlat
@@ -107,8 +108,10 @@ def test_a_spoofed_aircraft_is_measured_by_its_mlat_results(tmp_path):
     assert (row["distance_nm"], row["lost_separation"]) == (pytest.approx(2, abs=0.1), True)
 
 
-def test_a_log_that_ends_just_after_the_prediction_gives_no_closest_approach():
+@pytest.mark.parametrize("late", [0, 0.1, 0.2, 0.3, 0.4])
+def test_a_log_that_ends_just_after_the_prediction_gives_no_closest_approach(late):
     one, other = pair(seconds=100)
+    other = later(late, other)
     raised = rows(one, other)[0]["start_time"]
     ends = [raised + tenths / 10 for tenths in range(0, 80, 2)]
     found = [row for end in ends for row in rows(without(one, end, 999), without(other, end, 999))]
