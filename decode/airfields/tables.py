@@ -1,6 +1,6 @@
 """Read the tables of airportsdata and OurAirports into bands of latitude.
 
-A band is one string, with a line for each row. That takes a tenth of the memory of objects,
+A band is one run of bytes, with a line for each row. That takes a tenth of the memory of objects,
 and only the rows near some aircraft are ever converted.
 """
 
@@ -99,11 +99,11 @@ def rows(path: Path, columns: list[str], optional: str = "") -> Iterator[tuple[s
 
 def _packaged_rows(package: str, name: str, columns: list[str]) -> Iterator[tuple[str, ...]]:
     """As `rows`, without its checks, which take a third of the time."""
-    data = packaged(package, name).read_bytes()
-    text = (gzip.decompress(data) if name.endswith(".gz") else data).decode()
-    lines = csv.reader(text.rstrip().split("\n"))
-    header = next(lines)
-    return map(operator.itemgetter(*map(header.index, columns)), lines)
+    opener = gzip.open if name.endswith(".gz") else open
+    with opener(packaged(package, name), "rt", encoding="utf-8", newline="") as text:
+        lines = filter(None, csv.reader(text))
+        header = next(lines)
+        yield from map(operator.itemgetter(*map(header.index, columns)), lines)
 
 
 def _number(text: str, limit: float) -> float | None:
@@ -128,22 +128,22 @@ def _runway_name(ident: str) -> str:
 class _Bands:
     """Rows that begin with a latitude and a longitude."""
 
-    def __init__(self, table: list[str], width: int) -> None:
-        """Each row is its cells, joined by tabs."""
-        lines: dict[int, list[str]] = defaultdict(list)
-        for line in table:
-            try:
-                lines[math.floor(float(line[: line.index("\t")]))].append(line)
-            except (ValueError, OverflowError):  # it has no position
-                continue
+    def __init__(self, width: int) -> None:
         self._width = width
-        self._bands = {band: "\n".join(each) for band, each in lines.items()}
+        self._bands: dict[int, bytearray] = defaultdict(bytearray)
         self._squares: dict[int, dict[int, str]] = {}  # the bands in use, by degree of longitude
+
+    def add(self, row: tuple[str, ...]) -> None:
+        try:
+            band = math.floor(float(row[0]))
+        except (ValueError, OverflowError):  # it has no position
+            return
+        self._bands[band] += ("\t".join(row) + "\n").encode()
 
     def _squares_of(self, band: int) -> dict[int, str]:
         if band not in self._squares:
             lines: dict[int, list[str]] = defaultdict(list)
-            for line in self._bands.get(band, "").split("\n"):
+            for line in self._bands.get(band, b"").decode().split("\n"):
                 cells = line.split("\t")
                 longitude = _number(cells[1], 180.0) if len(cells) == self._width else None
                 if longitude is not None:
@@ -168,19 +168,17 @@ class Tables:
         self, runways: Iterable[tuple[str, ...]], airports: Iterable[tuple[str, ...]]
     ) -> None:
         """Each airport is its latitude, longitude, ident, ICAO and IATA codes, and elevation."""
-        placed: list[str] = []
+        self._strips, self._listings = _Bands(len(_RUNWAY_COLUMNS)), _Bands(7)
         unplaced: dict[str, str] = {}
         for row in runways:
             if row[11] == "1":
                 continue
             if row[0] and row[1] and row[5] and row[6]:
-                placed.append("\t".join(row))
+                self._strips.add(row)
             else:
                 unplaced[row[10]] = f"{unplaced.get(row[10], '')} {row[2]} {row[7]}"
-        self._strips = _Bands(placed, len(_RUNWAY_COLUMNS))
-        self._listings = _Bands(
-            ["\t".join(row) + "\t" + unplaced.get(row[2], "") for row in airports], 7
-        )
+        for row in airports:
+            self._listings.add((*row, unplaced.get(row[2], "")))
 
     def strips(self, middle: Point, north_deg: float, east_deg: float) -> list[Strip]:
         found: list[Strip] = []
