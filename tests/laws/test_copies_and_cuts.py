@@ -114,6 +114,11 @@ def test_a_copy_of_real_traffic(copies, real):
     uphold(nothing_changes(copies), (real_case(real, seed, 8000) for seed in seeds(1)))
 
 
+def test_a_late_copy_whose_delay_would_be_rounded_up():
+    sky = simulated(623500768, aircraft=2, seconds=500)
+    uphold(nothing_changes(beside_a_late_station), [sky])
+
+
 def test_whole_seconds_in_a_simulated_sky():
     skies = (simulated(seed, aircraft=8, seconds=150, fades=False) for seed in seeds(1))
     uphold(whole_seconds_are_read_alike, skies)

@@ -91,12 +91,12 @@ def shrunk(law, case):
 def uphold(law, cases):
     """Raise AssertionError at the first breach, and keep the short log that shows it."""
     for case in cases:
-        if not _breaches(law, case):
+        if not (whole := _breaches(law, case)):
             continue
         case = shrunk(law, case)
         breaches = _breaches(law, case)
         where = write_log(FAILURES / f"{law.__name__}-{case.name}.csv", case.rows)
-        shown = "\n".join(map(str, breaches[:12]))
+        shown = "\n".join(map(str, [*breaches[:12], "Before shrinking:", *whole[:4]]))
         raise AssertionError(f"{len(breaches)} breaches in {where}, seed {case.seed}:\n{shown}")
 
 

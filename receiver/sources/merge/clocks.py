@@ -11,6 +11,7 @@ from receiver.sources.merge.spool import DAY_MICROS, HOUR_MICROS, Rows
 
 LEAST_MATCHES = 3
 LEAST_MICROS = 20_000  # a smaller offset does no harm, and GPS stamps are better left alone
+ROUNDING_MICROS = 2  # of a Unix time that was read as a float
 LEAST_STEP_MICROS = 120_000
 MOST_NOISE_MICROS = 1_500_000  # some logs have only whole seconds
 MOST_DRIFT = 3e-4
@@ -101,6 +102,11 @@ def _middles(values: Micros, noise: int) -> list[int]:
     return middles
 
 
+def _in_whole_milliseconds(lead: int) -> int:
+    """Rounded down, so that a corrected copy never comes before the frame that it repeats."""
+    return (lead + ROUNDING_MICROS) // 1000 * 1000
+
+
 def _is_among(heard: Rows, lead: int, others: Rows, slack: int) -> NDArray[np.bool_]:
     def keys(rows: Rows, shift: int) -> NDArray[np.uint64]:
         stirred: NDArray[np.uint64] = rows["digest"] + (rows["micros"] + shift).astype(np.uint64)
@@ -161,7 +167,7 @@ def clock_of(own: Micros, true: Micros, frames: Frames, others: Frames) -> Clock
         knots = zip(_middles(own[start:end], noise), _middles(leads[start:end], noise), strict=True)
         for time, lead in knots:
             if abs(lead - held) >= max(LEAST_MICROS, noise // 4):
-                held = round(lead, -3) if abs(lead) >= LEAST_MICROS else 0
+                held = _in_whole_milliseconds(lead) if abs(lead) >= LEAST_MICROS else 0
             eras[-1][time] = held
         before = end - 1
     made = [Era(*zip(*sorted(knots.items()), strict=True)) for knots in eras]
