@@ -4,6 +4,8 @@ from tests.laws import mishaps, routes
 from tests.laws.cases import faulty_transponder, garbled_fleet, simulated, spoofed_together
 from tests.laws.trial import differences, real_case, seeds, uphold
 
+NEEDS_SIX_ROUNDS, ENDS_IN_LEVEL_FLIGHT = 613497039, 242766042  # seeds
+
 
 def same_by_every_route(case):
     expected = routes.by_table(case.log)
@@ -68,7 +70,7 @@ def test_a_feed():
 
 
 def test_an_export_of_a_fleet_whose_replies_go_astray():
-    uphold(same_in_an_export, (garbled_fleet(seed) for seed in seeds(2)))
+    uphold(same_in_an_export, map(garbled_fleet, [*seeds(2), NEEDS_SIX_ROUNDS]))
 
 
 def test_an_export_of_spoofed_aircraft():
@@ -80,4 +82,4 @@ def test_a_tracker_that_is_given_only_timestamps():
 
 
 def test_check_live_and_from_a_file():
-    uphold(same_verdict_live, (faulty_transponder(seed) for seed in seeds(3)))
+    uphold(same_verdict_live, map(faulty_transponder, [*seeds(3), ENDS_IN_LEVEL_FLIGHT]))

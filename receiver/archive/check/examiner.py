@@ -40,6 +40,8 @@ class Examiner:
         self._terms = terms
         self._evidence: dict[str, Evidence] = {}  # by flight_id
         self._good_at: dict[str, float] = {}  # when each flight last had a good GNSS position
+        # Seconds of level flight count once it is heard again, so listening on adds none.
+        self._level_since_heard: dict[str, list[bool]] = {}
         self._seconds = 0.0
         self._carried = Carried()
 
@@ -105,6 +107,8 @@ class Examiner:
         kept = self.station.open_flight_ids() | ({but.flight_id} if but else set())
         self._evidence = {key: each for key, each in self._evidence.items() if key in kept}
         self._good_at = {key: each for key, each in self._good_at.items() if key in kept}
+        for key in self._level_since_heard.keys() - kept:
+            del self._level_since_heard[key]
 
     def _hear(self, frames: list[Reception]) -> None:
         for frame in frames:
@@ -112,6 +116,9 @@ class Examiner:
                 if (evidence := self._evidence.get(frame.flight_id)) is None:
                     evidence = self._evidence[frame.flight_id] = self._new_evidence()
                 evidence.add(frame.record)
+                for is_at_selection in self._level_since_heard.pop(frame.flight_id, ()):
+                    evidence.level_seconds += 1
+                    evidence.level_at_selection_seconds += is_at_selection
 
     def _look_at(self, tick: Tick) -> None:
         """Note level flight, and whether an aircraft's GNSS trouble is also its neighbours'."""
@@ -121,7 +128,8 @@ class Examiner:
             flight_id = snapshot.flight_id or ""
             if (evidence := self._evidence.get(flight_id)) is None:
                 continue
-            _note_level_flight(snapshot, evidence)
+            if (is_there := _is_level_at_selection(snapshot)) is not None:
+                self._level_since_heard.setdefault(flight_id, []).append(is_there)
             evidence.is_gnss_shared = False
             if snapshot.gnss == GOOD:
                 self._good_at[flight_id] = self._seconds
@@ -145,11 +153,12 @@ def _is_near(one: Snapshot, other: Snapshot) -> bool:
     return here is None or there is None or is_within(here, there, NEARBY_NM)
 
 
-def _note_level_flight(snapshot: Snapshot, evidence: Evidence) -> None:
+def _is_level_at_selection(snapshot: Snapshot) -> bool | None:
+    """None unless it is level, and should be at its selection."""
     selected, altitude = snapshot.selection_ft, snapshot.value("altitude_ft", ALTITUDE_SECONDS)
     if selected is None or altitude is None or not snapshot.is_level or snapshot.phase == GROUND:
-        return
+        return None
     is_there, intent = abs(altitude - selected) <= AT_SELECTION_FT, snapshot.intent
     if is_there or (altitude > HIGHEST_PLATFORM_FT and intent and intent.autopilot is not False):
-        evidence.level_seconds += 1
-        evidence.level_at_selection_seconds += is_there
+        return bool(is_there)
+    return None

@@ -29,7 +29,8 @@ from receiver.sources.merge.spool import SpoolError
 log = logging.getLogger(__name__)
 
 
-MOST_ROUNDS = 4  # of the traffic stage. One round's answers seldom change the next one's questions
+# Of the traffic stage. Answers can change later questions, but each round settles the earliest.
+MOST_ROUNDS = 40
 
 
 class Summary(NamedTuple):
@@ -120,6 +121,8 @@ def _make_and_join(
 ) -> tuple[list[Unit], Counter[str]]:
     """Make the units, until each was given the answers that the traffic stage gives it."""
     answered = planned
+    if done := sum(unit.is_done(folder, kinds) for unit in planned):
+        log.info("%s of %s parts were done already.", done, len(planned))
     for _ in range(MOST_ROUNDS):
         units = answered
         _make(units, job, folder, workers, kinds)
@@ -127,13 +130,15 @@ def _make_and_join(
         answered = list(map(Unit.with_answers, planned, joined.answered_yes))
         if _joined_name(answered) == _joined_name(units):
             break
+    else:
+        log.warning(
+            "So many replies went astray that a neighbour's emergency may be in the tables."
+        )
     return units, joined.frames
 
 
 def _make(units: list[Unit], job: Job, folder: Folder, workers: Workers, kinds: list[str]) -> None:
     left = [unit for unit in units if not unit.is_done(folder, kinds)]
-    if len(left) < len(units):
-        log.info("%s of %s parts were done already.", len(units) - len(left), len(units))
     left.sort(key=lambda unit: -unit.frames)  # so that no worker is left with a long one at the end
     workers.run(functools.partial(work, job=job, folder=folder, kinds=kinds), left, "parts made")
 
