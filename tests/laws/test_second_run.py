@@ -6,10 +6,11 @@ LAW_SEED starts on other seeds.
 import contextlib
 import functools
 import logging.handlers
+import shutil
 import tempfile
 from pathlib import Path
 
-from hypothesis import given, seed, settings
+from hypothesis import example, given, seed, settings
 from hypothesis import strategies as st
 
 from receiver.cli.main import run
@@ -91,6 +92,9 @@ def is_asked(frame, windows, chosen):
 
 @seed(FIRST_SEED)
 @settings(max_examples=10)
+@example(
+    [([0, 15], [0, 15], (), None), ([30, 45], [30, 45], (), None), ([0, 30], [0, 15], (), None)]
+)
 @given(
     st.lists(
         st.tuples(pieces, st.none() | spans, aircraft, st.none() | st.integers(0, 70)),
@@ -114,7 +118,14 @@ def test_an_export_only_adds(runs):
             with killing as killed, warnings_heard() as warnings:
                 export_here(log, to=out, **asked)
             after = exported(out)
-            assert lost_rows(before, after) == []
+            lost = lost_rows(before, after)
+            if lost and not all(is_asked(each, [*windows, window], [()]) for each in frames):
+                # These frames may show that something happened at a time that nobody asked for.
+                assert [each for each in lost if each[0] not in ("events", "selections")] == []
+                shutil.copytree(out, widened := folder / f"widened-{number}", symlinks=True)
+                export_here(log, to=widened, only=only)
+                lost = lost_rows(before, exported(widened))
+            assert lost == []
 
             # All that was asked for is there, unless its run was killed and is named.
             found = {

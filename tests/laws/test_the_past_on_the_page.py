@@ -36,7 +36,9 @@ def test_the_panel_has_the_logs_values_and_each_events(page, heard):
     log, station, chance = heard
     states = intent1090.table(log, kind="states").to_pylist()
     states = [row for row in states if row["crew_altitude_ft"] is not None and not row["on_ground"]]
-    for row in chance.sample(states, MOMENTS):
+    # In a fade a state holds the last altitude, while the page draws across to the next.
+    states = [row for row in states if row["position_age_s"] is not None]
+    for row in chance.sample([row for row in states if row["position_age_s"] < 1], MOMENTS):
         page.goto(f"{station.url}#{row['icao']}?at={row['timestamp'].timestamp():.0f}")
         settled(page)
         assert abs(number_in(page, "#figures dd") - row["crew_altitude_ft"]) <= SLACK_FT, page.url
