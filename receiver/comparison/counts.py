@@ -38,9 +38,13 @@ def _lag(own: Times, other: Times) -> float:
     return statistics.median(lags) if lags else 0.0
 
 
-def _has(times: list[float], time: float) -> bool:
+def _take_from(times: list[float], time: float) -> bool:
+    """Remove the first that is at about this time. A reply may come twice in a millisecond."""
     index = bisect.bisect(times, time - SAME_SECONDS)
-    return index < len(times) and times[index] < time + SAME_SECONDS
+    is_there = index < len(times) and times[index] < time + SAME_SECONDS
+    if is_there:
+        del times[index]
+    return is_there
 
 
 def _agrees(aircraft: Snapshot, record: Record, now: float) -> bool:
@@ -61,12 +65,12 @@ def _agrees(aircraft: Snapshot, record: Record, now: float) -> bool:
 def counts_of(own: Times, other: Times, antenna: Point | None) -> dict[str, Any]:
     """Both receivers' frames go through our tracker, so that positions are counted alike."""
     station = Station(Health(), Settings(antenna=antenna), Needs(messages=True))
-    lag = _lag(own, other)
+    lag, unmatched = _lag(own, other), {data: list(times) for data, times in other.items()}
     frames = df17 = positions = alone = borne_out = 0
     addresses, furthest_nm = set(), 0.0
     for time, data in sorted((time, data) for data, times in own.items() for time in times):
         frames, df17 = frames + 1, df17 + (data[0] >> 3 == 17)
-        is_alone = not _has(other.get(data, []), time + lag)
+        is_alone = not _take_from(unmatched.get(data, []), time + lag)
         alone += is_alone
         known = station.snapshot(icao_of(sender_of(data))) if is_alone else None
         if not (messages := station.take(Batch([Reception(data, time)])).messages):

@@ -177,7 +177,9 @@ KINDS = {
         shows=AIR,
         in_do260a=False,
     ),
-    "adsb_stops": Kind("Its ADS-B stops, and its replies go on", stops=SQUITTERS, start=200.0),
+    "adsb_stops": Kind(
+        "Its ADS-B stops, and its replies go on", "position", stops=SQUITTERS, start=200.0
+    ),
     "address": Kind("Its address is in no state's block", "address"),
     "registration": Kind(
         "Its N-number is another address's", "registration", _sets(callsign="N1"), in_replies=True
@@ -279,7 +281,9 @@ KINDS = {
         in_replies=True,
         shows=AIR,
     ),
-    "sent_twice": Kind("Each squitter comes twice", size=Size(0.05, 0.001, 0.3, "s"), repeats=True),
+    "sent_twice": Kind(
+        "Each squitter comes twice", "position_rate", size=Size(0.05, 0.001, 0.3, "s"), repeats=True
+    ),
     "position_rate": _slow("position"),
     "velocity_rate": _slow("velocity"),
     "identification_rate": _slow("identification"),

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from demod import demodulate
+from receiver.comparison.counts import counts_of
 from receiver.simulator import scenes
 from tests.support.running import records, run
 
@@ -43,3 +44,9 @@ def test_a_busy_dongle_and_no_peer_each_have_a_remedy(peer, dongle, recording):
     assert "systemctl stop" in run("compare", "--peer", peer, env=dongle.env, status=1).stderr
     assert "apt install" in run("compare", recording, env={"PATH": "/absent"}, status=1).stderr
     assert "no port" in run("compare", recording, "--peer", f"{peer} --net", status=1).stderr
+
+
+def test_a_reply_that_the_peer_heard_once_matches_only_one_of_two():
+    reply = bytes.fromhex("5d484fdea248f5")
+    twice, once = {reply: [1.0, 1.0004]}, {reply: [1.0]}
+    assert (counts_of(twice, once, None)["only"], counts_of(once, twice, None)["only"]) == (1, 0)

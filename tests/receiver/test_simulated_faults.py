@@ -56,7 +56,7 @@ def test_a_faulty_flight_fails_for_its_fault(tmp_path, fault):
         tmp_path, fault, rules=rules, aircraft=2 if fault in NEVER_SENT else 1
     )
     assert flight["verdict"] == verdict == "fail"
-    assert failed & due or not due
+    assert failed & due
 
 
 @pytest.mark.parametrize("fault", [name for name in KINDS if name not in DEFECTS])
