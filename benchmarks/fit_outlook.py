@@ -10,11 +10,6 @@ from copy import copy
 from typing import NamedTuple
 from unittest.mock import patch
 
-from decode import Thresholds
-from decode.tracking.motion import horizontal_motion, vertical_motion
-from decode.tracking.snapshots import snapshot_of
-from decode.traffic.stage import Traffic
-
 os.environ["INTENT1090_INTERPRETED"] = "1"  # compiled code has the constants built in
 
 import numpy as np
@@ -22,6 +17,7 @@ import numpy as np
 import receiver
 from benchmarks.measuring import table
 from benchmarks.real_data import bangladesh, real, rows_of
+from decode import Thresholds
 from decode.bds62.layouts import STANDARD
 from decode.earth import distance_nm
 from decode.outlook import fitted, margins
@@ -29,9 +25,12 @@ from decode.outlook.course import course_of
 from decode.outlook.path import path_of
 from decode.outlook.profile import profile_of
 from decode.tracking.aircraft import Aircraft
+from decode.tracking.motion import horizontal_motion, vertical_motion
 from decode.tracking.site import Site
 from decode.tracking.sky import Sky
+from decode.tracking.snapshots import snapshot_of
 from decode.tracking.trend import Trend
+from decode.traffic.stage import Traffic
 from tests.support.outlook import reckoned
 
 SHIPPED = {name: copy(value) for name, value in vars(fitted).items() if name.isupper()}
