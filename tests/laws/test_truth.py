@@ -88,6 +88,10 @@ def assert_moment(case, flight, moment):
 def assert_selections(case, flight, kind):
     last = flight["end"] - SETTLING_SECONDS
     flown = [each for each in flight["selections"] if each["kind"] == kind]
+    # A QNH of 1013 hPa is sent in the same codes as standard pressure.
+    flown = [
+        each for each in flown if kind != "baro" or {each["from"], each["to"]} != {1013, 1013.25}
+    ]
     found = [row for row in case.rows("events", flight) if row["event"] in EVENTS[kind]]
     assert len([each for each in flown if each["time"] < last]) <= len(found) <= len(flown), flight
     for row, selection in zip(found, flown, strict=False):
