@@ -154,7 +154,7 @@ def test_an_airport_that_newer_tables_lack_is_kept(tmp_path):
         ("airports.csv", None, "airports.csv in the same folder"),
         ("runways.csv", AIRPORTS.encode(), "has no column le_latitude_deg"),
         ("runways.csv", RUNWAYS.encode(), "has no rows"),
-        ("runways.csv", gzip.compress(RUNWAYS.encode())[:30], "cannot read"),
+        ("runways.csv", gzip.compress(RUNWAYS.encode(), mtime=0)[:30], "cannot read"),
         ("runways.csv", (RUNWAYS + "A,0,09,,,,,27,,,,\nB,0,09").encode(), "columns in row 3"),
         ("runways.csv", (RUNWAYS + "A,0,09,n/a,,,,27,,,,").encode(), "deg in row 2 is 'n/a'"),
     ],
