@@ -22,6 +22,7 @@ class StderrLog(logging.Handler):
         self._on_terminal = sys.stderr.isatty()
         self._backlog: Backlog[str] | None = None
         logger = logging.getLogger("receiver")
+        self._level_before = logger.level
         logger.addHandler(self)
         logger.setLevel(logging.INFO)
 
@@ -49,7 +50,9 @@ class StderrLog(logging.Handler):
             print(text, file=sys.stderr)
 
     def close(self) -> None:
-        logging.getLogger("receiver").removeHandler(self)
+        logger = logging.getLogger("receiver")
+        logger.removeHandler(self)
+        logger.setLevel(self._level_before)
         if self._backlog:
             self._backlog.close(CLOSE_SECONDS)
         super().close()

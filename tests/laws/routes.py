@@ -5,7 +5,6 @@
 
 import contextlib
 import json
-import logging
 import os
 import re
 import select
@@ -39,8 +38,6 @@ def command(folder, *arguments):
     with contextlib.ExitStack() as undo:
         for number in (signal.SIGINT, signal.SIGTERM):
             undo.callback(signal.signal, number, signal.getsignal(number))
-        logger = logging.getLogger("receiver")
-        undo.callback(logger.setLevel, logger.level)
         undo.callback(os.close, stdout := os.dup(1))
         undo.callback(os.dup2, stdout, 1)
         os.dup2(undo.enter_context(printed.open("w")).fileno(), 1)

@@ -2,6 +2,7 @@ import contextlib
 import csv
 import dataclasses
 import io
+import logging
 import os
 import pty
 import subprocess
@@ -16,6 +17,7 @@ from receiver.cli.commands import COMMANDS
 from receiver.cli.parsing import command_parser, parse
 from receiver.config import Config
 from tests.conftest import ROOT
+from tests.laws import routes
 from tests.support.frames import DO260A, DO260B, IDENTITY, avr_log
 from tests.support.running import COMMAND, Running, environment, records, run
 
@@ -293,3 +295,9 @@ def test_kinds_of_alert_with_nowhere_to_go_are_warned_of(recording):
 def test_days_to_keep_with_no_store_are_warned_of(recording):
     said = run("replay", recording, "-o", "none", "--keep-days", 5).stderr
     assert "--keep-days has no effect without --state-dir" in said
+
+
+def test_a_command_run_in_process_leaves_logging_as_it_was(tmp_path):
+    logger = logging.getLogger("receiver")
+    routes.command(tmp_path, "decode", DO260B)
+    assert (logger.level, logger.handlers) == (logging.NOTSET, [])
