@@ -17,6 +17,14 @@ from tests.support import usb
 ROOT = Path(__file__).parent.parent
 OLDEST_APPRISE = Path(sys.prefix) / "oldest-apprise"
 REAL_DATA = "REAL_RECORDINGS"
+SLOW_FILES = (
+    "test_install",
+    "test_first_start",
+    "test_alert",
+    "test_live",
+    "test_chips",
+    "test_feeds",
+)
 
 settings.register_profile(
     "seeded",
@@ -40,8 +48,8 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """The longest go first, so that no worker is left to finish alone."""
-    items.sort(key=lambda item: item.path.name not in ("test_install.py", "test_first_start.py"))
+    """The slow go first, so that they wait while the other workers have the cores."""
+    items.sort(key=lambda item: not item.path.name.startswith(SLOW_FILES))
     gc.freeze()  # or each collection walks all that the tests import
     gc.set_threshold(100_000)
 
