@@ -14,7 +14,6 @@ for name in (
 ):
     importlib.import_module(f"receiver.{name}")
 importlib.import_module("apprise").Apprise().add("json://127.0.0.1")  # loads every plugin
-importlib.import_module("decode.airfields.atlas").airports_around(
-    (0.0, 0.0), 1.0
-)  # reads the tables
+atlas = importlib.import_module("decode.airfields.atlas")
+atlas.airports_around((0.0, 0.0), 1.0)  # reads the tables
 gc.freeze()
