@@ -185,7 +185,10 @@ class Track:
         if last is not None and timestamp <= last.timestamp:  # the clock has been set back
             return
         point = point_of(snapshot, timestamp)
-        if self._leg is not None and not self._leg.reaches(point) and self._latest is not None:
+        # A position that is not yet placed begins or ends a line, as any other does.
+        is_unbroken = (snapshot.unplaced is None) == (self._latest_unplaced is None)
+        is_on_leg = self._leg is not None and self._leg.reaches(point) and is_unbroken
+        if self._leg is not None and not is_on_leg and self._latest is not None:
             self.keep_latest()
             self._leg.reaches(point)
         self._latest = point
@@ -193,7 +196,7 @@ class Track:
         if self._taxi_out.items and snapshot.last_point() is not None:
             self._place_taxi_out(snapshot)
         is_like_last = last and _has_the_same(point, last) and _selects_the_same(point, last)
-        if self._keeps_next or not is_like_last:
+        if self._keeps_next or not (is_like_last and is_unbroken):
             self._keeps_next = False
             self.keep_latest()
 

@@ -1,5 +1,6 @@
 """Seeded skies to try the laws on. Each has an hour beginning in it, where an export is cut."""
 
+import dataclasses
 import functools
 import random
 
@@ -33,6 +34,17 @@ def departures(seed):
     """Aircraft from their gates, after taxi-outs of any length."""
     made = sky(seed, aircraft=3, seconds=800, roles=["departure"] * 3, replaces=False)
     return _case("departures", seed, made, made.rows)
+
+
+def shaded_departures(seed):
+    """Those, with their positions on the ground lost for 25 s in each 47. Other frames go on."""
+    case = departures(seed)
+    rows = [
+        (when, data)
+        for when, data in case.rows
+        if when % 47 > 25 or not mishaps.KINDS["surface position"](data)
+    ]
+    return dataclasses.replace(case, name=f"shaded-{seed}", rows=rows)
 
 
 def late_trouble(seed):

@@ -9,7 +9,7 @@ import pytest
 from decode.cockpit import dialled_altitude, dialled_heading
 from decode.earth import distance_nm
 from tests.laws import routes
-from tests.laws.cases import simulated
+from tests.laws.cases import shaded_departures, simulated
 from tests.laws.trial import real_case, seeds, uphold
 from tests.support import store
 
@@ -145,7 +145,8 @@ def report_agrees_with_the_log(case):
         own = [s for s in states if s["icao"] == icao and times[0] <= s["timestamp"] <= times[-1]]
         # Until its first intent, the chart leaves out an altitude that may be on another setting.
         first_intent = next((s["timestamp"] for s in own if s["selected_altitude_ft"]), times[0])
-        own = [each for each in own if each["timestamp"] >= first_intent]
+        for early in (each for each in own if each["timestamp"] < first_intent):
+            early["crew_altitude_ft"] = None
         series = drawn["altitude"], drawn["latitude"], drawn["longitude"]
         yield from _off_the_line(own, times, *series, "crew_altitude_ft", drawn["selected"])
 
@@ -156,6 +157,11 @@ VIEWS = [page_agrees_with_the_log, traces_agree_with_the_log, report_agrees_with
 @pytest.mark.parametrize("law", VIEWS)
 def test_on_simulated_skies(law):
     uphold(law, (simulated(seed) for seed in seeds(1)))
+
+
+@pytest.mark.parametrize("law", VIEWS)
+def test_on_taxi_outs_with_gaps_in_their_positions(law):
+    uphold(law, (shaded_departures(seed) for seed in seeds(1)))
 
 
 @pytest.mark.parametrize("law", VIEWS)
