@@ -6,7 +6,7 @@ from typing import Any, Final
 from decode.airfields.atlas import HIGHEST_FIELD_FT
 from decode.airfields.matching import ARRIVING, LEAVING, ON_FIELD_FT, ROLLING_KT, Place, place_of
 from decode.airfields.sighting import NEED_NO_RUNWAY, Sighting
-from decode.earth import Point
+from decode.earth import Point, distance_nm
 from decode.events.approach import (
     GROUND_FRAMES,
     LANDED,
@@ -58,6 +58,7 @@ class Journey:
         self._grounded_at = NEVER
         self._has_slowed = False
         self._airborne_at = NEVER
+        self._moved_at = NEVER  # in the air, by its transponder
         self._lifted_at = NEVER
         self._lowest_ft = math.inf
         self._has_flown = False
@@ -80,6 +81,8 @@ class Journey:
             elif aircraft.trend.rate_fpm >= MOVING_FPM:
                 self._climbing_at = now
         self._airborne_at, self._ground_frames, self._ground_point = now, 0, None
+        if not (is_placed and _has_stayed(self._last, aircraft.position.value, now)):
+            self._moved_at = now
         if (aircraft.altitude_ft.value or 0) > HIGHEST_FIELD_FT + LARGE.low_ft:
             self._last = None
         elif is_placed and (self._last is None or now - self._last.time >= 0.9):
@@ -195,7 +198,7 @@ class Journey:
         if approach.touched_at > NEVER:
             return approach
         is_low = approach.height_ft() <= limits_of(approach.lowest).low_ft
-        is_on_it = self._airborne_at - approach.fitted_at <= FLARE_SECONDS
+        is_on_it = self._moved_at - approach.fitted_at <= FLARE_SECONDS
         return approach if is_low and is_on_it else None
 
     def _touched_at(self) -> float | None:
@@ -259,6 +262,13 @@ class Journey:
 
 def _is_still(seen: Sighting) -> bool:
     return seen.speed_kt is not None and seen.speed_kt < STOPPED_KT
+
+
+def _has_stayed(last: Sighting | None, point: Point | None, now: float) -> bool:
+    """Whether it is where it was, as a helicopter is that says it flies while on its pad."""
+    if last is None or point is None:
+        return False
+    return 3600 * distance_nm(last.point, point) < STOPPED_KT * (now - last.time)
 
 
 def _named(place: Place | None, has_runway: bool) -> list[Any]:

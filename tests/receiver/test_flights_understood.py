@@ -11,7 +11,7 @@ import intent1090
 from decode.earth import distance_nm
 from receiver.simulator import transponder
 from receiver.simulator.trips import HELICOPTER
-from tests.support.frames import AIR_DATA, HOUR, as_csv, flight, flown
+from tests.support.frames import AIR_DATA, HOUR, as_csv, flight, flown, type_code
 from tests.support.running import run, saved
 from tests.support.store import rows
 from tests.support.trips import trip
@@ -104,6 +104,16 @@ def test_a_helicopter_that_flies_on_its_pad_departs_if_that_is_the_ground(tmp_pa
     frames = trip([(200, 1, 0), (60, 60, 700)], along_nm=0.5, feet=feet, **helicopter)
     (row,) = table(tmp_path, frames, "flights").to_pylist()
     assert (row["departure"], row["departure_runway"]) == (airport, None)
+
+
+def test_a_later_position_from_its_pad_does_not_take_a_helicopters_arrival_away(tmp_path):
+    helicopter = {"avionics": HELICOPTER.avionics, "baro_hpa": 1012.0}
+    legs = [(60, 50, -500), (10, 1, 0), (20, 0, 0, UNHEARD), (1, 0, 0)]
+    frames = trip(legs, along_nm=-0.3, feet=560, **helicopter)
+    before = [each for each in frames if each[0] < 90]
+    position = next(each for each in frames if each[0] > 90 and type_code(each[1]) == 11)
+    for heard in (before, [*before, position]):
+        assert table(tmp_path, heard, "flights")["arrival"].to_pylist() == ["VGHS"]
 
 
 def test_a_restart_keeps_the_departure(tmp_path):
