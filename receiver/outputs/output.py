@@ -11,5 +11,8 @@ class Output:
     def write(self, update: Update, /) -> None:
         """Must not block if the source is live."""
 
+    def settle(self) -> None:
+        """Finish with what was written. The source has ended, but the page may still be served."""
+
     def close(self) -> None:
         pass

@@ -133,6 +133,8 @@ class Run:
                         yield self._write(station.take(wiring.dated(batch)))
             finally:
                 last = self._write(station.finish())
+            for output in self.outputs:
+                output.settle()
             self.health.state = "finished"
             yield last
 

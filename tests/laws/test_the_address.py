@@ -1,5 +1,6 @@
 """The page's address is its whole state, and every control is in sight: a random walk."""
 
+import difflib
 import random
 
 import pytest
@@ -80,6 +81,12 @@ def reload(page, _):
     page.reload()
 
 
+def differences(*pages):
+    """The lines that only one of two pages shows."""
+    one, other = (repr(each.evaluate("probes.shown()")).split("\\n") for each in pages)
+    return list(difflib.unified_diff(one, other, n=1))
+
+
 @pytest.mark.parametrize("size", [(360, 640), (390, 844), (1440, 900)], ids=str)
 def test_a_fresh_browser_shows_the_same_after_each_step(browser, station, size):
     (seed,) = seeds(1)
@@ -97,10 +104,7 @@ def test_a_fresh_browser_shows_the_same_after_each_step(browser, station, size):
             with watched_page(browser, screen, "Asia/Kolkata") as fresh:
                 fresh.goto(page.url)
                 settled(fresh)
-                assert page.evaluate("probes.shown()") == fresh.evaluate("probes.shown()"), (
-                    step.__name__,
-                    page.url,
-                )
+                assert differences(page, fresh) == [], (step.__name__, page.url)
             assert page.evaluate("probes.outOfSight()") == [], page.url
             for name, place in page.evaluate("probes.places()").items():
                 assert places.setdefault(name, place) == place, (name, page.url)

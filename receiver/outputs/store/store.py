@@ -69,6 +69,7 @@ class Store(Output):
         self._placing: Placing | None = None
         self._cause: str | None = None  # why it cannot be written just now
         self._has_stopped = self._is_closing = self._is_minute_over = False
+        self._has_all = False  # its source has ended
         self._coverage_due = 0.0
         self._noted_at, self._repeated = 0.0, 0
         self._writing, self._hurry = threading.Lock(), threading.Event()
@@ -164,6 +165,11 @@ class Store(Output):
         elif is_pressing or any(event.event in (*ALERTS, ENDED) for event in update.events):
             self._hurry.set()  # so that a restart does not send it again
 
+    def settle(self) -> None:
+        self._has_all = True
+        if not self._is_live:  # a live station must not wait for a disk that hangs
+            self._commit()
+
     def close(self) -> None:
         self.reader.close()  # first, so that the last connection is one that can tidy up
         self._is_closing = True
@@ -249,7 +255,7 @@ class Store(Output):
     def _commit(self, *, is_whole: bool = True) -> Exception | None:
         """Write what has changed. If not all of it, then the messages, events and their flights."""
         with self._writing:
-            is_last = self._is_closing or self._health.state == "finished"
+            is_last = self._is_closing or self._has_all
             with self._noting:
                 if is_whole or is_last:
                     self._journal.note_all(is_last=is_last)

@@ -13,7 +13,7 @@ from tests.conftest import ROOT
 from tests.decode.test_events import scripted
 from tests.support import meddled
 from tests.support.frames import HOUR, as_csv, flight, flown
-from tests.support.running import run, saved
+from tests.support.running import Running, run, saved
 from tests.support.store import everything, history, rows, serving
 
 DAY = 86_400
@@ -226,3 +226,11 @@ def test_a_recording_given_by_the_name_that_its_files_share_is_stored_once(tmp_p
         stored.append(history(tmp_path))
     assert stored[0] == stored[1]
     assert stored[0]["flights"]
+
+
+def test_a_replay_is_all_in_the_store_when_it_says_that_it_has_finished(tmp_path):
+    frames = flown(flight(), 50)
+    options = "-o", "none", "--http-port", 0, "--state-dir", tmp_path
+    with Running("replay", saved(tmp_path, as_csv(frames)), *options) as command:
+        command.await_saying("has finished")
+        assert rows(tmp_path, "SELECT frames FROM flights") == [(len(frames),)]
