@@ -57,7 +57,7 @@ def test_the_hourly_log_is_read_by_other_tools(archive):
     ]
     frames = pd.concat(pd.read_json(file, lines=True, dtype={"frame": str}) for file in files)
     assert frames["frame"].str.upper().tolist() == tables["messages"]["hex"].to_pylist()
-    assert duckdb.execute(
+    assert duckdb.connect().execute(
         "select count(*) from read_json(?)", [list(map(str, files))]
     ).fetchone() == (len(frames),)
 
@@ -206,3 +206,14 @@ def test_json_that_cannot_be_written_at_the_end_is_a_failure(tmp_path):
         command.send(f"{HOUR},{DO260B}\n".encode())
         assert command.finish() == 1
     assert command.said("error: cannot write")
+
+
+def test_an_export_of_no_time_has_its_columns_and_can_be_widened(tmp_path):
+    log, out = saved(tmp_path, as_csv(flown(flight(), 30))), tmp_path / "tables"
+    run("export", log, "--to", out, "--messages", "--start", "2030-01-01")
+    for kind in ("states", "weather", "messages", "events"):
+        query = f"SELECT count(icao) FROM '{out}/{kind}/*.parquet'"
+        assert duckdb.connect().execute(query).fetchall() == [(0,)]
+    run("export", log, "--to", out)
+    assert len(pd.read_parquet(out / "states")) > 25
+    assert not list(out.glob("states/none.*"))

@@ -31,6 +31,7 @@ log = logging.getLogger(__name__)
 
 # Of the traffic stage. Answers can change later questions, but each round settles the earliest.
 MOST_ROUNDS = 40
+EMPTY_PART = f"none.{fingerprint()}"
 
 
 class Summary(NamedTuple):
@@ -87,6 +88,9 @@ def _export(
     made = dict.fromkeys(kinds, names) | {kind: [_joined_name(units)] for kind in FEW}
     older = earlier.stage(made, [path for entry in record.entries for path in entry.files])
     made = {kind: own_names + older.get(kind, []) for kind, own_names in made.items()}
+    for kind in [kind for kind in made if not made[kind]]:
+        with folder.part_writer(kind, EMPTY_PART):  # readers need a file to find the columns in
+            made[kind] = [EMPTY_PART]
     ours = record.parts | earlier.keep_originals()
     record.save(made)
     rows = {kind: folder.publish(kind, made[kind], ours) for kind in made}
