@@ -69,6 +69,14 @@ class Pilot:
         self.flight.wanted_kt = knots
         self.flight.knots_a_second = knots_a_second
 
+    def _take_clearance(self, feet: int) -> Crew:
+        """Dial the new altitude, and stay level for some seconds before setting off for it."""
+        flight = self.flight
+        flight.heading_for_ft = flight.selected_ft
+        yield from dial_altitude(flight, feet)
+        yield random.Random(flight.address + feet).uniform(3, 15)
+        flight.heading_for_ft = None
+
     def _stop(self) -> Crew:
         self._set_speed(0, 2)
         yield from until(lambda: not self.flight.is_moving)
@@ -181,12 +189,12 @@ class Pilot:
         flight.selected_deg = None
         for level in (lowest, top):
             flight.steered_deg = bearing_deg(flight.point, destination.start)
-            yield from dial_altitude(flight, level)
+            yield from self._take_clearance(level)
             flight.baro_hpa = STANDARD_HPA
             self._set_speed(cruise_kt(level), 0.5)
             yield from level_for(flight, chance.uniform(10, 40))
         yield from self.go_to(destination.start, 25 + (top - destination.elevation_ft) / 300)
-        yield from dial_altitude(flight, lowest)
+        yield from self._take_clearance(lowest)
         self._set_speed(cruise_kt(lowest), 0.5)
         yield from level_for(flight, chance.uniform(10, 30))
 

@@ -256,3 +256,10 @@ def test_simulate_says_what_is_wrong(tmp_path, options, status, cause):
 def test_the_docs_name_every_fault():
     text = (Path(__file__).parents[2] / "docs/simulator.md").read_text()
     assert [name for name in KINDS if f"`{name}`" not in text] == []
+
+
+def test_a_level_aircraft_sets_off_some_seconds_after_its_clearance(tmp_path):
+    log = sky(1, aircraft=6, seconds=2400).save(tmp_path / "sky.csv")
+    rows = intent1090.table(log, kind="selections").to_pandas().dropna(subset="response_s")
+    assert set(rows.to_ft > rows.from_ft) == {True, False}
+    assert 3 <= rows.response_s.median() <= 17
