@@ -91,7 +91,16 @@ def _latitude(cpr: Cpr, row: int) -> float:
     return latitude - 360 if latitude >= 270 else latitude
 
 
+def least_offset_nm(start: Cpr, end: Cpr) -> tuple[float, float]:
+    """The shortest move, east and north, between two of one format.
+
+    It needs no reference position, as a zone is about 360 NM across, or 90 on the ground.
+    """
+    east, north = end.east - start.east, end.north - start.north
+    return ((east + 0.5) % 1 - 0.5) * start.span, ((north + 0.5) % 1 - 0.5) * start.span
+
+
 def least_apart_nm(one: Cpr, other: Cpr) -> tuple[float, float]:
-    """North and east, for two of one format. A zone is 360 NM across, or 90 on the ground."""
-    north, east = one.north - other.north, one.east - other.east
-    return abs((north + 0.5) % 1 - 0.5) * one.span, abs((east + 0.5) % 1 - 0.5) * one.span
+    """How far apart two of one format must be, north and east."""
+    east, north = least_offset_nm(other, one)
+    return abs(north), abs(east)

@@ -136,9 +136,10 @@ def _on_files(config: Config, problems: list[str]) -> Iterator[tuple["FlightSumm
     reading, terms = Reading(list(config.files), job := Job.of(config)), _terms(config)
     verdicts = Examiner(reading.health, job.settings, terms).verdicts(reading.batches())
     named = {each.value for each in terms.expected if each.key in ("address", "callsign")}
-    others: (
-        list[tuple[FlightSummary, Verdict]] | None
-    ) = []  # in case the one that is named never comes
+    if config.start is not None or config.end is not None:
+        log.info("Only the times asked for are judged. Each flight is named by its whole length.")
+    # In case the one that is named never comes.
+    others: list[tuple[FlightSummary, Verdict]] | None = []
     for flight, verdict in verdicts:
         if not named or named & {flight.icao, flight.callsign}:
             others = None

@@ -15,6 +15,7 @@ from tests.decode.test_events import scripted
 from tests.support.frames import (
     CONFORMING,
     DO260B,
+    HOUR,
     as_csv,
     displaced,
     flight,
@@ -324,3 +325,23 @@ def test_a_flight_that_is_asked_for_is_judged_whole(tmp_path, name):
 def test_seconds_that_a_logs_clock_lost_are_not_held_against_an_aircraft():
     rows = [(t if t < 100 else t - 7, data) for t, data in SOUND if not 93 <= t < 100]
     assert "position_jumps" not in failed(verdict_on(rows))
+
+
+def test_one_frame_with_no_category_is_not_a_pass():
+    first = next(each for each in SOUND if type_code(each[1]) == 4)
+    frames = [each for each in SOUND if type_code(each[1]) != 4 or each is first]
+    assert check_of(frames, "category")["verdict"] == "pass"
+    assert check_of(spoilt((4, 6, 8, 0), frames=frames), "category")["verdict"] == "unknown"
+
+
+def test_it_says_that_only_the_times_asked_for_are_judged():
+    done = run("check", "-", "--start", HOUR + 30, input=as_csv(SOUND))
+    assert "Only the times asked for are judged" in done.stderr
+
+
+def test_a_rate_that_is_never_right_does_not_pass_however_poorly_it_is_heard():
+    halved = every_other(29)
+    targets = [each for each in halved if type_code(each[1]) == 29]
+    missed = [each for place, each in enumerate(targets) if place % 7 not in (0, 1, 3, 5)]
+    (result,) = checked([each for each in halved if each not in missed])
+    assert (result["verdict"], result["missing"]) == ("unknown", ["target_state_rate"])

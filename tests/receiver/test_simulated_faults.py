@@ -42,7 +42,7 @@ PARTIAL += ["nic,size=0,ground", "nac_v,ground", "sda,ground"]
 PARTIAL += [
     f"{kind}_rate,start=200,seconds=90" for kind in ("velocity", "identification", "status")
 ]
-PARTIAL += ["no_baro_setting,start=250"]
+PARTIAL += ["no_baro_setting,start=250", "track_error,size=20,ground"]
 PARTIAL += ["altitude_mismatch,size=200", "position_noise,size=40"]
 
 
@@ -82,3 +82,20 @@ def test_the_demo_passes_but_for_its_old_transponders_and_its_level_bust(tmp_pat
         for flight in flights
         if flight["verdict"] != "pass"
     } == {"SIM104": ["version"], "SIM114": ["version"], "SIM111": ["level_off"]}
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_short_emergency_in_a_short_log_is_no_fault(tmp_path, seed):
+    fault = "emergency,start=8,seconds=15"
+    flown = sky(seed, aircraft=1, seconds=100, faults=[fault], replaces=False)
+    (result,) = records("check", flown.save(tmp_path / "sky.csv"))
+    assert {each["name"]: each["verdict"] for each in result["checks"]}["emergency"] == "pass"
+
+
+@pytest.mark.parametrize("log", ["m.csv", "s.sbs"])
+def test_relayed_positions_are_not_taken_for_replies(tmp_path, log):
+    stations = "--station", "m,form=mlat", "--station", "s,form=sbs"
+    run("simulate", tmp_path / "sky", "--frames", "--flights", 3, "--seconds", 60, *stations)
+    said = run("check", tmp_path / "sky" / log, "--brief").stdout
+    assert "UNKNOWN: the log has only what others said of it" in said
+    assert "replies" not in said

@@ -70,6 +70,8 @@ class Evidence:
         self.implausible = 0
         self.fastest_kt = 0.0
         self.has_transponder = False
+        self.has_replied = False
+        self.was_relayed = False  # as by MLAT, TIS-B or SBS
         self.has_stood_still = False  # on the ground, where it has no track
         self.indications = Indications(self.judge)
         self.intent = Intent(reading, self.judge, self._note)
@@ -133,6 +135,7 @@ class Evidence:
             self._add_reply(record)
             return
         if record.rank != ADSB_RANK:  # others' frames are not its doing
+            self.was_relayed = True
             return
         if record.is_set_aside:
             if is_airborne_position(tc):
@@ -305,6 +308,7 @@ class Evidence:
         self.intent.add_status(record)
 
     def _add_reply(self, record: Record) -> None:
+        self.has_replied = True
         self.doubtful += record.doubtful
         self.timing.add_reply(record)
         if (record.on_ground or record.altitude_ft is not None) and record.was_believed():

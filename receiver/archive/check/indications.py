@@ -1,5 +1,6 @@
 """What it says of itself: its size and equipment, IDENT, advisories and emergencies."""
 
+from collections import deque
 from typing import Final
 
 from decode.conditions import EMERGENCY_SQUAWKS
@@ -15,6 +16,7 @@ ADVISORY_SECONDS: Final = 120.0  # an encounter is over in about 30
 PERMANENT_ALERT: Final = 1
 TEMPORARY_ALERT: Final = 2  # for 18 s after a new squawk
 FRESH_SECONDS: Final = 6.0
+MOST_WAITING: Final = 32  # positions between two squawks
 # The codes of length and width that a category can have.
 _SIZES: Final = {"A1": (1, 5), "A2": (1, 9), "A3": (2, 11), "A4": (6, 11), "A5": (8, 15)}
 
@@ -52,6 +54,7 @@ class Indications:
         self._judge = judge
         self._squawk: str | None = None
         self._squawk_at = NEVER
+        self._since_squawk: deque[Record] = deque(maxlen=MOST_WAITING)
         self._acas: bool | None = None
         self._acas_at = NEVER
 
@@ -61,11 +64,17 @@ class Indications:
             self.idents[0].add(status == IDENT, record)
         self._new_squawk.add(status == TEMPORARY_ALERT, record)
         if record.now - self._squawk_at <= FRESH_SECONDS:
-            fits = (status == PERMANENT_ALERT) == (self._squawk in EMERGENCY_SQUAWKS)
-            said = "consistent" if fits else f"surveillance status {status}, on {self._squawk}"
-            self._judge("emergency:status", fits, said, record)
+            self._since_squawk.append(record)
 
     def add_squawk(self, squawk: str, record: Record) -> None:
+        """Judge the positions since the last squawk, unless it has changed among them."""
+        if squawk == self._squawk:
+            for position in self._since_squawk:
+                status = SURVEILLANCE_STATUS.code(position.me)
+                fits = (status == PERMANENT_ALERT) == (squawk in EMERGENCY_SQUAWKS)
+                said = "consistent" if fits else f"surveillance status {status}, on {squawk}"
+                self._judge("emergency:status", fits, said, position)
+        self._since_squawk.clear()
         self._squawk, self._squawk_at = squawk, record.now
 
     def add_emergency(self, state: str, record: Record) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Final
 
 from decode.conditions import UNTRUSTED
-from decode.contents.cpr import cpr_in, near
+from decode.contents.cpr import Cpr, cpr_in, least_offset_nm, near
 from decode.contents.velocity import GNSS_ABOVE_BARO
 from decode.earth import DEGREE, Point, offset_nm
 from decode.freshness import NEVER
@@ -24,6 +24,7 @@ CLAIM_TOLERANCE: Final = 2.0  # times that
 CLAIM_SLACK_SHARE: Final = 0.05  # of a leg, for a second's error in its time
 CLAIM_SLACK_NM: Final = 0.05  # for the error in its two positions
 TAXIED_NM: Final = 0.05
+TAXIED_SLACK_SHARE: Final = 0.3  # of a leg. In real logs 99 % are within 0.2
 LINE_SECONDS: Final = 6.0  # for which a position is held against the last good one
 ASIDE_NM: Final = 0.2
 TURNING_SHARE: Final = 0.3
@@ -64,7 +65,7 @@ class Kinematics:
         self._leg_began = NEVER
         self._leg_east = 0.0
         self._leg_north = 0.0
-        self._roll_start: tuple[Point, float] | None = None
+        self._roll_start: tuple[Cpr, float] | None = None
         self._rolling = NEVER
         self._rolled = 0.0, 0.0
         self._good: Point | None = None
@@ -77,29 +78,32 @@ class Kinematics:
         self._marks: deque[tuple[float, int, float, int | None]] = deque(maxlen=CLIMB_STEPS)
 
     def add_surface(self, record: Record) -> None:
-        """A pushback goes against its heading, and a slow turn is hard to follow."""
+        """Hold its speed and track against its move within its CPR zone, which needs no antenna.
+
+        A pushback goes against its heading, and a slow turn is hard to follow.
+        """
         self._leg_start, self._good, self._altitude_at = None, None, NEVER
         knots, last, start = record.speed_kt(), self._rolling, self._roll_start
         angle = record.true_heading_deg if record.track_deg is None else record.track_deg
-        if record.latitude is None or record.longitude is None or knots is None or angle is None:
+        here = cpr_in(record.me, record.type_code)
+        if here is None or knots is None or angle is None:
             return
-        point, self._rolling = (record.latitude, record.longitude), record.now
+        self._rolling = record.now
         if start is not None and record.now - last <= VELOCITY_SECONDS and record.time is not None:
             miles = knots * (record.now - last) / 3600
             east = self._rolled[0] + miles * math.sin(angle * DEGREE)
             north = self._rolled[1] + miles * math.cos(angle * DEGREE)
             self._rolled = east, north
-            if record.now - start[1] < LEG_SECONDS:
+            if record.now - start[1] < LEG_SECONDS or here.odd != start[0].odd:
                 return
-            moved = offset_nm(start[0], point)
-            if (
-                length := max(math.hypot(moved[0], moved[1]), math.hypot(east, north))
-            ) >= TAXIED_NM:
+            moved = least_offset_nm(start[0], here)
+            length = max(math.hypot(moved[0], moved[1]), math.hypot(east, north))
+            if length >= TAXIED_NM:
                 off = math.hypot(moved[0] - east, moved[1] - north)
-                fits = off <= length / 2
+                fits = off <= TAXIED_SLACK_SHARE * length
                 said = "sent" if fits else f"{off:.2f} NM from its positions"
                 self._judge("surface_motion:legs", fits, said, record)
-        self._roll_start, self._rolled = (point, record.now), (0.0, 0.0)
+        self._roll_start, self._rolled = (here, record.now), (0.0, 0.0)
 
     def add_velocity(self, record: Record) -> None:
         now, last, rated, rate = record.now, self._velocity, self._rated, record.vertical_rate_fpm

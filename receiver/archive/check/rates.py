@@ -10,6 +10,7 @@ from receiver.archive.check.pace import SLACK_SECONDS
 from receiver.archive.check.rules import RATES, STANDARD, Rate
 
 LEAST_GAPS, LEAST_GAPS_TO_FAIL, LEAST_SHARE_TO_FAIL = 8, 20, 0.4
+MISSED = "frames were missed, or their times are too rough or sped up"
 
 
 def _interval(gaps: list[float]) -> tuple[float, float] | None:
@@ -45,14 +46,17 @@ def rate_checks(evidence: Evidence) -> Iterator[Check]:
         if kind in found:
             (interval, share), gaps = found[kind], evidence.timing.gaps[kind]
             check.measured = f"{right.get(kind, interval):.2f} s"
-            is_sure = share >= LEAST_SHARE_TO_FAIL and len(gaps) >= LEAST_GAPS_TO_FAIL
+            is_enough = len(gaps) >= LEAST_GAPS_TO_FAIL and (not quick or quick & set(right))
             # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
-            is_sure &= interval < 1.7 * rate.seconds[0] or min(gaps) > rate.seconds[1]
+            is_never_right = min(gaps) > rate.seconds[1]
+            is_steady = share >= LEAST_SHARE_TO_FAIL
             if kind in right:
                 check.verdict, check.failed_share = PASS, 0.0
-            elif is_sure and (not quick or quick & set(right)):
+            elif is_enough and (is_never_right or (is_steady and interval < 1.7 * rate.seconds[0])):
                 first, last = evidence.timing.first_of[kind], evidence.timing.heard[kind]
                 throughout(check, check.measured, first, last.now - first.now)
+                if not is_steady:  # so many were missed that it cannot fail, but it must not pass
+                    check.verdict, check.failed_share, check.note = UNKNOWN, None, MISSED
             else:
-                check.note = "frames were missed, or their times are too rough or sped up"
+                check.note = MISSED
         yield check

@@ -48,6 +48,7 @@ PERHAPS_SPOOFED = "its fix was implausible, which spoofing explains too"
 FILTERED = "no aircraft was heard to send this message, so it may have been filtered out"
 COPIED = "the log has its frames twice, at different times, as from two receivers"
 NO_SQUITTERS = "Mode S replies were heard from it, but no ADS-B"
+ONLY_RELAYED = "the log has only what others said of it, such as MLAT, TIS-B or SBS"
 
 _UNALLOTTED = (0, 0x003FFF), (0xB00000, 0xBFFFFF), (0xD00000, 0xDFFFFF), (0xF10000, 2 * ANONYMOUS)
 _SPOOFABLE = (
@@ -131,11 +132,17 @@ def _by_tallies(check: Check, rule: Rule, evidence: Evidence, seconds: float) ->
         timing = evidence.timing
         heard = (timing.heard_seconds + 1) / (timing.heard_seconds + timing.faded_seconds + 1)
         shares = {key: PART_SHARES.get(key, rule.most_share) for key in keys}
-        parts = [
-            from_tally(dataclasses.replace(check), shares[key], evidence.tallies[key], heard)
+        parts = {
+            key: from_tally(dataclasses.replace(check), shares[key], evidence.tallies[key], heard)
             for key in keys
-        ]
-        return max(parts, key=lambda p: (p.verdict == FAIL, p.is_suspect(), p.verdict == PASS))
+        }
+        worst = max(
+            parts.values(), key=lambda p: (p.verdict == FAIL, p.is_suspect(), p.verdict == PASS)
+        )
+        # A lesser part cannot vouch for an element that was wrong in the few frames that had it.
+        if worst.verdict == PASS and name in parts and parts[name].verdict == UNKNOWN:
+            return parts[name] if evidence.tallies[name].settled().failed else worst
+        return worst
     if parked := evidence.unjudged.get(name):
         check.measured = measured_in(parked)
         check.note = "heard only before it set off, and perhaps before it was set up"
@@ -235,7 +242,7 @@ def _as_expected(expected: Expectation, evidence: Evidence, seconds: float) -> C
 def _notes(evidence: Evidence) -> Iterator[str]:
     versions = evidence.tallies.get("version")
     if not evidence.squitters:
-        yield NO_SQUITTERS
+        yield ONLY_RELAYED if evidence.was_relayed and not evidence.has_replied else NO_SQUITTERS
     if evidence.intent.layouts:
         counts = (
             f"{LAYOUT_NAMES.get(k or '', 'no fields')} in {n:,} frames"

@@ -8,7 +8,13 @@ from receiver.archive.check.easa import BETWEEN
 from receiver.archive.check.findings import finding
 from receiver.archive.check.outcome import FAIL, PASS, UNKNOWN, Check
 from receiver.archive.check.rules import AIR, GROUND
-from receiver.archive.check.verdicts import FILTERED, NO_SQUITTERS, PERHAPS_SPOOFED, Verdict
+from receiver.archive.check.verdicts import (
+    FILTERED,
+    NO_SQUITTERS,
+    ONLY_RELAYED,
+    PERHAPS_SPOOFED,
+    Verdict,
+)
 from receiver.station.update import FlightSummary
 from receiver.views import words
 
@@ -38,8 +44,9 @@ def headline(verdict: Verdict) -> str:
         return f"UNKNOWN: {PERHAPS_SPOOFED}"
     if between := [check.title for check in verdict.checks if check.note == BETWEEN]:
         return f"UNKNOWN: {', '.join(between)} below the FAA's limit, and EASA's is not known"
-    if NO_SQUITTERS in verdict.notes:
-        return f"UNKNOWN: {NO_SQUITTERS}"
+    for note in (NO_SQUITTERS, ONLY_RELAYED):
+        if note in verdict.notes:
+            return f"UNKNOWN: {note}"
     if filtered := [check.title for check in verdict.checks if check.note == FILTERED]:
         return f"UNKNOWN: {', '.join(filtered)}, which no aircraft in the log sent"
     if len(titles) > MOST_NAMED:
@@ -58,6 +65,7 @@ class Totals:
             causes = [c.title for c in verdict.checks if c.name in verdict.missing]
             causes = ["too little heard"] if len(causes) > MOST_NAMED else causes
             causes = ["no ADS-B"] if NO_SQUITTERS in verdict.notes else causes
+            causes = ["only relayed"] if ONLY_RELAYED in verdict.notes else causes
         if verdict.scope:
             self._causes.update((verdict.verdict, c) for c in causes or ["only on the ground"])
 
