@@ -345,3 +345,12 @@ def test_a_rate_that_is_never_right_does_not_pass_however_poorly_it_is_heard():
     missed = [each for place, each in enumerate(targets) if place % 7 not in (0, 1, 3, 5)]
     (result,) = checked([each for each in halved if each not in missed])
     assert (result["verdict"], result["missing"]) == ("unknown", ["target_state_rate"])
+
+
+def test_hearing_one_antenna_of_two_for_most_of_the_time_fails_no_rate():
+    missed = [each for each in SOUND if type_code(each[1]) == 31][::2]
+    for code in (11, 19):
+        missed += [each for each in SOUND if type_code(each[1]) == code and each[0] > 30][::2]
+    frames = [each for each in SOUND if each not in missed]
+    assert check_of(frames, "velocity_rate")["verdict"] == "pass"
+    assert check_of(frames, "status_rate")["verdict"] == "unknown"

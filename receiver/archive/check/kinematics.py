@@ -101,7 +101,7 @@ class Kinematics:
             if length >= TAXIED_NM:
                 off = math.hypot(moved[0] - east, moved[1] - north)
                 fits = off <= TAXIED_SLACK_SHARE * length
-                said = "sent" if fits else f"{off:.2f} NM from its positions"
+                said = "sent" if fits else f"speed and track {off / length:.0%} off"
                 self._judge("surface_motion:legs", fits, said, record)
         self._roll_start, self._rolled = (here, record.now), (0.0, 0.0)
 

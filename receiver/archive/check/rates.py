@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from receiver.archive.check.evidence import Evidence
 from receiver.archive.check.outcome import PASS, UNKNOWN, Check, throughout
-from receiver.archive.check.pace import SLACK_SECONDS
+from receiver.archive.check.pace import SLACK_SECONDS, WELL_HEARD
 from receiver.archive.check.rules import RATES, STANDARD, Rate
 
 LEAST_GAPS, LEAST_GAPS_TO_FAIL, LEAST_SHARE_TO_FAIL = 8, 20, 0.4
@@ -40,6 +40,8 @@ def rate_checks(evidence: Evidence) -> Iterator[Check]:
     }
     # Only a log in which the quickest squitters keep time can show that another does not.
     quick = {"position", "velocity"} & set(evidence.timing.gaps)
+    # Two antennas send in turns. If only one is heard, even the quickest come half as often.
+    is_well_heard = not quick or any(found[kind][1] >= WELL_HEARD for kind in quick & set(right))
     for kind, rate in RATES.items():
         limit = "{} to {} s".format(*rate.seconds)
         check = Check(f"{kind}_rate", rate.title, UNKNOWN, "too few frames", limit, STANDARD)
@@ -47,8 +49,7 @@ def rate_checks(evidence: Evidence) -> Iterator[Check]:
             (interval, share), gaps = found[kind], evidence.timing.gaps[kind]
             check.measured = f"{right.get(kind, interval):.2f} s"
             is_enough = len(gaps) >= LEAST_GAPS_TO_FAIL and (not quick or quick & set(right))
-            # Two antennas send in turns, and often only one is heard. Then a few gaps are right.
-            is_never_right = min(gaps) > rate.seconds[1]
+            is_never_right = is_well_heard and min(gaps) > rate.seconds[1]
             is_steady = share >= LEAST_SHARE_TO_FAIL
             if kind in right:
                 check.verdict, check.failed_share = PASS, 0.0

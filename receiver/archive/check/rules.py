@@ -60,7 +60,11 @@ RULES = {
     "adsb_in": Rule("ADS-B In", "sent", "(d)(13)", None, ALWAYS),
     "vertical_rate": Rule("Vertical rate", "sent", "(d)(4)", "(a)(11)", AIR),
     "surface_motion": Rule(
-        "Taxi position and speed", "sent, and fit its positions", "(d)(4)", "(a)(13), (14)", GROUND
+        "Taxi position and speed",
+        "sent, and fit its positions within 30 %",
+        "(d)(4)",
+        "(a)(13), (14)",
+        GROUND,
     ),
     "nic_baro": Rule("NICbaro", "sent", None, "(a)(5)", AIR),
     "gva": Rule("GVA", "1 or more", None, "(a)(17b)*", AIR),
