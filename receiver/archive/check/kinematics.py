@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Final
 
 from decode.conditions import UNTRUSTED
-from decode.contents.cpr import Cpr, cpr_in, least_offset_nm, near
+from decode.contents.cpr import cpr_in, least_offset_nm, near
 from decode.contents.velocity import GNSS_ABOVE_BARO
 from decode.earth import DEGREE, Point, offset_nm
 from decode.freshness import NEVER
@@ -57,6 +57,23 @@ def _flown_nm(velocity: Record, seconds: float) -> tuple[float, float]:
     return miles * math.sin(track * DEGREE), miles * math.cos(track * DEGREE)
 
 
+def _point_of(record: Record) -> Point | None:
+    if record.latitude is None or record.longitude is None:
+        return None
+    return record.latitude, record.longitude
+
+
+def _taxied_nm(start: Record, end: Record) -> tuple[float, float] | None:
+    """East and north. Before a first fix, two positions of one CPR format still show the move."""
+    before, after = _point_of(start), _point_of(end)
+    if before is not None and after is not None:
+        return offset_nm(before, after)
+    first, last = cpr_in(start.me, start.type_code), cpr_in(end.me, end.type_code)
+    if first is None or last is None or first.odd != last.odd:
+        return None
+    return least_offset_nm(first, last)
+
+
 class Kinematics:
     def __init__(self, judge: Judge) -> None:
         self._judge = judge
@@ -65,7 +82,7 @@ class Kinematics:
         self._leg_began = NEVER
         self._leg_east = 0.0
         self._leg_north = 0.0
-        self._roll_start: tuple[Cpr, float] | None = None
+        self._roll_start: Record | None = None
         self._rolling = NEVER
         self._rolled = 0.0, 0.0
         self._good: Point | None = None
@@ -78,15 +95,14 @@ class Kinematics:
         self._marks: deque[tuple[float, int, float, int | None]] = deque(maxlen=CLIMB_STEPS)
 
     def add_surface(self, record: Record) -> None:
-        """Hold its speed and track against its move within its CPR zone, which needs no antenna.
+        """Hold its speed and track against its positions.
 
         A pushback goes against its heading, and a slow turn is hard to follow.
         """
         self._leg_start, self._good, self._altitude_at = None, None, NEVER
         knots, last, start = record.speed_kt(), self._rolling, self._roll_start
         angle = record.true_heading_deg if record.track_deg is None else record.track_deg
-        here = cpr_in(record.me, record.type_code)
-        if here is None or knots is None or angle is None:
+        if cpr_in(record.me, record.type_code) is None or knots is None or angle is None:
             return
         self._rolling = record.now
         if start is not None and record.now - last <= VELOCITY_SECONDS and record.time is not None:
@@ -94,16 +110,15 @@ class Kinematics:
             east = self._rolled[0] + miles * math.sin(angle * DEGREE)
             north = self._rolled[1] + miles * math.cos(angle * DEGREE)
             self._rolled = east, north
-            if record.now - start[1] < LEG_SECONDS or here.odd != start[0].odd:
+            if record.now - start.now < LEG_SECONDS or (moved := _taxied_nm(start, record)) is None:
                 return
-            moved = least_offset_nm(start[0], here)
             length = max(math.hypot(moved[0], moved[1]), math.hypot(east, north))
             if length >= TAXIED_NM:
                 off = math.hypot(moved[0] - east, moved[1] - north)
                 fits = off <= TAXIED_SLACK_SHARE * length
                 said = "sent" if fits else f"speed and track {off / length:.0%} off"
                 self._judge("surface_motion:legs", fits, said, record)
-        self._roll_start, self._rolled = (here, record.now), (0.0, 0.0)
+        self._roll_start, self._rolled = record, (0.0, 0.0)
 
     def add_velocity(self, record: Record) -> None:
         now, last, rated, rate = record.now, self._velocity, self._rated, record.vertical_rate_fpm
@@ -135,10 +150,8 @@ class Kinematics:
         if record.time is None or record.is_late:
             return
         cpr, good, now = cpr_in(record.me, record.type_code), self._good, record.now
-        point = None
-        if record.latitude is not None and record.longitude is not None:
-            point = record.latitude, record.longitude
-        elif cpr is not None and good is not None and now - self._good_at <= LINE_SECONDS:
+        point, is_recent = _point_of(record), now - self._good_at <= LINE_SECONDS
+        if point is None and cpr is not None and good is not None and is_recent:
             point = near(cpr, good)
         off_nm = 0.0 if point is None else self._judge_jump(record, point)
         if record.altitude_ft is not None and (

@@ -84,7 +84,7 @@ RULES = {
     "velocity_accuracy": _ours("Velocity against NACv", "within twice its claim", None, 0.25),
     "baro_plausible": _ours("Baro setting plausibility", "870 to 1085 hPa"),
 }
-PART_SHARES = {"altitude_plausible:climb": 0.1, "surface_motion:legs": 0.25}  # of few samples
+PART_SHARES = {"altitude_plausible:climb": 0.1, "surface_motion:legs": 0.15}  # of few samples
 # What a test set or a forced air state makes untrue, in an aircraft that stands still.
 OF_FLYING = (
     *("air_ground", "motion", "level_off", "altitude_plausible", "position_jumps"),
