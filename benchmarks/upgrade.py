@@ -14,6 +14,7 @@ from tests.support.store import rows, serving
 
 TABLES = "flights", "points", "events", "hours", "coverage"
 SAMPLED_FLIGHTS = 300
+KEEP_ALL = "--keep-days=365"  # or the oldest hour of a full store expires as it starts
 
 
 def contents(folder, columns):
@@ -43,7 +44,7 @@ def upgraded(folder):
         for name in TABLES
     }
     before = list(contents(folder, columns))
-    yield "The first start", f"{start_seconds('--state-dir', folder):.1f} s"
+    yield "The first start", f"{start_seconds('--state-dir', folder, KEEP_ALL):.1f} s"
     for name, old, new in zip(TABLES, before, contents(folder, columns), strict=True):
         yield (
             name,

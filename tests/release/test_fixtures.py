@@ -13,7 +13,7 @@ import receiver
 from tests.conftest import ROOT
 from tests.support.frames import HOUR, as_csv, flight, flown
 from tests.support.running import Running, records, run, saved
-from tests.support.store import history
+from tests.support.store import history, rows, serving
 
 
 def each_release_with(pattern):
@@ -105,3 +105,13 @@ def test_its_store_takes_another_day(release, tmp_path):
     after = history(tmp_path)
     assert all(set(before[name]) <= set(after[name]) for name in before)
     assert len(after["flights"]) == len(before["flights"]) + 1
+
+
+@each_release_with("station.sqlite")
+def test_a_last_point_over_a_second_after_the_last_frame_is_served(release, tmp_path):
+    shutil.copy(release / "station.sqlite", tmp_path)
+    query = "SELECT flight_id, max(timestamp) FROM points JOIN flights ON id = flight"
+    ((name, last),) = rows(tmp_path, query)
+    rows(tmp_path, f"""UPDATE flights SET "end" = {last - 1.2} WHERE flight_id = '{name}'""")
+    with serving(tmp_path) as station:
+        assert last in station.json(f"page/past/flight?id={name}")["time"]

@@ -52,7 +52,8 @@ def as_event(row: Sequence[Any]) -> tuple[str, Event]:
 
 
 def points_of(db: sqlite3.Connection, flight: Row) -> list[Point]:
-    query = f"""SELECT {POINT} FROM points WHERE timestamp BETWEEN :start - 1 AND :end + 1
+    # Before 1.4.0, a flight's last point could be over a second after its last frame.
+    query = f"""SELECT {POINT} FROM points WHERE timestamp BETWEEN :start - 1 AND :end + 2
         AND flight = (SELECT id FROM flights WHERE flight_id = :flight_id) LIMIT {MOST_POINTS}"""
     return [as_point(row) for row in db.execute(query, flight)]
 
