@@ -27,12 +27,13 @@ def sky_of(count):
 
 def share_of_a_core(sky, copies=1):
     """Each copy of the sky lies 15 degrees further east."""
-    began, conflicts = time.process_time(), Conflicts(Thresholds())
+    began, conflicts = time.process_time(), Conflicts(Thresholds(), None)
     for copy in range(copies):
         for aircraft in sky:
             if path := path_from(aircraft):
                 path[1] += 150_000 * copy
-            conflicts.take(PathReport(Sender(NOW, None, f"{aircraft.icao}{copy}"), path))
+            sender = Sender(NOW, None, f"{aircraft.icao}{copy}")
+            conflicts.take(PathReport(sender, path, is_fix=True))
     conflicts.judge()
     return (time.process_time() - began) / SLOT_SECONDS
 
