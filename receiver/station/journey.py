@@ -81,7 +81,7 @@ class Journey:
             elif aircraft.trend.rate_fpm >= MOVING_FPM:
                 self._climbing_at = now
         self._airborne_at, self._ground_frames, self._ground_point = now, 0, None
-        if not (is_placed and _has_stayed(self._last, aircraft.position.value, now)):
+        if not (is_placed and _is_in_place(self._last, aircraft.position.value, now)):
             self._moved_at = now
         if (aircraft.altitude_ft.value or 0) > HIGHEST_FIELD_FT + LARGE.low_ft:
             self._last = None
@@ -264,7 +264,7 @@ def _is_still(seen: Sighting) -> bool:
     return seen.speed_kt is not None and seen.speed_kt < STOPPED_KT
 
 
-def _has_stayed(last: Sighting | None, point: Point | None, now: float) -> bool:
+def _is_in_place(last: Sighting | None, point: Point | None, now: float) -> bool:
     """Whether it is where it was, as a helicopter is that says it flies while on its pad."""
     if last is None or point is None:
         return False

@@ -209,14 +209,13 @@ class Kinematics:
         velocity, start, is_untrusted = self._velocity, self._leg_start, record.gnss in UNTRUSTED
         if is_untrusted:
             self._judge("motion", False, f"positions are {record.gnss}", record)
-        if record.latitude is None or record.longitude is None:
+        if (point := _point_of(record)) is None:
             return
         if velocity is None or record.now - velocity.now > VELOCITY_SECONDS or is_untrusted:
             self._leg_start = None
             return
         if start is not None and record.now - self._leg_began < LEG_SECONDS:
             return
-        point = record.latitude, record.longitude
         east, north = _flown_nm(velocity, record.now - velocity.now)
         if start is not None:
             moved = offset_nm(start, point)
